@@ -1,0 +1,90 @@
+//! Runs one step: by rewriting, which defines the meaning, or as native code made from flat code.
+//!
+//! It is a part of `mimosa`, whose API is the stable one; items here serve the sibling crates.
+#![doc(hidden)]
+
+pub mod flat;
+mod lower;
+mod native;
+mod rewrite;
+
+pub use lower::lower;
+use mimosa_syntax::Span;
+use mimosa_syntax::program::{InstanceId, NodeId};
+use mimosa_syntax::time::Time;
+pub use native::Native;
+pub use rewrite::Rewriter;
+
+/// Holds the state of every node, and fires them.
+pub trait Engine {
+    /// How many words [`Engine::fire`] needs.
+    fn workspace_words(&self) -> usize;
+
+    /// How much free stack [`Engine::fire`] needs.
+    fn stack_bytes(&self) -> usize;
+
+    /// Runs the step of `node` once. Its argument is at the start of `workspace`, and its result
+    /// is put right after that.
+    fn fire(
+        &mut self,
+        node: NodeId,
+        now: Time,
+        workspace: &mut [u64],
+        host: &mut dyn Host,
+    ) -> Result<(), Stop>;
+}
+
+/// Answers the calls of prototypes.
+pub trait Host {
+    fn call(
+        &mut self,
+        prototype: InstanceId,
+        argument: &[u64],
+        result: &mut [u64],
+    ) -> Result<(), Halt>;
+}
+
+/// The host has no answer, and knows why.
+#[derive(Clone, Copy, Debug)]
+pub struct Halt;
+
+/// Why a firing did not finish.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Halted,
+    Fault(Fault),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub kind: FaultKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum FaultKind {
+    #[error("division by zero")]
+    DivisionByZero,
+    #[error("`push` on a full list, whose bound is {0}")]
+    ListFull(usize),
+    /// Only the rewriting interpreter can tell, and initialization analysis rules it out.
+    #[error("an undefined value was used")]
+    Undefined,
+}
+
+impl FaultKind {
+    pub fn remedy(self) -> &'static str {
+        match self {
+            Self::DivisionByZero => "test the divisor first: `if d == 0 then 0 else n / d`",
+            Self::ListFull(_) => {
+                "test `length` first, or give the list a larger type, such as `int[16]`"
+            }
+            Self::Undefined => "this is a bug in mimosa, which should have rejected the program",
+        }
+    }
+}
+
+/// An engine cannot run this program on this machine.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Unavailable(String);

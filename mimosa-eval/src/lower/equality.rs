@@ -1,0 +1,86 @@
+//! `==` at any type. It follows the type, because unused words may differ between equal values.
+
+use mimosa_syntax::{Type, TypeKind, deeper};
+
+use super::builder::{Builder, is_array, scalar};
+use crate::flat::*;
+
+impl Builder<'_> {
+    pub fn equal(&mut self, ty: &Type, left: &[Part], right: &[Part]) -> Operand {
+        if !is_array(ty) {
+            return deeper(|| self.compare(ty, left, right));
+        }
+        let function = self.comparison(ty);
+        let (target, result) = (self.new_frame(function), self.local(Kind::Bool));
+        self.emit(Statement::Call {
+            target,
+            arguments: [left, right].concat(),
+            results: vec![result],
+        });
+        Operand::Variable(result)
+    }
+
+    /// One function for each array type keeps the code linear in the size of the program.
+    fn comparison(&mut self, ty: &Type) -> FunctionId {
+        if let Some(&known) = self.library.comparisons.get(ty) {
+            return known;
+        }
+        let mut own = Builder::new("equal", self.library);
+        let (left, right) = (own.parameter(ty), own.parameter(ty));
+        own.function.results = vec![Part::Scalar(deeper(|| own.compare(ty, &left, &right)))];
+        let Builder { library, function } = own;
+        library.comparisons.insert(ty.clone(), library.code.functions.len());
+        library.code.functions.push(function);
+        library.code.functions.len() - 1
+    }
+
+    fn compare(&mut self, ty: &Type, left: &[Part], right: &[Part]) -> Operand {
+        match ty.kind() {
+            TypeKind::Int | TypeKind::Float | TypeKind::Bool => {
+                self.test(Binary::Equal, scalar(left), scalar(right))
+            }
+            TypeKind::Unit | TypeKind::Tuple(_) => {
+                let pairs = self.components(ty, left).into_iter().zip(self.components(ty, right));
+                let mut all = None;
+                for (component, (left, right)) in
+                    ty.children().iter().zip(pairs).filter(|(c, _)| c.width() > 0)
+                {
+                    let same = self.equal(component, &left, &right);
+                    all = Some(all.map_or(same, |so_far| self.test(Binary::And, so_far, same)));
+                }
+                all.unwrap_or(Operand::bool(true))
+            }
+            TypeKind::Option(content) => {
+                let tags = [left, right].map(|option| self.is_some(option));
+                let (same, both) =
+                    (self.local(Kind::Bool), self.test(Binary::And, tags[0], tags[1]));
+                self.emit(Statement::Set(same, Operation::Binary(Binary::Equal, tags[0], tags[1])));
+                self.when(both, |code| {
+                    let [left, right] = [left, right].map(|option| code.content(ty, option));
+                    let contents = code.equal(content, &left, &right);
+                    code.emit(Statement::Set(same, Operation::Copy(contents)));
+                });
+                Operand::Variable(same)
+            }
+            TypeKind::List(element, _) => {
+                let lengths = [left, right].map(|list| self.length(list));
+                let same = self.local(Kind::Bool);
+                self.emit(Statement::Set(
+                    same,
+                    Operation::Binary(Binary::Equal, lengths[0], lengths[1]),
+                ));
+                self.when(Operand::Variable(same), |code| {
+                    code.repeat(lengths[0], |code, index| {
+                        let [left, right] =
+                            [left, right].map(|list| code.element(element, list, index));
+                        let elements = code.equal(element, &left, &right);
+                        let both =
+                            Operation::Binary(Binary::And, Operand::Variable(same), elements);
+                        code.emit(Statement::Set(same, both));
+                    });
+                });
+                Operand::Variable(same)
+            }
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! From a checked program to flat code.
+
+mod builder;
+mod equality;
+mod lists;
+mod regions;
+mod step;
+
+use mimosa_syntax::{Program, Type};
+use rustc_hash::FxHashMap;
+
+use crate::flat::{Code, FunctionId};
+
+/// What the functions of one program share while they are made.
+#[derive(Default)]
+struct Library {
+    code: Code,
+    /// The function that compares two values of an array type.
+    comparisons: FxHashMap<Type, FunctionId>,
+}
+
+pub fn lower(program: &Program) -> Code {
+    let mut library = Library::default();
+    for instance in 0..program.instances.len() {
+        let function = step::lower(program, instance, &mut library);
+        library.code.entries.push(library.code.functions.len());
+        library.code.functions.push(function);
+    }
+    library.code
+}

@@ -1,0 +1,398 @@
+//! From one flat function to Cranelift's IR.
+//!
+//! Every compiled function is `fn(context, frame, workspace) -> status`. Its workspace holds its
+//! argument, then its result, then its arrays, then the workspace of whatever it calls.
+
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Value, condcodes::IntCC};
+use cranelift_frontend::{FunctionBuilder, Variable};
+use cranelift_jit::JITModule;
+use cranelift_module::{FuncId, Module};
+use mimosa_syntax::deeper;
+
+use super::machine::{self, FIRST_FAULT};
+use super::plan::Plan;
+use super::scalars;
+use crate::Fault;
+use crate::flat::*;
+
+/// A function that has been compiled.
+#[derive(Clone, Copy)]
+pub struct Compiled {
+    pub id: FuncId,
+    pub workspace_words: usize,
+    pub stack_bytes: usize,
+}
+
+pub struct Translator<'a> {
+    pub code: &'a Code,
+    pub plan: &'a Plan,
+    pub compiled: &'a [Option<Compiled>],
+    pub faults: &'a mut Vec<Fault>,
+    pub module: &'a mut JITModule,
+    pub builder: FunctionBuilder<'a>,
+    pub needs: Needs,
+}
+
+/// The most that the function being translated uses.
+#[derive(Default)]
+pub struct Needs {
+    pub workspace_words: usize,
+    pub callee_stack_bytes: usize,
+}
+
+/// A word in memory, as a base address and an offset in words.
+#[derive(Clone, Copy)]
+struct Place(Value, usize);
+
+impl Place {
+    fn plus(self, words: usize) -> Self {
+        Self(self.0, self.1 + words)
+    }
+
+    /// The limits on state and workspace keep this in range for any code that gets to run.
+    fn offset(self) -> i32 {
+        (self.1 * 8) as i32
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Home {
+    Register(Variable),
+    Memory(Place),
+}
+
+/// A [`Part`], evaluated.
+#[derive(Clone, Copy)]
+enum Piece {
+    Scalar(Value),
+    Words(Place, usize),
+}
+
+/// One copy of a function's body: the compiled function's own, or an inlined one.
+struct Activation<'a> {
+    id: FunctionId,
+    function: &'a Function,
+    context: Value,
+    frame: Place,
+    homes: Vec<Home>,
+    /// The start of the workspace that it leaves free.
+    free: Place,
+}
+
+impl<'a> Translator<'a> {
+    pub fn function(mut self, id: FunctionId) -> Needs {
+        let entry = self.builder.create_block();
+        self.builder.append_block_params_for_function_params(entry);
+        self.enter(entry);
+        let &[context, frame, workspace] = self.builder.block_params(entry) else {
+            unreachable!("see the signature")
+        };
+        let function = &self.code.functions[id];
+        let kinds = function.parameters.iter().map(|&parameter| function.variables[parameter].kind);
+        let (arguments, results_at) = self.load_all(kinds, Place(workspace, 0));
+        let free = results_at.plus(function.results.iter().map(|part| part.width()).sum());
+        let results = self.body(id, context, Place(frame, 0), free, &arguments);
+        self.store_all(&results, results_at);
+        self.leave_with(0);
+        self.builder.finalize(self.module.target_config());
+        self.needs
+    }
+
+    /// Starts filling a block whose predecessors are all known.
+    fn enter(&mut self, block: ir::Block) {
+        self.builder.switch_to_block(block);
+        self.builder.seal_block(block);
+    }
+
+    fn leave_with(&mut self, status: usize) {
+        let status = self.builder.ins().iconst(I32, status as i64);
+        self.builder.ins().return_(&[status]);
+    }
+
+    fn body(
+        &mut self,
+        id: FunctionId,
+        context: Value,
+        frame: Place,
+        mut free: Place,
+        arguments: &[Piece],
+    ) -> Vec<Piece> {
+        let function = &self.code.functions[id];
+        let homes = function.variables.iter().zip(&self.plan.layouts[id].state).map(
+            |(variable, &offset)| match variable.kind {
+                _ if variable.initial.is_some() => Home::Memory(frame.plus(offset)),
+                Kind::Array(words) => {
+                    let next = free.plus(words);
+                    Home::Memory(std::mem::replace(&mut free, next))
+                }
+                kind => Home::Register(self.builder.declare_var(scalars::type_of(kind))),
+            },
+        );
+        let own = Activation { id, function, context, frame, homes: homes.collect(), free };
+        self.reserve(free);
+        self.assign_all(&own, &function.parameters, arguments);
+        self.block(&own, &function.body);
+        function.results.iter().map(|&part| self.part(&own, part)).collect()
+    }
+
+    fn reserve(&mut self, end: Place) {
+        self.needs.workspace_words = self.needs.workspace_words.max(end.1);
+    }
+
+    fn block(&mut self, own: &Activation<'a>, block: &Block) {
+        block.iter().for_each(|statement| deeper(|| self.statement(own, statement)));
+    }
+
+    fn statement(&mut self, own: &Activation<'a>, statement: &Statement) {
+        match statement {
+            Statement::Set(variable, operation) => {
+                let value = self.operation(own, *operation, own.function.variables[*variable].kind);
+                self.assign_all(own, &[*variable], &[Piece::Scalar(value)]);
+            }
+            Statement::Store(address, part) => {
+                let (piece, place) =
+                    (self.part(own, *part), self.place(own, *address, part.width()));
+                self.store_all(&[piece], place);
+            }
+            Statement::If(condition, then, otherwise) => {
+                let condition = self.operand(own, *condition);
+                let [yes, no, after] = [(); 3].map(|()| self.builder.create_block());
+                self.builder.ins().brif(condition, yes, &[], no, &[]);
+                for (start, block) in [(yes, then), (no, otherwise)] {
+                    self.enter(start);
+                    self.block(own, block);
+                    self.builder.ins().jump(after, &[]);
+                }
+                self.enter(after);
+            }
+            Statement::Repeat { counter, count, body } => self.repeat(own, *counter, *count, body),
+            Statement::Call { target, arguments, results } => {
+                let arguments: Vec<_> =
+                    arguments.iter().map(|&part| self.part(own, part)).collect();
+                let pieces = self.call(own, *target, &arguments, results);
+                self.assign_all(own, results, &pieces);
+            }
+            Statement::Fault(fault) => {
+                if let Some(current) = self.builder.current_block() {
+                    self.builder.set_cold_block(current);
+                }
+                self.leave_with(FIRST_FAULT + self.faults.len());
+                self.faults.push(*fault);
+                let unreachable = self.builder.create_block();
+                self.enter(unreachable);
+            }
+        }
+    }
+
+    fn repeat(&mut self, own: &Activation<'a>, counter: VariableId, count: Operand, body: &Block) {
+        let (zero, count) = (self.builder.ins().iconst(I64, 0), self.operand(own, count));
+        self.assign_all(own, &[counter], &[Piece::Scalar(zero)]);
+        let [test, round, after] = [(); 3].map(|()| self.builder.create_block());
+        self.builder.ins().jump(test, &[]);
+        self.builder.switch_to_block(test);
+        let index = self.operand(own, Operand::Variable(counter));
+        let goes_on = self.builder.ins().icmp(IntCC::SignedLessThan, index, count);
+        self.builder.ins().brif(goes_on, round, &[], after, &[]);
+        self.enter(round);
+        self.block(own, body);
+        let next = self.builder.ins().iadd_imm_s(index, 1);
+        self.assign_all(own, &[counter], &[Piece::Scalar(next)]);
+        self.builder.ins().jump(test, &[]);
+        self.builder.seal_block(test);
+        self.enter(after);
+    }
+
+    fn call(
+        &mut self,
+        own: &Activation<'a>,
+        target: Target,
+        arguments: &[Piece],
+        results: &[VariableId],
+    ) -> Vec<Piece> {
+        let kinds = results.iter().map(|&result| own.function.variables[result].kind);
+        let (status, results_at) = match target {
+            Target::Frame(index) => {
+                let callee = own.function.frames[index];
+                let frame = own.frame.plus(self.plan.layouts[own.id].frames[index]);
+                if self.plan.is_inlined[callee] {
+                    return self.body(callee, own.context, frame, own.free, arguments);
+                }
+                let callee = self.compiled[callee].expect("callees are compiled first");
+                self.reserve(own.free.plus(callee.workspace_words));
+                self.needs.callee_stack_bytes =
+                    self.needs.callee_stack_bytes.max(callee.stack_bytes);
+                let results_at = self.store_all(arguments, own.free);
+                let reference = self.module.declare_func_in_func(callee.id, self.builder.func);
+                let pointers = [own.context, self.pointer(frame), self.pointer(own.free)];
+                let call = self.builder.ins().call(reference, &pointers);
+                (self.builder.inst_results(call)[0], results_at)
+            }
+            Target::Prototype(prototype) => {
+                let results_at = self.store_all(arguments, own.free);
+                let result_words = kinds.clone().map(Kind::width).sum();
+                self.reserve(results_at.plus(result_words));
+                let [prototype, argument_words, result_words] =
+                    [prototype, results_at.1 - own.free.1, result_words]
+                        .map(|number| self.builder.ins().iconst(I64, number as i64));
+                let parameters =
+                    [own.context, prototype, self.pointer(own.free), argument_words, result_words];
+                (self.call_rust(machine::ask_host as *const (), &parameters), results_at)
+            }
+        };
+        let [stopped, finished] = [(); 2].map(|()| self.builder.create_block());
+        self.builder.set_cold_block(stopped);
+        self.builder.ins().brif(status, stopped, &[], finished, &[]);
+        self.enter(stopped);
+        self.builder.ins().return_(&[status]);
+        self.enter(finished);
+        self.load_all(kinds, results_at).0
+    }
+
+    /// Calls a function of `machine` that takes words and returns a status.
+    fn call_rust(&mut self, function: *const (), arguments: &[Value]) -> Value {
+        let mut signature = self.module.make_signature();
+        signature.params = vec![AbiParam::new(I64); arguments.len()];
+        signature.returns = vec![AbiParam::new(I32)];
+        let signature = self.builder.import_signature(signature);
+        let address = self.builder.ins().iconst(I64, function as i64);
+        let call = self.builder.ins().call_indirect(signature, address, arguments);
+        self.builder.inst_results(call)[0]
+    }
+
+    fn operation(&mut self, own: &Activation, operation: Operation, kind: Kind) -> Value {
+        match operation {
+            Operation::Copy(operand) => self.operand(own, operand),
+            Operation::Not(operand) => {
+                let value = self.operand(own, operand);
+                self.builder.ins().bxor_imm_u(value, 1)
+            }
+            Operation::NegateFloat(operand) => {
+                let value = self.operand(own, operand);
+                self.builder.ins().fneg(value)
+            }
+            Operation::Binary(operator, left, right) => {
+                let values = [left, right].map(|operand| self.operand(own, operand));
+                scalars::binary(&mut self.builder, operator, values, right)
+            }
+            Operation::Select(condition, then, otherwise) => {
+                let [condition, then, otherwise] =
+                    [condition, then, otherwise].map(|o| self.operand(own, o));
+                self.builder.ins().select(condition, then, otherwise)
+            }
+            Operation::Load(address) => {
+                let place = self.place(own, address, 1);
+                self.load(kind, place)
+            }
+            Operation::Now => self.load(Kind::Int, Place(own.context, 0)),
+        }
+    }
+
+    fn operand(&mut self, own: &Activation, operand: Operand) -> Value {
+        match operand {
+            Operand::Constant(kind, word) => scalars::constant(&mut self.builder, kind, word),
+            Operand::Variable(variable) => match own.homes[variable] {
+                Home::Register(register) => self.builder.use_var(register),
+                Home::Memory(place) => self.load(own.function.kind_of(operand), place),
+            },
+        }
+    }
+
+    fn part(&mut self, own: &Activation, part: Part) -> Piece {
+        match part {
+            Part::Scalar(operand) => Piece::Scalar(self.operand(own, operand)),
+            Part::Words(address, count) => Piece::Words(self.place(own, address, count), count),
+        }
+    }
+
+    /// Where `count` words start. The index is clamped to the array, so that memory safety does
+    /// not rest on the lengths in the words that the code is handed.
+    fn place(&mut self, own: &Activation, address: Address, count: usize) -> Place {
+        let Home::Memory(array) = own.homes[address.array] else {
+            unreachable!("arrays are in memory")
+        };
+        let Some(last) = own.function.variables[address.array].kind.width().checked_sub(count)
+        else {
+            // An element of a list whose bound is zero, in code that never runs.
+            self.reserve(own.free.plus(count));
+            return own.free;
+        };
+        if let Operand::Constant(_, index) = address.index {
+            return array.plus(last.min(index as usize));
+        }
+        let (index, last) =
+            (self.operand(own, address.index), self.builder.ins().iconst(I64, last as i64));
+        let index = self.builder.ins().umin(index, last);
+        let bytes = self.builder.ins().ishl_imm_u(index, 3);
+        Place(self.builder.ins().iadd(array.0, bytes), array.1)
+    }
+
+    fn pointer(&mut self, place: Place) -> Value {
+        self.builder.ins().iadd_imm_s(place.0, i64::from(place.offset()))
+    }
+
+    fn load(&mut self, kind: Kind, place: Place) -> Value {
+        let word = self.builder.ins().load(
+            scalars::type_in_memory(kind),
+            MemFlagsData::trusted(),
+            place.0,
+            place.offset(),
+        );
+        scalars::from_memory(&mut self.builder, kind, word)
+    }
+
+    /// Consecutive pieces, and the place after them.
+    fn load_all(
+        &mut self,
+        kinds: impl Iterator<Item = Kind>,
+        mut place: Place,
+    ) -> (Vec<Piece>, Place) {
+        let pieces = kinds.map(|kind| {
+            let next = place.plus(kind.width());
+            let at = std::mem::replace(&mut place, next);
+            if let Kind::Array(count) = kind {
+                Piece::Words(at, count)
+            } else {
+                Piece::Scalar(self.load(kind, at))
+            }
+        });
+        (pieces.collect(), place)
+    }
+
+    /// Returns the place after the pieces.
+    fn store_all(&mut self, pieces: &[Piece], start: Place) -> Place {
+        const LONGEST_UNROLLED: usize = 8;
+        pieces.iter().fold(start, |to, piece| match *piece {
+            Piece::Scalar(value) => {
+                let word = scalars::to_memory(&mut self.builder, value);
+                self.builder.ins().store(MemFlagsData::trusted(), word, to.0, to.offset());
+                to.plus(1)
+            }
+            Piece::Words(from, count @ ..=LONGEST_UNROLLED) => {
+                let words = self.load_all(std::iter::repeat_n(Kind::Int, count), from).0;
+                self.store_all(&words, to)
+            }
+            Piece::Words(from, count) => {
+                let arguments = [
+                    self.pointer(to),
+                    self.pointer(from),
+                    self.builder.ins().iconst(I64, count as i64),
+                ];
+                self.call_rust(machine::copy_words as *const (), &arguments);
+                to.plus(count)
+            }
+        })
+    }
+
+    fn assign_all(&mut self, own: &Activation, variables: &[VariableId], pieces: &[Piece]) {
+        for (&variable, &piece) in variables.iter().zip(pieces) {
+            match (own.homes[variable], piece) {
+                (Home::Register(register), Piece::Scalar(value)) => {
+                    self.builder.def_var(register, value)
+                }
+                (Home::Memory(place), _) => _ = self.store_all(&[piece], place),
+                (Home::Register(_), Piece::Words(..)) => unreachable!("arrays are in memory"),
+            }
+        }
+    }
+}

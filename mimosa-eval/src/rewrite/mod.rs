@@ -1,0 +1,70 @@
+//! The rewriting interpreter: the definition that every other engine is tested against.
+
+mod partial;
+mod primitives;
+mod rules;
+mod term;
+
+use std::sync::Arc;
+
+use mimosa_syntax::program::NodeId;
+use mimosa_syntax::text::grouped;
+use mimosa_syntax::time::Time;
+use mimosa_syntax::{Program, words};
+
+use self::rules::Firing;
+use self::term::Lambda;
+use crate::{Engine, Host, Stop, Unavailable};
+
+/// Every call gets a copy of its callee's equations; this many terms take a few gigabytes.
+const MOST_TERMS: u64 = 1 << 25;
+
+pub struct Rewriter {
+    program: Arc<Program>,
+    nodes: Vec<Lambda>,
+}
+
+impl Rewriter {
+    pub fn new(program: Arc<Program>) -> Result<Self, Unavailable> {
+        let sizes = program.nodes.iter().map(|node| program.instances[node.instance].expanded_size);
+        if sizes.sum::<u64>() > MOST_TERMS {
+            let limit = grouped(MOST_TERMS);
+            return Err(Unavailable(format!(
+                "with its calls written out, the program exceeds the interpreter's limit of {limit} terms"
+            )));
+        }
+        let nodes = program.nodes.iter().map(|node| Lambda::new(node.instance)).collect();
+        Ok(Self { program, nodes })
+    }
+}
+
+impl Engine for Rewriter {
+    fn workspace_words(&self) -> usize {
+        let instances = self.program.instances.iter();
+        instances
+            .map(|instance| instance.input.width() + instance.output.width())
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// For patterns and values at their deepest. Terms grow the stack as they need.
+    fn stack_bytes(&self) -> usize {
+        1 << 20
+    }
+
+    fn fire(
+        &mut self,
+        node: NodeId,
+        now: Time,
+        workspace: &mut [u64],
+        host: &mut dyn Host,
+    ) -> Result<(), Stop> {
+        let (program, lambda) = (&*self.program, &mut self.nodes[node]);
+        let instance = &program.instances[lambda.instance];
+        let (argument, result) = workspace.split_at_mut(instance.input.width());
+        let value = Firing { program, now, host }
+            .apply(lambda, words::decode(&instance.input, argument))?;
+        words::encode(&instance.output, &value, result).expect(primitives::TYPED);
+        Ok(())
+    }
+}

@@ -1,0 +1,187 @@
+//! The rules of Fig. 6 of the paper. Where a rule concludes Γ ⊢ e ⇒ v, e′, its arm here returns
+//! v and leaves e′ in the place of e.
+
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+use mimosa_syntax::time::Time;
+use mimosa_syntax::{Program, Span, Value, deeper, words};
+
+use super::partial::{Environment, Partial};
+use super::primitives::{self, TYPED};
+use super::term::{Function, Lambda, Subterm, Term};
+use crate::{Fault, Host, Stop};
+
+pub struct Firing<'a> {
+    pub program: &'a Program,
+    pub now: Time,
+    pub host: &'a mut dyn Host,
+}
+
+/// One application of a step.
+struct Scope {
+    environment: Environment,
+    /// Premises of rule PRE, which hold in the finished environment Γ′ of rule EQS.
+    delayed: Vec<(Rc<RefCell<Subterm>>, Rc<OnceCell<Value>>)>,
+}
+
+impl Firing<'_> {
+    fn evaluate(&mut self, expression: &mut Subterm, scope: &mut Scope) -> Result<Partial, Stop> {
+        deeper(|| self.rewrite(expression, scope))
+    }
+
+    fn defined(&mut self, expression: &mut Subterm, scope: &mut Scope) -> Result<Value, Stop> {
+        self.evaluate(expression, scope)?.required(expression.span)
+    }
+
+    fn each(
+        &mut self,
+        expressions: &mut [Subterm],
+        scope: &mut Scope,
+    ) -> Result<Vec<Partial>, Stop> {
+        expressions.iter_mut().map(|expression| self.evaluate(expression, scope)).collect()
+    }
+
+    fn rewrite(&mut self, expression: &mut Subterm, scope: &mut Scope) -> Result<Partial, Stop> {
+        let span = expression.span;
+        let fault = |kind| Stop::Fault(Fault { kind, span });
+        Ok(match &mut *expression.term {
+            // VAR
+            Term::Variable(variable) => scope.environment.0[*variable].clone(),
+            // CONST
+            Term::Constant(value) => Partial::Defined(value.clone()),
+            Term::Hole(value) => value.get().cloned().into(),
+            // TUPLE
+            Term::Tuple(components) => Partial::tuple(self.each(components, scope)?),
+            // PRE: `pre e` ⇒ ⊥, `v -> pre e′`
+            Term::Pre(operand) => {
+                let hole = Rc::new(OnceCell::new());
+                scope.delayed.push((operand.clone(), hole.clone()));
+                let again = Subterm::new(Term::Pre(operand.clone()), span);
+                *expression.term = Term::Init(Subterm::new(Term::Hole(hole), span), again);
+                Partial::Undefined
+            }
+            // FBY: `e₁ fby e₂` ⇒ v₁, `e₂`
+            Term::Fby(first, rest) => {
+                let value = self.evaluate(first, scope)?;
+                *expression = rest.take();
+                value
+            }
+            // INIT: `e₁ -> e₂` ⇒ v₁, `e₂′`
+            Term::Init(first, rest) => {
+                let value = self.evaluate(first, scope)?;
+                self.evaluate(rest, scope)?;
+                *expression = rest.take();
+                value
+            }
+            Term::If(condition, then, otherwise) => match self.defined(condition, scope)? {
+                // IFTRUE
+                Value::Bool(true) => self.evaluate(then, scope)?,
+                // IFFALSE
+                _ => self.evaluate(otherwise, scope)?,
+            },
+            // NONE
+            Term::None => Partial::Defined(Value::Option(None)),
+            // SOME
+            Term::Some(content) => {
+                self.evaluate(content, scope)?.value().map(|v| Some(v).into()).into()
+            }
+            Term::Either(option, default) => match self.defined(option, scope)? {
+                // EITHERSOME
+                Value::Option(Some(content)) => Partial::Defined(*content),
+                // EITHERNONE
+                _ => self.evaluate(default, scope)?,
+            },
+            // APP
+            Term::Apply(function, argument) => {
+                let argument = self.defined(argument, scope)?;
+                Partial::Defined(self.call(function, argument, span)?)
+            }
+            // Beyond the figure: lists and operators, which pass ⊥ along.
+            Term::List(elements) => {
+                let values = self.each(elements, scope)?.into_iter().map(Partial::value);
+                values.collect::<Option<_>>().map(Value::List).into()
+            }
+            Term::Unary(operator, operand) => self
+                .evaluate(operand, scope)?
+                .value()
+                .map(|v| primitives::unary(*operator, v))
+                .into(),
+            Term::Binary(operator, left, right) => {
+                let operands =
+                    self.evaluate(left, scope)?.value().zip(self.evaluate(right, scope)?.value());
+                let result = operands.map(|(a, b)| primitives::binary(*operator, a, b));
+                result.transpose().map_err(fault)?.into()
+            }
+        })
+    }
+
+    fn call(
+        &mut self,
+        function: &mut Function,
+        argument: Value,
+        span: Span,
+    ) -> Result<Value, Stop> {
+        match function {
+            Function::Lambda(lambda) => self.apply(lambda, argument),
+            Function::Map(lambda) => {
+                let results =
+                    primitives::elements(argument).into_iter().map(|x| self.apply(lambda, x));
+                results.collect::<Result<_, _>>().map(Value::List)
+            }
+            Function::Fold(lambda) => {
+                let [first, list] = primitives::pair(argument);
+                let mut elements = primitives::elements(list).into_iter();
+                elements
+                    .try_fold(first, |so_far, element| self.apply(lambda, (so_far, element).into()))
+            }
+            Function::Builtin(builtin, result) => {
+                primitives::builtin(*builtin, argument, result, self.now)
+                    .map_err(|kind| Stop::Fault(Fault { kind, span }))
+            }
+        }
+    }
+
+    /// The rest of APP, with EQS.
+    pub fn apply(&mut self, lambda: &mut Lambda, argument: Value) -> Result<Value, Stop> {
+        let (program, instance) = (self.program, lambda.instance);
+        let step = program.step_of(instance);
+        if step.is_prototype {
+            return self.ask_host(lambda, &argument);
+        }
+        let right_sides = lambda.equations.get_or_insert_with(|| {
+            step.equations
+                .iter()
+                .map(|e| Subterm::from_source(program, instance, e.value))
+                .collect()
+        });
+        let environment = Environment(vec![Partial::Undefined; step.variables.len()]);
+        let mut scope = Scope { environment, delayed: Vec::new() };
+        scope.environment.update(&step.input, Partial::Defined(argument));
+        // EQS
+        for (equation, right_side) in step.equations.iter().zip(right_sides) {
+            let value = self.evaluate(right_side, &mut scope)?;
+            scope.environment.update(&equation.pattern, value);
+        }
+        self.fill_holes(&mut scope)?;
+        scope.environment.project(&step.output).required(step.output.span)
+    }
+
+    /// Evaluates the operands of the `pre`s in the order met, each followed by those inside it.
+    fn fill_holes(&mut self, scope: &mut Scope) -> Result<(), Stop> {
+        for (operand, hole) in std::mem::take(&mut scope.delayed) {
+            let value = self.defined(&mut operand.borrow_mut(), scope)?;
+            hole.get_or_init(|| value);
+            deeper(|| self.fill_holes(scope))?;
+        }
+        Ok(())
+    }
+
+    fn ask_host(&mut self, prototype: &Lambda, argument: &Value) -> Result<Value, Stop> {
+        let instance = &self.program.instances[prototype.instance];
+        let (mut asked, mut answer) = (Vec::new(), vec![0; instance.output.width()]);
+        words::append(&instance.input, argument, &mut asked).expect(TYPED);
+        self.host.call(prototype.instance, &asked, &mut answer).map_err(|_| Stop::Halted)?;
+        Ok(words::decode(&instance.output, &answer))
+    }
+}

@@ -1,0 +1,184 @@
+//! Collects the bindings of a run, by name, before it starts.
+
+use std::sync::Arc;
+
+use mimosa_syntax::program::{ChannelId, InstanceId};
+use mimosa_syntax::text::{excerpt, nearest, quoted};
+use mimosa_syntax::{Diagnostic, Findings, Program, Source, Span, Type, TypeKind, Value};
+
+use crate::bindings::{Binding, Call};
+use crate::stimulus::{self, Stimulus};
+
+pub struct Inputs {
+    program: Arc<Program>,
+    targets: Vec<Target>,
+    /// By target: its binding, and the name of what gave it.
+    bound: Vec<Option<(Binding, String)>>,
+}
+
+/// Something that takes values from outside.
+pub struct Target {
+    pub name: String,
+    pub ty: Type,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy)]
+pub enum Role {
+    Prototype(InstanceId),
+    /// A prototype that returns `()`: only a closure can be bound to it.
+    Sink(InstanceId),
+    Channel(ChannelId),
+}
+
+type Complete = (Arc<Program>, Vec<Option<Binding>>, Vec<Option<Stimulus>>);
+
+impl Inputs {
+    pub fn new(program: Arc<Program>) -> Self {
+        let prototypes = program.prototypes().into_iter().map(|id| {
+            let ty = program.instances[id].output.clone();
+            let role = if ty.is_unit() { Role::Sink(id) } else { Role::Prototype(id) };
+            Target { name: program.step_of(id).name.text.clone(), ty, role }
+        });
+        let loose =
+            program.channels.iter().enumerate().filter(|(_, channel)| channel.writer.is_none());
+        let channels = loose.map(|(id, c)| Target {
+            name: c.name.text.clone(),
+            ty: c.ty.clone(),
+            role: Role::Channel(id),
+        });
+        let mut targets: Vec<_> = prototypes.chain(channels).collect();
+        targets.sort_by_key(|target| matches!(target.role, Role::Sink(_)));
+        Self { bound: targets.iter().map(|_| None).collect(), targets, program }
+    }
+
+    /// Those that a stimulus can be given for, which come first.
+    fn fillable(&self) -> &[Target] {
+        &self.targets
+            [..self.targets.partition_point(|target| !matches!(target.role, Role::Sink(_)))]
+    }
+
+    /// Fails with a message and a hint.
+    pub fn bind(
+        &mut self,
+        name: &str,
+        closure: impl FnMut(Call) -> Value + 'static,
+    ) -> Result<(), [String; 2]> {
+        let prototypes =
+            || self.targets.iter().enumerate().filter(|(_, t)| !matches!(t.role, Role::Channel(_)));
+        let Some((index, _)) = prototypes().find(|(_, target)| target.name == name) else {
+            let hint = suggestion(name, prototypes().map(|(_, target)| target));
+            return Err([format!("no node calls a prototype named `{}`", excerpt(name)), hint]);
+        };
+        self.set(index, Binding::Closure(Box::new(closure)), "a closure")
+    }
+
+    fn set(&mut self, target: usize, binding: Binding, origin: &str) -> Result<(), [String; 2]> {
+        match self.bound[target].replace((binding, origin.to_owned())) {
+            None => Ok(()),
+            Some((_, first)) => Err([
+                format!("`{}` is bound twice", self.targets[target].name),
+                format!("it is already bound by {first}: keep one of the two"),
+            ]),
+        }
+    }
+
+    /// Reads `NAME=VALUE,VALUE,...` or `NAME=random`.
+    pub fn add_flag(&mut self, text: &str) -> Result<(), Findings> {
+        let source = Source::new("--input", text);
+        let name_end = source.text().find('=').unwrap_or(source.text().len());
+        let (name, span) = (source.text()[..name_end].trim(), Span::new(0, name_end));
+        let reject = |[message, hint]: [String; 2]| {
+            Findings::one(&source, Diagnostic::error(span, message).hint(hint))
+        };
+        let target = self.fillable().iter().position(|target| target.name == name);
+        let target = target.ok_or_else(|| reject(self.not_fillable(name)))?;
+        let values = Span::new((name_end + 1).min(source.text().len()), source.text().len());
+        let stimulus = stimulus::from_flag(&source, values, &self.targets[target]);
+        let stimulus = stimulus.map_err(|error| Findings::one(&source, *error))?;
+        self.set(target, Binding::Stimulus(stimulus), "another `--input`").map_err(reject)
+    }
+
+    /// Reads a CSV or JSON file, and gives the warnings about it.
+    pub fn add_file(&mut self, source: &Source) -> Result<Findings, Findings> {
+        let file = stimulus::from_file(source, self.fillable())
+            .map_err(|error| Findings::one(source, *error))?;
+        for (target, span, stimulus) in file.columns {
+            self.set(target, Binding::Stimulus(stimulus), source.name()).map_err(
+                |[message, hint]| {
+                    Findings::one(source, Diagnostic::error(span, message).hint(hint))
+                },
+            )?;
+        }
+        Ok(Findings { source: source.clone(), diagnostics: file.warnings })
+    }
+
+    fn not_fillable(&self, name: &str) -> [String; 2] {
+        let step = self.program.steps.iter().find(|step| step.name.text == name);
+        let why = match step {
+            _ if self.targets.iter().any(|target| target.name == name) => "it returns `()`",
+            _ if self.program.channels.iter().any(|channel| channel.name.text == name) => {
+                "a node writes it"
+            }
+            Some(step) if step.is_prototype => "no node calls it",
+            Some(_) => "it has a body",
+            None => "the program has no such prototype or channel",
+        };
+        [format!("`{}` takes no input: {why}", excerpt(name)), suggestion(name, self.fillable())]
+    }
+
+    /// A prototype that returns a value and has no binding.
+    pub fn first_unbound(&self) -> Option<&str> {
+        let mut targets = self.targets.iter().zip(&self.bound);
+        let (target, _) = targets
+            .find(|(target, bound)| matches!((target.role, bound), (Role::Prototype(_), None)))?;
+        Some(&target.name)
+    }
+
+    /// The program, the bindings by instance, and the stimuli by channel.
+    pub(crate) fn complete(self) -> Result<Complete, Findings> {
+        let program = self.program;
+        let mut prototypes: Vec<_> = program.instances.iter().map(|_| None).collect();
+        let mut channels: Vec<_> = program.channels.iter().map(|_| None).collect();
+        let mut diagnostics = Vec::new();
+        for (target, bound) in self.targets.iter().zip(self.bound) {
+            match (target.role, bound.map(|(binding, _)| binding)) {
+                (Role::Prototype(id), None) => {
+                    diagnostics.push(unbound(target, program.step_of(id).name.span))
+                }
+                (Role::Prototype(id) | Role::Sink(id), binding) => prototypes[id] = binding,
+                (Role::Channel(id), Some(Binding::Stimulus(stimulus))) => {
+                    channels[id] = Some(stimulus)
+                }
+                (Role::Channel(_), _) => {}
+            }
+        }
+        match diagnostics.is_empty() {
+            true => Ok((program, prototypes, channels)),
+            false => Err(Findings { source: program.source.clone(), diagnostics }),
+        }
+    }
+}
+
+pub fn suggestion<'a>(name: &str, targets: impl IntoIterator<Item = &'a Target>) -> String {
+    let names: Vec<_> = targets.into_iter().map(|target| target.name.as_str()).collect();
+    match nearest(name, names.iter().copied()) {
+        Some(other) => format!("did you mean `{other}`?"),
+        None if names.is_empty() => "this program takes no inputs".into(),
+        None => format!("this program takes {}", quoted(names)),
+    }
+}
+
+fn unbound(Target { name, ty, .. }: &Target, span: Span) -> Diagnostic {
+    let listed = match ty.kind() {
+        TypeKind::Int => format!("{name}=3,1,4"),
+        TypeKind::Float => format!("{name}=0.5,1.5"),
+        TypeKind::Bool => format!("{name}=true,false"),
+        _ => format!("'{name}={}'", stimulus::example(ty)),
+    };
+    Diagnostic::error(
+        span,
+        format!("the prototype `{name}` returns `{}`, but nothing gives it values", ty.brief()),
+    )
+    .hint(format!("add `--input {listed}`, `--input {name}=random` or `--input FILE.csv`"))
+}

@@ -1,0 +1,25 @@
+//! Runs a network: the coordinator, its schedules, and the bindings of prototypes.
+//!
+//! It is a part of `mimosa`, whose API is the stable one; items here serve the sibling crates.
+#![doc(hidden)]
+
+mod bindings;
+mod ending;
+mod feeds;
+mod history;
+mod inputs;
+mod network;
+mod queue;
+mod random;
+mod recorder;
+mod schedule;
+mod simulation;
+mod stimulus;
+mod summary;
+
+pub use bindings::Call;
+pub use ending::{Ending, Fault};
+pub use history::Printer;
+pub use inputs::Inputs;
+pub use simulation::{EngineKind, Options, Schedule, Simulation};
+pub use summary::{ChannelSummary, NodeSummary, Summary};

@@ -1,0 +1,99 @@
+//! The contents of one channel or register.
+
+use mimosa_syntax::time::Time;
+
+/// Tagged values, oldest first, in a ring that doubles when it is full.
+pub struct Queue {
+    /// The earliest tag that the next value written can have.
+    pub validity: Time,
+    /// Each slot is a tag followed by a value.
+    words: Vec<u64>,
+    slot_words: usize,
+    /// A power of two, or zero.
+    slots: usize,
+    oldest: usize,
+    length: usize,
+}
+
+impl Queue {
+    pub fn new(width: usize, validity: Time) -> Self {
+        Self { validity, words: Vec::new(), slot_words: 1 + width, slots: 0, oldest: 0, length: 0 }
+    }
+
+    #[inline]
+    fn start(&self, index: usize) -> usize {
+        ((self.oldest + index) & (self.slots - 1)) * self.slot_words
+    }
+
+    /// Whether at least `count` values are tagged `now` or earlier.
+    #[inline]
+    pub fn has_due(&self, count: usize, now: Time) -> bool {
+        count <= self.length && self.words[self.start(count - 1)] <= now
+    }
+
+    /// The tag and words of the value `index` places behind the oldest.
+    #[inline]
+    pub fn get(&self, index: usize) -> (Time, &[u64]) {
+        let slot = &self.words[self.start(index)..][..self.slot_words];
+        (slot[0], &slot[1..])
+    }
+
+    /// The index of the newest value tagged `now` or earlier. A register always has one.
+    pub fn newest_due(&self, now: Time) -> usize {
+        (1..self.length).take_while(|&index| self.get(index).0 <= now).count()
+    }
+
+    #[inline]
+    pub fn discard(&mut self, count: usize) {
+        self.oldest = (self.oldest + count) & self.slots.wrapping_sub(1);
+        self.length -= count;
+    }
+
+    #[inline]
+    pub fn push(&mut self, tag: Time, value: &[u64]) {
+        if self.length == self.slots {
+            self.grow();
+        }
+        let start = self.start(self.length);
+        let slot = &mut self.words[start..][..self.slot_words];
+        slot[0] = tag;
+        copy(&mut slot[1..], value);
+        self.length += 1;
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        self.words.rotate_left(self.oldest * self.slot_words);
+        (self.oldest, self.slots) = (0, (2 * self.slots).max(2));
+        self.words.resize(self.slots * self.slot_words, 0);
+    }
+}
+
+/// Most values are one word, for which a call to `memcpy` costs more than the rest of a read.
+#[inline]
+pub fn copy(to: &mut [u64], from: &[u64]) {
+    match (to, from) {
+        ([to], [from]) => *to = *from,
+        (to, from) => to.copy_from_slice(from),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn order_survives_growth_of_a_wrapped_ring() {
+        let mut queue = Queue::new(2, 0);
+        let mut next_read = 0;
+        for tag in 0..100 {
+            queue.push(tag, &[tag + 1, tag + 2]);
+            if tag % 3 == 0 {
+                assert_eq!(queue.get(0), (next_read, &[next_read + 1, next_read + 2][..]));
+                queue.discard(1);
+                next_read += 1;
+            }
+        }
+        assert!(queue.has_due(1, next_read) && !queue.has_due(2, next_read));
+    }
+}

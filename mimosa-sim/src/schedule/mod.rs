@@ -1,0 +1,4 @@
+//! Orders in which to apply the rules.
+
+pub mod shuffled;
+pub mod timeline;

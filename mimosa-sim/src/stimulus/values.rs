@@ -1,0 +1,179 @@
+//! Reads values that are written as in the language, guided by their type.
+
+use std::ops::Range;
+
+use mimosa_syntax::text::excerpt;
+use mimosa_syntax::{Diagnostic, Span, Type, TypeKind, Value, deeper};
+
+use super::numbers;
+use crate::inputs::Target;
+
+pub struct Problem {
+    pub at: Range<usize>,
+    wanted: String,
+    found: String,
+}
+
+impl Problem {
+    pub fn diagnostic(&self, span: Span, Target { name, ty, .. }: &Target) -> Diagnostic {
+        let found = if self.found.is_empty() {
+            "nothing".into()
+        } else {
+            format!("`{}`", excerpt(&self.found))
+        };
+        Diagnostic::error(
+            span,
+            format!("bad value for `{name}`: expected {}, found {found}", self.wanted),
+        )
+        .hint(format!("`{name}` takes `{}`, such as `{}`", ty.brief(), example(ty)))
+    }
+}
+
+/// A value of type `ty`, for messages.
+pub fn example(ty: &Type) -> String {
+    fn value(ty: &Type) -> Value {
+        let inner = || deeper(|| ty.children().iter().map(value).collect::<Vec<_>>());
+        match ty.kind() {
+            TypeKind::Unit => Value::Unit,
+            TypeKind::Int => Value::Int(3),
+            TypeKind::Float => Value::Float(1.5),
+            TypeKind::Bool => Value::Bool(true),
+            TypeKind::Tuple(_) => Value::Tuple(inner()),
+            TypeKind::Option(_) => inner().pop().into(),
+            TypeKind::List(..) => Value::List(inner()),
+        }
+    }
+    excerpt(&value(ty).to_string())
+}
+
+/// Values with commas between them.
+pub fn list(text: &str, ty: &Type) -> Result<Vec<Value>, Problem> {
+    let (mut cursor, mut values) = (Cursor { text, at: 0 }, Vec::new());
+    while !cursor.eat("") {
+        values.push(cursor.outermost(ty)?);
+        if !cursor.eat(",") && !cursor.eat("") {
+            return Err(cursor.problem("`,`"));
+        }
+    }
+    Ok(values)
+}
+
+/// One value and nothing else. A tuple needs no parentheses here.
+pub fn single(text: &str, ty: &Type) -> Result<Value, Problem> {
+    let whole = |text| {
+        let mut cursor = Cursor { text, at: 0 };
+        let value = cursor.outermost(ty)?;
+        if cursor.eat("") {
+            Ok(value)
+        } else {
+            Err(Problem { at: 0..text.len(), wanted: "one value".into(), found: text.into() })
+        }
+    };
+    match ty.kind() {
+        TypeKind::Tuple(_) => whole(text).or_else(|problem| {
+            let wrapped = format!("({text})");
+            let mut cursor = Cursor { text: &wrapped, at: 0 };
+            cursor.value(ty).ok().filter(|_| cursor.eat("")).ok_or(problem)
+        }),
+        _ => whole(text),
+    }
+}
+
+struct Cursor<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+impl<'a> Cursor<'a> {
+    /// A bracket, a separator or a word; empty at the end.
+    fn peek(&mut self) -> &'a str {
+        const MARKS: [char; 6] = ['(', ')', '[', ']', ',', ';'];
+        let rest = self.text[self.at..].trim_start();
+        self.at = self.text.len() - rest.len();
+        let word =
+            rest.find(|c: char| c.is_whitespace() || MARKS.contains(&c)).unwrap_or(rest.len());
+        &rest[..if rest.starts_with(MARKS) { 1 } else { word }]
+    }
+
+    fn eat(&mut self, token: &str) -> bool {
+        let is_next = self.peek().eq_ignore_ascii_case(token);
+        self.at += if is_next { token.len() } else { 0 };
+        is_next
+    }
+
+    fn problem(&mut self, wanted: &str) -> Problem {
+        let found = self.peek();
+        Problem { at: self.at..self.at + found.len(), wanted: wanted.into(), found: found.into() }
+    }
+
+    fn expect(&mut self, token: &str) -> Result<(), Problem> {
+        if self.eat(token) { Ok(()) } else { Err(self.problem(&format!("`{token}`"))) }
+    }
+
+    fn word<T: Into<Value>>(
+        &mut self,
+        wanted: &str,
+        read: impl Fn(&str) -> Option<T>,
+    ) -> Result<Value, Problem> {
+        let word = self.peek();
+        let value = read(word).ok_or_else(|| self.problem(wanted))?;
+        self.at += word.len();
+        Ok(value.into())
+    }
+
+    /// Here `Some` may be left out.
+    fn outermost(&mut self, ty: &Type) -> Result<Value, Problem> {
+        let is_explicit =
+            ["none", "some"].iter().any(|word| self.peek().eq_ignore_ascii_case(word));
+        match ty.kind() {
+            TypeKind::Option(content) if !is_explicit => Ok(Some(self.value(content)?).into()),
+            _ => self.value(ty),
+        }
+    }
+
+    fn value(&mut self, ty: &Type) -> Result<Value, Problem> {
+        let is_wrapped = !matches!(ty.kind(), TypeKind::Unit | TypeKind::Tuple(_)) && self.eat("(");
+        let value = deeper(|| self.bare(ty))?;
+        if is_wrapped { self.expect(")").map(|()| value) } else { Ok(value) }
+    }
+
+    fn bare(&mut self, ty: &Type) -> Result<Value, Problem> {
+        match ty.kind() {
+            TypeKind::Int => self.word("a whole number of at most 64 bits", numbers::int),
+            TypeKind::Float => self.word("a number", numbers::float),
+            TypeKind::Bool => {
+                self.word("`true` or `false`", |word| match word.to_ascii_lowercase().as_str() {
+                    "true" | "1" => Some(true),
+                    "false" | "0" => Some(false),
+                    _ => None,
+                })
+            }
+            TypeKind::Option(_) if self.eat("none") => Ok(Value::Option(None)),
+            TypeKind::Option(content) if self.eat("some") => Ok(Some(self.value(content)?).into()),
+            TypeKind::Option(_) => Err(self.problem("`None` or `Some`")),
+            TypeKind::Unit => self.expect("(").and_then(|()| self.expect(")")).map(Value::from),
+            TypeKind::Tuple(components) => {
+                let components = components.iter().enumerate().map(|(index, component)| {
+                    self.expect(if index == 0 { "(" } else { "," })?;
+                    self.value(component)
+                });
+                let tuple = Value::Tuple(components.collect::<Result<_, _>>()?);
+                self.expect(")").map(|()| tuple)
+            }
+            TypeKind::List(element, most) => {
+                self.expect("[")?;
+                let mut elements = Vec::new();
+                while !self.eat("]") {
+                    if elements.len() == *most {
+                        return Err(self.problem(&format!("`]` after at most {most} elements")));
+                    }
+                    if !elements.is_empty() {
+                        self.expect(";")?;
+                    }
+                    elements.push(self.value(element)?);
+                }
+                Ok(Value::List(elements))
+            }
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! The passes between parsing and a checked program. Each reports what it finds and carries on.
+
+pub mod infer;
+pub mod initialization;
+pub mod instances;
+pub mod lints;
+mod mismatch;
+pub mod names;
+pub mod network;
+pub mod order;
+mod unify;

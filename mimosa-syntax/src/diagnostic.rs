@@ -1,0 +1,183 @@
+//! Messages that point at the source, and their rendering.
+
+use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
+
+use crate::limits;
+use crate::source::{Source, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Label {
+    pub span: Span,
+    pub text: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub message: String,
+    pub primary: Label,
+    /// The other places involved.
+    pub related: Vec<Label>,
+    pub hints: Vec<String>,
+}
+
+impl Diagnostic {
+    pub fn error(span: Span, message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Error,
+            message: message.into(),
+            primary: Label { span, text: String::new() },
+            related: Vec::new(),
+            hints: Vec::new(),
+        }
+    }
+
+    pub fn warning(span: Span, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(span, message) }
+    }
+
+    pub fn label(mut self, text: impl Into<String>) -> Self {
+        self.primary.text = text.into();
+        self
+    }
+
+    pub fn related(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.related.push(Label { span, text: text.into() });
+        self
+    }
+
+    pub fn hint(mut self, text: impl Into<String>) -> Self {
+        self.hints.push(text.into());
+        self
+    }
+
+    pub fn hints(mut self, texts: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.hints.extend(texts.into_iter().map(Into::into));
+        self
+    }
+
+    /// The message above the underlined source; with ANSI colours if `styled`.
+    pub fn render(&self, source: &Source, styled: bool) -> String {
+        let level = match self.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+        };
+        let title = level.primary_title(&self.message);
+        let group = match self.snippet(source) {
+            Some(snippet) => title.element(snippet),
+            None => {
+                let at = source.position(self.primary.span.start);
+                title.element(Origin::path(source.name()).line(at.line).char_column(at.column))
+            }
+        };
+        let group = group.elements(self.hints.iter().map(|hint| Level::HELP.message(hint)));
+        if styled { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+    }
+
+    /// Only the lines involved, because rendering takes time in proportion to the text given.
+    /// Labels on generated lines of enormous length, or very far away, are left out.
+    fn snippet<'a>(
+        &'a self,
+        source: &'a Source,
+    ) -> Option<Snippet<'a, annotate_snippets::Annotation<'a>>> {
+        const LONGEST_LINE: usize = 4096;
+        const FARTHEST: u32 = 1 << 20;
+        let lines = |span: Span| (source.line_at(span.start).1, source.line_at(span.end).1);
+        let fits = |label: &&Label| {
+            let (first, last) = lines(label.span);
+            first.range().len().max(last.range().len()) <= LONGEST_LINE
+                && first.start.abs_diff(self.primary.span.start) <= FARTHEST
+                && last.end.abs_diff(self.primary.span.start) <= FARTHEST
+        };
+        let primary = Some(&self.primary).filter(fits)?;
+        let labels: Vec<_> =
+            [primary].into_iter().chain(self.related.iter().filter(fits)).collect();
+        let start = labels.iter().map(|label| lines(label.span).0.start).min()?;
+        let end = labels.iter().map(|label| lines(label.span).1.end).max()?;
+        let annotations = labels.into_iter().enumerate().map(|(index, label)| {
+            let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
+            let within = Span { start: label.span.start - start, end: label.span.end - start };
+            kind.span(within.range()).label(Some(label.text.as_str()).filter(|t| !t.is_empty()))
+        });
+        let snippet = Snippet::source(source.slice(Span { start, end }));
+        Some(
+            snippet
+                .path(source.name())
+                .line_start(source.line_at(start).0)
+                .annotations(annotations),
+        )
+    }
+}
+
+/// What the passes have found so far.
+#[derive(Default)]
+pub(crate) struct Report {
+    errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Report {
+    pub fn add(&mut self, diagnostic: Diagnostic) {
+        let kind = match diagnostic.severity {
+            Severity::Error => &mut self.errors,
+            Severity::Warning => &mut self.warnings,
+        };
+        if kind.len() < limits::DIAGNOSTICS {
+            kind.push(diagnostic);
+        }
+    }
+
+    /// For an error that is costly to word, of which a bad file may hold millions.
+    pub fn add_with(&mut self, error: impl FnOnce() -> Diagnostic) {
+        if !self.is_full() {
+            self.add(error());
+        }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.errors.len() == limits::DIAGNOSTICS
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    pub fn finish(mut self) -> Vec<Diagnostic> {
+        self.errors.append(&mut self.warnings);
+        self.errors.sort_by_key(|diagnostic| diagnostic.primary.span.start);
+        self.errors
+    }
+}
+
+/// Diagnostics together with the text that they point into.
+#[derive(Clone, Debug)]
+pub struct Findings {
+    pub source: Source,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Findings {
+    pub fn one(source: &Source, diagnostic: Diagnostic) -> Self {
+        Self { source: source.clone(), diagnostics: vec![diagnostic] }
+    }
+
+    pub fn render(&self, styled: bool) -> String {
+        let each =
+            self.diagnostics.iter().map(|diagnostic| diagnostic.render(&self.source, styled));
+        each.collect::<Vec<_>>().join("\n\n")
+    }
+}
+
+impl std::fmt::Display for Findings {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&self.render(false))
+    }
+}
+
+impl std::error::Error for Findings {}

@@ -1,0 +1,105 @@
+//! A checked program: what the front end hands to the engines and the coordinator.
+
+pub use crate::ast::PortKind;
+use crate::ast::{Callee, Name, Step, StepId};
+use crate::source::{Source, Span};
+use crate::time::{Time, Unit};
+use crate::types::Type;
+use crate::value::Value;
+
+pub type InstanceId = usize;
+pub type ChannelId = usize;
+/// Nodes are numbered as they are declared, which is the order of effects within an instant.
+pub type NodeId = usize;
+
+#[derive(Debug)]
+pub struct Program {
+    pub source: Source,
+    pub steps: Vec<Step>,
+    /// Those that a node can reach, callees before their callers.
+    pub instances: Vec<Instance>,
+    /// Registers too.
+    pub channels: Vec<Channel>,
+    pub nodes: Vec<Node>,
+}
+
+/// A step at one of the types that it is used at.
+#[derive(Debug)]
+pub struct Instance {
+    pub step: StepId,
+    pub input: Type,
+    pub output: Type,
+    /// The type of each of the step's expressions.
+    pub types: Vec<Type>,
+    /// What each of the step's calls runs.
+    pub callees: Vec<Callee<InstanceId>>,
+    /// The number of expressions once every call is replaced by its callee's body.
+    pub expanded_size: u64,
+}
+
+#[derive(Debug)]
+pub struct Channel {
+    pub name: Name,
+    pub is_register: bool,
+    pub ty: Type,
+    pub initial: Vec<Value>,
+    pub capacity: Option<u64>,
+    /// `None` only in an open network.
+    pub writer: Option<NodeId>,
+    pub readers: Vec<NodeId>,
+}
+
+#[derive(Debug)]
+pub struct Node {
+    pub name: Name,
+    pub instance: InstanceId,
+    pub inputs: Vec<Port>,
+    pub outputs: Vec<Port>,
+    pub period: Time,
+    pub offset: Time,
+    pub wcet: Option<Time>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Port {
+    pub channel: ChannelId,
+    pub kind: PortKind,
+    pub span: Span,
+}
+
+impl Program {
+    pub fn step_of(&self, instance: InstanceId) -> &Step {
+        &self.steps[self.instances[instance].step]
+    }
+
+    /// The prototypes that a node can reach, in the order of their declaration. A prototype's
+    /// types are all given, so it has one instance, which stands for it from here on.
+    pub fn prototypes(&self) -> Vec<InstanceId> {
+        let all = 0..self.instances.len();
+        let mut prototypes: Vec<_> = all.filter(|&id| self.step_of(id).is_prototype).collect();
+        prototypes.sort_by_key(|&id| self.instances[id].step);
+        prototypes
+    }
+
+    /// For each instance, whether it is one of the `chosen` or can call one.
+    pub fn reaching(&self, chosen: impl Fn(InstanceId) -> bool) -> Vec<bool> {
+        let mut reaches = Vec::with_capacity(self.instances.len());
+        for (id, instance) in self.instances.iter().enumerate() {
+            let mut callees = instance.callees.iter().filter_map(|callee| callee.step());
+            reaches.push(chosen(id) || callees.any(|callee| reaches[callee]));
+        }
+        reaches
+    }
+
+    /// The unit in which a run prints its times.
+    pub fn time_unit(&self) -> Unit {
+        Unit::dividing(self.nodes.iter().flat_map(|node| [node.period, node.offset]))
+    }
+}
+
+impl Channel {
+    /// What messages call it.
+    pub fn noun(&self) -> &'static str {
+        if self.is_register { "register" } else { "channel" }
+    }
+}

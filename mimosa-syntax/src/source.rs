@@ -1,0 +1,92 @@
+//! Source text, and places in it.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+/// A range of bytes in a [`Source`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// The limit on source size keeps every offset within 32 bits.
+    pub fn new(start: usize, end: usize) -> Self {
+        Self { start: start as u32, end: end as u32 }
+    }
+
+    pub fn to(self, last: Self) -> Self {
+        Self { start: self.start, end: last.end }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// A line and a column in characters, both counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+/// A named text. Clones share it.
+#[derive(Clone)]
+pub struct Source(Arc<Text>);
+
+struct Text {
+    name: String,
+    text: String,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        let text = crate::text::normalize(text.into());
+        Self(Arc::new(Text { name: name.into(), text, line_starts: OnceLock::new() }))
+    }
+
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    pub fn text(&self) -> &str {
+        &self.0.text
+    }
+
+    pub fn slice(&self, span: Span) -> &str {
+        &self.text()[span.range()]
+    }
+
+    pub fn position(&self, offset: u32) -> Position {
+        let (line, span) = self.line_at(offset);
+        let column = self.slice(Span { start: span.start, end: offset }).chars().count() + 1;
+        Position { line, column }
+    }
+
+    /// `file:line:column`.
+    pub fn place(&self, span: Span) -> String {
+        let Position { line, column } = self.position(span.start);
+        format!("{}:{line}:{column}", self.name())
+    }
+
+    /// The number of the line that holds `offset`, and its extent without the line break.
+    pub fn line_at(&self, offset: u32) -> (usize, Span) {
+        let starts = self.0.line_starts.get_or_init(|| {
+            let breaks = self.text().match_indices('\n').map(|(at, _)| at as u32 + 1);
+            std::iter::once(0).chain(breaks).collect()
+        });
+        let line = starts.partition_point(|&start| start <= offset);
+        let end = starts.get(line).map_or(self.text().len() as u32, |next| next - 1);
+        (line, Span { start: starts[line - 1], end })
+    }
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_tuple("Source").field(&self.name()).finish()
+    }
+}

@@ -1,0 +1,158 @@
+//! Types with no variables left in them.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::limits;
+
+/// A type of one program. Equal types share one allocation, so a type that doubles with each
+/// step stays small, and comparing two is comparing pointers.
+#[derive(Clone)]
+pub struct Type(Arc<Measured>);
+
+struct Measured {
+    kind: TypeKind,
+    width: usize,
+    /// Like `width`, but `unit` counts too: it takes time to print.
+    size: u64,
+    depth: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum TypeKind {
+    Unit,
+    Int,
+    Float,
+    Bool,
+    Tuple(Vec<Type>),
+    Option(Type),
+    /// At most so many elements.
+    List(Type, usize),
+}
+
+impl Type {
+    pub fn kind(&self) -> &TypeKind {
+        &self.0.kind
+    }
+
+    /// The number of words that a value takes: see [`crate::words`].
+    pub fn width(&self) -> usize {
+        self.0.width
+    }
+
+    pub fn is_unit(&self) -> bool {
+        matches!(self.kind(), TypeKind::Unit)
+    }
+
+    /// The components of a tuple, the content of an option, or the element of a list.
+    pub fn children(&self) -> &[Type] {
+        self.kind().children()
+    }
+
+    /// For messages: the start of a type that may be enormous.
+    pub fn brief(&self) -> String {
+        crate::text::excerpt(&self.to_string())
+    }
+}
+
+impl TypeKind {
+    fn children(&self) -> &[Type] {
+        match self {
+            Self::Tuple(components) => components,
+            Self::Option(inner) | Self::List(inner, _) => std::slice::from_ref(inner),
+            Self::Unit | Self::Int | Self::Float | Self::Bool => &[],
+        }
+    }
+}
+
+impl PartialEq for Type {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Type {}
+
+impl Hash for Type {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        Arc::as_ptr(&self.0).hash(state);
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let operand = |f: &mut fmt::Formatter, inner: &Type| match inner.kind() {
+            TypeKind::Tuple(_) => write!(f, "({inner})"),
+            _ => write!(f, "{inner}"),
+        };
+        match self.kind() {
+            TypeKind::Unit => f.write_str("unit"),
+            TypeKind::Int => f.write_str("int"),
+            TypeKind::Float => f.write_str("float"),
+            TypeKind::Bool => f.write_str("bool"),
+            TypeKind::Option(inner) => operand(f, inner).and_then(|()| f.write_str("?")),
+            TypeKind::List(inner, most) => operand(f, inner).and_then(|()| write!(f, "[{most}]")),
+            TypeKind::Tuple(components) => components.iter().enumerate().try_for_each(|(i, c)| {
+                f.write_str(if i == 0 { "" } else { " * " }).and_then(|()| operand(f, c))
+            }),
+        }
+    }
+}
+
+impl fmt::Debug for Type {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.brief())
+    }
+}
+
+/// The limit that a type exceeds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Oversized {
+    Size,
+    Depth,
+}
+
+/// The one maker of a program's types.
+#[derive(Default)]
+pub(crate) struct Types(FxHashMap<TypeKind, Type>);
+
+impl Types {
+    pub fn intern(&mut self, kind: TypeKind) -> Result<Type, Oversized> {
+        if let Some(known) = self.0.get(&kind) {
+            return Ok(known.clone());
+        }
+        let measure = |unit: u64, of: fn(&Type) -> u64| match &kind {
+            TypeKind::Unit => unit,
+            TypeKind::Int | TypeKind::Float | TypeKind::Bool => 1,
+            TypeKind::Tuple(components) => components.iter().map(of).sum(),
+            TypeKind::Option(inner) => 1 + of(inner),
+            TypeKind::List(inner, most) => of(inner).saturating_mul(*most as u64).saturating_add(1),
+        };
+        let size = measure(1, |child| child.0.size);
+        let depth = kind.children().iter().map(|child| child.0.depth + 1).max().unwrap_or(0);
+        // An empty list takes one word, but its element type can still be printed.
+        let size = kind.children().iter().map(|child| child.0.size).fold(size, u64::max);
+        if size > limits::VALUE_SCALARS {
+            return Err(Oversized::Size);
+        }
+        if depth > limits::NESTING {
+            return Err(Oversized::Depth);
+        }
+        let width = measure(0, |child| child.width() as u64) as usize;
+        let made = Type(Arc::new(Measured { kind: kind.clone(), width, size, depth }));
+        self.0.insert(kind, made.clone());
+        Ok(made)
+    }
+
+    /// No types are `unit`, one is itself, several are a tuple.
+    pub fn bundle(&mut self, mut types: Vec<Type>) -> Result<Type, Oversized> {
+        match types.len() {
+            0 => self.intern(TypeKind::Unit),
+            1 => Ok(types.remove(0)),
+            _ => self.intern(TypeKind::Tuple(types)),
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! The values that steps compute.
+
+use std::fmt;
+
+/// A Mimosa value. It is displayed as it is written in the language.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// `()`
+    #[default]
+    Unit,
+    /// An `int`.
+    Int(i64),
+    /// A `float`.
+    Float(f64),
+    /// A `bool`.
+    Bool(bool),
+    /// Two or more components.
+    Tuple(Vec<Value>),
+    /// `None` or `Some v`.
+    Option(Option<Box<Value>>),
+    /// The elements of a bounded list.
+    List(Vec<Value>),
+}
+
+impl Value {
+    /// The number, if this is an `int`.
+    pub fn as_int(&self) -> Option<i64> {
+        if let Self::Int(number) = *self { Some(number) } else { None }
+    }
+
+    /// The number, if this is a `float`.
+    pub fn as_float(&self) -> Option<f64> {
+        if let Self::Float(number) = *self { Some(number) } else { None }
+    }
+
+    /// The truth value, if this is a `bool`.
+    pub fn as_bool(&self) -> Option<bool> {
+        if let Self::Bool(truth) = *self { Some(truth) } else { None }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut sequence = |[open, separator, close]: [&str; 3], items: &[Value]| {
+            f.write_str(open)?;
+            for (index, item) in items.iter().enumerate() {
+                write!(f, "{}{item}", if index == 0 { "" } else { separator })?;
+            }
+            f.write_str(close)
+        };
+        match self {
+            Self::Tuple(items) => sequence(["(", ", ", ")"], items),
+            Self::List(items) => sequence(["[", "; ", "]"], items),
+            Self::Unit => f.write_str("()"),
+            Self::Int(number) => write!(f, "{number}"),
+            Self::Float(number) if number.is_nan() => f.write_str("nan"),
+            // `Debug` gives the shortest digits that read back the same, and keeps the `.0`.
+            Self::Float(number) => write!(f, "{number:?}"),
+            Self::Bool(truth) => write!(f, "{truth}"),
+            Self::Option(None) => f.write_str("None"),
+            Self::Option(Some(inner)) => match **inner {
+                Self::Option(Some(_)) => write!(f, "Some ({inner})"),
+                _ => write!(f, "Some {inner}"),
+            },
+        }
+    }
+}
+
+impl From<()> for Value {
+    fn from((): ()) -> Self {
+        Self::Unit
+    }
+}
+
+impl From<i64> for Value {
+    fn from(number: i64) -> Self {
+        Self::Int(number)
+    }
+}
+
+impl From<f64> for Value {
+    fn from(number: f64) -> Self {
+        Self::Float(number)
+    }
+}
+
+impl From<bool> for Value {
+    fn from(truth: bool) -> Self {
+        Self::Bool(truth)
+    }
+}
+
+impl<T: Into<Value>> From<Option<T>> for Value {
+    fn from(option: Option<T>) -> Self {
+        Self::Option(option.map(|inner| Box::new(inner.into())))
+    }
+}
+
+impl<T: Into<Value>> From<Vec<T>> for Value {
+    fn from(elements: Vec<T>) -> Self {
+        Self::List(elements.into_iter().map(Into::into).collect())
+    }
+}
+
+impl<A: Into<Value>, B: Into<Value>> From<(A, B)> for Value {
+    fn from((a, b): (A, B)) -> Self {
+        Self::Tuple(vec![a.into(), b.into()])
+    }
+}
+
+impl<A: Into<Value>, B: Into<Value>, C: Into<Value>> From<(A, B, C)> for Value {
+    fn from((a, b, c): (A, B, C)) -> Self {
+        Self::Tuple(vec![a.into(), b.into(), c.into()])
+    }
+}

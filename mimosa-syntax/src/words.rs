@@ -1,0 +1,75 @@
+//! Values as 64-bit words: how they travel between engines, channels and traces.
+//!
+//! A scalar is one word and `()` is none. A tuple is its components in order; an option is a
+//! 0 or 1, then room for the content; a list is its length, then room for every element.
+//! Unused room holds arbitrary words, so two encodings of one value may differ.
+
+use crate::types::{Type, TypeKind};
+use crate::value::Value;
+
+/// The value does not have the type that it was to be encoded as.
+#[derive(Clone, Copy, Debug)]
+pub struct WrongType;
+
+/// The components of a tuple, or the elements of a list, each with its words.
+pub fn items<'a>(ty: &'a Type, words: &'a [u64]) -> impl Iterator<Item = (&'a Type, &'a [u64])> {
+    let (count, mut rest) = match ty.kind() {
+        TypeKind::Option(_) | TypeKind::List(..) => (words[0] as usize, &words[1..]),
+        _ => (ty.children().len(), words),
+    };
+    ty.children().iter().cycle().take(count).map(move |item| {
+        let (own, others) = rest.split_at(item.width());
+        rest = others;
+        (item, own)
+    })
+}
+
+pub fn decode(ty: &Type, words: &[u64]) -> Value {
+    let values = || items(ty, words).map(|(item, words)| decode(item, words));
+    match ty.kind() {
+        TypeKind::Unit => Value::Unit,
+        TypeKind::Int => Value::Int(words[0] as i64),
+        TypeKind::Float => Value::Float(f64::from_bits(words[0])),
+        TypeKind::Bool => Value::Bool(words[0] != 0),
+        TypeKind::Tuple(_) => Value::Tuple(crate::deeper(|| values().collect())),
+        TypeKind::Option(_) => Value::Option(crate::deeper(|| values().next().map(Box::new))),
+        TypeKind::List(..) => Value::List(crate::deeper(|| values().collect())),
+    }
+}
+
+/// Fills the first `ty.width()` of `words`.
+pub fn encode(ty: &Type, value: &Value, words: &mut [u64]) -> Result<(), WrongType> {
+    let fill = |values: &[Value], words: &mut [u64]| {
+        let mut at = 0;
+        values.iter().zip(ty.children().iter().cycle()).try_for_each(|(value, item)| {
+            at += item.width();
+            crate::deeper(|| encode(item, value, &mut words[at - item.width()..]))
+        })
+    };
+    match (ty.kind(), value) {
+        (TypeKind::Unit, Value::Unit) => {}
+        (TypeKind::Int, Value::Int(number)) => words[0] = *number as u64,
+        (TypeKind::Float, Value::Float(number)) => words[0] = number.to_bits(),
+        (TypeKind::Bool, Value::Bool(truth)) => words[0] = u64::from(*truth),
+        (TypeKind::Tuple(types), Value::Tuple(values)) if types.len() == values.len() => {
+            fill(values, words)?;
+        }
+        (TypeKind::Option(_), Value::Option(content)) => {
+            words[0] = u64::from(content.is_some());
+            fill(content.as_deref().map_or(&[], std::slice::from_ref), &mut words[1..])?;
+        }
+        (TypeKind::List(_, most), Value::List(elements)) if elements.len() <= *most => {
+            words[0] = elements.len() as u64;
+            fill(elements, &mut words[1..])?;
+        }
+        _ => return Err(WrongType),
+    }
+    Ok(())
+}
+
+/// Appends the words of `value`.
+pub fn append(ty: &Type, value: &Value, words: &mut Vec<u64>) -> Result<(), WrongType> {
+    let start = words.len();
+    words.resize(start + ty.width(), 0);
+    encode(ty, value, &mut words[start..])
+}

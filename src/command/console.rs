@@ -1,0 +1,92 @@
+//! Results on standard output, messages on standard error, and the exit status.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use clap::builder::styling::{AnsiColor, Style};
+use mimosa_syntax::Findings;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    Fine = 0,
+    Rejected = 1,
+    Fault = 3,
+    Interrupted = 130,
+}
+
+pub type Outcome<T = Status> = Result<T, Failure>;
+
+/// Something that ends a command with [`Status::Rejected`].
+pub enum Failure {
+    Findings(Findings),
+    Plain { message: String, hint: String },
+}
+
+impl Failure {
+    pub fn new(message: impl Display, hint: impl Display) -> Self {
+        Self::Plain { message: message.to_string(), hint: hint.to_string() }
+    }
+
+    pub fn report(&self) -> Status {
+        match self {
+            Self::Findings(found) => findings(found),
+            Self::Plain { message, hint } => {
+                say("error", AnsiColor::BrightRed, message);
+                say("  = help", AnsiColor::BrightCyan, hint);
+            }
+        }
+        Status::Rejected
+    }
+}
+
+impl From<Findings> for Failure {
+    fn from(findings: Findings) -> Self {
+        Self::Findings(findings)
+    }
+}
+
+impl From<mimosa_trace::ReadError> for Failure {
+    fn from(error: mimosa_trace::ReadError) -> Self {
+        Self::new(&error, error.remedy())
+    }
+}
+
+/// There is nowhere to report a failure to write a message.
+pub fn message(text: impl Display) {
+    _ = writeln!(anstream::stderr(), "{text}");
+}
+
+fn say(label: &str, colour: AnsiColor, text: impl Display) {
+    let style = Style::new().bold().fg_color(Some(colour.into()));
+    message(format_args!("{style}{label}{style:#}: {text}"));
+}
+
+pub fn note(text: impl Display) {
+    say("note", AnsiColor::BrightGreen, text);
+}
+
+pub fn warning(text: impl Display) {
+    say("warning", AnsiColor::Yellow, text);
+}
+
+pub fn findings(findings: &Findings) {
+    if !findings.diagnostics.is_empty() {
+        message(findings.render(true) + "\n");
+    }
+}
+
+/// A closed pipe is no error: its reader has all that it wants.
+pub fn output_failure(error: &io::Error) -> Outcome<()> {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe => Ok(()),
+        _ => Err(Failure::new(
+            format!("cannot write the output: {error}"),
+            "send it somewhere with room",
+        )),
+    }
+}
+
+pub fn print(text: impl Display) -> Outcome<()> {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    write!(out, "{text}").and_then(|()| out.flush()).or_else(|error| output_failure(&error))
+}

@@ -1,0 +1,77 @@
+//! Reads programs and their inputs.
+
+use std::io::ErrorKind;
+use std::path::Path;
+use std::sync::Arc;
+
+use mimosa_sim::Inputs;
+use mimosa_syntax::text::nearest;
+use mimosa_syntax::{Findings, Program, Source, Wiring};
+
+use crate::console::{self, Failure, Outcome};
+
+pub fn text(path: &Path) -> Outcome<Source> {
+    mimosa::files::read(path).map_err(|cause| {
+        let similar = (cause.kind() == ErrorKind::NotFound).then(|| similar_file(path)).flatten();
+        let hint = similar.unwrap_or("give the path of a text file that you may read".into());
+        Failure::new(format!("cannot read {}: {cause}", path.display()), hint)
+    })
+}
+
+fn similar_file(path: &Path) -> Option<String> {
+    let neighbours = Path::new(".").join(path).parent()?.read_dir().ok()?;
+    let names: Vec<_> =
+        neighbours.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
+    let name = path.file_name()?.to_str()?;
+    let with_ending = names.iter().find(|other| other.strip_suffix(".mim") == Some(name));
+    let other = with_ending
+        .map(String::as_str)
+        .or_else(|| nearest(name, names.iter().map(String::as_str)))?;
+    Some(format!("did you mean {}?", path.with_file_name(other).display()))
+}
+
+pub fn check(path: &Path, open: bool) -> Outcome<(Option<Program>, Findings)> {
+    let source = text(path)?;
+    let checked = mimosa_syntax::check(&source, if open { Wiring::Open } else { Wiring::Closed });
+    tracing::info!("checked {}", source.name());
+    Ok((checked.program, Findings { source, diagnostics: checked.diagnostics }))
+}
+
+/// Prints the program's warnings.
+pub fn program(path: &Path, open: bool) -> Outcome<Arc<Program>> {
+    match check(path, open)? {
+        (Some(program), warnings) => {
+            console::findings(&warnings);
+            Ok(program.into())
+        }
+        (None, errors) => Err(errors.into()),
+    }
+}
+
+/// The file that an `--input` names, unless it is of the form `NAME=VALUES`.
+pub fn input_file(argument: &str) -> Option<&Path> {
+    let path = Path::new(argument);
+    let is_name = |name: &str| name.trim().chars().all(|c| c.is_alphanumeric() || c == '_');
+    (!argument.split_once('=').is_some_and(|(name, _)| is_name(name)) || path.is_file())
+        .then_some(path)
+}
+
+pub fn inputs(program: &Arc<Program>, arguments: &[String]) -> Outcome<Inputs> {
+    let mut inputs = Inputs::new(program.clone());
+    for argument in arguments {
+        match input_file(argument) {
+            Some(path) if !path.exists() && !argument.contains(['.', '/', '\\']) => {
+                let hint = format!(
+                    "give values with `--input {argument}=3,1,4`, or name a CSV or JSON file"
+                );
+                return Err(Failure::new(
+                    format!("the input `{argument}` has no values and is no file"),
+                    hint,
+                ));
+            }
+            Some(path) => console::findings(&inputs.add_file(&text(path)?)?),
+            None => inputs.add_flag(argument)?,
+        }
+    }
+    Ok(inputs)
+}

@@ -1,0 +1,51 @@
+//! The `mimosa` command: arguments, files and the terminal.
+
+mod arguments;
+mod check;
+mod console;
+mod load;
+mod outputs;
+mod pacing;
+mod run;
+mod stats;
+mod trace;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+use tracing_subscriber::EnvFilter;
+
+use crate::arguments::{Arguments, Command};
+use crate::console::{Outcome, Status};
+
+/// For values and traces that are nested as deeply as the limits allow.
+const STACK_BYTES: usize = 256 << 20;
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let level =
+        ["warn", "warn,mimosa=info", "warn,mimosa=debug"][usize::from(arguments.verbose.min(2))];
+    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new(level));
+    let uptime = tracing_subscriber::fmt::time::uptime();
+    tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_timer(uptime)
+        .with_writer(std::io::stderr)
+        .init();
+    let status = stacker::grow(STACK_BYTES, || dispatch(arguments.command))
+        .unwrap_or_else(|failure| failure.report());
+    ExitCode::from(status as u8)
+}
+
+fn dispatch(command: Command) -> Outcome {
+    match command {
+        Command::Check(arguments) => check::check(&arguments),
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Trace(command) => trace::dispatch(command),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "mimosa", &mut script);
+            console::print(String::from_utf8_lossy(&script)).map(|()| Status::Fine)
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! Creates output files, and never on top of an input.
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+use crate::console::{Failure, Outcome};
+
+pub fn create<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Outcome<File> {
+    let refuse = |why: String| {
+        Err(Failure::new(
+            format!("will not overwrite {}: {why}", path.display()),
+            "choose another name for the output",
+        ))
+    };
+    // Telling whether two paths are one file opens them, which would block on a pipe.
+    if path.is_file() {
+        let is_same = |input: &&Path| {
+            input.is_file() && same_file::is_same_file(input, path).unwrap_or(false)
+        };
+        if let Some(input) = inputs.into_iter().find(is_same) {
+            return refuse(format!("it is the input {}", input.display()));
+        }
+        if path.extension().is_some_and(|ending| ending == "mim") {
+            return refuse("it is a program".into());
+        }
+    }
+    File::create(path).map_err(|cause| unwritable(path, &cause))
+}
+
+pub fn unwritable(path: &Path, cause: &io::Error) -> Failure {
+    let hint = match cause.kind() {
+        io::ErrorKind::NotFound => "create its folder first",
+        io::ErrorKind::StorageFull | io::ErrorKind::FileTooLarge => {
+            "free some space, or write somewhere else"
+        }
+        _ => "choose a file that you may write",
+    };
+    Failure::new(format!("cannot write {}: {cause}", path.display()), hint)
+}

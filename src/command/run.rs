@@ -1,0 +1,114 @@
+//! `mimosa run`.
+
+use std::time::Instant;
+
+use mimosa_sim::{Ending, EngineKind, Options, Simulation, Summary};
+use mimosa_syntax::text::counted;
+use mimosa_syntax::time::Time;
+use mimosa_syntax::{Findings, Program};
+
+use crate::arguments::{Engine, Run, Schedule};
+use crate::console::{self, Outcome, Status};
+use crate::pacing::Pacer;
+use crate::{load, outputs, stats};
+
+const DEFAULT_HORIZON: Time = 1_000_000_000;
+const MOST_WARNINGS: usize = 10;
+
+pub fn run(arguments: &Run) -> Outcome {
+    let program = load::program(&arguments.file, arguments.open)?;
+    let mut simulation =
+        Simulation::new(load::inputs(&program, &arguments.inputs)?, options(arguments))?;
+    tracing::info!("compiled");
+    if let Some(why) = simulation.fallback() {
+        console::warning(format_args!("{why}, so the slower rewriting interpreter runs it"));
+    }
+    let mut pacer = Pacer::new(
+        &mut simulation,
+        &program,
+        arguments,
+        arguments.horizon.unwrap_or(DEFAULT_HORIZON),
+    );
+    // Last of all, so that a run that cannot start leaves an older trace alone.
+    if let Some(path) = &arguments.trace {
+        let stimuli = arguments.inputs.iter().filter_map(|input| load::input_file(input));
+        let file = outputs::create(path, stimuli.chain([arguments.file.as_path()]))?;
+        simulation.trace_to(Box::new(file)).map_err(|cause| outputs::unwritable(path, &cause))?;
+    }
+    if arguments.horizon.is_none() && !arguments.quiet {
+        console::note("simulating 1s; choose another duration with `--for`");
+    }
+    let started = Instant::now();
+    let ending = pacer.run(&mut simulation).err();
+    let written = simulation.finish(pacer.was_interrupted() || ending.is_some());
+    let (elapsed, summary) = (started.elapsed(), simulation.summary());
+    tracing::info!("simulated");
+    let status = conclude(&program, &summary, ending, pacer.was_interrupted(), arguments.quiet);
+    if arguments.stats {
+        console::message(stats::table(&program, &summary, elapsed));
+    }
+    match (written, &arguments.trace) {
+        (Err(cause), Some(path)) => Err(outputs::unwritable(path, &cause)),
+        _ => status,
+    }
+}
+
+fn options(arguments: &Run) -> Options {
+    Options {
+        engine: match arguments.engine {
+            Engine::Native => EngineKind::Native,
+            Engine::Rewrite => EngineKind::Rewrite,
+        },
+        schedule: match arguments.schedule {
+            Schedule::Timeline => mimosa_sim::Schedule::Timeline,
+            Schedule::Random => mimosa_sim::Schedule::Random,
+        },
+        seed: arguments.seed,
+        most_waiting: arguments.max_waiting,
+        open: arguments.open,
+    }
+}
+
+/// Tells how the run ended.
+fn conclude(
+    program: &Program,
+    summary: &Summary,
+    ending: Option<Ending>,
+    was_interrupted: bool,
+    quiet: bool,
+) -> Outcome {
+    let end = program.time_unit().show(summary.end);
+    match ending {
+        Some(Ending::Fault(fault)) => {
+            console::findings(&fault.findings);
+            return Ok(Status::Fault);
+        }
+        Some(Ending::Output(error)) => {
+            return console::output_failure(&error).map(|()| Status::Fine);
+        }
+        Some(Ending::Trace) => return Ok(Status::Rejected),
+        Some(Ending::Input { .. }) if quiet => {}
+        Some(Ending::Input { prototype, node }) => {
+            console::note(format_args!(
+                "the run ends at {end}, where `{node}` calls `{prototype}` and its input has run out"
+            ));
+        }
+        None if was_interrupted => console::note(format_args!("interrupted at {end}")),
+        None if program.nodes.is_empty() => {
+            console::warning(
+                "the program has no nodes: add one with `node NAME implements STEP () --> () every 10ms`",
+            );
+        }
+        None => {}
+    }
+    let mut warnings = summary.warnings(program);
+    let diagnostics = warnings.by_ref().take(MOST_WARNINGS).collect();
+    console::findings(&Findings { source: program.source.clone(), diagnostics });
+    if let more @ 1.. = warnings.count() {
+        console::warning(format_args!(
+            "{} left out; `--stats` lists every node and channel",
+            counted(more as u64, "more warning")
+        ));
+    }
+    Ok(if was_interrupted { Status::Interrupted } else { Status::Fine })
+}

@@ -1,0 +1,36 @@
+//! `mimosa trace`.
+
+use std::path::Path;
+
+use mimosa_syntax::text::counted;
+use mimosa_trace::{Comparison, Difference, Reader};
+
+use crate::arguments::Trace;
+use crate::console::{self, Outcome, Status};
+
+pub fn dispatch(command: Trace) -> Outcome {
+    match command {
+        Trace::Diff { a, b } => diff(&a, &b),
+    }
+}
+
+fn diff(a: &Path, b: &Path) -> Outcome {
+    let mut traces = [Reader::open(a)?, Reader::open(b)?];
+    let comparison = mimosa_trace::diff(&mut traces)?;
+    traces.iter().filter_map(Reader::warning).for_each(console::warning);
+    match comparison {
+        Comparison::Same { events } => {
+            console::print(format_args!(
+                "the traces are the same: {}\n",
+                counted(events, "event")
+            ))?;
+            Ok(Status::Fine)
+        }
+        Comparison::Different(Difference { what, sides: [(a, in_a), (b, in_b)] }) => {
+            console::print(format_args!(
+                "the traces differ {what}\n  {a}: {in_a}\n  {b}: {in_b}\n"
+            ))?;
+            Ok(Status::Rejected)
+        }
+    }
+}

@@ -152,6 +152,26 @@ impl Function {
         }
     }
 
+    /// For each variable, whether more than one statement may write it, or a later call read it.
+    /// Any other scalar is written before, and in a block around, each of its uses.
+    pub fn mutable(&self) -> Vec<bool> {
+        let mut writes: Vec<_> =
+            self.variables.iter().map(|v| 2 * usize::from(v.initial.is_some())).collect();
+        self.parameters.iter().for_each(|&parameter| writes[parameter] += 1);
+        for statement in self.statements() {
+            match statement {
+                Statement::Set(variable, _) => writes[*variable] += 1,
+                Statement::Call { results, .. } => {
+                    results.iter().for_each(|&result| writes[result] += 1)
+                }
+                Statement::Store(Address { array: variable, .. }, _)
+                | Statement::Repeat { counter: variable, .. } => writes[*variable] += 2,
+                Statement::If(..) | Statement::Fault(_) => {}
+            }
+        }
+        writes.into_iter().map(|count| count > 1).collect()
+    }
+
     /// Every statement at every depth, in no particular order.
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {
         let mut pending: Vec<_> = self.body.iter().collect();

@@ -90,9 +90,10 @@ impl Summary {
             let next = unit.show(node.offset + summary.idles * node.period);
             return warning.hint(format!("its next release is at {next}: run for longer"));
         }
-        let hint = match empty.iter().find(|channel| channel.writer.is_none()) {
-            Some(loose) => format!("fill the channel: `--input {}=VALUE,VALUE,...`", loose.name),
-            None => "run for longer; or, if it is part of a loop, give a channel an initial value: `= { ... }`".into(),
+        let hint = match empty[0].writer {
+            None => format!("fill the channel: `--input {}=VALUE,VALUE,...`", empty[0].name),
+            Some(writer) if self.nodes[writer].fires > 0 => format!("`{}` fired, but nothing from it was due before the end", program.nodes[writer].name),
+            Some(_) => "run for longer; or, if it is part of a loop, give a channel an initial value: `= { ... }`".into(),
         };
         warning
             .label(format!(

@@ -80,10 +80,19 @@ pub fn grouped(number: u64) -> String {
     }
 }
 
+/// `text` on one line, with nothing that a terminal would obey.
+pub fn printable(text: &str) -> String {
+    text.chars().map(visible).collect()
+}
+
+fn visible(character: char) -> char {
+    if character.is_control() { ' ' } else { character }
+}
+
 /// The start of `text`, on one line and short enough to quote in a message.
 pub fn excerpt(text: &str) -> String {
     const LONGEST: usize = 60;
-    let mut chars = text.chars().map(|c| if c.is_control() { ' ' } else { c });
+    let mut chars = text.chars().map(visible);
     let start: String = chars.by_ref().take(LONGEST).collect();
     if chars.next().is_some() { start + "..." } else { start }
 }

@@ -90,7 +90,10 @@ impl Unit {
     /// The largest of `s`, `ms`, `us` and `ns` that divides all of `times`.
     pub fn dividing(times: impl IntoIterator<Item = Time>) -> Self {
         let divisor = times.into_iter().fold(SECOND, gcd);
-        Self::ALL.into_iter().find(|unit| divisor % unit.length == 0).unwrap_or(Self::ALL[3])
+        Self::ALL
+            .into_iter()
+            .find(|unit| divisor.is_multiple_of(unit.length))
+            .unwrap_or(Self::ALL[3])
     }
 
     /// `time` in this unit, or in a finer one if it is not a whole number of them.

@@ -17,7 +17,7 @@ pub enum ReadError {
     #[error("{name} is not a Mimosa trace")]
     NotATrace { name: String },
     #[error("{name} is a trace of version {version}, but this mimosa reads version {VERSION}")]
-    OtherVersion { name: String, version: String },
+    OtherVersion { name: String, version: u64 },
     #[error("{name}:{line}: this trace is damaged: {cause}")]
     Damaged { name: String, line: u64, cause: String },
 }
@@ -173,9 +173,9 @@ impl Reader {
             match key.as_str() {
                 "events" => return Ok(true),
                 "format" => self.seen[0] = scanner.parse::<String>()? == FORMAT,
-                "version" => match scanner.parse::<serde_json::Value>()? {
-                    version if version.as_f64() == Some(VERSION as f64) => self.seen[1] = true,
-                    version => return Err(ScanError::Version(version.to_string())),
+                "version" => match scanner.parse()? {
+                    VERSION => self.seen[1] = true,
+                    version => return Err(ScanError::Version(version)),
                 },
                 "nodes" => (self.header.nodes, self.seen[2]) = (scanner.parse()?, true),
                 "channels" => (self.header.channels, self.seen[3]) = (scanner.parse()?, true),
@@ -193,9 +193,7 @@ impl Reader {
         match error {
             ScanError::Io(cause) => ReadError::Io { name, cause },
             _ if !self.seen[0] => ReadError::NotATrace { name },
-            ScanError::Version(version) => {
-                ReadError::OtherVersion { name, version: excerpt(&version) }
-            }
+            ScanError::Version(version) => ReadError::OtherVersion { name, version },
             ScanError::CutOff => {
                 ReadError::Damaged { name, line, cause: "it is cut off in its header".into() }
             }

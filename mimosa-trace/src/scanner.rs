@@ -12,7 +12,7 @@ const LONGEST_BYTES: usize = 256 << 20;
 pub enum ScanError {
     Io(io::Error),
     CutOff,
-    Version(String),
+    Version(u64),
     Malformed(String),
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use mimosa_syntax::text::counted;
+use mimosa_syntax::text::{counted, printable};
 use mimosa_trace::{Comparison, Difference, Reader};
 
 use crate::arguments::Trace;
@@ -26,10 +26,9 @@ fn diff(a: &Path, b: &Path) -> Outcome {
             ))?;
             Ok(Status::Fine)
         }
-        Comparison::Different(Difference { what, sides: [(a, in_a), (b, in_b)] }) => {
-            console::print(format_args!(
-                "the traces differ {what}\n  {a}: {in_a}\n  {b}: {in_b}\n"
-            ))?;
+        Comparison::Different(Difference { what, sides }) => {
+            let [a, b] = sides.map(|(place, content)| printable(&format!("{place}: {content}")));
+            console::print(format_args!("the traces differ {what}\n  {a}\n  {b}\n"))?;
             Ok(Status::Rejected)
         }
     }

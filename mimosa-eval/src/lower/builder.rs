@@ -86,6 +86,17 @@ impl<'a> Builder<'a> {
         kinds(ty).into_iter().map(|kind| self.local(kind)).collect()
     }
 
+    /// Variables that may be read on a path that does not write them.
+    pub fn blank(&mut self, ty: &Type) -> Vec<VariableId> {
+        let variables = self.locals(ty);
+        for (&variable, kind) in variables.iter().zip(kinds(ty)) {
+            if !matches!(kind, Kind::Array(_)) {
+                self.emit(Statement::Set(variable, Operation::Copy(Operand::Constant(kind, 0))));
+            }
+        }
+        variables
+    }
+
     pub fn parameter(&mut self, ty: &Type) -> Vec<Part> {
         let variables = self.locals(ty);
         self.function.parameters.extend(&variables);
@@ -139,7 +150,7 @@ impl<'a> Builder<'a> {
     pub fn advance(&mut self, address: Address, words: Operand) -> Address {
         let index = match (address.index, words) {
             (Operand::Constant(_, a), Operand::Constant(_, b)) => {
-                Operand::Constant(Kind::Int, a + b)
+                Operand::Constant(Kind::Int, a.wrapping_add(b))
             }
             (Operand::Constant(_, 0), other) | (other, Operand::Constant(_, 0)) => other,
             (a, b) => self.compute(Kind::Int, Operation::Binary(Binary::Add, a, b)),

@@ -267,7 +267,7 @@ impl Lowering<'_> {
         let at_first = if matches!(first_kind, ExprKind::Constant(_) | ExprKind::Variable(_)) {
             self.expr(first).parts
         } else {
-            let at_first = self.code.locals(ty);
+            let at_first = self.code.blank(ty);
             let block = self.branch(first, &at_first);
             self.code.emit(Statement::If(started, Vec::new(), block));
             self.code.contents(&at_first)

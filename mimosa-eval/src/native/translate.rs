@@ -3,6 +3,8 @@
 //! Every compiled function is `fn(context, frame, workspace) -> status`. Its workspace holds its
 //! argument, then its result, then its arrays, then the workspace of whatever it calls.
 
+use std::cell::OnceCell;
+
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Value, condcodes::IntCC};
 use cranelift_frontend::{FunctionBuilder, Variable};
@@ -15,6 +17,10 @@ use super::plan::Plan;
 use super::scalars;
 use crate::Fault;
 use crate::flat::*;
+
+/// Building SSA form takes variables times blocks, so a larger function keeps in memory the
+/// variables that would need it.
+const LARGEST_IN_REGISTERS: usize = 2000;
 
 /// A function that has been compiled.
 #[derive(Clone, Copy)]
@@ -56,8 +62,9 @@ impl Place {
     }
 }
 
-#[derive(Clone, Copy)]
 enum Home {
+    /// Written once, which needs no merging of control flow.
+    Value(OnceCell<Value>),
     Register(Variable),
     Memory(Place),
 }
@@ -119,16 +126,24 @@ impl<'a> Translator<'a> {
         arguments: &[Piece],
     ) -> Vec<Piece> {
         let function = &self.code.functions[id];
-        let homes = function.variables.iter().zip(&self.plan.layouts[id].state).map(
-            |(variable, &offset)| match variable.kind {
-                _ if variable.initial.is_some() => Home::Memory(frame.plus(offset)),
-                Kind::Array(words) => {
-                    let next = free.plus(words);
-                    Home::Memory(std::mem::replace(&mut free, next))
-                }
-                kind => Home::Register(self.builder.declare_var(scalars::type_of(kind))),
-            },
-        );
+        let variables =
+            function.variables.iter().zip(&self.plan.layouts[id].state).zip(function.mutable());
+        let homes = variables.map(|((variable, &offset), is_mutable)| {
+            let is_scalar = !matches!(variable.kind, Kind::Array(_));
+            if variable.initial.is_some() {
+                Home::Memory(frame.plus(offset))
+            } else if is_scalar && !is_mutable {
+                Home::Value(OnceCell::new())
+            } else if is_scalar
+                && self.plan.sizes[id].max(self.builder.func.dfg.num_blocks())
+                    <= LARGEST_IN_REGISTERS
+            {
+                Home::Register(self.builder.declare_var(scalars::type_of(variable.kind)))
+            } else {
+                let next = free.plus(variable.kind.width());
+                Home::Memory(std::mem::replace(&mut free, next))
+            }
+        });
         let own = Activation { id, function, context, frame, homes: homes.collect(), free };
         self.reserve(free);
         self.assign_all(&own, &function.parameters, arguments);
@@ -292,6 +307,7 @@ impl<'a> Translator<'a> {
         match operand {
             Operand::Constant(kind, word) => scalars::constant(&mut self.builder, kind, word),
             Operand::Variable(variable) => match own.homes[variable] {
+                Home::Value(ref value) => *value.get().expect("it is written before it is used"),
                 Home::Register(register) => self.builder.use_var(register),
                 Home::Memory(place) => self.load(own.function.kind_of(operand), place),
             },
@@ -386,12 +402,13 @@ impl<'a> Translator<'a> {
 
     fn assign_all(&mut self, own: &Activation, variables: &[VariableId], pieces: &[Piece]) {
         for (&variable, &piece) in variables.iter().zip(pieces) {
-            match (own.homes[variable], piece) {
+            match (&own.homes[variable], piece) {
+                (Home::Value(home), Piece::Scalar(value)) => _ = home.set(value),
                 (Home::Register(register), Piece::Scalar(value)) => {
-                    self.builder.def_var(register, value)
+                    self.builder.def_var(*register, value)
                 }
-                (Home::Memory(place), _) => _ = self.store_all(&[piece], place),
-                (Home::Register(_), Piece::Words(..)) => unreachable!("arrays are in memory"),
+                (Home::Memory(place), _) => _ = self.store_all(&[piece], *place),
+                (_, Piece::Words(..)) => unreachable!("arrays are in memory"),
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The rules of Fig. 6 of the paper. Where a rule concludes Γ ⊢ e ⇒ v, e′, its arm here returns
 //! v and leaves e′ in the place of e.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use mimosa_syntax::time::Time;
@@ -9,7 +9,7 @@ use mimosa_syntax::{Program, Span, Value, deeper, words};
 
 use super::partial::{Environment, Partial};
 use super::primitives::{self, TYPED};
-use super::term::{Function, Lambda, Subterm, Term};
+use super::term::{Function, Hole, Lambda, Operand, Subterm, Term};
 use crate::{Fault, Host, Stop};
 
 pub struct Firing<'a> {
@@ -22,7 +22,7 @@ pub struct Firing<'a> {
 struct Scope {
     environment: Environment,
     /// Premises of rule PRE, which hold in the finished environment Γ′ of rule EQS.
-    delayed: Vec<(Rc<RefCell<Subterm>>, Rc<OnceCell<Value>>)>,
+    delayed: Vec<(Operand, Hole)>,
 }
 
 impl Firing<'_> {

@@ -7,18 +7,22 @@ use mimosa_syntax::ast::{Binary, Builtin, Callee, ExprId, ExprKind, Unary, Varia
 use mimosa_syntax::program::InstanceId;
 use mimosa_syntax::{Program, Span, Type, Value, deeper};
 
+/// These two are shared between a term and the work that its `pre` leaves for later.
+pub type Hole = Rc<OnceCell<Value>>;
+pub type Operand = Rc<RefCell<Subterm>>;
+
 #[derive(Default)]
 pub enum Term {
     Variable(VariableId),
     Constant(Value),
     /// The constant that rule PRE leaves behind. It is known only once the equations have run.
-    Hole(Rc<OnceCell<Value>>),
+    Hole(Hole),
     Tuple(Vec<Subterm>),
     List(Vec<Subterm>),
     #[default]
     None,
     Some(Subterm),
-    Pre(Rc<RefCell<Subterm>>),
+    Pre(Operand),
     Fby(Subterm, Subterm),
     Init(Subterm, Subterm),
     If(Subterm, Subterm, Subterm),

@@ -116,7 +116,7 @@ fn check_ends(
             [] if !may_be_loose => report.add(
                 Diagnostic::error(name.span, format!("the {noun} `{name}` has no {role}")).hint(
                     format!(
-                        "list it among the {side} of a node, or pass `--open` to leave it loose"
+                        "list it among the {side} of a node, or `check` and `run` with `--open`"
                     ),
                 ),
             ),
@@ -147,8 +147,8 @@ fn check_initial_values(channel: &ast::Channel, ends: &Ends, report: &mut Report
                 Value::Int(_) => ("`int`", "`1` is an `int`, and `1.0` is a `float`"),
                 Value::Float(_) => ("`float`", "`1` is an `int`, and `1.0` is a `float`"),
                 Value::Bool(_) => ("`bool`", "change the value or the type"),
-                Value::Tuple(_) => {
-                    ("a different tuple", "`,` makes a tuple, and `;` separates values")
+                Value::Tuple(_) if !matches!(ty.kind(), TypeKind::Tuple(_)) => {
+                    ("a tuple", "`,` makes a tuple, and `;` separates values")
                 }
                 _ => ("something else", "change the value or the type"),
             };
@@ -272,6 +272,9 @@ fn wrong_ports(
         format!("the port `{name}` is `{found}`, but `{step}` {verb} `{wanted}`"),
     )
     .label(format!("this is `{found}`"))
-    .related(pattern.span, format!("this is `{wanted}`"))
+    .related(
+        pattern.annotation.as_ref().map_or(pattern.span, |ty| ty.span),
+        format!("this is `{wanted}`"),
+    )
     .hint(hint)
 }

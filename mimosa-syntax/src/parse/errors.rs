@@ -60,7 +60,8 @@ fn wanted(rules: &[Rule]) -> Vec<&'static str> {
             Rule::constant | Rule::kw_some => "a constant",
             Rule::infix => "an operator",
             Rule::name | Rule::port => "a name",
-            Rule::pattern | Rule::annotated => "a name or a pattern in parentheses",
+            Rule::pattern | Rule::annotated if has(Rule::close_brace) => "an equation",
+            Rule::pattern | Rule::annotated => "a name",
             Rule::equation => "an equation",
             Rule::type_ | Rule::type_factor | Rule::type_name => "a type",
             Rule::number => "a number",
@@ -158,7 +159,8 @@ impl Site<'_> {
             }
         }
         let ends_here = self.found.is_none_or(|found| {
-            matches!(found.text, ";" | "}" | ")" | "]" | "step" | "channel" | "node")
+            matches!(found.text, ";" | "}" | ")" | "]")
+                || (matches!(found.text, "step" | "channel" | "node") && !self.wants("a name"))
         });
         open.pop().filter(|opener| {
             let closers: &[&str] = match opener.text {
@@ -176,8 +178,7 @@ impl Site<'_> {
         use pest::Parser;
         let behind = |back: usize| self.before.iter().nth_back(back).map_or("", |token| token.text);
         let is_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
-        let wants_name = self.wanted.iter().any(|phrase| phrase.starts_with("a name"))
-            || self.wants("an equation");
+        let wants_name = self.wants("a name") || self.wants("an equation");
         let is_reserved = Grammar::parse(Rule::reserved, found).is_ok_and(|p| p.as_str() == found);
         let keywords = self.wanted.iter().filter_map(|p| p.strip_prefix('`')?.strip_suffix('`'));
         let definitions = ["step", "channel", "register", "node"];

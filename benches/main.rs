@@ -1,0 +1,25 @@
+//! Measures the figures in `docs/performance.md`. `cargo bench -- NAME` runs one section.
+
+mod by_hand;
+mod measure;
+mod simulation;
+
+const SECTIONS: &[(&str, fn())] = &[
+    ("filters", simulation::filters),
+    ("memory", simulation::memory),
+    ("start", simulation::start),
+];
+
+fn main() {
+    let wanted: Vec<_> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    for name in &wanted {
+        assert!(SECTIONS.iter().any(|(known, _)| known == name), "there is no section `{name}`");
+    }
+    for (name, section) in SECTIONS {
+        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
+            println!("\n{name}");
+            section();
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! The Rust API.
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use mimosa::{ErrorKind, Program};
+
+use crate::properties::Shared;
+use crate::support::{ROOT, Scratch};
+
+const SECOND: Duration = Duration::from_secs(1);
+
+fn reader() -> Program {
+    let text = "step sense () --> (_ : int?)\nstep main () --> () { _ = sense () }\nnode n implements main () --> () every 10ms";
+    Program::parse("p.mim", text).unwrap()
+}
+
+#[test]
+fn a_run_in_pieces_gives_the_trace_of_the_command() {
+    let (path, trace) = (format!("{ROOT}/examples/fibonacci.mim"), Shared::default());
+    let mut simulation =
+        Program::load(&path).unwrap().simulation().trace(trace.clone()).start().unwrap();
+    for milliseconds in [0, 7, 3, 40, 150] {
+        simulation.run_for(Duration::from_millis(milliseconds)).unwrap();
+    }
+    assert_eq!(simulation.now(), Duration::from_millis(200));
+    simulation.finish().unwrap();
+    let scratch = Scratch::new();
+    scratch.mimosa(&format!("run '{path}' --for 200ms --trace t.json")).ok();
+    assert_eq!(trace.text(), scratch.read("t.json"));
+}
+
+#[test]
+fn errors_have_a_kind_and_a_remedy() {
+    assert_eq!(Program::load("absent.mim").unwrap_err().kind(), ErrorKind::Io);
+    assert_eq!(Program::parse("p.mim", "step").unwrap_err().kind(), ErrorKind::Program);
+    let unbound = reader().simulation().start().err().unwrap();
+    assert!(
+        unbound.kind() == ErrorKind::Binding && unbound.to_string().contains(".bind(\"sense\"")
+    );
+    let misspelt = reader().simulation().bind("snese", |_| Some(1)).start().err().unwrap();
+    assert!(misspelt.to_string().contains("did you mean `sense`"));
+}
+
+#[test]
+fn an_answer_of_the_wrong_type_is_a_lasting_fault() {
+    let mut simulation = reader().simulation().bind("sense", |_| 1.5).start().unwrap();
+    for _ in 0..2 {
+        let error = simulation.run_for(SECOND).unwrap_err();
+        assert!(
+            error.kind() == ErrorKind::Fault && error.to_string().contains("gave `1.5`"),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+#[should_panic = "from the closure"]
+fn a_panic_crosses_native_code() {
+    let mut simulation = reader()
+        .simulation()
+        .bind("sense", |_| -> Option<i64> { panic!("from the closure") })
+        .start()
+        .unwrap();
+    _ = simulation.run_for(SECOND);
+}
+
+#[test]
+fn a_disk_that_fills_during_the_run_stops_it() {
+    struct Small(usize);
+    impl Write for Small {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0 = self.0.checked_sub(bytes.len()).ok_or(io::ErrorKind::StorageFull)?;
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let mut simulation =
+        reader().simulation().bind("sense", |_| Some(1)).trace(Small(10_000)).start().unwrap();
+    assert_eq!(simulation.run_for(Duration::MAX).unwrap_err().kind(), ErrorKind::Io);
+}

@@ -1,0 +1,142 @@
+//! Programs at the documented limits run, and programs far beyond them get an error.
+
+use crate::support::Scratch;
+
+const ENGINES: [&str; 2] = ["native", "rewrite"];
+
+fn showing(expression: &str) -> String {
+    format!(
+        "step show (_ : int) --> ()\nstep main () --> () {{ n = 0 -> pre n + 1; _ = show ({expression}) }}
+        node main implements main () --> () every 1s\n"
+    )
+}
+
+#[track_caller]
+fn prints(program: &str, [first, second]: [i64; 2]) {
+    let scratch = Scratch::with(program);
+    for engine in ENGINES {
+        let done = scratch.mimosa(&format!("run p.mim --for 2s --engine {engine}"));
+        assert!(!done.err.contains("interpreter"), "{}", done.err);
+        assert_eq!(done.ok(), format!("0s show {first}\n1s show {second}\n"), "{engine}");
+    }
+}
+
+#[track_caller]
+fn refused(program: &str, limit: &str) {
+    Scratch::with(program).mimosa("check p.mim").says(1, &["p.mim:", "limit", limit]);
+}
+
+fn nested(before: &str, core: &str, after: &str, depth: usize) -> String {
+    before.repeat(depth) + core + &after.repeat(depth)
+}
+
+/// `f0` is given, and each further `f` has `body`, in which `g` is the one before.
+fn tower(first: &str, body: &str, height: usize) -> String {
+    let level = |n: usize| {
+        format!("step f{n} x --> y {{ y = {} }}\n", body.replace('g', &format!("f{}", n - 1)))
+    };
+    format!("step f0 x --> y {{ y = {first} }}\n") + &(1..=height).map(level).collect::<String>()
+}
+
+#[test]
+fn nesting() {
+    prints(&showing(&nested("(", "n", " + 1)", 1000)), [1000, 1001]);
+    prints(&showing(&nested("(if n >= 0 then ", "n", " else 0)", 500)), [0, 1]);
+    refused(&showing(&nested("(", "n", ")", 1_000_000)), "1,024");
+    refused(&showing(&nested("if true then ", "n", " else 0", 100_000)), "1,024");
+    refused(&format!("channel c : int{}", "?".repeat(1_000_000)), "1,024");
+    refused(&showing(&nested("? ", "n", "", 1_000_000)), "100,000");
+    refused(&format!("step f () --> y {{ y = {} }}", nested("Some ", "1", "", 5000)), "1,024");
+    refused(&tower("Some x", "g (g x)", 60), "1,024");
+}
+
+#[test]
+fn the_deepest_value_is_printed_traced_and_read_back() {
+    let scratch = Scratch::with(format!(
+        "step show (_ : int{}) --> ()\nstep main () --> () {{ _ = show ({}) }}\nnode main implements main () --> () every 1s",
+        "?".repeat(1024),
+        nested("Some ", "1", "", 1024)
+    ));
+    for engine in ENGINES {
+        let printed =
+            scratch.mimosa(&format!("run p.mim --engine {engine} --trace {engine}.json")).ok();
+        assert_eq!(printed.matches("Some").count(), 1024);
+    }
+    scratch.mimosa("trace diff native.json rewrite.json").ok();
+}
+
+#[test]
+fn chains() {
+    prints(&showing(&nested("", "n", " + n", 10_000)), [0, 10_001]);
+    prints(&showing(&nested("7 -> ", "n", "", 10_000)), [7, 1]);
+    prints(&showing(&nested("7 fby ", "8", "", 10_000)), [7, 7]);
+    let arms: String =
+        (1..=2000).rev().map(|arm| format!("if n == {arm} then {arm} * 2 else ")).collect();
+    prints(&showing(&(arms + "-1")), [-1, 2]);
+    refused(&showing(&nested("", "n", " + n", 1_000_000)), "100,000");
+    refused(&showing(&nested("0 -> ", "n", "", 1_000_000)), "100,000");
+}
+
+#[test]
+fn calls() {
+    prints(&(tower("x", "g x + 1", 9000) + &showing("f9000 n")), [9000, 9001]);
+    refused(&(tower("x", "g x", 50_000) + &showing("f50000 n")), "10,000");
+    refused(&(tower("x + 1", "g (g x)", 60) + &showing("f60 n")), "operations");
+}
+
+#[test]
+fn values() {
+    let doubling = |height| tower("x", "g (x, x)", height);
+    prints(&(doubling(16) + &showing("if f16 n == (f16 1 -> pre (f16 1)) then 5 else 6")), [6, 5]);
+    refused(&doubling(60), "262,144");
+    refused(&tower("(x, x)", "g (g x)", 40), "262,144");
+    refused("channel c : int[100000][100000]", "262,144");
+}
+
+#[test]
+fn state() {
+    let doubling =
+        |height| tower("0 -> pre x + 1", "g x + g x", height) + &showing(&format!("f{height} n"));
+    prints(&doubling(20), [0, 1 << 20]);
+    refused(&doubling(60), "4,194,304");
+}
+
+#[test]
+fn a_hundred_thousand_nodes() {
+    let node = |n| {
+        format!(
+            "channel c{n} : int = {{ 1 }}\nnode n{n} implements pass (c{n}) --> (c{}) every 1s\n",
+            (n + 1) % 100_000
+        )
+    };
+    prints(
+        &(showing("n")
+            + "step pass x --> y { y = x }\n"
+            + &(0..100_000).map(node).collect::<String>()),
+        [0, 1],
+    );
+}
+
+#[test]
+fn file_size() {
+    prints(&format!("(*{}*){}", " ".repeat(16 << 20), showing("n")), [0, 1]);
+    refused(&" ".repeat(33 << 20), "32 MiB");
+}
+
+#[test]
+fn a_flood_of_errors_is_cut_short() {
+    let unknown = (0..50_000).map(|n| format!("step f{n} x --> y {{ y = g{n} x }}\n"));
+    Scratch::with(unknown.collect::<String>())
+        .mimosa("check p.mim")
+        .says(1, &["stopped after 100 errors"]);
+}
+
+#[test]
+fn waiting_values() {
+    let scratch = Scratch::with(
+        "step one () --> n { n = 1 }\nstep take (_ : int) --> ()\nchannel c : int
+        node fast implements one () --> (c) every 1ns\nnode slow implements take (c) --> () every 1h",
+    );
+    scratch.mimosa("run p.mim --for 1h").says(3, &["p.mim:3:9", "16,777,216", "--max-waiting"]);
+    scratch.mimosa("run p.mim --for 1h --max-waiting 5").says(3, &["at 6ns"]);
+}

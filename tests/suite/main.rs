@@ -1,0 +1,12 @@
+//! The tests that go through the command or the library. They are one binary, which links once.
+
+mod api;
+mod cases;
+mod docs;
+mod generate;
+mod inputs;
+mod limits;
+mod properties;
+mod running;
+mod support;
+mod traces;

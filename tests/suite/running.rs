@@ -1,0 +1,153 @@
+//! How runs end, and what they leave behind.
+
+use std::io::{BufRead, BufReader, Read};
+use std::process::{Child, Stdio};
+use std::time::{Duration, Instant};
+
+use crate::support::{Scratch, command};
+
+pub const COUNTER: &str = "step count () --> n { n = 0 -> pre n + 1 }
+step show (_ : int) --> ()
+channel c : int
+node count implements count () --> (c) every 10ms
+node show implements show (c) --> () every 10ms";
+
+/// Starts a run that would go on for hours, and waits for its first line.
+fn started(scratch: &Scratch) -> (Child, BufReader<std::process::ChildStdout>) {
+    let mut endless = command(scratch.path(), "run p.mim --for 100000h --trace t.json");
+    let mut child = endless.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let (mut out, mut line) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+    out.read_line(&mut line).unwrap();
+    assert_eq!(line, "10ms show 0\n");
+    (child, out)
+}
+
+#[test]
+fn a_fault_names_place_node_and_time_and_keeps_what_came_before() {
+    let scratch =
+        Scratch::with(COUNTER.replace("n = 0 -> pre n + 1", "i = 2 -> pre i - 1; n = 6 / i"));
+    let done = scratch
+        .mimosa("run p.mim --trace t.json")
+        .says(3, &["p.mim:1:47", "node `count` at 20ms", "division by zero"]);
+    assert_eq!(done.out, "10ms show 3\n");
+    let trace = scratch.json("t.json");
+    assert_eq!(
+        (&trace["end"]["reason"], &trace["end"]["t"]),
+        (&"fault".into(), &20_000_000.into())
+    );
+    assert_eq!(trace["events"].as_array().unwrap().len(), 9);
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_leaves_output_and_trace_whole() {
+    let scratch = Scratch::with(COUNTER);
+    let (mut child, mut out) = started(&scratch);
+    assert!(
+        std::process::Command::new("sh")
+            .args(["-c", &format!("kill -INT {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
+    let mut rest = String::new();
+    out.read_to_string(&mut rest).unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+    let trace = scratch.read("t.json");
+    assert!(trace.ends_with("\"reason\":\"interrupt\"}}\n"));
+    assert_eq!(trace.matches(r#""kind":"call""#).count(), 1 + rest.lines().count());
+    scratch.mimosa("trace diff t.json t.json").ok();
+}
+
+#[test]
+fn a_closed_pipe_ends_the_run_quietly() {
+    let scratch = Scratch::with(COUNTER);
+    let child = started(&scratch).0;
+    let done = child.wait_with_output().unwrap();
+    assert_eq!((done.status.code(), done.stderr.as_slice()), (Some(0), &[][..]));
+    assert_eq!(scratch.json("t.json")["end"]["reason"], "interrupt");
+}
+
+#[test]
+fn an_unwritable_trace_fails_before_the_run() {
+    let done = Scratch::with(COUNTER)
+        .mimosa("run p.mim --trace nowhere/t.json")
+        .says(1, &["nowhere/t.json", "folder"]);
+    assert_eq!(done.out, "");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_is_an_error() {
+    let scratch = Scratch::with(COUNTER);
+    scratch.mimosa("run p.mim --trace /dev/full").says(1, &["/dev/full", "space"]);
+    let full = std::fs::File::create("/dev/full").unwrap();
+    assert_eq!(
+        command(scratch.path(), "run p.mim").stdout(full).output().unwrap().status.code(),
+        Some(1)
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn no_output_overwrites_an_input() {
+    let scratch = Scratch::with(
+        "step sense () --> (_ : int)\nstep main () --> () { _ = sense () }\nnode n implements main () --> () every 1s",
+    );
+    scratch.write("in.json", r#"{"sense":[1]}"#);
+    std::os::unix::fs::symlink("in.json", scratch.path().join("soft")).unwrap();
+    std::fs::hard_link(scratch.path().join("p.mim"), scratch.path().join("hard")).unwrap();
+    for output in ["p.mim", "./in.json", "soft", "hard"] {
+        scratch
+            .mimosa(&format!("run p.mim --input in.json --trace {output}"))
+            .says(1, &["will not overwrite"]);
+    }
+    scratch.mimosa("run p.mim --trace in.json").says(1, &["nothing gives it values"]);
+    scratch.mimosa("run p.mim --input in.json").ok();
+}
+
+#[test]
+fn growth_and_silence_are_reported() {
+    let slow = Scratch::with(COUNTER.replace("() every 10ms", "() every 11ms"));
+    slow.mimosa("run p.mim").says(0, &["`c` was still growing", "reads every 11ms"]);
+    let dead = Scratch::with(
+        "step pass x --> y { y = x }\nchannel c : int\nnode n implements pass (c) --> (c) every 1ms",
+    );
+    dead.mimosa("run p.mim").says(0, &["`n` never fired", "initial value"]);
+    let batches = COUNTER
+        .replace("(_ : int)", "(_ : int[9])")
+        .replace("(c) --> () every 10ms", "(c[9]) --> () every 90ms");
+    for steady in [COUNTER, &batches] {
+        assert_eq!(Scratch::with(steady).mimosa("run p.mim --for 170ms").err, "");
+    }
+}
+
+#[test]
+fn statistics_count_the_run() {
+    let done =
+        Scratch::with(COUNTER).mimosa("run p.mim --stats --quiet").says(0, &["200 releases"]);
+    let rows: Vec<Vec<_>> =
+        done.err.lines().map(|line| line.split_whitespace().collect()).collect();
+    for row in [["count", "100", "0"], ["show", "99", "1"], ["c", "1", "0"]] {
+        assert!(rows.contains(&row.to_vec()), "{}", done.err);
+    }
+    assert_eq!(done.out, "");
+}
+
+#[test]
+fn real_time_never_runs_ahead_and_changes_nothing() {
+    let (scratch, start) = (Scratch::with(COUNTER), Instant::now());
+    let paced = scratch.mimosa("run p.mim --for 300ms --realtime --trace a.json").ok();
+    assert!(start.elapsed() >= Duration::from_millis(300));
+    assert_eq!(paced, scratch.mimosa("run p.mim --for 300ms --trace b.json").ok());
+    assert_eq!(scratch.read("a.json"), scratch.read("b.json"));
+}
+
+#[test]
+fn usage_is_explained() {
+    let scratch = Scratch::with(COUNTER);
+    scratch.mimosa("run p.mim").says(0, &["simulating 1s"]);
+    scratch.mimosa("run p.mim --for 5").says(2, &["unit is missing"]);
+    scratch.mimosa("run p").says(1, &["did you mean p.mim?"]);
+    assert!(scratch.mimosa("completions bash").ok().contains("--schedule"));
+}

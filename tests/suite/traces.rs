@@ -1,0 +1,124 @@
+//! The trace format, the examples' reference traces, and `trace diff`.
+
+use std::path::Path;
+
+use serde_json::json;
+
+use crate::running::COUNTER;
+use crate::support::{ROOT, Scratch, files, mimosa, snapshot, utf16};
+
+/// Each example shows, in a comment, the command that its reference trace comes from.
+#[test]
+fn examples_give_their_reference_traces() {
+    for path in files("examples", "mim") {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let command =
+            text.lines().find_map(|line| line.strip_prefix("//     mimosa run ")).unwrap();
+        let reference =
+            Path::new(ROOT).join("traces").join(path.with_extension("json").file_name().unwrap());
+        for way in ["--engine rewrite", "--engine native", "--schedule random"] {
+            let scratch = Scratch::new();
+            let out = scratch.path().join("t.json");
+            let done =
+                mimosa(ROOT.as_ref(), &format!("run {command} {way} --trace '{}'", out.display()));
+            assert_eq!((done.status, done.err.as_str()), (0, ""));
+            snapshot(&reference, &scratch.read("t.json"));
+        }
+    }
+}
+
+#[test]
+fn values_have_their_documented_form() {
+    let scratch = Scratch::with(
+        "step show (_ : unit * int?? * float[4]) --> ()
+        step main () --> () { _ = show ((), Some None, [1.0; 1.0 /. 0.0; -1.0 /. 0.0; 0.0 /. 0.0]) }
+        node main implements main () --> () every 1s",
+    );
+    scratch.mimosa("run p.mim --trace t.json").ok();
+    let value = json!([[], {"some": null}, [1.0, "Infinity", "-Infinity", "NaN"]]);
+    assert_eq!(
+        scratch.json("t.json")["events"][1],
+        json!({"t": 0, "kind": "call", "node": "main", "step": "show", "value": value})
+    );
+}
+
+fn traced() -> (Scratch, String) {
+    let scratch = Scratch::with(COUNTER);
+    scratch.mimosa("run p.mim --for 30ms --trace a.json").ok();
+    let trace = scratch.read("a.json");
+    (scratch, trace)
+}
+
+#[test]
+fn diff_words_the_first_difference() {
+    let (scratch, trace) = traced();
+    for (from, to, words) in [
+        (r#""value":1}"#, r#""value":7}"#, "b.json:13: at 20ms, 7 is written to `c`"),
+        (
+            r#""step":"count","period_ns":10000000"#,
+            r#""step":"count","period_ns":5000"#,
+            "every 5us",
+        ),
+        ("horizon", "interrupt", "at 30ms, the run is interrupted"),
+    ] {
+        scratch.write("b.json", trace.replacen(from, to, 1));
+        let done = scratch.mimosa("trace diff a.json b.json").says(1, &[]);
+        assert!(done.out.contains(words), "{}", done.out);
+    }
+}
+
+#[test]
+fn a_reformatted_trace_is_the_same_trace() {
+    let (scratch, trace) = traced();
+    let sorted_and_indented = format!("{:#}", scratch.json("a.json"));
+    let extended = trace.replace(r#""kind":"#, r#""later":{"a":"]\""},"kind":"#);
+    for form in [
+        utf16(&trace),
+        trace.replace('\n', "\r\n").into(),
+        trace.replace('\n', "").into(),
+        sorted_and_indented.into(),
+        extended.into(),
+    ] {
+        scratch.write("b.json", form);
+        assert_eq!(
+            scratch.mimosa("trace diff a.json b.json").ok(),
+            "the traces are the same: 12 events\n"
+        );
+    }
+}
+
+#[test]
+fn a_trace_cut_anywhere_gives_its_complete_events() {
+    let trace = traced().1;
+    let first_event = trace.find(r#"{"t":"#).unwrap();
+    for length in 0..trace.len() - 2 {
+        let cut = trace[..length].to_owned();
+        let reader = mimosa_trace::Reader::new("t", || Ok(std::io::Cursor::new(cut.clone())));
+        assert_eq!(reader.is_ok(), length + 1 >= first_event, "{cut}");
+        let Ok(mut reader) = reader else { continue };
+        let events = std::iter::from_fn(|| reader.next_event().unwrap()).count();
+        let is_complete =
+            |line: &&str| line.starts_with(r#"{"t":"#) && line.trim_end_matches(',').ends_with('}');
+        assert_eq!(events, cut.lines().filter(is_complete).count());
+        assert!(reader.warning().unwrap().contains("cut off"));
+    }
+}
+
+#[test]
+fn what_is_no_trace_is_refused_by_name() {
+    let (scratch, trace) = traced();
+    for (content, words) in [
+        (trace.replace(r#""version":1"#, r#""version":2"#), "version 2"),
+        (
+            trace.replace(r#""t":20000000"#, r#""t":2"#),
+            "b.json:13: this trace is damaged: time runs backwards",
+        ),
+        (trace.repeat(2), "more after its end"),
+        (r#"{"events":[]}"#.into(), "not a Mimosa trace"),
+        (COUNTER.into(), "not a Mimosa trace"),
+        (format!("{{\"a\":{}", "[".repeat(1 << 20)), "not a Mimosa trace"),
+    ] {
+        scratch.write("b.json", content);
+        scratch.mimosa("trace diff a.json b.json").says(1, &[words]);
+    }
+}

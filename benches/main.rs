@@ -1,13 +1,16 @@
 //! Measures the figures in `docs/performance.md`. `cargo bench -- NAME` runs one section.
 
+mod analysis;
 mod by_hand;
 mod measure;
 mod simulation;
+mod wide;
 
 const SECTIONS: &[(&str, fn())] = &[
     ("filters", simulation::filters),
     ("memory", simulation::memory),
     ("start", simulation::start),
+    ("analysis", analysis::analysis),
 ];
 
 fn main() {

@@ -24,7 +24,8 @@ pub fn once(command: &mut Command) -> Measured {
     let mut output = String::new();
     child.stdout.take().unwrap().read_to_string(&mut output).unwrap();
     let ended = child.wait4().unwrap();
-    assert!(ended.status.success(), "{command:?} failed");
+    // An analysis that finds a problem has still done its work.
+    assert!(ended.status.success() || output.starts_with('{'), "{command:?} failed");
     Measured { time: start.elapsed(), peak_megabytes: ended.rusage.maxrss as f64 / 1e6, output }
 }
 
@@ -39,4 +40,11 @@ pub fn in_process(run: impl FnOnce() -> String) -> Measured {
     let start = Instant::now();
     let output = run();
     Measured { time: start.elapsed(), peak_megabytes: f64::NAN, output }
+}
+
+/// Saves a generated program, and gives its path ready for a command line.
+pub fn saved(name: &str, text: &str) -> String {
+    let path = format!("{}/{name}", env!("CARGO_TARGET_TMPDIR"));
+    std::fs::write(&path, text).unwrap();
+    shlex::try_quote(&path).unwrap().into()
 }

@@ -6,11 +6,11 @@ use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
 use mimosa_sim::Options;
 use mimosa_syntax::time::{Time, parse_duration};
 
-/// Checks and simulates Mimosa networks.
+/// Checks, simulates and analyses Mimosa networks.
 #[derive(Parser)]
 #[command(name = "mimosa", version, max_term_width = 100)]
 #[command(
-    after_help = "Exit status: 0 fine, 1 rejected or different, 2 usage, 3 fault at run time, 130 interrupted."
+    after_help = "Exit status: 0 fine, 1 rejected or a problem found, 2 usage, 3 fault at run time, 130 interrupted."
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -26,6 +26,8 @@ pub enum Command {
     Check(Check),
     /// Simulate a network
     Run(Run),
+    /// Find channel bounds, deadlocks, latencies and response times
+    Analyze(Analyze),
     /// Work with timing traces
     #[command(subcommand)]
     Trace(Trace),
@@ -104,6 +106,23 @@ pub enum Schedule {
     #[default]
     Timeline,
     Random,
+}
+
+#[derive(Args)]
+pub struct Analyze {
+    /// The program
+    pub file: PathBuf,
+    /// Find the best and worst delay from one node to another. May be repeated
+    #[arg(long = "latency", value_name = "FROM:TO", value_parser = two_names)]
+    pub latencies: Vec<[String; 2]>,
+    /// How to report
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+}
+
+fn two_names(text: &str) -> Result<[String; 2], &'static str> {
+    let (from, to) = text.split_once(':').ok_or("name two nodes, as in `sensor:motor`")?;
+    Ok([from, to].map(|name| name.trim().into()))
 }
 
 #[derive(Subcommand)]

@@ -1,5 +1,6 @@
 //! The `mimosa` command: arguments, files and the terminal.
 
+mod analyze;
 mod arguments;
 mod check;
 mod console;
@@ -41,6 +42,7 @@ fn dispatch(command: Command) -> Outcome {
     match command {
         Command::Check(arguments) => check::check(&arguments),
         Command::Run(arguments) => run::run(&arguments),
+        Command::Analyze(arguments) => analyze::analyze(&arguments),
         Command::Trace(command) => trace::dispatch(command),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -40,8 +40,6 @@ pub struct Generator {
     text: String,
     /// Puts `pre` anywhere, so that only some programs pass initialization analysis.
     pub is_reckless: bool,
-    /// Whether some outputs may be optional or up-to, so that data decides the flow.
-    pub has_optional_outputs: bool,
     helpers: usize,
     /// The variables of the step being written: name, type, and whether it is defined at first.
     variables: Vec<(String, Type, bool)>,
@@ -56,7 +54,7 @@ impl Generator {
             rng: Rng::with_seed(seed),
             text: PRELUDE.into(),
             is_reckless,
-            has_optional_outputs: true,
+
             helpers,
             variables,
             known,
@@ -335,7 +333,6 @@ impl Generator {
             for side in std::iter::repeat_n(0, readers).chain([1]) {
                 let most = self.rng.usize(1..4);
                 let port = match self.rng.u32(..5) {
-                    _ if side == 1 && !self.has_optional_outputs => (name.clone(), ty.clone()),
                     0 if !is_register || side == 1 => {
                         (format!("{name}?"), Type::Option(ty.clone().into()))
                     }

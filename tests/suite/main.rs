@@ -1,5 +1,7 @@
 //! The tests that go through the command or the library. They are one binary, which links once.
 
+mod analysis;
+mod analysis_properties;
 mod api;
 mod cases;
 mod docs;

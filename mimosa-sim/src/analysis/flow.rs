@@ -1,0 +1,192 @@
+//! The network with its values left out: who waits for whom, and when each node fires.
+
+use mimosa_syntax::Program;
+use mimosa_syntax::program::{ChannelId, NodeId, PortKind};
+use petgraph::graph::DiGraph;
+use rustc_hash::FxHashSet;
+
+use super::firings;
+use super::liveness::Liveness;
+use super::pattern::{Arrivals, Pattern, Rate};
+use super::work::{Budget, Limited, Work};
+
+/// A channel, or a register with its first reader.
+#[derive(Clone, Copy)]
+pub struct Link {
+    pub writer: NodeId,
+    pub reader: NodeId,
+    pub initial: u64,
+    /// The most values that one firing writes, and reads.
+    pub batch: u64,
+    pub taken: u64,
+    /// Data decides how many are written.
+    pub is_variable: bool,
+    /// The reader idles while it is empty.
+    pub blocks: bool,
+}
+
+pub struct Flow<'a> {
+    pub program: &'a Program,
+    pub links: Vec<Link>,
+    /// By node: the channels that it waits for.
+    pub waits_for: Vec<Vec<ChannelId>>,
+    /// By node: when it fires if every output writes all that it can, which is the soonest that
+    /// each firing can come. `None` beyond the work limit.
+    pub firings: Vec<Option<Pattern>>,
+    /// How often it then fires, which can be known without the pattern.
+    pub rates: Vec<Option<Rate>>,
+    /// By node: whether it fires at the same times whatever the data.
+    pub is_steady: Vec<bool>,
+}
+
+pub fn links(program: &Program) -> Vec<Link> {
+    let most = |kind| if let PortKind::UpTo(most) = kind { most as u64 } else { 1 };
+    let link = |initial| Link {
+        writer: 0,
+        reader: 0,
+        initial,
+        batch: 1,
+        taken: 1,
+        is_variable: false,
+        blocks: false,
+    };
+    let mut links: Vec<_> =
+        program.channels.iter().map(|channel| link(channel.initial.len() as u64)).collect();
+    for (id, node) in program.nodes.iter().enumerate().rev() {
+        for port in &node.outputs {
+            let link = &mut links[port.channel];
+            (link.writer, link.batch, link.is_variable) =
+                (id, most(port.kind), port.kind != PortKind::Plain);
+        }
+        for port in &node.inputs {
+            let (link, is_register) =
+                (&mut links[port.channel], program.channels[port.channel].is_register);
+            (link.reader, link.taken, link.blocks) =
+                (id, most(port.kind), port.kind == PortKind::Plain && !is_register);
+        }
+    }
+    links
+}
+
+/// The strongly connected components of the graph with these edges, sources first.
+pub fn components(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<Vec<usize>> {
+    let mut graph = DiGraph::<(), ()>::with_capacity(count, 0);
+    (0..count).for_each(|_| _ = graph.add_node(()));
+    graph.extend_with_edges(edges.map(|(from, to)| (from as u32, to as u32)));
+    let components = petgraph::algo::kosaraju_scc(&graph).into_iter().rev();
+    components.map(|component| component.into_iter().map(|node| node.index()).collect()).collect()
+}
+
+impl<'a> Flow<'a> {
+    pub fn new(program: &'a Program, liveness: &[Liveness], budget: &Budget) -> Self {
+        let (links, count) = (links(program), program.nodes.len());
+        let waits_for = program.nodes.iter().map(|node| {
+            node.inputs
+                .iter()
+                .map(|port| port.channel)
+                .filter(|&channel| links[channel].blocks)
+                .collect()
+        });
+        let waits_for = waits_for.collect();
+        let edges = links.iter().filter(|link| link.blocks).map(|link| (link.writer, link.reader));
+        let order = components(count, edges);
+        let (firings, rates, is_steady) = (vec![None; count], vec![None; count], vec![true; count]);
+        let mut flow = Self { program, links, waits_for, firings, rates, is_steady };
+        for members in order {
+            flow.add(&members, liveness, budget);
+        }
+        flow
+    }
+
+    /// Works out a group of nodes that wait for each other, given all that they wait for besides.
+    fn add(&mut self, members: &[NodeId], liveness: &[Liveness], budget: &Budget) {
+        let mut inputs = members
+            .iter()
+            .flat_map(|&node| &self.waits_for[node])
+            .map(|&channel| self.links[channel]);
+        let is_steady = inputs.all(|link| !link.is_variable && self.is_steady[link.writer]);
+        for &node in members {
+            self.is_steady[node] = is_steady || liveness[node] != Liveness::Live;
+            self.firings[node] = Some(Pattern::default());
+        }
+        let is_dead = members.iter().all(|&node| liveness[node] != Liveness::Live);
+        if !is_dead && budget.ask(|work| firings::work_out(self, members, work)).is_err() {
+            members.iter().for_each(|&node| self.firings[node] = None);
+        }
+        for &node in members {
+            self.rates[node] = self.firings[node].as_ref().map(Pattern::rate).or_else(|| {
+                // Outside a cycle, the slowest of its inputs and its own period sets the pace.
+                let own = Rate::once_in(self.program.nodes[node].period);
+                self.waits_for[node]
+                    .iter()
+                    .try_fold(own, |slowest, &channel| Some(slowest.min(self.written(channel)?)))
+            });
+        }
+    }
+
+    /// The most values that come into `channel` in the long run.
+    pub fn written(&self, channel: ChannelId) -> Option<Rate> {
+        let link = self.links[channel];
+        self.rates[link.writer].map(|rate| rate.times(link.batch))
+    }
+
+    pub fn arrivals<'p>(&self, channel: ChannelId, writer: &'p Pattern) -> Arrivals<'p> {
+        let link = self.links[channel];
+        Arrivals {
+            initial: link.initial,
+            writer,
+            delay: self.program.nodes[link.writer].period,
+            batch: link.batch,
+        }
+    }
+
+    /// When `node` fires, if that is known and the same for all data.
+    pub fn certain(&self, node: NodeId) -> Option<&Pattern> {
+        self.firings[node].as_ref().filter(|_| self.is_steady[node])
+    }
+
+    /// Times that include every firing of `node`, whatever the data.
+    pub fn possible(&self, node: NodeId) -> std::borrow::Cow<'_, Pattern> {
+        use std::borrow::Cow;
+        self.certain(node).map_or_else(
+            || Cow::Owned(Pattern::every_release(&self.program.nodes[node])),
+            Cow::Borrowed,
+        )
+    }
+
+    /// Whether the reader of `channel` takes from it at every release that finds it not empty.
+    pub fn is_always_served(&self, channel: ChannelId) -> bool {
+        self.waits_for[self.links[channel].reader].iter().all(|&other| other == channel)
+    }
+
+    /// A channel that data can stop, so stopping the reader of `channel` while its writer goes on.
+    pub fn starving(&self, channel: ChannelId, work: &mut Work) -> Limited<Option<ChannelId>> {
+        let Link { writer, reader, .. } = self.links[channel];
+        let mut seen = FxHashSet::default();
+        let mut first_variable = |start: NodeId, stops: bool| {
+            let mut pending = Vec::from_iter(seen.insert(start).then_some(start));
+            while let Some(node) = pending.pop() {
+                for &input in
+                    self.waits_for[node].iter().filter(|&&input| input != channel || !stops)
+                {
+                    work.spend(4)?;
+                    let link = self.links[input];
+                    if stops && link.is_variable {
+                        return Ok(Some(input));
+                    }
+                    pending.extend(
+                        (!self.is_steady[link.writer] && seen.insert(link.writer))
+                            .then_some(link.writer),
+                    );
+                }
+            }
+            Ok(None)
+        };
+        if self.is_steady[reader] || self.is_always_served(channel) {
+            return Ok(None);
+        }
+        // What the writer depends on cannot stop without stopping the writer too.
+        first_variable(writer, false)?;
+        first_variable(reader, true)
+    }
+}

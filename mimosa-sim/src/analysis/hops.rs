@@ -1,0 +1,158 @@
+//! How long a value waits in one channel, or how old it gets in one register.
+
+use mimosa_syntax::program::{ChannelId, NodeId};
+use mimosa_syntax::time::{Time, gcd};
+
+use super::bounds::{Bound, certain_queue};
+use super::explore::explore;
+use super::flow::Flow;
+use super::pattern::{Pattern, Rate};
+use super::queueing::widened;
+use super::work::{Budget, Limited, Work, hyperperiod, reachable};
+
+/// In the order of how little can be promised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Worst {
+    Time(Time),
+    Unknown,
+    Unbounded,
+}
+
+impl Worst {
+    pub fn plus(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Time(a), Self::Time(b)) => a.checked_add(b).map_or(Self::Unknown, Self::Time),
+            _ => self.max(other),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Delay {
+    pub best: Time,
+    pub worst: Worst,
+    /// Every run that is long enough shows both. Otherwise they are safe for all data.
+    pub is_exact: bool,
+}
+
+/// One step of a path.
+#[derive(Clone, Copy, Debug)]
+pub struct Hop {
+    pub channel: ChannelId,
+    pub reader: NodeId,
+    /// From a value's tag to its read.
+    pub wait: Delay,
+    /// If the wait is exact, the time from which the reads repeat.
+    pub(super) settled: Time,
+}
+
+/// `None` if no written value is ever read.
+pub fn hop(
+    flow: &Flow,
+    channel: ChannelId,
+    reader: NodeId,
+    bound: Option<Bound>,
+    budget: &Budget,
+) -> Option<Hop> {
+    let writer = flow.links[channel].writer;
+    if [writer, reader]
+        .iter()
+        .any(|&node| flow.firings[node].as_ref().is_some_and(|firings| firings.times.is_empty()))
+    {
+        return None;
+    }
+    let followed = match bound {
+        None => certain_ages(flow, channel, reader, budget),
+        Some(Bound::Exact(_)) => certain_queue(flow, channel)
+            .and_then(|queue| budget.ask(|work| queue.extremes(work)).ok())
+            .map(|extremes| (extremes.waits, extremes.settled)),
+        Some(_) => None,
+    };
+    if let Some((waits, settled)) = followed {
+        let wait = waits.map(|(best, worst)| Delay {
+            best,
+            worst: Worst::Time(worst),
+            is_exact: flow.certain(reader).is_some(),
+        })?;
+        return Some(Hop { channel, reader, wait, settled });
+    }
+    // Tags and releases each keep to a grid, so the time between them does too.
+    let (from, to) = (&flow.program.nodes[writer], &flow.program.nodes[reader]);
+    let grid = gcd(from.period, to.period);
+    let best = (to.offset % grid + grid - from.offset % grid) % grid;
+    let until_release =
+        (to.period - grid + best).max(to.offset.saturating_sub(from.offset + from.period));
+    let worst = match bound.map(|bound| (bound, bound.values())) {
+        None => oldest(flow, channel),
+        Some((_, Some(values))) => {
+            behind_others(flow, channel, values, budget).plus(Worst::Time(until_release))
+        }
+        Some((Bound::Unknown, _)) => Worst::Unknown,
+        Some(_) => Worst::Unbounded,
+    };
+    Some(Hop { channel, reader, wait: Delay { best, worst, is_exact: false }, settled: 0 })
+}
+
+type Followed = (Option<(Time, Time)>, Time);
+
+fn certain_ages(
+    flow: &Flow,
+    register: ChannelId,
+    reader: NodeId,
+    budget: &Budget,
+) -> Option<Followed> {
+    let link = flow.links[register];
+    let (writes, reads) =
+        (flow.certain(link.writer).filter(|_| !link.is_variable)?, flow.possible(reader));
+    let is_refreshed = writes.rate() > Rate::ZERO || reads.rate() == Rate::ZERO;
+    is_refreshed.then(|| budget.ask(|work| ages(flow, register, writes, &reads, work)).ok())?
+}
+
+fn ages(
+    flow: &Flow,
+    register: ChannelId,
+    writes: &Pattern,
+    reads: &Pattern,
+    work: &mut Work,
+) -> Limited<Followed> {
+    let arrivals = flow.arrivals(register, writes);
+    let settled = arrivals.settled().max(reads.settled());
+    let end = reachable(settled.checked_add(hyperperiod([writes.duration(), reads.duration()])?))?;
+    work.spend(reads.before(end).saturating_mul(2))?;
+    let times = (0..reads.before(end)).filter_map(|firing| reads.time(firing));
+    let ages = times.filter_map(|time| {
+        let newest = Some(arrivals.due(time) - 1).filter(|&newest| newest >= arrivals.initial)?;
+        Some(time - arrivals.tag(newest)?)
+    });
+    Ok((ages.fold(None, |range, age| widened(range, (age, age))), end))
+}
+
+/// A register's value lasts until the next is written.
+fn oldest(flow: &Flow, register: ChannelId) -> Worst {
+    let link = flow.links[register];
+    match flow.certain(link.writer) {
+        _ if link.is_variable || !flow.is_steady[link.writer] => Worst::Unbounded,
+        Some(writes) => writes.longest_gap().map_or(Worst::Unbounded, |gap| Worst::Time(gap - 1)),
+        None => Worst::Unknown,
+    }
+}
+
+/// How long after the reader's first release a value can still wait, as the last of `values`.
+fn behind_others(flow: &Flow, channel: ChannelId, values: u64, budget: &Budget) -> Worst {
+    let link = flow.links[channel];
+    let stalls = match flow.is_always_served(channel) {
+        true => Ok(0),
+        false if matches!(budget.ask(|work| flow.starving(channel, work)), Ok(Some(_))) => {
+            return Worst::Unbounded;
+        }
+        false => {
+            budget.ask(|work| explore(flow, channel, true, work)).map(|explored| explored.stalls)
+        }
+    };
+    let releases =
+        stalls.ok().and_then(|stalls| values.div_ceil(link.taken).checked_mul(stalls + 1));
+    let time = releases.and_then(|releases| {
+        releases.saturating_sub(1).checked_mul(flow.program.nodes[link.reader].period)
+    });
+    time.map_or(Worst::Unknown, Worst::Time)
+}

@@ -1,0 +1,189 @@
+//! `mimosa analyze` on networks whose answers are worked out by hand.
+
+use serde_json::{Value, json};
+
+use crate::support::{ROOT, Scratch, files, mimosa, name};
+
+const STEPS: &str = "step one () --> y { y = 1 }\nstep pass x --> y { y = x }\nstep fork x --> (y, z) { y, z = x, x }
+step take _ --> () { }\nstep maybe () --> (_ : int?)\nstep show (_ : int) --> ()\n";
+
+/// The exit status and the JSON result.
+fn analysed(network: &str, flags: &str) -> (i32, Value) {
+    let done = Scratch::with(format!("{STEPS}{network}"))
+        .mimosa(&format!("analyze p.mim --format json {flags}"));
+    (done.status, serde_json::from_str(&done.out).expect(&done.err))
+}
+
+fn column(result: &Value, list: &str, key: &str) -> Value {
+    result[list].as_array().unwrap().iter().map(|item| item[key].clone()).collect()
+}
+
+#[track_caller]
+fn mentions(result: &Value, words: &[&str]) {
+    let findings = result["diagnostics"].to_string();
+    assert!(words.iter().all(|word| findings.contains(word)), "{words:?} not in {findings}");
+}
+
+#[test]
+fn the_safing_unit_has_its_published_figures() {
+    let result: Value = serde_json::from_str(
+        &mimosa(ROOT.as_ref(), "analyze examples/safing_unit.mim --format json").ok(),
+    )
+    .unwrap();
+    assert_eq!((&result["schedulable"], &result["utilization"]), (&json!(true), &json!(0.88)));
+    let milliseconds = [40, 60, 70, 100, 180, 270, 280, 380];
+    assert_eq!(
+        column(&result, "nodes", "response_ns"),
+        json!(milliseconds.map(|time| time * 1_000_000))
+    );
+}
+
+#[test]
+fn the_generated_programs_all_get_bounds() {
+    for path in files("tests/programs/generated", "mim") {
+        let done =
+            mimosa(path.parent().unwrap(), &format!("analyze {} --format json", name(&path)));
+        let bounds = column(&serde_json::from_str(&done.out).unwrap(), "channels", "bound");
+        assert!(!bounds.to_string().contains("unknown"), "{}: {bounds}", name(&path));
+    }
+}
+
+#[test]
+fn a_batch_reader_gets_an_exact_bound_that_is_held_against_the_capacity() {
+    let network = "channel c : int capacity 4\nnode a implements one () --> (c) every 10ms\nnode b implements take (c[9]) --> () every 45ms";
+    let (status, result) = analysed(network, "--latency a:b");
+    assert_eq!(
+        (status, &result["channels"]),
+        (1, &json!([{"name": "c", "bound": 5, "exact": true, "capacity": 4}]))
+    );
+    mentions(&result, &["declare `capacity 5`"]);
+    let latency = &result["latencies"][0];
+    assert_eq!([&latency["best_ns"], &latency["worst_ns"]], [10_000_000, 50_000_000]);
+}
+
+#[test]
+fn an_unbounded_channel_comes_with_both_rates() {
+    let (status, result) = analysed(
+        "channel c : int\nnode a implements one () --> (c) every 10ms\nnode b implements take (c) --> () every 25ms",
+        "--latency a:b",
+    );
+    assert_eq!(
+        (status, &result["channels"][0]["bound"], &result["latencies"][0]["worst_ns"]),
+        (1, &json!("unbounded"), &json!("unbounded"))
+    );
+    mentions(&result, &["1 value every 10ms", "1 value every 25ms", "`c[3]`"]);
+}
+
+#[test]
+fn data_can_starve_a_join_unless_it_stops_both_sides() {
+    let join = "channel c : int\nchannel d : int\nnode j implements take (c, d) --> () every 1ms\n";
+    let (_, apart) = analysed(
+        &format!(
+            "{join}node a implements one () --> (c) every 5ms\nnode b implements maybe () --> (d?) every 5ms"
+        ),
+        "",
+    );
+    assert_eq!(column(&apart, "channels", "bound"), json!(["unbounded", 1]));
+    mentions(&apart, &["for some data", "`d?`"]);
+    let forked = "channel e : int\nchannel f : int\nnode s implements maybe () --> (e?) every 5ms
+        node a implements fork (e) --> (c, f) every 1ms\nnode b implements pass (f) --> (d) every 5ms";
+    let (status, together) = analysed(&format!("{join}{forked}"), "");
+    assert_eq!((status, column(&together, "channels", "bound")), (0, json!([2, 1, 1, 1])));
+}
+
+#[test]
+fn a_deadlock_is_told_from_starvation() {
+    let (status, result) = analysed(
+        "channel c : int\nchannel d : int\nchannel e : int\nchannel f : int
+        node a implements fork (d) --> (c, e) every 1ms\nnode b implements pass (c) --> (d) every 1ms\nnode tail implements take (e) --> () every 1ms
+        node rare implements maybe () --> (f?) every 1ms\nnode patient implements take (f) --> () every 1ms",
+        "",
+    );
+    assert_eq!(
+        (status, column(&result, "nodes", "live")),
+        (1, json!([false, false, false, true, true]))
+    );
+    assert_eq!(
+        column(&result, "nodes", "state"),
+        json!(["deadlocked", "deadlocked", "starved", "live", "live"])
+    );
+    mentions(&result, &["a -> c -> b -> d -> a", "initial value"]);
+}
+
+#[test]
+fn a_register_ages_until_its_next_write() {
+    let network = "register r : int = 0\nnode a implements one () --> (r) every 20ms\nnode b implements take (r) --> () every 15ms";
+    let (_, result) = analysed(network, "--latency a:b");
+    let age = &result["latencies"][0]["paths"][0]["hops"][0];
+    assert_eq!(
+        [&age["best_ns"], &age["worst_ns"], &result["latencies"][0]["worst_ns"]],
+        [0, 15_000_000, 35_000_000]
+    );
+    mentions(&analysed(network, "--latency b:a").1, &["no value gets from `b` to `a`"]);
+}
+
+#[test]
+fn too_many_paths_still_give_bounds() {
+    let stage = |n: u32| {
+        let (inputs, step) =
+            if n == 0 { (String::new(), "two") } else { (format!("a{0}, b{0}", n - 1), "both") };
+        format!(
+            "channel a{n} : int\nchannel b{n} : int\nnode n{n} implements {step} ({inputs}) --> (a{n}, b{n}) every 1ms\n"
+        )
+    };
+    let ends = "step two () --> p { p = 1, 2 }\nstep both p --> q { q = p }\nnode last implements take (a39, b39) --> () every 1ms";
+    let (_, result) =
+        analysed(&((0..40).map(stage).collect::<String>() + ends), "--latency n0:last");
+    assert_eq!(
+        [&result["latencies"][0]["best_ns"], &result["latencies"][0]["worst_ns"]],
+        [40_000_000; 2]
+    );
+}
+
+#[test]
+fn a_missed_deadline_and_a_missing_wcet_are_reported() {
+    let pair = |wcet: &str| {
+        format!(
+            "step idle () --> () {{ }}\nnode a implements idle () --> () every 70ms wcet 26ms\nnode b implements idle () --> () every 100ms {wcet}"
+        )
+    };
+    // Lehoczky's example, in which the fifth job is the slowest.
+    let (status, late) = analysed(&pair("wcet 62ms"), "");
+    assert_eq!(
+        (status, &late["schedulable"], &late["nodes"][1]["response_ns"]),
+        (1, &json!(false), &json!(118_000_000))
+    );
+    assert_eq!(analysed(&pair("wcet 90ms"), "").1["nodes"][1]["response_ns"], "unbounded");
+    let (status, partial) = analysed(&pair(""), "");
+    assert_eq!((status, &partial["schedulable"]), (0, &Value::Null));
+    mentions(&partial, &["`wcet` of `b`"]);
+}
+
+#[test]
+fn callers_of_one_prototype_clash_only_if_they_can_fire_together() {
+    let pair = |timing: &str| {
+        format!(
+            "step say () --> () {{ _ = show 1 }}\nnode a implements say () --> () every 4ms\nnode b implements say () --> () every {timing}"
+        )
+    };
+    mentions(&analysed(&pair("6ms offset 2ms"), "").1, &["`a` and `b` can call `show`", "at 8ms"]);
+    assert_eq!(analysed(&pair("6ms offset 1ms"), "").1["diagnostics"], json!([]));
+    let turns = "step say x --> y { _ = show x; y = x }\nchannel c : int = { 1 }\nchannel d : int
+        node a implements say (c) --> (d) every 1ms\nnode b implements say (d) --> (c) every 1ms";
+    assert_eq!(analysed(turns, "").1["diagnostics"], json!([]));
+}
+
+#[test]
+fn past_the_work_limit_the_answer_is_safe_or_unknown() {
+    let periods = ["999999937ns", "999999929ns", "999999893ns"].iter().enumerate();
+    let ring = periods.map(|(n, period)| format!("channel c{n} : int = {{ 1 }}\nnode n{n} implements pass (c{n}) --> (c{}) every {period}\n", (n + 1) % 3));
+    assert_eq!(
+        column(&analysed(&ring.collect::<String>(), "").1, "channels", "bound"),
+        json!([3, 2, 2])
+    );
+    let line = "channel c : int\nchannel d : int\nnode a implements one () --> (c) every 999999937ns
+        node b implements pass (c) --> (d) every 99999989ns\nnode z implements take (d) --> () every 999999929ns";
+    let (status, result) = analysed(line, "--latency a:z");
+    assert_eq!((status, column(&result, "channels", "bound")), (1, json!([1, "unknown"])));
+    mentions(&result, &["work limit", "declare a `capacity`"]);
+}

@@ -16,7 +16,6 @@ pub fn mimosa(arguments: &str) -> Measured {
     once(Command::new(env!("CARGO_BIN_EXE_mimosa")).args(shlex::split(arguments).unwrap()))
 }
 
-#[expect(clippy::zombie_processes, reason = "`wait4` waits")]
 pub fn once(command: &mut Command) -> Measured {
     let start = Instant::now();
     let mut child =

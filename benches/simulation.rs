@@ -12,7 +12,7 @@ pub fn filters() {
     let theirs = median(5, || in_process(|| by_hand::filters(black_box(MILLISECONDS))));
     assert_eq!(ours.output, theirs.output);
     let ratio = ours.time.div_duration_f64(theirs.time);
-    println!("  mimosa {:.0?}, by hand {:.0?}: {ratio:.2} times the time", ours.time, theirs.time);
+    println!("  mimosa {:.2?}, by hand {:.2?}: {ratio:.2} times the time", ours.time, theirs.time);
 }
 
 pub fn memory() {

@@ -39,10 +39,13 @@ impl Builder {
         prototype: &str,
         mut answer: impl FnMut(Call) -> R + 'static,
     ) -> Self {
-        let bound =
-            self.inputs.bind(prototype, move |mimosa_sim::Call { time, node, argument }| {
-                answer(Call { time: Duration::from_nanos(time), node, argument }).into()
-            });
+        let bound = self.inputs.bind(
+            prototype,
+            "a closure",
+            move |mimosa_sim::Call { time, node, argument, .. }| {
+                Ok(answer(Call { time: Duration::from_nanos(time), node, argument }).into())
+            },
+        );
         if let Err([message, hint]) = bound {
             self.error.get_or_insert(Error::new(ErrorKind::Binding, format!("{message}; {hint}")));
         }

@@ -15,10 +15,18 @@ use crate::stimulus::Stimulus;
 pub struct Call<'a> {
     pub time: Time,
     pub node: &'a str,
+    pub node_id: NodeId,
     pub argument: Value,
 }
 
-pub type Closure = Box<dyn FnMut(Call) -> Value>;
+/// Why a binding cannot answer: a fault of its own making.
+#[derive(Debug)]
+pub struct Refusal {
+    pub cause: String,
+    pub hint: String,
+}
+
+pub type Closure = Box<dyn FnMut(Call) -> Result<Value, Refusal>>;
 
 pub enum Binding {
     Stimulus(Stimulus),
@@ -67,11 +75,11 @@ impl Bindings {
         let none =
             || matches!(instance.output.kind(), TypeKind::Option(_)).then_some(Value::Option(None));
         let value = match binding {
-            Binding::Closure(closure) => closure(Call {
-                time: now,
-                node: node_name,
-                argument: words::decode(&instance.input, argument),
-            }),
+            Binding::Closure(closure) => {
+                let argument = words::decode(&instance.input, argument);
+                let answer = closure(Call { time: now, node: node_name, node_id: node, argument });
+                answer.map_err(|refusal| Cause::Refused(prototype, refusal))?
+            }
             Binding::Stimulus(Stimulus::Listed(values)) => {
                 values.pop_front().or_else(none).ok_or(Cause::InputEnded(prototype))?
             }

@@ -8,6 +8,8 @@ use mimosa_syntax::text::{counted, excerpt, grouped};
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Diagnostic, Findings, Program, Span, Value};
 
+use crate::bindings::Refusal;
+
 #[derive(Clone, Debug)]
 pub enum Ending {
     /// A prototype was called after the last of its listed values.
@@ -39,6 +41,7 @@ pub enum Cause {
     InputEnded(InstanceId),
     NoRowYet { prototype: InstanceId, first: Time },
     WrongAnswer(InstanceId, Value),
+    Refused(InstanceId, Refusal),
     OverCapacity(ChannelId),
     TooManyWaiting { fullest: ChannelId, limit: u64 },
 }
@@ -81,6 +84,9 @@ impl Cause {
                     program.instances[prototype].output.brief()
                 )],
             ),
+            Self::Refused(prototype, Refusal { cause, hint }) => {
+                (name_of(prototype).span, cause, vec![hint])
+            }
             Self::OverCapacity(channel) => {
                 let channel = blame(channel);
                 let capacity = counted(channel.capacity.unwrap_or_default(), "value");

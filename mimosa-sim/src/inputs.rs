@@ -6,7 +6,7 @@ use mimosa_syntax::program::{ChannelId, InstanceId};
 use mimosa_syntax::text::{excerpt, nearest, quoted};
 use mimosa_syntax::{Diagnostic, Findings, Program, Source, Span, Type, TypeKind, Value};
 
-use crate::bindings::{Binding, Call};
+use crate::bindings::{Binding, Call, Refusal};
 use crate::stimulus::{self, Stimulus};
 
 pub struct Inputs {
@@ -58,11 +58,12 @@ impl Inputs {
             [..self.targets.partition_point(|target| !matches!(target.role, Role::Sink(_)))]
     }
 
-    /// Fails with a message and a hint.
+    /// `origin` names what asks for the binding. Fails with a message and a hint.
     pub fn bind(
         &mut self,
         name: &str,
-        closure: impl FnMut(Call) -> Value + 'static,
+        origin: &str,
+        closure: impl FnMut(Call) -> Result<Value, Refusal> + 'static,
     ) -> Result<(), [String; 2]> {
         let prototypes =
             || self.targets.iter().enumerate().filter(|(_, t)| !matches!(t.role, Role::Channel(_)));
@@ -70,7 +71,7 @@ impl Inputs {
             let hint = suggestion(name, prototypes().map(|(_, target)| target));
             return Err([format!("no node calls a prototype named `{}`", excerpt(name)), hint]);
         };
-        self.set(index, Binding::Closure(Box::new(closure)), "a closure")
+        self.set(index, Binding::Closure(Box::new(closure)), origin)
     }
 
     fn set(&mut self, target: usize, binding: Binding, origin: &str) -> Result<(), [String; 2]> {

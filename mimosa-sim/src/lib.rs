@@ -18,9 +18,10 @@ mod simulation;
 mod stimulus;
 mod summary;
 
-pub use bindings::Call;
+pub use bindings::{Call, Refusal};
 pub use ending::{Ending, Fault};
 pub use history::Printer;
 pub use inputs::Inputs;
-pub use simulation::{EngineKind, Options, Schedule, Simulation};
+pub use simulation::{EngineKind, Options, PinChange, Pins, Schedule, Simulation};
+pub use stimulus::timed_columns;
 pub use summary::{ChannelSummary, NodeSummary, Summary};

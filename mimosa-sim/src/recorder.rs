@@ -5,19 +5,18 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 
 use crossbeam_channel::{Receiver, Sender};
-use mimosa_syntax::program::{ChannelId, InstanceId, NodeId, Port, PortKind};
+use mimosa_syntax::program::{ChannelId, InstanceId, NodeId};
 use mimosa_syntax::time::Time;
-use mimosa_syntax::{Program, Type, TypeKind, words};
-use mimosa_trace::Writer;
-use mimosa_trace::format::{self, End, Event, Header, Kind};
-use serde::ser::{Serialize, SerializeMap, Serializer};
+use mimosa_syntax::{Program, Type};
+use mimosa_trace::format::{End, Event, Kind};
+use mimosa_trace::{Datum, PinLevel, Writer};
 
 /// With the few batches that may wait, this bounds the memory that tracing takes.
 const BATCH_WORDS: usize = 1 << 15;
 const BATCHES_WAITING: usize = 4;
 
 /// In a batch, an event is its index here, its time, its node or channel, and then its details.
-const KINDS: [Kind; 5] = [Kind::Write, Kind::Fire, Kind::Idle, Kind::Read, Kind::Call];
+const KINDS: [Kind; 6] = [Kind::Write, Kind::Fire, Kind::Idle, Kind::Read, Kind::Call, Kind::Pin];
 
 enum Message {
     Events(Vec<u64>),
@@ -35,7 +34,7 @@ pub struct Recorder {
 
 impl Recorder {
     pub fn start(program: Arc<Program>, out: Box<dyn Write + Send>) -> io::Result<Self> {
-        let writer = Writer::new(out, &header(&program))?;
+        let writer = Writer::new(out, &mimosa_trace::header(&program, "simulation"))?;
         let (sender, receiver) = crossbeam_channel::bounded(BATCHES_WAITING);
         // The stack is for values nested as deeply as types can be.
         let thread = std::thread::Builder::new().name("trace".into()).stack_size(16 << 20);
@@ -83,6 +82,13 @@ impl Recorder {
             .extend([prototype as u64].iter().chain(argument).chain(result));
     }
 
+    pub fn pin(&mut self, time: Time, pin: u8, level: PinLevel) {
+        self.begin(Kind::Pin, time, pin.into()).extend(match level {
+            PinLevel::Digital(is_high) => [0, is_high.into()],
+            PinLevel::Duty(share) => [1, share.to_bits()],
+        });
+    }
+
     fn send(&mut self, message: Message) {
         self.has_failed |= self.sender.send(message).is_err();
     }
@@ -102,40 +108,6 @@ impl Recorder {
         self.send_batch();
         self.send(Message::End(end));
         self.thread.join().unwrap_or_else(|_| Err(io::Error::other("the writer panicked")))
-    }
-}
-
-fn header(program: &Program) -> Header {
-    let port = |port: &Port| format::Port {
-        channel: program.channels[port.channel].name.text.clone(),
-        optional: port.kind == PortKind::Optional,
-        up_to: if let PortKind::UpTo(most) = port.kind { Some(most as u64) } else { None },
-    };
-    let nodes = program.nodes.iter().map(|node| format::Node {
-        name: node.name.text.clone(),
-        step: program.step_of(node.instance).name.text.clone(),
-        period_ns: node.period,
-        offset_ns: node.offset,
-        inputs: node.inputs.iter().map(port).collect(),
-        outputs: node.outputs.iter().map(port).collect(),
-    });
-    let channels = program.channels.iter().map(|channel| format::Channel {
-        name: channel.name.text.clone(),
-        ty: channel.ty.to_string(),
-        register: channel.is_register,
-        capacity: channel.capacity,
-    });
-    let prototypes = program.prototypes().into_iter().map(|id| format::Prototype {
-        name: program.step_of(id).name.text.clone(),
-        input: program.instances[id].input.to_string(),
-        output: program.instances[id].output.to_string(),
-    });
-    let origin = "simulation".into();
-    Header {
-        origin,
-        nodes: nodes.collect(),
-        channels: channels.collect(),
-        prototypes: prototypes.collect(),
     }
 }
 
@@ -172,14 +144,21 @@ impl<'a> Unpacker<'a> {
         self.take(1)[0] as usize
     }
 
-    fn value(&mut self, ty: &'a Type) -> Option<Json<'a>> {
-        Some(Json(ty, self.take(ty.width())))
+    fn value(&mut self, ty: &'a Type) -> Option<Datum<'a>> {
+        Some(Datum::Words(ty, self.take(ty.width())))
     }
 
-    fn event(&mut self, program: &'a Program) -> Event<&'a str, Json<'a>> {
+    fn event(&mut self, program: &'a Program) -> Event<&'a str, Datum<'a>> {
         let kind = KINDS[self.index()];
         let (mut event, subject) = (Event::new(self.take(1)[0], kind), self.index());
         let channel_name = |channel: usize| program.channels[channel].name.text.as_str();
+        if kind == Kind::Pin {
+            let level = match *self.take(2) {
+                [0, level] => PinLevel::Digital(level != 0),
+                ref duty => PinLevel::Duty(f64::from_bits(duty[1])),
+            };
+            return mimosa_trace::pin_event(event.t, subject as u8, level);
+        }
         if let Kind::Write | Kind::Read = kind {
             event.channel = Some(channel_name(subject));
             event.written = (kind == Kind::Read).then(|| self.take(1)[0]);
@@ -197,34 +176,5 @@ impl<'a> Unpacker<'a> {
             event.result = self.value(&instance.output).filter(|_| !instance.output.is_unit());
         }
         event
-    }
-}
-
-/// A value in the trace's JSON form.
-struct Json<'a>(&'a Type, &'a [u64]);
-
-impl Serialize for Json<'_> {
-    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let Self(ty, words) = *self;
-        let items = || words::items(ty, words).map(|(ty, words)| Json(ty, words));
-        match ty.kind() {
-            TypeKind::Int => to.serialize_i64(words[0] as i64),
-            TypeKind::Bool => to.serialize_bool(words[0] != 0),
-            TypeKind::Float => match f64::from_bits(words[0]) {
-                f64::INFINITY => to.serialize_str("Infinity"),
-                f64::NEG_INFINITY => to.serialize_str("-Infinity"),
-                number if number.is_nan() => to.serialize_str("NaN"),
-                number => to.serialize_f64(number),
-            },
-            TypeKind::Unit | TypeKind::Tuple(_) | TypeKind::List(..) => to.collect_seq(items()),
-            TypeKind::Option(_) => match items().next() {
-                None => to.serialize_none(),
-                Some(content) => {
-                    let mut map = to.serialize_map(Some(1))?;
-                    map.serialize_entry("some", &content)?;
-                    map.end()
-                }
-            },
-        }
     }
 }

@@ -9,8 +9,11 @@ use mimosa_syntax::time::{LATEST, Time};
 use mimosa_syntax::{Diagnostic, Findings, Program, Span};
 use mimosa_trace::format::{End, Reason};
 
-use crate::bindings::Bindings;
-use crate::ending::Ending;
+use mimosa_syntax::program::{InstanceId, NodeId};
+use mimosa_trace::PinLevel;
+
+use crate::bindings::{Bindings, Refusal};
+use crate::ending::{Cause, Ending};
 use crate::feeds::Feeds;
 use crate::history::{History, Printer};
 use crate::inputs::Inputs;
@@ -56,12 +59,24 @@ impl Default for Options {
     }
 }
 
+/// Pins that change in the time between releases. Bindings read and drive them.
+pub trait Pins {
+    fn next_change(&mut self) -> Time;
+
+    /// Makes the next change. Fails with the node and prototype that it is a fault for.
+    fn change(&mut self) -> Result<Option<PinChange>, (NodeId, InstanceId, Refusal)>;
+}
+
+pub type PinChange = (u8, PinLevel);
+
 pub struct Simulation {
     program: Arc<Program>,
     network: Network,
     history: History,
     timeline: Timeline,
     feeds: Feeds,
+    pins: Option<Box<dyn Pins>>,
+    next_pin_change: Time,
     shuffled: Option<Shuffled>,
     stack_bytes: usize,
     fallback: Option<String>,
@@ -88,6 +103,8 @@ impl Simulation {
             ),
             timeline: Timeline::new(&program),
             feeds: Feeds::new(&program, channels, options.seed),
+            pins: None,
+            next_pin_change: Time::MAX,
             shuffled,
             stack_bytes: engine.stack_bytes(),
             network: Network::new(&program, engine, bindings),
@@ -106,6 +123,10 @@ impl Simulation {
 
     pub fn print_with(&mut self, printer: Printer) {
         self.history.printer = Some(printer);
+    }
+
+    pub fn connect(&mut self, mut pins: Box<dyn Pins>) {
+        (self.next_pin_change, self.pins) = (pins.next_change(), Some(pins));
     }
 
     /// To be called before the run starts.
@@ -128,7 +149,7 @@ impl Simulation {
     /// When something next happens.
     #[inline]
     pub fn next_instant(&self) -> Time {
-        self.timeline.next_instant().min(self.feeds.next_instant())
+        self.timeline.next_instant().min(self.feeds.next_instant()).min(self.next_pin_change)
     }
 
     /// Performs the releases before `horizon`, unless paused. An ending is final.
@@ -151,13 +172,34 @@ impl Simulation {
             {
                 return Ok(());
             }
+            self.change_pins(now)?;
             self.instant(now)?;
+            if let Some(pins) = &mut self.pins {
+                self.next_pin_change = pins.next_change();
+            }
             if self.history.broken.is_some()
                 || self.history.recorder.as_ref().is_some_and(|r| r.has_failed)
             {
                 return Err(self.history.broken.take().unwrap_or(Ending::Trace));
             }
         }
+    }
+
+    #[inline]
+    fn change_pins(&mut self, now: Time) -> Result<(), Ending> {
+        while let Some(pins) = &mut self.pins
+            && pins.next_change() == now
+        {
+            let refused = |(node, prototype, why)| {
+                Cause::Refused(prototype, why).ending(&self.program, Some(node), now)
+            };
+            if let (Some((pin, level)), Some(recorder)) =
+                (pins.change().map_err(refused)?, &mut self.history.recorder)
+            {
+                recorder.pin(now, pin, level);
+            }
+        }
+        Ok(())
     }
 
     /// First the writes that are tagged `now`, then the releases.

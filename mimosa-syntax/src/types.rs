@@ -110,14 +110,14 @@ impl fmt::Debug for Type {
 
 /// The limit that a type exceeds.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Oversized {
+pub enum Oversized {
     Size,
     Depth,
 }
 
 /// The one maker of a program's types.
 #[derive(Default)]
-pub(crate) struct Types(FxHashMap<TypeKind, Type>);
+pub struct Types(FxHashMap<TypeKind, Type>);
 
 impl Types {
     pub fn intern(&mut self, kind: TypeKind) -> Result<Type, Oversized> {
@@ -145,6 +145,10 @@ impl Types {
         let made = Type(Arc::new(Measured { kind: kind.clone(), width, size, depth }));
         self.0.insert(kind, made.clone());
         Ok(made)
+    }
+
+    pub fn scalar(&mut self, kind: TypeKind) -> Type {
+        self.intern(kind).expect("a scalar is within every limit")
     }
 
     /// No types are `unit`, one is itself, several are a tuple.

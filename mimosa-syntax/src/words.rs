@@ -73,3 +73,15 @@ pub fn append(ty: &Type, value: &Value, words: &mut Vec<u64>) -> Result<(), Wron
     words.resize(start + ty.width(), 0);
     encode(ty, value, &mut words[start..])
 }
+
+/// Whether words from outside are a value of type `ty`, and so safe to decode.
+pub fn is_valid(ty: &Type, words: &[u64]) -> bool {
+    let most = match ty.kind() {
+        TypeKind::Option(_) => 1,
+        TypeKind::List(_, most) => *most as u64,
+        _ => u64::MAX,
+    };
+    words.len() == ty.width()
+        && words.first().is_none_or(|&first| first <= most)
+        && items(ty, words).all(|(item, words)| crate::deeper(|| is_valid(item, words)))
+}

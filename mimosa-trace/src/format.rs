@@ -5,7 +5,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 pub const FORMAT: &str = "mimosa-trace";
 pub const VERSION: u64 = 1;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Header {
     pub origin: String,
     pub nodes: Vec<Node>,
@@ -62,6 +62,8 @@ pub enum Kind {
     Read,
     Call,
     Pin,
+    /// The trace link lost this release of the node, and any up to its next event.
+    Gap,
     /// A kind that a later release added.
     #[serde(other)]
     Unknown,
@@ -97,6 +99,11 @@ pub struct Event<N = String, V = serde_json::Value> {
     pub result: Option<V>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub written: Option<u64>,
+    /// When a device began and ended the release.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub finish: Option<u64>,
 }
 
 fn absent<V>() -> Option<V> {
@@ -122,6 +129,8 @@ impl<N, V> Event<N, V> {
             value,
             result,
             written: None,
+            start: None,
+            finish: None,
         }
     }
 }

@@ -4,6 +4,7 @@
 #![doc(hidden)]
 
 mod diff;
+mod encode;
 pub mod format;
 mod reader;
 mod scanner;
@@ -11,5 +12,6 @@ mod wording;
 mod writer;
 
 pub use diff::{Comparison, Difference, diff};
+pub use encode::{Datum, PinLevel, header, pin_event};
 pub use reader::{ReadError, Reader};
 pub use writer::Writer;

@@ -40,6 +40,7 @@ impl fmt::Display for Event {
             Kind::Read => write!(f, "{shown} is read from `{channel}`"),
             Kind::Call => write!(f, "`{node}` calls `{step}` with {shown}"),
             Kind::Pin => write!(f, "pin {} becomes {shown}", self.pin.unwrap_or_default()),
+            Kind::Gap => write!(f, "the trace link loses releases of `{node}`"),
             Kind::Unknown => write!(f, "there is an event of a newer kind"),
         }?;
         if let Some(result) = &self.result {

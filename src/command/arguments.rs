@@ -6,7 +6,7 @@ use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
 use mimosa_sim::Options;
 use mimosa_syntax::time::{Time, parse_duration};
 
-/// Checks, simulates and analyses Mimosa networks.
+/// Checks, simulates and analyses Mimosa networks, and runs them on a Raspberry Pi Pico.
 #[derive(Parser)]
 #[command(name = "mimosa", version, max_term_width = 100)]
 #[command(
@@ -28,6 +28,14 @@ pub enum Command {
     Run(Run),
     /// Find channel bounds, deadlocks, latencies and response times
     Analyze(Analyze),
+    /// Compile a network to firmware for the Pico
+    Build(Build),
+    /// Build, and copy the firmware to a Pico in BOOTSEL mode
+    Deploy(Deploy),
+    /// Build, and run the firmware on an emulated Pico, cycle by cycle
+    Emulate(Emulate),
+    /// Show the output of a Pico, and record its trace
+    Monitor(Monitor),
     /// Work with timing traces
     #[command(subcommand)]
     Trace(Trace),
@@ -55,6 +63,7 @@ pub enum Format {
 }
 
 #[derive(Args)]
+#[command(mut_group("Pins", |pins| pins.requires("board")))]
 pub struct Run {
     /// The program
     pub file: PathBuf,
@@ -92,6 +101,11 @@ pub struct Run {
     /// How many values may wait in all channels together
     #[arg(long, value_name = "N", default_value_t = Options::MOST_WAITING)]
     pub max_waiting: u64,
+    /// Bind prototypes as this board file does, to ideal pins
+    #[arg(long, value_name = "BOARD.toml")]
+    pub board: Option<PathBuf>,
+    #[command(flatten)]
+    pub pins: Pins,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -128,5 +142,90 @@ fn two_names(text: &str) -> Result<[String; 2], &'static str> {
 #[derive(Subcommand)]
 pub enum Trace {
     /// Describe the first difference between two traces
-    Diff { a: PathBuf, b: PathBuf },
+    Diff {
+        a: PathBuf,
+        b: PathBuf,
+        /// How far apart a pin's changes may be, such as 63ns
+        #[arg(long, value_name = "DURATION", value_parser = parse_duration, default_value = "0")]
+        tolerance: Time,
+    },
+}
+
+#[derive(Args)]
+pub struct Target {
+    /// The program
+    pub file: PathBuf,
+    /// The board file [default: NAME.pico.toml beside NAME.mim]
+    #[arg(long, value_name = "BOARD.toml")]
+    pub board: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Pins {
+    /// Drive input pins from a CSV, JSON or VCD file. May be repeated
+    #[arg(long = "pins", value_name = "STIMULUS")]
+    pub files: Vec<PathBuf>,
+    /// Drive an input pin with a square wave, as in 3=200kHz. May be repeated
+    #[arg(long = "square", value_name = "PIN=FREQUENCY")]
+    pub squares: Vec<String>,
+    /// Connect an output pin to an input pin, as in 2:3. May be repeated
+    #[arg(long = "wire", value_name = "FROM:TO")]
+    pub wires: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    pub target: Target,
+    /// The firmware; an ELF file goes beside it [default: NAME.uf2]
+    #[arg(long, short, value_name = "OUT.uf2")]
+    pub output: Option<PathBuf>,
+    /// Also write the firmware's sources, as a cargo project to carry on from
+    #[arg(long, value_name = "DIR")]
+    pub emit_project: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Deploy {
+    #[command(flatten)]
+    pub target: Target,
+    /// The Pico's drive, if it is not found by itself
+    #[arg(long, value_name = "DIR")]
+    pub drive: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Emulate {
+    #[command(flatten)]
+    pub target: Target,
+    /// Cover the releases before this time, such as 20ms
+    #[arg(long = "for", value_name = "DURATION", value_parser = parse_duration, allow_hyphen_values = true)]
+    pub horizon: Time,
+    /// Write the timing trace to this file
+    #[arg(long, value_name = "OUT.json")]
+    pub trace: Option<PathBuf>,
+    #[command(flatten)]
+    pub pins: Pins,
+    /// Print no values, execution times or progress; warnings and errors remain
+    #[arg(long, short)]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct Monitor {
+    /// The serial port, or a file of bytes captured from one [default: the Pico's USB port]
+    #[arg(long, value_hint = ValueHint::FilePath)]
+    pub port: Option<String>,
+    /// The bits per second of a UART link
+    #[arg(long, value_name = "N", default_value_t = 921_600)]
+    pub baud: u32,
+    /// Stop at this time since the network started [default: at Ctrl-C or a fault]
+    #[arg(long = "for", value_name = "DURATION", value_parser = parse_duration, allow_hyphen_values = true)]
+    pub horizon: Option<Time>,
+    /// Write the timing trace to this file
+    #[arg(long, value_name = "OUT.json")]
+    pub trace: Option<PathBuf>,
+    /// Print no values; warnings and errors remain
+    #[arg(long, short)]
+    pub quiet: bool,
 }

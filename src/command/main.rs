@@ -7,6 +7,8 @@ mod console;
 mod load;
 mod outputs;
 mod pacing;
+mod pico;
+mod progress;
 mod run;
 mod stats;
 mod trace;
@@ -43,6 +45,10 @@ fn dispatch(command: Command) -> Outcome {
         Command::Check(arguments) => check::check(&arguments),
         Command::Run(arguments) => run::run(&arguments),
         Command::Analyze(arguments) => analyze::analyze(&arguments),
+        Command::Build(arguments) => pico::build::build(&arguments),
+        Command::Deploy(arguments) => pico::deploy::deploy(&arguments),
+        Command::Emulate(arguments) => pico::emulate::emulate(&arguments),
+        Command::Monitor(arguments) => pico::monitor::monitor(&arguments),
         Command::Trace(command) => trace::dispatch(command),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -1,12 +1,38 @@
 //! Creates output files, and never on top of an input.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Write};
 use std::path::Path;
 
 use crate::console::{Failure, Outcome};
 
 pub fn create<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Outcome<File> {
+    protect(path, inputs)?;
+    File::create(path).map_err(|cause| unwritable(path, &cause))
+}
+
+pub fn write<'a>(
+    path: &Path,
+    bytes: &[u8],
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Outcome<()> {
+    create(path, inputs)?.write_all(bytes).map_err(|cause| unwritable(path, &cause))
+}
+
+/// Fails as `create` would, but leaves the file as it is. For before long work.
+pub fn check<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Outcome<()> {
+    protect(path, inputs)?;
+    let tried = match path.symlink_metadata() {
+        Err(_) => File::create_new(path).map(drop).and_then(|()| std::fs::remove_file(path)),
+        Ok(_) if path.is_file() || path.is_dir() => {
+            File::options().append(true).open(path).map(drop)
+        }
+        Ok(_) => Ok(()),
+    };
+    tried.map_err(|cause| unwritable(path, &cause))
+}
+
+fn protect<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Outcome<()> {
     let refuse = |why: String| {
         Err(Failure::new(
             format!("will not overwrite {}: {why}", path.display()),
@@ -25,7 +51,7 @@ pub fn create<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Ou
             return refuse("it is a program".into());
         }
     }
-    File::create(path).map_err(|cause| unwritable(path, &cause))
+    Ok(())
 }
 
 pub fn unwritable(path: &Path, cause: &io::Error) -> Failure {

@@ -2,42 +2,37 @@
 //! bar, Ctrl-C, and waiting for the wall clock.
 
 use std::cell::RefCell;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
 use mimosa_sim::{Ending, Simulation};
 use mimosa_syntax::Program;
 use mimosa_syntax::time::Time;
 
 use crate::arguments::Run;
 use crate::console::{self, Status};
+use crate::progress::Progress;
 
 const TICK: Duration = Duration::from_millis(50);
-const BAR_AFTER: Duration = Duration::from_millis(500);
 /// Lateness below this is the operating system's, and not worth a warning.
 const NOTICEABLY_LATE: Duration = Duration::from_millis(100);
 const OUTPUT_BYTES: usize = 1 << 16;
 
 /// Standard output in whole lines, so that the progress bar never lands inside one.
-#[derive(Default)]
 struct Lines {
     pending: Vec<u8>,
-    bar: Option<ProgressBar>,
+    progress: Progress,
 }
 
 impl Lines {
     fn flush(&mut self) -> io::Result<()> {
-        let write = || io::stdout().write_all(&self.pending);
-        let written = match &self.bar {
-            Some(bar) if !self.pending.is_empty() && io::stdout().is_terminal() => {
-                bar.suspend(write)
-            }
-            _ => write(),
-        };
+        if self.pending.is_empty() {
+            return Ok(());
+        }
+        let written = self.progress.around_output(|| io::stdout().write_all(&self.pending));
         self.pending.clear();
         written
     }
@@ -46,7 +41,6 @@ impl Lines {
 pub struct Pacer {
     horizon: Time,
     realtime: bool,
-    shows_progress: bool,
     lines: Rc<RefCell<Lines>>,
     interrupted: Arc<AtomicBool>,
 }
@@ -73,7 +67,8 @@ impl Pacer {
         arguments: &Run,
         horizon: Time,
     ) -> Self {
-        let lines = Rc::new(RefCell::new(Lines::default()));
+        let progress = Progress::new(horizon, "simulated", arguments.quiet);
+        let lines = Rc::new(RefCell::new(Lines { pending: Vec::new(), progress }));
         if !arguments.quiet {
             let (lines, unit) = (lines.clone(), program.time_unit());
             simulation.print_with(Box::new(move |time, name, value| {
@@ -89,14 +84,8 @@ impl Pacer {
                 pause.store(true, Relaxed);
             }
         });
-        let shows_progress = !arguments.quiet && io::stderr().is_terminal();
-        Self {
-            horizon,
-            realtime: arguments.realtime,
-            shows_progress,
-            lines,
-            interrupted: catch_interrupts(),
-        }
+
+        Self { horizon, realtime: arguments.realtime, lines, interrupted: catch_interrupts() }
     }
 
     pub fn was_interrupted(&self) -> bool {
@@ -121,31 +110,14 @@ impl Pacer {
             outcome = simulation.run_until(until);
             let flushed = self.lines.borrow_mut().flush();
             outcome = outcome.and(flushed.map_err(|error| Ending::Output(error.into())));
-            if self.shows_progress && start.elapsed() > BAR_AFTER {
-                self.show_progress(simulation.reached());
-            }
+            self.lines.borrow_mut().progress.show(simulation.reached());
         }
-        self.lines.borrow_mut().bar.take().inspect(|bar| bar.finish_and_clear());
+        self.lines.borrow_mut().progress.clear();
         if latest > NOTICEABLY_LATE {
             console::warning(format_args!(
                 "the simulation fell up to {latest:.1?} behind real time"
             ));
         }
         outcome
-    }
-
-    fn show_progress(&self, reached: Time) {
-        let mut lines = self.lines.borrow_mut();
-        let bar = lines.bar.get_or_insert_with(|| {
-            let style =
-                ProgressStyle::with_template("{bar:40} {percent:>3}%  {msg} simulated, {eta} left");
-            let bar =
-                ProgressBar::new(self.horizon).with_style(style.expect("the template is valid"));
-            bar.set_position(reached);
-            bar.reset_eta();
-            bar
-        });
-        bar.set_message(format!("{:.1?}", Duration::from_nanos(reached)));
-        bar.set_position(reached);
     }
 }

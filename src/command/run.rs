@@ -1,5 +1,6 @@
 //! `mimosa run`.
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 use mimosa_sim::{Ending, EngineKind, Options, Simulation, Summary};
@@ -10,15 +11,21 @@ use mimosa_syntax::{Findings, Program};
 use crate::arguments::{Engine, Run, Schedule};
 use crate::console::{self, Outcome, Status};
 use crate::pacing::Pacer;
-use crate::{load, outputs, stats};
+use crate::{load, outputs, pico, stats};
 
 const DEFAULT_HORIZON: Time = 1_000_000_000;
 const MOST_WARNINGS: usize = 10;
 
 pub fn run(arguments: &Run) -> Outcome {
     let program = load::program(&arguments.file, arguments.open)?;
-    let mut simulation =
-        Simulation::new(load::inputs(&program, &arguments.inputs)?, options(arguments))?;
+    let mut inputs = load::inputs(&program, &arguments.inputs)?;
+    let pins = arguments
+        .board
+        .as_ref()
+        .map(|board| pico::ideal_pins(&program, board, &arguments.pins, &mut inputs))
+        .transpose()?;
+    let mut simulation = Simulation::new(inputs, options(arguments))?;
+    pins.into_iter().for_each(|pins| simulation.connect(Box::new(pins)));
     tracing::info!("compiled");
     if let Some(why) = simulation.fallback() {
         console::warning(format_args!("{why}, so the slower rewriting interpreter runs it"));
@@ -32,7 +39,8 @@ pub fn run(arguments: &Run) -> Outcome {
     // Last of all, so that a run that cannot start leaves an older trace alone.
     if let Some(path) = &arguments.trace {
         let stimuli = arguments.inputs.iter().filter_map(|input| load::input_file(input));
-        let file = outputs::create(path, stimuli.chain([arguments.file.as_path()]))?;
+        let others = arguments.pins.files.iter().chain(&arguments.board).chain([&arguments.file]);
+        let file = outputs::create(path, stimuli.chain(others.map(PathBuf::as_path)))?;
         simulation.trace_to(Box::new(file)).map_err(|cause| outputs::unwritable(path, &cause))?;
     }
     if arguments.horizon.is_none() && !arguments.quiet {

@@ -10,13 +10,13 @@ use crate::console::{self, Outcome, Status};
 
 pub fn dispatch(command: Trace) -> Outcome {
     match command {
-        Trace::Diff { a, b } => diff(&a, &b),
+        Trace::Diff { a, b, tolerance } => diff(&a, &b, tolerance),
     }
 }
 
-fn diff(a: &Path, b: &Path) -> Outcome {
+fn diff(a: &Path, b: &Path, tolerance: u64) -> Outcome {
     let mut traces = [Reader::open(a)?, Reader::open(b)?];
-    let comparison = mimosa_trace::diff(&mut traces)?;
+    let comparison = mimosa_trace::diff(&mut traces, tolerance)?;
     traces.iter().filter_map(Reader::warning).for_each(console::warning);
     match comparison {
         Comparison::Same { events } => {

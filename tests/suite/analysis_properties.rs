@@ -82,7 +82,9 @@ fn run(program: &Arc<Program>, rng: &mut Rng) -> ([Summary; 2], String) {
         let (ty, mut rng, mut moods) =
             (program.instances[prototype].output.clone(), rng.fork(), [3; 16]);
         inputs
-            .bind(&program.step_of(prototype).name.text, move |_| answer(&ty, &mut rng, &mut moods))
+            .bind(&program.step_of(prototype).name.text, "the test", move |_| {
+                Ok(answer(&ty, &mut rng, &mut moods))
+            })
             .unwrap();
     }
     let options = Options { engine: EngineKind::Rewrite, ..Options::default() };

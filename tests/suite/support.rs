@@ -43,7 +43,11 @@ pub fn command(folder: &Path, arguments: &str) -> Command {
 }
 
 pub fn mimosa(folder: &Path, arguments: &str) -> Done {
-    let output = command(folder, arguments).output().unwrap();
+    finish(&mut command(folder, arguments))
+}
+
+pub fn finish(command: &mut Command) -> Done {
+    let output = command.output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Done {
         status: output.status.code().unwrap_or(-1),
@@ -125,4 +129,14 @@ pub fn seeds(count: u64) -> std::ops::Range<u64> {
 
 pub fn utf16(text: &str) -> Vec<u8> {
     format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
+}
+
+/// Each example shows, in a comment, the arguments of the `run` that its reference trace comes from.
+pub fn examples() -> impl Iterator<Item = (String, PathBuf)> {
+    ["examples", "examples/pico"].into_iter().flat_map(|folder| files(folder, "mim")).map(|path| {
+        let text = fs::read_to_string(&path).unwrap();
+        let arguments =
+            text.lines().find_map(|line| line.strip_prefix("//     mimosa run ")).unwrap();
+        (arguments.into(), Path::new(ROOT).join("traces").join(name(&path.with_extension("json"))))
+    })
 }

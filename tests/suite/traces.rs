@@ -1,21 +1,13 @@
 //! The trace format, the examples' reference traces, and `trace diff`.
 
-use std::path::Path;
-
 use serde_json::json;
 
 use crate::running::COUNTER;
-use crate::support::{ROOT, Scratch, files, mimosa, snapshot, utf16};
+use crate::support::{ROOT, Scratch, examples, mimosa, snapshot, utf16};
 
-/// Each example shows, in a comment, the command that its reference trace comes from.
 #[test]
 fn examples_give_their_reference_traces() {
-    for path in files("examples", "mim") {
-        let text = std::fs::read_to_string(&path).unwrap();
-        let command =
-            text.lines().find_map(|line| line.strip_prefix("//     mimosa run ")).unwrap();
-        let reference =
-            Path::new(ROOT).join("traces").join(path.with_extension("json").file_name().unwrap());
+    for (command, reference) in examples() {
         for way in ["--engine rewrite", "--engine native", "--schedule random"] {
             let scratch = Scratch::new();
             let out = scratch.path().join("t.json");

@@ -17,6 +17,7 @@ use mimosa_syntax::program::NodeId;
 use mimosa_syntax::{Diagnostic, Program};
 
 pub use self::bounds::Bound;
+pub use self::clashes::callers;
 use self::flow::Flow;
 pub use self::hops::{Delay, Hop, Worst};
 pub use self::latency::{Latency, Path};

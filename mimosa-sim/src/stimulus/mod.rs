@@ -12,7 +12,7 @@ use mimosa_syntax::time::Time;
 use mimosa_syntax::{Diagnostic, Source, Span, Type, TypeKind, Value};
 
 pub use self::values::example;
-use crate::inputs::Target;
+use crate::inputs::{Role, Target};
 use crate::random::Range;
 
 type Read<T> = Result<T, Box<Diagnostic>>;
@@ -41,6 +41,26 @@ pub fn from_file(source: &Source, targets: &[Target]) -> Read<File> {
         || (!name.ends_with(".csv") && text.trim_start().starts_with(['{', '[']));
     let table = if is_json { json::table(source)? } else { csv::table(source, targets)? };
     table.bind(targets)
+}
+
+/// One column with times: the index of its name, its heading, and its rows.
+pub type TimedColumn = (usize, Span, VecDeque<(Time, Value)>);
+
+/// Reads a file that must have a time column, and gives its warnings too.
+pub fn timed_columns(
+    source: &Source,
+    names: Vec<(String, Type)>,
+) -> Read<(Vec<TimedColumn>, Vec<Diagnostic>)> {
+    let targets: Vec<_> =
+        names.into_iter().map(|(name, ty)| Target { name, ty, role: Role::Channel(0) }).collect();
+    let File { columns, warnings } = from_file(source, &targets)?;
+    let columns = columns.into_iter().map(|(index, span, stimulus)| match stimulus {
+        Stimulus::Timed(rows) => Ok((index, span, rows)),
+        _ => Err(Diagnostic::error(span, "these values have no times")
+            .hint("add a column `time`, with values like `10us`")
+            .into()),
+    });
+    Ok((columns.collect::<Read<_>>()?, warnings))
 }
 
 /// Reads what stands after the `=` of an `--input`.

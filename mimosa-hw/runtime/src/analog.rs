@@ -1,0 +1,80 @@
+//! The ADC and PWM. Neither is timed by PIO: they act when the node's task runs.
+
+use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use crate::Network;
+use crate::chip::{self, Function, Pull};
+use crate::logic::duty;
+use crate::shared::uninterrupted;
+
+const FIRST_ADC_PIN: u8 = 26;
+
+pub struct Adc(pub u8);
+
+impl Adc {
+    /// Takes 2 µs, in which no other node can start.
+    pub fn read(&self) -> [u64; 1] {
+        let adc = chip::registers().ADC;
+        uninterrupted(|| {
+            // SAFETY: the build has checked that the pin is an input of the ADC.
+            adc.cs().write(|w| unsafe {
+                w.en().set_bit().ainsel().bits(self.0 - FIRST_ADC_PIN).start_once().set_bit()
+            });
+            // The first read gives the flag time to fall.
+            adc.cs().read();
+            while adc.cs().read().ready().bit_is_clear() {}
+            [adc.result().read().bits().into()]
+        })
+    }
+}
+
+pub struct Pwm {
+    pub(crate) pin: u8,
+    /// In sixteenths.
+    divider: u16,
+    /// The counts in one period.
+    steps: u16,
+    wanted: AtomicU32,
+}
+
+impl Pwm {
+    pub const fn new(pin: u8, divider: u16, steps: u16) -> Self {
+        Self { pin, divider, steps, wanted: AtomicU32::new(0) }
+    }
+
+    pub fn set(&self, share: f64) {
+        self.wanted.store(duty(share, self.steps).into(), Relaxed);
+    }
+
+    /// To be called at each release, which is the end of the period that set the duty.
+    pub fn apply(&self) {
+        let (pwm, wanted) = (chip::registers().PWM, self.wanted.load(Relaxed) as u16);
+        // The slice's other pin may belong to another node.
+        uninterrupted(|| {
+            // SAFETY: any compare value is valid.
+            pwm.ch(usize::from(self.pin / 2 % 8)).cc().modify(|_, w| unsafe {
+                if self.pin.is_multiple_of(2) { w.a().bits(wanted) } else { w.b().bits(wanted) }
+            });
+        });
+    }
+}
+
+pub(crate) fn start(network: &Network) {
+    let chip = chip::registers();
+    for adc in network.adcs {
+        chip::set_pad(adc.0, false, Pull::None);
+        chip.ADC.cs().write(|w| w.en().set_bit());
+        while chip.ADC.cs().read().ready().bit_is_clear() {}
+    }
+    for pwm in network.pwms {
+        let slice = chip.PWM.ch(usize::from(pwm.pin / 2 % 8));
+        // SAFETY: the build has worked these out within their ranges.
+        unsafe {
+            slice.div().write(|w| w.bits(pwm.divider.into()));
+            slice.top().write(|w| w.bits((pwm.steps - 1).into()));
+        }
+        slice.csr().write(|w| w.en().set_bit());
+        chip::set_pad(pwm.pin, false, Pull::None);
+        chip::connect(pwm.pin, Function::Pwm);
+    }
+}

@@ -1,0 +1,158 @@
+//! From reset to `main`, the vector table, and the way out of a panic.
+
+use core::arch::global_asm;
+use core::sync::atomic::{AtomicUsize, Ordering};
+
+use crate::{FaultKind, faults, link, scheduler, watchdog};
+
+#[unsafe(link_section = ".boot2")]
+#[unsafe(no_mangle)]
+static BOOT2: [u8; 256] = rp2040_boot2::BOOT_LOADER_W25Q080;
+
+/// The stack pointer of the innermost `guarded`, or zero outside any.
+static WAY_OUT: AtomicUsize = AtomicUsize::new(0);
+
+global_asm!(
+    r#"
+    .section .entry, "ax"
+    .word __stack_top, reset
+    .global reset
+    .thumb_func
+reset:
+    ldr r0, =__image_source
+    ldr r1, =__image_start
+    ldr r2, =__image_end
+1:  ldm r0!, {{r3}}
+    stm r1!, {{r3}}
+    cmp r1, r2
+    blo 1b
+    ldr r2, =__bss_end
+    movs r3, #0
+2:  stm r1!, {{r3}}
+    cmp r1, r2
+    blo 2b
+    ldr r0, =0xe000ed08     @ VTOR
+    ldr r1, =VECTORS
+    str r1, [r0]
+    ldr r0, =main
+    bx r0
+    .ltorg
+
+    .section .text.guarded, "ax"
+    .global guarded, abandon
+    .thumb_func
+guarded:
+    push {{r4-r7, lr}}
+    mov r4, r8
+    mov r5, r9
+    mov r6, r10
+    mov r7, r11
+    ldr r2, ={way_out}
+    ldr r3, [r2]
+    push {{r3-r7}}
+    mov r3, sp
+    str r3, [r2]
+    blx r1
+    .thumb_func
+abandon:
+    ldr r2, ={way_out}
+    ldr r3, [r2]
+    mov sp, r3
+    pop {{r3-r7}}
+    str r3, [r2]
+    mov r8, r4
+    mov r9, r5
+    mov r10, r6
+    mov r11, r7
+    pop {{r4-r7, pc}}
+    .ltorg
+    "#,
+    way_out = sym WAY_OUT,
+);
+
+unsafe extern "C" {
+    /// Calls `work(level)`, which may leave early through `abandon`.
+    safe fn guarded(level: usize, work: extern "C" fn(usize));
+    fn abandon() -> !;
+}
+
+type Handler = extern "C" fn();
+
+const FIRST_INTERRUPT: usize = 16;
+
+#[unsafe(link_section = ".vectors")]
+#[unsafe(no_mangle)]
+static VECTORS: [Handler; FIRST_INTERRUPT + 32] = {
+    let mut vectors = [unexpected as Handler; FIRST_INTERRUPT + 32];
+    vectors[FIRST_INTERRUPT - 1] = watchdog::handler;
+    vectors[FIRST_INTERRUPT] = alarm::<0>;
+    vectors[FIRST_INTERRUPT + 1] = alarm::<1>;
+    vectors[FIRST_INTERRUPT + 2] = alarm::<2>;
+    vectors[FIRST_INTERRUPT + 3] = alarm::<3>;
+    vectors[FIRST_INTERRUPT + link::USB_INTERRUPT as usize] = link::wake;
+    vectors
+};
+
+extern "C" fn alarm<const LEVEL: usize>() {
+    guarded(LEVEL, scheduler::serve);
+    // There is something new for the link to send.
+    cortex_m::asm::sev();
+}
+
+/// A hard fault. Nothing can be trusted to report it, but the pins can be made safe.
+extern "C" fn unexpected() {
+    faults::silence_pins();
+    loop {
+        cortex_m::asm::wfi();
+    }
+}
+
+/// A panic in a node is a fault like any other, so the link must get to run afterwards.
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    abandon_node(FaultKind::Panic)
+}
+
+/// Leaves the node that is running, with this fault.
+pub fn abandon_node(fault: FaultKind) -> ! {
+    while WAY_OUT.load(Ordering::Relaxed) == 0 {
+        unexpected();
+    }
+    restore_interrupts(true);
+    scheduler::abandoned(crate::chip::active_interrupt(), fault);
+    // SAFETY: this is inside a `guarded`. The frames that it skips are never entered again, and
+    // whatever they had borrowed stays taken.
+    unsafe { abandon() }
+}
+
+/// Gives whether they were enabled.
+#[inline(always)]
+pub fn disable_interrupts() -> bool {
+    let was_enabled = cortex_m::register::primask::read().is_active();
+    cortex_m::interrupt::disable();
+    was_enabled
+}
+
+#[inline(always)]
+pub fn restore_interrupts(were_enabled: bool) {
+    if were_enabled {
+        // SAFETY: this ends the section that `disable_interrupts` began.
+        unsafe { cortex_m::interrupt::enable() }
+    }
+}
+
+struct CriticalSection;
+
+critical_section::set_impl!(CriticalSection);
+
+// SAFETY: once the network has started, code outside the handlers is the link alone, and no handler
+// touches its USB driver. So that code needs no lock, and must not hold up a node with one.
+unsafe impl critical_section::Impl for CriticalSection {
+    unsafe fn acquire() -> u8 {
+        (WAY_OUT.load(Ordering::Relaxed) != 0 && disable_interrupts()).into()
+    }
+
+    unsafe fn release(were_enabled: u8) {
+        restore_interrupts(were_enabled != 0);
+    }
+}

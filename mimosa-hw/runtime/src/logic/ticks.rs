@@ -1,0 +1,53 @@
+//! The device's time: ticks of 62.5 ns, which are eight cycles at 128 MHz.
+
+pub const CYCLES_PER_TICK: u64 = 8;
+pub const TICKS_PER_MICROSECOND: u64 = 16;
+
+/// The tick of time zero. The PIO counters hold the low 32 bits of the tick, and the timer's alarms
+/// those of the microsecond. Both wrap 2.5 ms into every run, so no bug can wait an hour to show.
+pub const EPOCH: u64 = (1 << 36) - 2500 * TICKS_PER_MICROSECOND;
+
+/// The ticks counted before time zero, which end a little before the timer's next microsecond.
+pub const LEAD_TICKS: u64 = 9;
+
+/// Nanoseconds since time zero, rounded down.
+pub const fn to_nanoseconds(tick: u64) -> u64 {
+    let ticks = tick - EPOCH;
+    ticks * 62 + ticks / 2
+}
+
+/// The ticks in a duration, rounded up.
+pub const fn in_duration(nanoseconds: u64) -> u64 {
+    // A 64-bit division takes this processor several microseconds.
+    match nanoseconds {
+        0..0x7fff_0000 => (2 * nanoseconds as u32).div_ceil(125) as u64,
+        _ => (2 * nanoseconds).div_ceil(125),
+    }
+}
+
+/// The tick nearest to `near` that has these low bits.
+pub const fn extend(low: u32, near: u64) -> u64 {
+    near.wrapping_add_signed(low.wrapping_sub(near as u32) as i32 as i64)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_time_stamp_leads_back_to_its_tick() {
+        for ticks in (0..100).chain([34_358_000, 34_360_001, 1 << 56]) {
+            let nanoseconds = to_nanoseconds(EPOCH + ticks);
+            assert_eq!(
+                (in_duration(nanoseconds), in_duration(nanoseconds + 1)),
+                (ticks, ticks + 1)
+            );
+        }
+    }
+
+    #[test]
+    fn low_bits_extend_across_a_wrap_in_both_directions() {
+        assert_eq!(extend(5, (3 << 32) - 9), (3 << 32) + 5);
+        assert_eq!(extend(u32::MAX, (3 << 32) + 9), (3 << 32) - 1);
+    }
+}

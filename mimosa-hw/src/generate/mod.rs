@@ -1,0 +1,38 @@
+//! Writes a network as `no_std` Rust.
+
+mod io;
+mod names;
+mod network;
+mod steps;
+mod text;
+
+use mimosa_syntax::Program;
+
+use self::names::Symbols;
+use crate::board::Board;
+use crate::description::Description;
+use crate::logic::frame;
+use crate::plan::Plan;
+
+struct Context<'a> {
+    program: &'a Program,
+    board: &'a Board,
+    plan: &'a Plan,
+    symbols: Symbols,
+}
+
+/// The files of the firmware's `src`, each with its name.
+pub fn sources(program: &Program, board: &Board, plan: &Plan) -> [(&'static str, String); 4] {
+    let context = Context { program, board, plan, symbols: Symbols::new(program, &plan.code) };
+    let (steps, faults) = steps::write(&context);
+    let description = Description::new(program, board, plan, &faults);
+    let description =
+        serde_json::to_string(&description).expect("the description has only string keys");
+    let main = network::write(&context, frame::checksum(description.as_bytes()), description.len());
+    [
+        ("main.rs", main),
+        ("steps.rs", steps),
+        ("io.rs", io::write(&context)),
+        ("description.json", description),
+    ]
+}

@@ -1,0 +1,112 @@
+//! `mimosa build`.
+
+use std::fs;
+use std::path::Path;
+
+use mimosa_hw::image::{FLASH_BYTES, Image};
+use mimosa_hw::plan::RAM_BYTES;
+use mimosa_hw::project::{self, Project};
+use mimosa_syntax::Findings;
+use mimosa_syntax::text::grouped;
+
+use super::Design;
+use crate::arguments::Build;
+use crate::console::{self, Failure, Outcome, Status};
+use crate::outputs;
+
+pub fn build(arguments: &Build) -> Outcome {
+    let design = Design::load(&arguments.target)?;
+    let named_after_program =
+        || Path::new(arguments.target.file.file_name().unwrap_or_default()).with_extension("uf2");
+    let uf2 = arguments.output.clone().unwrap_or_else(named_after_program);
+    if !uf2.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("uf2")) {
+        let hint = format!(
+            "write `-o {}`; the ELF file goes beside it",
+            uf2.with_extension("uf2").display()
+        );
+        return Err(Failure::new(format!("{} does not end in `.uf2`", uf2.display()), hint));
+    }
+    let elf = uf2.with_extension("elf");
+    [&uf2, &elf].into_iter().try_for_each(|path| outputs::check(path, design.input_files()))?;
+    // First, so that there are sources to look at if they do not compile.
+    if let Some(folder) = &arguments.emit_project {
+        emit(&design.project, folder)?;
+    }
+    let image = design.compile()?;
+    outputs::write(&uf2, &image.uf2(), design.input_files())?;
+    outputs::write(&elf, &image.elf, design.input_files())?;
+    console::print(format_args!(
+        "wrote {} and {}\n{}",
+        uf2.display(),
+        elf.display(),
+        design.sizes(&image)
+    ))?;
+    Ok(Status::Fine)
+}
+
+/// The user may have carried on from an earlier one, so no file that differs is replaced.
+fn emit(project: &Project, folder: &Path) -> Outcome<()> {
+    let differs = |(name, text): &&(String, String)| {
+        fs::read(folder.join(name)).is_ok_and(|old| old != text.as_bytes())
+    };
+    if let Some((name, _)) = project.files.iter().find(differs) {
+        let message =
+            format!("will not overwrite {}, which has other contents", folder.join(name).display());
+        return Err(Failure::new(
+            message,
+            "give `--emit-project` a new folder, or delete this one",
+        ));
+    }
+    project.write(folder).map_err(|cause| outputs::unwritable(folder, &cause))?;
+    console::note(format_args!(
+        "`cargo build --release` in {} builds the same firmware",
+        folder.display()
+    ));
+    Ok(())
+}
+
+impl Design {
+    pub(super) fn compile(&self) -> Outcome<Image> {
+        let too_large = |bytes| {
+            self.plan
+                .too_little_ram(bytes)
+                .map(|error| Failure::from(Findings::one(&self.program.source, error)))
+        };
+        let rust_file = self.rust_file.as_ref().map(|path| path.display().to_string());
+        let is_slow = || {
+            console::note(
+                "the first build compiles the Pico's libraries, which takes about a minute",
+            )
+        };
+        let elf =
+            self.project.compile(rust_file.as_deref(), is_slow).map_err(
+                |failure| match failure {
+                    project::Failure::RamOverflow(bytes) => {
+                        too_large(RAM_BYTES + bytes).expect("that is more than there is")
+                    }
+                    project::Failure::Other(problem) => problem.into(),
+                },
+            )?;
+        tracing::info!("compiled the firmware");
+        let image = Image::new(elf)?;
+        too_large(image.ram_bytes).map_or(Ok(image), Err)
+    }
+
+    pub(super) fn sizes(&self, image: &Image) -> String {
+        let share = |used: u64, all: u64| {
+            format!(
+                "{:>7} of {:>9} bytes ({}%)",
+                grouped(used),
+                grouped(all),
+                (100 * used).div_ceil(all)
+            )
+        };
+        let stack = self.plan.stack_bytes;
+        format!(
+            "flash {}\nRAM   {}, with {} for the stack\n",
+            share(image.flash.len() as u64, FLASH_BYTES),
+            share(image.ram_bytes + stack, RAM_BYTES),
+            grouped(stack)
+        )
+    }
+}

@@ -1,0 +1,108 @@
+//! `mimosa emulate`.
+
+use std::path::PathBuf;
+use std::sync::atomic::Ordering::Relaxed;
+
+use mimosa_hw::emulator::Emulation;
+use mimosa_hw::stimulus::time_of;
+use mimosa_syntax::text::grouped;
+use mimosa_syntax::{Diagnostic, Findings, Program, time};
+use mimosa_trace::format::Reason;
+
+use super::Design;
+use super::recording::{Recording, warn_of_losses};
+use crate::arguments::Emulate;
+use crate::console::{self, Outcome, Status};
+use crate::outputs;
+use crate::pacing::catch_interrupts;
+use crate::progress::Progress;
+use crate::stats::columns;
+
+pub fn emulate(arguments: &Emulate) -> Outcome {
+    let (design, horizon) = (Design::load(&arguments.target)?, arguments.horizon);
+    let (program, stimulus) = (&design.program, super::stimulus(&design.board, &arguments.pins)?);
+    if let Some(path) = &arguments.trace {
+        outputs::check(
+            path,
+            design.input_files().chain(arguments.pins.files.iter().map(PathBuf::as_path)),
+        )?;
+    }
+    let longest_period = program.nodes.iter().map(|node| node.period).max().unwrap_or(0);
+    let mut emulation =
+        Emulation::new(&design.compile()?, &design.board, stimulus, horizon, longest_period)?;
+    let mut recording = Recording::new("emulation", arguments.trace.as_deref(), arguments.quiet);
+
+    let (interrupted, mut progress) =
+        (catch_interrupts(), Progress::new(horizon, "emulated", arguments.quiet));
+    let mut is_complete = Ok(false);
+    while matches!(is_complete, Ok(false))
+        && !interrupted.load(Relaxed)
+        && !recording.is_output_closed
+    {
+        is_complete = emulation.step(&mut recording);
+        progress.around_output(|| recording.flush())?;
+        progress.show(emulation.time().min(horizon));
+    }
+    drop(progress);
+    tracing::info!("emulated");
+
+    let replay = emulation.decoder.replay.as_ref();
+    let (reached, fault) =
+        replay.map_or((0, None), |replay| (replay.reached(), replay.fault.as_ref()));
+    match is_complete {
+        Ok(true) => recording.end(horizon, Reason::Horizon, fault),
+        _ => recording.end(reached, Reason::Interrupt, None),
+    }
+    recording.flush()?;
+    is_complete?;
+    if !arguments.quiet {
+        console::message(usage(program, &emulation).trim_end());
+    }
+    warn_of_losses(&emulation.decoder);
+    let mut diagnostics: Vec<_> = beyond_wcet(program, &emulation).collect();
+    diagnostics.extend(
+        fault.map(|fault| {
+            Diagnostic::error(fault.span, recording.describe(fault)).hint(&fault.hint)
+        }),
+    );
+    console::findings(&Findings { source: program.source.clone(), diagnostics });
+    Ok(match fault {
+        Some(_) => Status::Fault,
+        None if interrupted.load(Relaxed) => Status::Interrupted,
+        None => Status::Fine,
+    })
+}
+
+fn microseconds(cycles: u64) -> String {
+    format!("{:.2}us", time_of(cycles) as f64 / 1e3)
+}
+
+fn usage(program: &Program, emulation: &Emulation) -> String {
+    let rows = program.nodes.iter().enumerate().map(|(id, node)| {
+        let usage = emulation.usage(id);
+        [
+            node.name.text.clone(),
+            time::show(node.period).to_string(),
+            microseconds(usage.longest_cycles),
+            grouped(usage.preemptions),
+        ]
+    });
+    columns(["node", "period", "longest execution", "times preempted"], rows)
+}
+
+fn beyond_wcet(program: &Program, emulation: &Emulation) -> impl Iterator<Item = Diagnostic> {
+    program.nodes.iter().enumerate().filter_map(|(id, node)| {
+        let cycles = emulation.usage(id).longest_cycles;
+        let wcet = node.wcet.filter(|&wcet| wcet < time_of(cycles))?;
+        let message = format!(
+            "`{}` took {}, but its `wcet` is {}",
+            node.name,
+            microseconds(cycles),
+            time::show(wcet)
+        );
+        Some(
+            Diagnostic::warning(node.name.span, message)
+                .hint("raise it: the schedulability check relies on it"),
+        )
+    })
+}

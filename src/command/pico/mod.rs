@@ -1,0 +1,104 @@
+//! The commands for the Raspberry Pi Pico, and the reading of their files.
+
+pub mod build;
+pub mod deploy;
+pub mod emulate;
+pub mod monitor;
+mod recording;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use mimosa_hw::board::Board;
+use mimosa_hw::ideal::{self, IdealPins};
+use mimosa_hw::plan::{self, Plan};
+use mimosa_hw::project::Project;
+use mimosa_hw::stimulus::Stimulus;
+use mimosa_sim::Inputs;
+use mimosa_syntax::{Diagnostic, Findings, Program, Source};
+
+use crate::arguments::{Pins, Target};
+use crate::console::{self, Failure, Outcome};
+use crate::load;
+
+/// A network that fits the chip, with the sources of its firmware.
+pub struct Design {
+    program: Arc<Program>,
+    board: Board,
+    plan: Plan,
+    project: Project,
+    rust_file: Option<PathBuf>,
+}
+
+impl Design {
+    fn load(target: &Target) -> Outcome<Self> {
+        let program = load::program(&target.file, false)?;
+        let path = target.board.clone().unwrap_or(target.file.with_extension("pico.toml"));
+        // A network that only prints needs no board file.
+        let source = match target.board.is_none() && !path.exists() {
+            true => Source::new(path.display().to_string(), ""),
+            false => load::text(&path)?,
+        };
+        let board = Board::new(source, &program)?;
+        let plan = Plan::new(&program, &board)?;
+        console::findings(&Findings {
+            source: program.source.clone(),
+            diagnostics: plan.warnings.clone(),
+        });
+
+        let rust_file = board.rust.as_ref().map(|rust| path.with_file_name("").join(&rust.file));
+        let rust = board.rust.iter().zip(&rust_file).next().map(|(rust, path)| {
+            mimosa::files::read(path).map_err(|cause| {
+                let error = Diagnostic::error(
+                    rust.span,
+                    format!("cannot read {}: {cause}", path.display()),
+                );
+                Findings::one(
+                    &board.source,
+                    error.hint("give its path from the board file's folder"),
+                )
+            })
+        });
+        let project =
+            Project::new(&program, &board, &plan, rust.transpose()?.as_ref().map(Source::text));
+        Ok(Self { program, board, plan, project, rust_file })
+    }
+
+    fn input_files(&self) -> impl Iterator<Item = &Path> {
+        let sources = [self.program.source.name(), self.board.source.name()];
+        sources.into_iter().map(Path::new).chain(self.rust_file.as_deref())
+    }
+}
+
+fn stimulus(board: &Board, pins: &Pins) -> Outcome<Stimulus> {
+    let mut stimulus = Stimulus::new(board);
+    for path in &pins.files {
+        console::findings(&stimulus.add_file(board, &load::text(path)?)?);
+    }
+    pins.squares.iter().try_for_each(|square| stimulus.add_square(board, square))?;
+    pins.wires.iter().try_for_each(|wire| stimulus.add_wire(board, wire))?;
+    Ok(stimulus)
+}
+
+/// Binds the prototypes of the board file at `path`, for `mimosa run`.
+pub fn ideal_pins(
+    program: &Program,
+    path: &Path,
+    pins: &Pins,
+    inputs: &mut Inputs,
+) -> Outcome<IdealPins> {
+    let board = Board::new(load::text(path)?, program)?;
+    let diagnostics: Vec<_> =
+        plan::off_the_grid(program).take(mimosa_syntax::limits::DIAGNOSTICS).collect();
+    if !diagnostics.is_empty() {
+        return Err(Findings { source: program.source.clone(), diagnostics }.into());
+    }
+    ideal::bind(program, &board, stimulus(&board, pins)?, inputs)
+        .map_err(|[message, hint]| Failure::new(message, hint))
+}
+
+impl From<mimosa_hw::Problem> for Failure {
+    fn from(problem: mimosa_hw::Problem) -> Self {
+        Self::new(problem.message, problem.hint)
+    }
+}

@@ -1,0 +1,149 @@
+//! Prints and traces what a chip reports, whether it is real or emulated.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use mimosa_hw::decode::{Decoder, DeviceFault, Sink};
+use mimosa_syntax::Value;
+use mimosa_syntax::text::{counted, printable};
+use mimosa_syntax::time::{Time, Unit};
+use mimosa_trace::format::{End, Event, Header, Reason};
+use mimosa_trace::{Datum, Writer};
+
+use crate::console::{self, Failure, Outcome};
+use crate::outputs;
+
+pub struct Recording {
+    origin: &'static str,
+    is_quiet: bool,
+    unit: Unit,
+    lines: Vec<u8>,
+    pub is_output_closed: bool,
+    /// Where the trace of the next run goes, or that of the run in hand.
+    path: Option<PathBuf>,
+    first_path: Option<PathBuf>,
+    writer: Option<Writer<File>>,
+    failure: Option<Failure>,
+}
+
+impl Recording {
+    /// The trace file is not touched until a run begins.
+    pub fn new(origin: &'static str, trace: Option<&Path>, is_quiet: bool) -> Self {
+        let (path, unit) = (trace.map(PathBuf::from), Unit::dividing([]));
+        Self {
+            origin,
+            is_quiet,
+            unit,
+            lines: Vec::new(),
+            is_output_closed: false,
+            first_path: path.clone(),
+            path,
+            writer: None,
+            failure: None,
+        }
+    }
+
+    fn check<T>(&mut self, written: io::Result<T>) -> Option<T> {
+        let fail = |cause| {
+            self.path
+                .iter()
+                .for_each(|path| _ = self.failure.get_or_insert(outputs::unwritable(path, &cause)))
+        };
+        written.map_err(fail).ok()
+    }
+
+    /// Gets everything so far to the terminal and the file.
+    pub fn flush(&mut self) -> Outcome<()> {
+        let flushed = self.writer.as_mut().map_or(Ok(()), Writer::flush);
+        self.check(flushed);
+        if let Err(error) = io::stdout().write_all(&std::mem::take(&mut self.lines)) {
+            self.is_output_closed = true;
+            console::output_failure(&error)?;
+        }
+        self.failure.take().map_or(Ok(()), Err)
+    }
+
+    /// Completes the trace of the run in hand.
+    pub fn end(&mut self, t: Time, reason: Reason, fault: Option<&DeviceFault>) {
+        let end = match fault {
+            Some(fault) => End {
+                t: fault.time,
+                reason: Reason::Fault,
+                node: Some(fault.node.clone()),
+                message: Some(fault.cause.clone()),
+            },
+            None => End { t, reason, node: None, message: None },
+        };
+        let finished = self.writer.take().map_or(Ok(()), |writer| writer.finish(&end));
+        self.check(finished);
+    }
+
+    /// For when there is no source to show.
+    pub fn report(&self, fault: &DeviceFault) {
+        Failure::new(
+            format!("{}\n  --> {}", self.describe(fault), printable(&fault.place)),
+            printable(&fault.hint),
+        )
+        .report();
+    }
+
+    pub fn describe(&self, fault: &DeviceFault) -> String {
+        printable(&format!(
+            "fault in node `{}` at {}: {}",
+            fault.node,
+            self.unit.show(fault.time),
+            fault.cause
+        ))
+    }
+}
+
+pub fn warn_of_losses(decoder: &Decoder) {
+    if let Some(gaps @ 1..) = decoder.replay.as_ref().map(|replay| replay.gaps) {
+        console::warning(format_args!(
+            "the output and the trace have {}, where the link {}; the network ran on through them",
+            counted(gaps, "gap"),
+            match decoder.lost_frames {
+                0 => "could not keep up or had no listener".into(),
+                frames => format!("lost {}", counted(frames, "frame")),
+            }
+        ));
+    }
+}
+
+impl Sink for Recording {
+    fn begin(&mut self, header: &Header) {
+        self.unit =
+            Unit::dividing(header.nodes.iter().flat_map(|node| [node.period_ns, node.offset_ns]));
+        let header = Header { origin: self.origin.into(), ..header.clone() };
+        let writer = self.path.as_ref().map(|path| Writer::new(File::create(path)?, &header));
+        self.writer = self.check(writer.transpose()).flatten();
+    }
+
+    fn event(&mut self, event: &Event<&str, Datum>) {
+        let written = self.writer.as_mut().map_or(Ok(()), |writer| writer.event(event));
+        self.check(written);
+    }
+
+    fn print(&mut self, time: Time, prototype: &str, value: &Value) {
+        if !self.is_quiet {
+            self.lines.extend(
+                format!("{} {} {value}\n", self.unit.show(time), printable(prototype)).bytes(),
+            );
+        }
+    }
+
+    /// Time starts again, so the new run gets a file of its own.
+    fn restart(&mut self, reached: Time, fault: Option<&DeviceFault>) {
+        self.end(reached, Reason::Interrupt, fault);
+        self.failure = self.flush().err();
+        fault.inspect(|fault| self.report(fault));
+        let numbered = |first: &PathBuf| {
+            (2..).map(|run| first.with_extension(format!("{run}.json"))).find(|path| !path.exists())
+        };
+        self.path = self.first_path.as_ref().and_then(numbered);
+        let place =
+            self.path.as_ref().map(|path| format!("; its trace goes to {}", path.display()));
+        console::note(format_args!("the Pico has started a new run{}", place.unwrap_or_default()));
+    }
+}

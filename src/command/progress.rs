@@ -1,0 +1,62 @@
+//! The progress bar, which appears on a terminal once a run has turned out to be long.
+
+use std::io::{self, IsTerminal};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use mimosa_syntax::time::Time;
+
+const BAR_AFTER: Duration = Duration::from_millis(500);
+
+pub struct Progress {
+    horizon: Time,
+    verb: &'static str,
+    /// `None` if the bar is never to be shown.
+    start: Option<Instant>,
+    bar: Option<ProgressBar>,
+}
+
+impl Progress {
+    pub fn new(horizon: Time, verb: &'static str, is_quiet: bool) -> Self {
+        Self {
+            horizon,
+            verb,
+            start: (!is_quiet && io::stderr().is_terminal()).then(Instant::now),
+            bar: None,
+        }
+    }
+
+    pub fn show(&mut self, reached: Time) {
+        if self.start.is_none_or(|start| start.elapsed() < BAR_AFTER) {
+            return;
+        }
+        let bar = self.bar.get_or_insert_with(|| {
+            let style = ProgressStyle::with_template("{bar:40} {percent:>3}%  {msg}, {eta} left");
+            let bar =
+                ProgressBar::new(self.horizon).with_style(style.expect("the template is valid"));
+            bar.set_position(reached);
+            bar.reset_eta();
+            bar
+        });
+        bar.set_message(format!("{:.1?} {}", Duration::from_nanos(reached), self.verb));
+        bar.set_position(reached);
+    }
+
+    /// Keeps the bar out of the lines that `print` writes.
+    pub fn around_output<T>(&self, print: impl FnOnce() -> T) -> T {
+        match &self.bar {
+            Some(bar) if io::stdout().is_terminal() => bar.suspend(print),
+            _ => print(),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.bar.take().inspect(|bar| bar.finish_and_clear());
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.clear();
+    }
+}

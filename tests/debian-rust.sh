@@ -1,0 +1,51 @@
+#!/usr/bin/env bash
+# For machines where rustup cannot add the Cortex-M0+ target: unpacks Debian's Rust into a folder,
+# and compiles the core library for it there. It needs no root and changes nothing else.
+# Afterwards, MIMOSA_RUSTC=FOLDER/rustc makes mimosa use it.
+set -euo pipefail
+
+target=thumbv6m-none-eabi
+mkdir -p "${1:?name a folder}"
+root=$(cd "$1" && pwd)
+work="$root/work"
+mkdir -p "$work/lists/partial" "$work/core"
+cd "$work"
+
+# Package lists of our own, because the system's may be stale or missing.
+apt=(-o "Dir::State::Lists=$work/lists" -o "Dir::Cache=$work" -o Debug::NoLocking=1)
+apt-get "${apt[@]}" -qq update
+mapfile -t libraries < <(
+    apt-cache "${apt[@]}" depends --recurse --important rustc-web | grep -E '^lib(std-rust-web|llvm)'
+)
+apt-get "${apt[@]}" -qq download rustc-web rust-web-src rust-web-clippy "${libraries[@]}"
+for package in ./*.deb; do
+    dpkg-deb --extract "$package" "$root"
+done
+
+for tool in rustc clippy-driver; do
+    printf '#!/bin/sh\nexport LD_LIBRARY_PATH="%s"\nexec "%s" "$@"\n' \
+        "$root/usr/lib:$root/usr/lib/$(uname -m)-linux-gnu" "$root/usr/bin/$tool" >"$root/$tool"
+    chmod +x "$root/$tool"
+done
+
+# Debian's Rust has no linker for bare metal; rustup's does.
+tools="$("$root/rustc" --print target-libdir)/../bin"
+mkdir -p "$tools"
+ln -sf "$(rustc --print target-libdir)/../bin/rust-lld" "$tools/rust-lld"
+
+sources=("$root"/usr/src/rustc-*/library)
+cd core
+echo '#![no_std]' >empty.rs
+cat >Cargo.toml <<MANIFEST
+workspace = {}
+package = { name = "bare-metal", edition = "2024" }
+lib = { path = "empty.rs" }
+dependencies.alloc = { path = "${sources[0]}/alloc", features = ["compiler-builtins-mem"] }
+# One object file for each routine, so that the linker can take only those that are missing.
+profile.release.package.compiler_builtins.codegen-units = 4096
+MANIFEST
+env -u CARGO_ENCODED_RUSTFLAGS RUSTC="$root/rustc" RUSTC_BOOTSTRAP=1 \
+    RUSTFLAGS='-C embed-bitcode -Z force-unstable-if-unmarked' \
+    cargo build --quiet --offline --release --package alloc --target "$target" --target-dir out
+install -D -t "$("$root/rustc" --print target-libdir --target "$target")" "out/$target"/release/deps/*.rlib
+rm -r "$work"

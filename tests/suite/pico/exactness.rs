@@ -1,0 +1,221 @@
+//! What is simulated is what the firmware does.
+
+use super::{Bench, HEAVY, LED, blinker, mimosa};
+use crate::generate::Generator;
+use crate::support::{ROOT, Scratch, examples, seeds};
+
+#[test]
+fn every_example_gives_its_reference_trace_on_the_chip() {
+    for (arguments, reference) in examples() {
+        let (scratch, mut arguments) = (Scratch::new(), arguments);
+        if arguments.contains("--input") {
+            continue;
+        }
+        if !arguments.contains("--for") {
+            arguments += " --for 1s";
+        }
+        let trace = scratch.path().join("t.json");
+        mimosa(ROOT.as_ref(), &format!("emulate {arguments} --trace '{}'", trace.display())).ok();
+        let diff = scratch.mimosa(&format!("trace diff t.json '{}'", reference.display()));
+        assert_eq!(diff.status, 0, "{arguments}: {}", diff.out);
+    }
+}
+
+/// Examples that take `--input` get the values of their reference traces from Rust functions.
+#[test]
+fn examples_with_inputs_do_so_too() {
+    let mut count = 0;
+    for (arguments, reference) in examples().filter(|(arguments, _)| arguments.contains("--input"))
+    {
+        let trace: serde_json::Value =
+            serde_json::from_slice(&std::fs::read(&reference).unwrap()).unwrap();
+        let (mut names, mut rust) = (
+            Vec::new(),
+            String::from("use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};\n"),
+        );
+        for prototype in trace["prototypes"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|prototype| prototype["output"] != "unit")
+        {
+            let calls = trace["events"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .filter(|event| event["step"] == prototype["name"]);
+            let results: Vec<_> = calls
+                .map(|call| {
+                    call["result"]
+                        .to_string()
+                        .replace("null", "None")
+                        .replace("{\"some\":", "Some(")
+                        .replace('}', ")")
+                })
+                .collect();
+            let (name, ty) = (
+                prototype["name"].as_str().unwrap(),
+                prototype["output"].as_str().unwrap().replace("float", "f64").replace("int", "i64"),
+            );
+            let ty =
+                ty.strip_suffix('?').map_or(ty.clone(), |content| format!("Option<{content}>"));
+            rust += &format!(
+                "pub fn {name}() -> {ty} {{ static CALLS: AtomicUsize = AtomicUsize::new(0); let call = CALLS.load(Relaxed);
+                CALLS.store(call + 1, Relaxed); [{}][call % {}] }}\n",
+                results.join(", "),
+                results.len()
+            );
+            names.push(name);
+        }
+        let bench = Bench::new("", &format!("[rust]\nfile = 'inputs.rs'\nfunctions = {names:?}"));
+        bench.0.write("inputs.rs", rust);
+        let program = arguments.split(' ').next().unwrap();
+        bench
+            .mimosa(&format!(
+                "emulate '{ROOT}/{program}' --board p.pico.toml --for {}ns --trace t.json",
+                trace["end"]["t"]
+            ))
+            .ok();
+        let diff = bench.mimosa(&format!("trace diff t.json '{}'", reference.display()));
+        assert_eq!(diff.status, 0, "{arguments}: {}", diff.out);
+        count += 1;
+    }
+    assert!(count > 1);
+}
+
+#[test]
+fn random_networks_give_the_simulators_values() {
+    let mut whole = 0;
+    for seed in seeds(16) {
+        let bounded = |line: &str| {
+            format!(
+                "{line}{}\n",
+                if line.starts_with("channel") && !line.contains("capacity") {
+                    " capacity 5"
+                } else {
+                    ""
+                }
+            )
+        };
+        let text: String = Generator::new(seed).network(2).lines().map(bounded).collect();
+        let program = format!(
+            "{text}step probe () --> () {{ _ = sense () }}\nnode probe implements probe () --> () every 5ms"
+        );
+        let done = Bench::new(&program, "[pins]\nsense = { count = 3 }")
+            .agrees("--for 40ms --square 3=700Hz", "0");
+        whole += u64::from(done.status == 0);
+    }
+    assert!(whole >= seeds(4).end, "a poor sample: {whole} whole runs");
+}
+
+/// The run crosses the wraps of the PIO counters and of the alarms, which both come at 2.5 ms.
+#[test]
+fn a_looped_back_edge_is_captured_at_the_tick_that_was_set() {
+    let read = |name: &str| {
+        std::fs::read_to_string(format!("{ROOT}/examples/pico/loopback.{name}")).unwrap()
+    };
+    let bench = Bench::new(&read("mim"), &read("pico.toml"));
+    let out = bench.agrees("--for 60ms --wire 2:3", "0").ok();
+    let errors: Vec<i64> =
+        out.lines().map(|line| line.rsplit(' ').next().unwrap().parse().unwrap()).collect();
+    assert!(errors.len() > 230 && errors.iter().all(|error| (0..63).contains(error)), "{errors:?}");
+    const { assert!(mimosa_hw::logic::ticks::to_nanoseconds(1 << 36) == 2_500_000) };
+}
+
+#[test]
+fn edges_have_no_jitter_while_a_heavy_node_is_preempted() {
+    let slow = "step show (_ : float) --> ()  step slow () --> () { _ = show (heavy ()) }  node slow implements slow () --> () every 20ms";
+    let bench = Bench::new(&(blinker("200us") + HEAVY + slow), LED);
+    let report = bench.agrees("--for 40ms", "0").err;
+    assert_eq!(bench.edges(25), Vec::from_iter((1..200).map(|edge| edge * 200_000)));
+    let fires = bench.events("fire");
+    let times = |node: &'static str| {
+        fires
+            .iter()
+            .filter(move |fire| fire["node"] == node)
+            .map(|fire| ["start", "finish"].map(|key| fire[key].as_u64().unwrap()))
+    };
+    let [start, finish] = times("slow").next().unwrap();
+    assert!(times("blink").filter(|&[from, to]| start < from && to < finish).count() > 10);
+    let preemptions =
+        report.lines().find(|line| line.starts_with("slow")).unwrap().rsplit(' ').next().unwrap();
+    assert!(preemptions.parse::<u32>().unwrap() > 20, "{report}");
+}
+
+#[test]
+fn eight_inputs_and_seven_outputs_work_at_once_on_scattered_pins() {
+    let (inputs, outputs) = ([0, 3, 7, 8, 13, 19, 22, 28], [1, 5, 10, 14, 21, 25, 26]);
+    let (mut program, mut board, mut equations, mut flags) =
+        (String::new(), String::from("[pins]\n"), String::new(), String::from("--for 12ms"));
+    for (index, pin) in inputs.into_iter().enumerate() {
+        program += &format!("step in{pin} () --> (_ : (int * bool)[8])\n");
+        board += &format!("in{pin} = {{ edges = {pin} }}\n");
+        equations += &format!("e{index} = length (in{pin} ()); ");
+        flags += &format!(" --square {pin}={}Hz", 600 + 37 * pin);
+    }
+    for (index, pin) in outputs.into_iter().enumerate() {
+        program += &format!("step out{pin} (_ : int * bool) --> ()\n");
+        board += &format!("out{pin} = {{ output_at = {pin} }}\n");
+        equations += &format!("_ = out{pin} (now () + 2000000 + 777 * e{index}, on); ");
+    }
+    program += &format!(
+        "step all () --> () {{ {equations} on = true -> !(pre on) }}\nnode all implements all () --> () every 2ms"
+    );
+    let bench = Bench::new(&program, &board);
+    bench.agrees(&flags, "0").ok();
+    assert!(inputs.iter().chain(&outputs).all(|&pin| bench.edges(pin).len() >= 5));
+}
+
+#[test]
+fn a_burst_of_500_edges_at_3_mhz_is_captured_whole() {
+    let bench = Bench::new(
+        "step edges () --> (_ : (int * bool)[50])  step show (_ : int) --> ()
+        step total () --> () { n = (0 -> pre n) + length (edges ()); _ = show n }
+        node total implements total () --> () every 4ms",
+        "[pins]\nedges = { edges = 3 }",
+    );
+    let rows: String = (0..500)
+        .map(|edge| format!("#{} {}!\n", 2_460_000 + edge * 1000 / 6, 1 - edge % 2))
+        .collect();
+    bench.0.write(
+        "burst.vcd",
+        format!("$timescale 1 ns $end $var wire 1 ! D3 $end $enddefinitions $end\n{rows}"),
+    );
+    assert!(bench.agrees("--for 48ms --pins burst.vcd", "0").ok().ends_with("show 500\n"));
+}
+
+#[test]
+fn adc_pwm_levels_and_a_uart_link_work() {
+    let bench = Bench::new(
+        "step knob () --> (_ : int)  step key () --> (_ : bool)  step motor (_ : float) --> ()
+        step drive () --> () { _ = motor (if key () then 0.0 else if knob () > 2000 then 0.75 else 0.1) }
+        node drive implements drive () --> () every 2ms",
+        "[pins]\nknob = { adc = 27 }\nkey = { level = 9, pull = 'up' }\nmotor = { pwm = 17, frequency = '20kHz' }\n[link]\nuart = 4",
+    );
+    bench.0.write("pins.csv", "time (ms);KNOB;gp9\n0;100;1\n3;100;0\n7;4095;0\n12;4095;1\n");
+    bench.agrees("--for 20ms --pins pins.csv", "20us").ok();
+    let duties: Vec<_> =
+        bench.events("pin").iter().filter_map(|event| event["value"].as_f64()).collect();
+    assert_eq!(duties, [0.0, 0.1, 0.75, 0.0]);
+    assert_eq!(bench.mimosa("trace diff ideal.json emulated.json --tolerance 63ns").status, 1);
+}
+
+#[test]
+fn any_names_work_and_rust_functions_get_native_types() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "1 é\"self.mim",
+        "step fn (_ : int * float?) --> (_ : bool[3])  step crate (_ : bool[3] * int) --> ()
+        step self (at, type) --> (loop, _x) { loop = at -> pre loop + type; _x = fn (loop, Some 5e-324) }
+        step main match --> () { r, x = self (match, 2); _ = crate (x, r) }
+        step u64 () --> result { result = 1 fby 2 }
+        channel state : int  register network : int = 0
+        node main implements main (state) --> () every 1ms
+        node mimosa_runtime implements u64 () --> (state) every 1ms
+        node _0 implements u64 () --> (network) every 1ms",
+    );
+    scratch.write("b.toml", "[rust]\nfile = 'mod.rs'\nfunctions = ['fn']\nsetup = 'start'");
+    scratch.write("mod.rs", "pub fn start() {}\npub fn r#fn(n: i64, x: Option<f64>) -> mimosa_runtime::List<bool, 3> { [n > 1, x.unwrap() * 2.0 == 1e-323].into_iter().collect() }");
+    let out = mimosa(scratch.path(), "emulate '1 é\"self.mim' --board b.toml --for 3ms").ok();
+    assert_eq!(out, "1ms crate ([false; true], 1)\n2ms crate ([true; true], 3)\n");
+}

@@ -1,0 +1,97 @@
+//! The Pico: real firmware, built by the command and run on two emulators.
+
+mod building;
+mod exactness;
+mod faults;
+mod monitor;
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::support::{Done, Scratch, command, finish};
+use crate::tools::{folder, toolchain};
+
+/// Like `support::mimosa`, with a compiler for the Pico.
+fn mimosa(place: &Path, arguments: &str) -> Done {
+    finish(
+        command(place, arguments)
+            .env("MIMOSA_RUSTC", &toolchain().rustc)
+            .env("MIMOSA_CACHE", folder("cache")),
+    )
+}
+
+/// `p.mim` and its board file.
+struct Bench(Scratch);
+
+impl Bench {
+    fn new(program: &str, board: &str) -> Self {
+        let scratch = Scratch::with(program);
+        scratch.write("p.pico.toml", board);
+        Self(scratch)
+    }
+
+    fn mimosa(&self, arguments: &str) -> Done {
+        mimosa(self.0.path(), arguments)
+    }
+
+    /// Leaves the trace in `emulated.json`.
+    fn emulate(&self, flags: &str) -> Done {
+        self.mimosa(&format!("emulate p.mim {flags} --trace emulated.json"))
+    }
+
+    /// Emulates, and requires the output, status and trace of ideal pins.
+    #[track_caller]
+    fn agrees(&self, flags: &str, tolerance: &str) -> Done {
+        let (ideal, emulated) = (
+            self.mimosa(&format!("run p.mim --board p.pico.toml {flags} --trace ideal.json")),
+            self.emulate(flags),
+        );
+        let diff =
+            self.mimosa(&format!("trace diff ideal.json emulated.json --tolerance {tolerance}"));
+        assert!(
+            (diff.status, ideal.status, &ideal.out) == (0, emulated.status, &emulated.out),
+            "{}{}{}\n{}",
+            diff.out,
+            ideal.err,
+            emulated.err,
+            self.0.read("p.mim")
+        );
+        emulated
+    }
+
+    fn events(&self, kind: &str) -> Vec<Value> {
+        let trace = self.0.json("emulated.json");
+        trace["events"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|event| event["kind"] == kind)
+            .cloned()
+            .collect()
+    }
+
+    /// When a pad changed, after time zero.
+    fn edges(&self, pin: u64) -> Vec<u64> {
+        let changes = self.events("pin").into_iter().filter(|event| event["pin"] == pin);
+        changes.skip(1).map(|event| event["t"].as_u64().unwrap()).collect()
+    }
+}
+
+/// Toggles `led` every `period`.
+fn blinker(period: &str) -> String {
+    format!(
+        "step led (_ : bool) --> ()
+        step blink () --> () {{ on = true -> !(pre on); _ = led on }}
+        node blink implements blink () --> () every {period}\n"
+    )
+}
+
+const LED: &str = "[pins]\nled = { output = 25 }\n";
+
+/// A step `heavy` that takes a few milliseconds.
+const HEAVY: &str = "
+    step mix (sum, x) --> y { y = sum *. 0.5 +. x /. 3.0 }
+    step ten (sum, x) --> y { y = fold (mix, sum, [x; x; x; x; x; x; x; x; x; x]) }
+    step hundred (sum, x) --> y { y = fold (ten, sum, [x; x; x; x; x; x; x; x; x; x]) }
+    step heavy () --> y { x = 1.0 -> pre y; y = fold (hundred, x, [x; x; x; x; x]) }\n";

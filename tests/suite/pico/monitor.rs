@@ -1,0 +1,97 @@
+//! `monitor`, on what the UF2 file sends over USB once rp2040js has booted it through boot2.
+
+use std::sync::OnceLock;
+
+use super::Bench;
+use crate::tools::{node, succeed};
+
+const PROGRAM: &str = "step show (_ : int * float) --> ()
+    step count () --> (n, x) { n = 0 -> pre n + 1; x = 1e-305 -> pre x /. 3.0 }
+    channel c : int * float
+    node count implements count () --> (c) every 2ms  node show implements show (c) --> () every 2ms";
+
+/// The bytes of the first 120 ms.
+fn sent() -> &'static [u8] {
+    static SENT: OnceLock<Vec<u8>> = OnceLock::new();
+    SENT.get_or_init(|| {
+        let bench = Bench::new(PROGRAM, "");
+        bench.mimosa("build p.mim").ok();
+        succeed(node("boot.mjs").arg(bench.0.path().join("p.uf2")).arg("120"))
+    })
+}
+
+/// With the simulation in `ideal.json`, and its output.
+fn simulated() -> (Bench, String) {
+    let bench = Bench::new(PROGRAM, "");
+    let out = bench.mimosa("run p.mim --for 80ms --trace ideal.json").ok();
+    (bench, out)
+}
+
+#[test]
+#[cfg(unix)]
+fn a_serial_port_gives_the_simulators_trace_with_measured_times() {
+    use std::io::{BufRead, BufReader, Write};
+    use std::process::Stdio;
+
+    use serialport::SerialPort;
+
+    let ((bench, out), bytes) = (simulated(), sent());
+    let (mut device, port) = serialport::TTYPort::pair().unwrap();
+    let arguments = format!("monitor --port {} --for 80ms --trace t.json", port.name().unwrap());
+    let mut monitor = crate::support::command(bench.0.path(), &arguments)
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let first = BufReader::new(monitor.stderr.as_mut().unwrap()).lines().next().unwrap().unwrap();
+    assert!(first.contains("listening on"), "{first}");
+    device.set_timeout(std::time::Duration::from_secs(30)).unwrap();
+    device.write_all(bytes).unwrap();
+    assert_eq!(String::from_utf8(monitor.wait_with_output().unwrap().stdout).unwrap(), out);
+    bench.mimosa("trace diff ideal.json t.json").ok();
+    let trace = bench.0.json("t.json");
+    assert_eq!(trace["origin"], "device");
+    assert!(trace["events"][0]["finish"].as_u64() > trace["events"][0]["start"].as_u64());
+}
+
+#[test]
+fn noise_costs_a_gap_and_never_a_wrong_value() {
+    let (bench, out) = simulated();
+    let mut with_gaps = 0;
+    for seed in crate::support::seeds(20) {
+        let (mut rng, mut bytes) = (fastrand::Rng::with_seed(seed), sent().to_vec());
+        let at = rng.usize(bytes.len() / 3..bytes.len() / 2);
+        bytes.splice(at..at + rng.usize(..40), std::iter::repeat_with(|| rng.u8(..)).take(30));
+        bench.0.write("noisy.bin", [b"text from a boot loader".as_slice(), &bytes].concat());
+        let done = bench.mimosa("monitor --port noisy.bin --for 80ms --trace t.json").says(0, &[]);
+        assert!(
+            done.out.lines().all(|line| out.contains(line))
+                && done.out.lines().last() == out.lines().last()
+        );
+        let has_gap = bench.0.read("t.json").contains(r#""kind":"gap""#);
+        assert!(has_gap == done.err.contains("gap") && (has_gap || done.out == out));
+        with_gaps += u32::from(has_gap);
+    }
+    assert!(with_gaps > 10);
+}
+
+#[test]
+fn a_reset_starts_a_new_trace_and_keeps_the_old() {
+    let (bench, out) = simulated();
+    bench.0.write("twice.bin", [&sent()[..sent().len() / 2], sent()].concat());
+    let done = bench
+        .mimosa("monitor --port twice.bin --for 80ms --trace t.json")
+        .says(0, &["new run; its trace goes to t.2.json"]);
+    assert!(done.out.ends_with(&out) && done.out.len() > out.len());
+    assert_eq!(bench.0.json("t.json")["end"]["reason"], "interrupt");
+    bench.mimosa("trace diff ideal.json t.2.json").ok();
+}
+
+#[test]
+fn without_a_network_an_older_trace_stays() {
+    let (bench, _) = simulated();
+    bench
+        .mimosa("monitor --port p.mim --trace ideal.json")
+        .says(1, &["no network has introduced itself"]);
+    bench.mimosa("trace diff ideal.json ideal.json").ok();
+}

@@ -3,6 +3,7 @@
 mod analysis;
 mod by_hand;
 mod measure;
+mod pico;
 mod simulation;
 mod wide;
 
@@ -11,6 +12,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("memory", simulation::memory),
     ("start", simulation::start),
     ("analysis", analysis::analysis),
+    ("pico", pico::pico),
 ];
 
 fn main() {

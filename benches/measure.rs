@@ -41,9 +41,13 @@ pub fn in_process(run: impl FnOnce() -> String) -> Measured {
     Measured { time: start.elapsed(), peak_megabytes: f64::NAN, output }
 }
 
+pub fn scratch(name: &str) -> String {
+    format!("{}/{name}", env!("CARGO_TARGET_TMPDIR"))
+}
+
 /// Saves a generated program, and gives its path ready for a command line.
 pub fn saved(name: &str, text: &str) -> String {
-    let path = format!("{}/{name}", env!("CARGO_TARGET_TMPDIR"));
+    let path = scratch(name);
     std::fs::write(&path, text).unwrap();
     shlex::try_quote(&path).unwrap().into()
 }

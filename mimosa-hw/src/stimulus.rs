@@ -148,11 +148,16 @@ impl Stimulus {
         let is_vcd = source.name().to_lowercase().ends_with(".vcd")
             || source.text().trim_start().starts_with('$');
         let read = if is_vcd { from_vcd(board, source) } else { from_table(board, source) };
-        let (columns, diagnostics) = read.map_err(|error| Findings::one(source, *error))?;
+        let (columns, mut diagnostics) = read.map_err(|error| Findings::one(source, *error))?;
         for (pin, span, rows) in columns {
             let twice = |problem: Problem| {
                 Findings::one(source, Diagnostic::error(span, problem.message).hint(problem.hint))
             };
+            if rows.is_empty() {
+                let warning =
+                    Diagnostic::warning(span, format!("this file has no levels for pin {pin}"));
+                diagnostics.push(warning.hint("add some; until then the pin follows its pull"));
+            }
             self.drive(pin, Driver::Listed(rows)).map_err(twice)?;
         }
         Ok(Findings { source: source.clone(), diagnostics })
@@ -226,7 +231,9 @@ fn from_table(board: &Board, source: &Source) -> Result<Columns, Box<Diagnostic>
 
 fn from_vcd(board: &Board, source: &Source) -> Result<Columns, Box<Diagnostic>> {
     use vcd::{Command, Value};
-    let mut parser = vcd::Parser::new(source.text().as_bytes());
+    // The parser wants a blank after the last word.
+    let mut parser =
+        vcd::Parser::new(std::io::Read::chain(source.text().as_bytes(), b" ".as_slice()));
     let error = |line: u64, message: String, hint: &str| {
         let start: usize = source
             .text()

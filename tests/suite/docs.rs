@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::support::{ROOT, Scratch, command, files};
+use crate::tools::for_pico;
 
 /// A block marked with a file name is saved under it, and any other `mimosa` block is checked. In a
 /// `console` block each `$ mimosa` command must print the lines below it, where `...` skips the rest.
@@ -48,7 +49,7 @@ fn copy_folder(from: &Path, to: &Path) {
 
 fn replay(scratch: &Scratch, arguments: &str, expected: &str) {
     let (mut reader, writer) = std::io::pipe().unwrap();
-    let mut child = command(scratch.path(), arguments)
+    let mut child = for_pico(command(scratch.path(), arguments))
         .stdout(writer.try_clone().unwrap())
         .stderr(writer)
         .spawn()

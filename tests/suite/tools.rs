@@ -114,3 +114,9 @@ pub fn node(name: &str) -> Command {
     node.arg(place.join(name));
     node
 }
+
+/// Gives a `mimosa` command that compiler.
+pub fn for_pico(mut command: Command) -> Command {
+    command.env("MIMOSA_RUSTC", &toolchain().rustc).env("MIMOSA_CACHE", folder("cache"));
+    command
+}

@@ -13,6 +13,10 @@ static LAP_WORDS: u32 = 1 << 24;
 /// The first lap is short, so that every run with a few edges exercises the restart.
 const FIRST_LAP_WORDS: u32 = 64;
 
+const BATCH: u32 = 4;
+/// Room for what DMA may write while a batch is being read.
+const GUARD_WORDS: u32 = 128;
+
 /// Must be placed in the `.capture` section, which aligns it to its size.
 #[repr(transparent)]
 pub struct CaptureRing([AtomicU32; RING_WORDS as usize]);
@@ -117,8 +121,8 @@ impl Inputs {
         }
     }
 
-    /// Handles only what is there now, so that no flood can keep it going, and one change at a
-    /// time, so that a faster node waits for one at most.
+    /// Handles only what is there now, so that no flood can keep it going, and a batch at a time,
+    /// so that a faster node waits for one at most.
     fn drain(&self) {
         let end = captured();
         loop {
@@ -130,28 +134,32 @@ impl Inputs {
         }
     }
 
-    /// Gives whether there was a change to handle.
+    /// Gives whether there is more to handle.
     #[inline(always)]
     fn advance(&self, cursor: &mut Cursor, end: u32) -> Result<bool, (Fault, u16, u64)> {
-        let ahead = |position: u32| position.wrapping_sub(cursor.position) % LAP_WORDS;
+        let Cursor { mut position, mut levels, recent } = *cursor;
+        let (wanted, there) =
+            (end.wrapping_sub(position) % LAP_WORDS, captured().wrapping_sub(position) % LAP_WORDS);
+        if there >= RING_WORDS - GUARD_WORDS {
+            return Err((FaultKind::EdgeFlood.of(0), self.taps[0].node, recent));
+        }
         // A faster node may have drained past `end` in the meantime.
-        if ahead(end) < 2 || ahead(end) > ahead(captured()) {
-            return Ok(false);
-        }
-        let [stamp, levels] = [0, 1].map(|word| {
-            self.ring.0[(cursor.position.wrapping_add(word) % RING_WORDS) as usize].load(Relaxed)
-        });
-        if ahead(captured()) >= RING_WORDS {
-            return Err((FaultKind::EdgeFlood.of(0), self.taps[0].node, cursor.recent));
-        }
-        let (tick, changed) = (ticks::extend(!stamp, cursor.recent), levels ^ cursor.levels);
-        (cursor.position, cursor.levels) = (cursor.position.wrapping_add(2), levels);
-        for tap in self.taps.iter().filter(|tap| changed & tap.mask != 0) {
-            match tick > EPOCH {
-                true => tap.edge(tick).map_err(|fault| (fault, tap.node, tick))?,
-                false => tap.start_at(levels & tap.mask != 0),
+        let changes = if wanted > there { 0 } else { wanted / 2 };
+        for _ in 0..changes.min(BATCH) {
+            let at = (position % RING_WORDS) as usize & !1;
+            let (tick, now) = (
+                ticks::extend(!self.ring.0[at].load(Relaxed), recent),
+                self.ring.0[at + 1].load(Relaxed),
+            );
+            for tap in self.taps.iter().filter(|tap| (now ^ levels) & tap.mask != 0) {
+                match tick > EPOCH {
+                    true => tap.edge(tick).map_err(|fault| (fault, tap.node, tick))?,
+                    false => tap.start_at(now & tap.mask != 0),
+                }
             }
+            (position, levels) = (position.wrapping_add(2), now);
         }
-        Ok(true)
+        (cursor.position, cursor.levels) = (position, levels);
+        Ok(changes > BATCH)
     }
 }

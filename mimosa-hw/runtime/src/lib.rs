@@ -13,6 +13,7 @@ mod faults;
 mod link;
 pub mod logic;
 mod machines;
+mod memory;
 mod output;
 mod scheduler;
 mod shared;

@@ -32,7 +32,7 @@ pub fn build(arguments: &Build) -> Outcome {
     if let Some(folder) = &arguments.emit_project {
         emit(&design.project, folder)?;
     }
-    let image = design.compile()?;
+    let image = design.compile(false)?;
     outputs::write(&uf2, &image.uf2(), design.input_files())?;
     outputs::write(&elf, &image.elf, design.input_files())?;
     console::print(format_args!(
@@ -66,7 +66,7 @@ fn emit(project: &Project, folder: &Path) -> Outcome<()> {
 }
 
 impl Design {
-    pub(super) fn compile(&self) -> Outcome<Image> {
+    pub(super) fn compile(&self, is_quiet: bool) -> Outcome<Image> {
         let too_large = |bytes| {
             self.plan
                 .too_little_ram(bytes)
@@ -74,9 +74,11 @@ impl Design {
         };
         let rust_file = self.rust_file.as_ref().map(|path| path.display().to_string());
         let is_slow = || {
-            console::note(
-                "the first build compiles the Pico's libraries, which takes about a minute",
-            )
+            if !is_quiet {
+                console::note(
+                    "the first build compiles the Pico's libraries, which takes about a minute",
+                )
+            }
         };
         let elf =
             self.project.compile(rust_file.as_deref(), is_slow).map_err(

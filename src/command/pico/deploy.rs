@@ -15,7 +15,7 @@ const PRESS: &str = "unplug the Pico, hold its BOOTSEL button, and plug it in ag
 
 pub fn deploy(arguments: &Deploy) -> Outcome {
     let design = Design::load(&arguments.target)?;
-    let image = design.compile()?;
+    let image = design.compile(false)?;
     let drive = match &arguments.drive {
         Some(drive) => choose(
             vec![drive.clone()],

@@ -28,8 +28,13 @@ pub fn emulate(arguments: &Emulate) -> Outcome {
         )?;
     }
     let longest_period = program.nodes.iter().map(|node| node.period).max().unwrap_or(0);
-    let mut emulation =
-        Emulation::new(&design.compile()?, &design.board, stimulus, horizon, longest_period)?;
+    let mut emulation = Emulation::new(
+        &design.compile(arguments.quiet)?,
+        &design.board,
+        stimulus,
+        horizon,
+        longest_period,
+    )?;
     let mut recording = Recording::new("emulation", arguments.trace.as_deref(), arguments.quiet);
 
     let (interrupted, mut progress) =

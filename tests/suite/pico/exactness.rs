@@ -101,9 +101,13 @@ fn random_networks_give_the_simulators_values() {
         let program = format!(
             "{text}step probe () --> () {{ _ = sense () }}\nnode probe implements probe () --> () every 5ms"
         );
-        let done = Bench::new(&program, "[pins]\nsense = { count = 3 }")
-            .agrees("--for 40ms --square 3=700Hz", "0");
-        whole += u64::from(done.status == 0);
+        let (bench, flags) =
+            (Bench::new(&program, "[pins]\nsense = { count = 3 }"), "--for 40ms --square 3=700Hz");
+        // Lists of long lists may not fit the chip, or the link.
+        let done = bench.emulate(flags);
+        if !["too little RAM", "could not keep up"].iter().any(|excuse| done.err.contains(excuse)) {
+            whole += u64::from(bench.compare(done, flags, "0").status == 0);
+        }
     }
     assert!(whole >= seeds(4).end, "a poor sample: {whole} whole runs");
 }

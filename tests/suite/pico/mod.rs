@@ -10,15 +10,11 @@ use std::path::Path;
 use serde_json::Value;
 
 use crate::support::{Done, Scratch, command, finish};
-use crate::tools::{folder, toolchain};
+use crate::tools::for_pico;
 
 /// Like `support::mimosa`, with a compiler for the Pico.
 fn mimosa(place: &Path, arguments: &str) -> Done {
-    finish(
-        command(place, arguments)
-            .env("MIMOSA_RUSTC", &toolchain().rustc)
-            .env("MIMOSA_CACHE", folder("cache")),
-    )
+    finish(&mut for_pico(command(place, arguments)))
 }
 
 /// `p.mim` and its board file.
@@ -43,10 +39,13 @@ impl Bench {
     /// Emulates, and requires the output, status and trace of ideal pins.
     #[track_caller]
     fn agrees(&self, flags: &str, tolerance: &str) -> Done {
-        let (ideal, emulated) = (
-            self.mimosa(&format!("run p.mim --board p.pico.toml {flags} --trace ideal.json")),
-            self.emulate(flags),
-        );
+        self.compare(self.emulate(flags), flags, tolerance)
+    }
+
+    #[track_caller]
+    fn compare(&self, emulated: Done, flags: &str, tolerance: &str) -> Done {
+        let ideal =
+            self.mimosa(&format!("run p.mim --board p.pico.toml {flags} --trace ideal.json"));
         let diff =
             self.mimosa(&format!("trace diff ideal.json emulated.json --tolerance {tolerance}"));
         assert!(

@@ -101,7 +101,7 @@ mod tests {
         payload.clone().for_each(|word| builder.put(word));
         let length = builder.finish();
         assert!(length < buffer.len() && !buffer[..length].contains(&0));
-        assert!(words(&mut buffer.clone()[..length]).unwrap().skip(4).eq(payload));
+        assert!(words(&mut buffer[..length].to_vec()).unwrap().skip(4).eq(payload));
         for at in (0..length).step_by(97) {
             let mut damaged = buffer;
             damaged[at] ^= 4;

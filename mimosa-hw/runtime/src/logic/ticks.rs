@@ -12,8 +12,12 @@ pub const LEAD_TICKS: u64 = 9;
 
 /// Nanoseconds since time zero, rounded down.
 pub const fn to_nanoseconds(tick: u64) -> u64 {
+    // A 64-bit product is a call on this processor, so this multiplies three pieces in 32 bits.
+    const fn times_125(ticks: u64, shift: u32) -> u64 {
+        (((ticks >> shift) as u32 & 0xff_ffff) * 125) as u64
+    }
     let ticks = tick - EPOCH;
-    ticks * 62 + ticks / 2
+    times_125(ticks, 0) / 2 + (times_125(ticks, 24) << 23) + (times_125(ticks, 48) << 47)
 }
 
 /// The ticks in a duration, rounded up.

@@ -5,6 +5,7 @@ mod by_hand;
 mod measure;
 mod pico;
 mod simulation;
+mod views;
 mod wide;
 
 const SECTIONS: &[(&str, fn())] = &[
@@ -12,6 +13,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("memory", simulation::memory),
     ("start", simulation::start),
     ("analysis", analysis::analysis),
+    ("views", views::views),
     ("pico", pico::pico),
 ];
 

@@ -69,6 +69,21 @@ pub enum Kind {
     Unknown,
 }
 
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Write => "write",
+            Self::Fire => "fire",
+            Self::Idle => "idle",
+            Self::Read => "read",
+            Self::Call => "call",
+            Self::Pin => "pin",
+            Self::Gap => "gap",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
 /// One line of `events`. A writer borrows its names `N` and values `V`; a reader owns them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(bound(deserialize = "N: Deserialize<'de>, V: Deserialize<'de>"))]

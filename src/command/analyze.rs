@@ -71,6 +71,15 @@ fn duration(time: Time) -> String {
     time::Unit::dividing([time, 1_000_000]).show(time).to_string()
 }
 
+fn bound_text(bound: Bound) -> String {
+    match bound {
+        Bound::Exact(values) => format!("exactly {}", grouped(values)),
+        Bound::AtMost(values) => format!("at most {}", grouped(values)),
+        Bound::Unbounded { .. } => "unbounded".into(),
+        Bound::Unknown => "unknown".into(),
+    }
+}
+
 fn worst_text(worst: Worst) -> String {
     match worst {
         Worst::Time(time) => duration(time),
@@ -90,12 +99,7 @@ fn delay_text(Delay { best, worst, is_exact }: Delay) -> String {
 fn to_text(program: &Program, analysis: &Analysis) -> String {
     let dash = || "-".to_owned();
     let channels = program.channels.iter().zip(&analysis.bounds).filter_map(|(channel, bound)| {
-        let bound = match (*bound)? {
-            Bound::Exact(values) => format!("exactly {}", grouped(values)),
-            Bound::AtMost(values) => format!("at most {}", grouped(values)),
-            Bound::Unbounded { .. } => "unbounded".into(),
-            Bound::Unknown => "unknown".into(),
-        };
+        let bound = bound_text((*bound)?);
         Some([channel.name.text.clone(), bound, channel.capacity.map_or_else(dash, grouped)])
     });
     let timing = &analysis.timing;

@@ -36,6 +36,10 @@ pub enum Command {
     Emulate(Emulate),
     /// Show the output of a Pico, and record its trace
     Monitor(Monitor),
+    /// Draw a trace, as a picture or an interactive page
+    Plot(Plot),
+    /// Draw a network
+    Graph(Graph),
     /// Work with timing traces
     #[command(subcommand)]
     Trace(Trace),
@@ -83,6 +87,9 @@ pub struct Run {
     /// Write the timing trace to this file
     #[arg(long, value_name = "OUT.json")]
     pub trace: Option<PathBuf>,
+    /// Draw the run to this SVG, PNG or HTML file
+    #[arg(long, value_name = "OUT")]
+    pub plot: Option<PathBuf>,
     /// What runs the steps; both give the same results
     #[arg(long, value_enum, default_value_t)]
     pub engine: Engine,
@@ -149,6 +156,63 @@ pub enum Trace {
         #[arg(long, value_name = "DURATION", value_parser = parse_duration, default_value = "0")]
         tolerance: Time,
     },
+    /// Report fires, idles and jitter, and occupancy and waiting times
+    Summary {
+        trace: PathBuf,
+        /// How to report
+        #[arg(long, value_enum, default_value_t)]
+        format: Format,
+    },
+    /// Convert a trace for Perfetto, a waveform viewer or a spreadsheet
+    Export {
+        trace: PathBuf,
+        /// [default: by the output's name, where .json is for Perfetto]
+        #[arg(long, value_enum)]
+        format: Option<ExportFormat>,
+        /// The file to write
+        #[arg(long, short, value_name = "OUT")]
+        output: PathBuf,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ExportFormat {
+    Perfetto,
+    Vcd,
+    Csv,
+}
+
+#[derive(Args)]
+pub struct Plot {
+    /// A trace from `run`, `emulate` or `monitor`
+    pub trace: PathBuf,
+    /// The SVG, PNG or HTML file to write
+    #[arg(long, short, value_name = "OUT")]
+    pub output: PathBuf,
+    /// Start the time axis here
+    #[arg(long, value_name = "TIME", value_parser = parse_duration, default_value = "0")]
+    pub from: Time,
+    /// End the time axis here [default: where the trace ends]
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    pub to: Option<Time>,
+    /// Show only these nodes, channels, prototypes and pins
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    pub only: Vec<String>,
+    /// Draw a second trace over the first
+    #[arg(long, value_name = "OTHER")]
+    pub against: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Graph {
+    /// The program
+    pub file: PathBuf,
+    /// The SVG or DOT file to write
+    #[arg(long, short, value_name = "OUT")]
+    pub output: PathBuf,
+    /// Allow channels that lack a writer or a reader
+    #[arg(long)]
+    pub open: bool,
 }
 
 #[derive(Args)]

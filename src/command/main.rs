@@ -4,13 +4,16 @@ mod analyze;
 mod arguments;
 mod check;
 mod console;
+mod graph;
 mod load;
 mod outputs;
 mod pacing;
 mod pico;
+mod plot;
 mod progress;
 mod run;
 mod stats;
+mod summary;
 mod trace;
 
 use std::process::ExitCode;
@@ -49,6 +52,8 @@ fn dispatch(command: Command) -> Outcome {
         Command::Deploy(arguments) => pico::deploy::deploy(&arguments),
         Command::Emulate(arguments) => pico::emulate::emulate(&arguments),
         Command::Monitor(arguments) => pico::monitor::monitor(&arguments),
+        Command::Plot(arguments) => plot::plot(&arguments),
+        Command::Graph(arguments) => graph::graph(&arguments),
         Command::Trace(command) => trace::dispatch(command),
         Command::Completions { shell } => {
             let mut script = Vec::new();

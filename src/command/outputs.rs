@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
+use mimosa_syntax::text::listed;
+
 use crate::console::{Failure, Outcome};
 
 pub fn create<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Outcome<File> {
@@ -63,4 +65,18 @@ pub fn unwritable(path: &Path, cause: &io::Error) -> Failure {
         _ => "choose a file that you may write",
     };
     Failure::new(format!("cannot write {}: {cause}", path.display()), hint)
+}
+
+/// Which of `endings` the output's name has. That is what chooses its format.
+pub fn ending(path: &Path, endings: &[&'static str]) -> Outcome<&'static str> {
+    let own = endings
+        .iter()
+        .find(|ending| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending)));
+    own.copied().ok_or_else(|| {
+        let hint = format!(
+            "end it in {}",
+            listed(endings.iter().map(|ending| format!("`.{ending}`")), "or")
+        );
+        Failure::new(format!("the name {} does not say what to write", path.display()), hint)
+    })
 }

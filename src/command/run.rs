@@ -1,17 +1,18 @@
 //! `mimosa run`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use mimosa_sim::{Ending, EngineKind, Options, Simulation, Summary};
 use mimosa_syntax::text::counted;
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Findings, Program};
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::arguments::{Engine, Run, Schedule};
-use crate::console::{self, Outcome, Status};
+use crate::console::{self, Failure, Outcome, Status};
 use crate::pacing::Pacer;
-use crate::{load, outputs, pico, stats};
+use crate::{load, outputs, pico, plot, stats};
 
 const DEFAULT_HORIZON: Time = 1_000_000_000;
 const MOST_WARNINGS: usize = 10;
@@ -37,10 +38,9 @@ pub fn run(arguments: &Run) -> Outcome {
         arguments.horizon.unwrap_or(DEFAULT_HORIZON),
     );
     // Last of all, so that a run that cannot start leaves an older trace alone.
-    if let Some(path) = &arguments.trace {
-        let stimuli = arguments.inputs.iter().filter_map(|input| load::input_file(input));
-        let others = arguments.pins.files.iter().chain(&arguments.board).chain([&arguments.file]);
-        let file = outputs::create(path, stimuli.chain(others.map(PathBuf::as_path)))?;
+    let trace = trace_file(arguments)?;
+    if let Some((path, _)) = &trace {
+        let file = outputs::create(path, input_files(arguments))?;
         simulation.trace_to(Box::new(file)).map_err(|cause| outputs::unwritable(path, &cause))?;
     }
     if arguments.horizon.is_none() && !arguments.quiet {
@@ -55,9 +55,40 @@ pub fn run(arguments: &Run) -> Outcome {
     if arguments.stats {
         console::message(stats::table(&program, &summary, elapsed));
     }
-    match (written, &arguments.trace) {
-        (Err(cause), Some(path)) => Err(outputs::unwritable(path, &cause)),
-        _ => status,
+    if let Some((path, _)) = &trace {
+        written.map_err(|cause| outputs::unwritable(path, &cause))?;
+        arguments.plot.iter().try_for_each(|output| plot::of_run(path, &arguments.file, output))?;
+    }
+    status
+}
+
+fn input_files(arguments: &Run) -> impl Iterator<Item = &Path> {
+    let others = arguments.pins.files.iter().chain(&arguments.board).chain([&arguments.file]);
+    arguments
+        .inputs
+        .iter()
+        .filter_map(|input| load::input_file(input))
+        .chain(others.map(PathBuf::as_path))
+}
+
+/// Where the trace goes. A plot is made from one, so it may need a file that is deleted afterwards.
+fn trace_file(arguments: &Run) -> Outcome<Option<(PathBuf, Option<TempPath>)>> {
+    let Some(output) = &arguments.plot else {
+        return Ok(arguments.trace.clone().map(|path| (path, None)));
+    };
+    outputs::ending(output, plot::ENDINGS)?;
+    outputs::check(output, input_files(arguments))?;
+    match &arguments.trace {
+        Some(path) if path == output || (path.exists() && !path.is_file()) => Err(Failure::new(
+            "`--plot` reads the trace back, so that needs a file of its own",
+            "give `--trace` another name, or leave it out",
+        )),
+        Some(path) => Ok(Some((path.clone(), None))),
+        None => {
+            let file = NamedTempFile::new()
+                .map_err(|cause| outputs::unwritable(&std::env::temp_dir(), &cause))?;
+            Ok(Some((file.path().into(), Some(file.into_temp_path()))))
+        }
     }
 }
 

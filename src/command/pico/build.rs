@@ -19,13 +19,7 @@ pub fn build(arguments: &Build) -> Outcome {
     let named_after_program =
         || Path::new(arguments.target.file.file_name().unwrap_or_default()).with_extension("uf2");
     let uf2 = arguments.output.clone().unwrap_or_else(named_after_program);
-    if !uf2.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("uf2")) {
-        let hint = format!(
-            "write `-o {}`; the ELF file goes beside it",
-            uf2.with_extension("uf2").display()
-        );
-        return Err(Failure::new(format!("{} does not end in `.uf2`", uf2.display()), hint));
-    }
+    outputs::ending(&uf2, &["uf2"])?;
     let elf = uf2.with_extension("elf");
     [&uf2, &elf].into_iter().try_for_each(|path| outputs::check(path, design.input_files()))?;
     // First, so that there are sources to look at if they do not compile.

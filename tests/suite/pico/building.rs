@@ -85,7 +85,7 @@ fn deploy_copies_the_image_that_build_writes() {
     let [built, copied, elf] =
         ["p.uf2", "mimosa.uf2", "p.elf"].map(|name| fs::read(bench.0.path().join(name)).unwrap());
     assert!(built == copied && built == mimosa_hw::image::Image::new(elf).unwrap().uf2());
-    bench.mimosa("build p.mim -o p.pico.toml").says(1, &["does not end in `.uf2`"]);
+    bench.mimosa("build p.mim -o p.pico.toml").says(1, &["end it in `.uf2`"]);
 }
 
 #[test]

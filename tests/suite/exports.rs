@@ -1,0 +1,229 @@
+//! `trace export`, `trace summary`, and the schema.
+
+use std::collections::HashMap;
+
+use serde_json::{Value, json};
+
+use crate::pictures::{HOSTILE, hostile};
+use crate::support::{ROOT, Scratch, files};
+
+/// With its trace in `t.json`.
+fn simulated() -> Scratch {
+    let scratch = Scratch::with(
+        "step show (_ : int * float?) --> ()
+        step make () --> (l, x) { n = -2 -> pre n + 1; l = [n; 7]; x = 0.5 -> pre x *. 2.0 }
+        step take (l, x) --> () { _ = show (length l, if x == 0.0 then None else Some x) }
+        channel c : int  register r : float = 0.0
+        node make implements make () --> (c[2], r) every 10ms  node take implements take (c[3], r) --> () every 20ms",
+    );
+    scratch.mimosa("run p.mim --for 50ms --trace t.json").ok();
+    scratch
+}
+
+/// As a device might give it.
+const MEASURED: &str = r#"{"format":"mimosa-trace","version":1,"origin":"device",
+"nodes":[{"name":"n","step":"s","period_ns":10000}],"channels":[],"events":[
+{"t":0,"kind":"fire","node":"n","start":1000,"finish":4000},
+{"t":2000,"kind":"pin","pin":3,"value":true},
+{"t":10000,"kind":"fire","node":"n","start":13000,"finish":19000},
+{"t":10000,"kind":"call","node":"n","step":"show","value":2},
+{"t":20000,"kind":"gap","node":"n"}],"end":{"t":40000,"reason":"fault","node":"n","message":"overrun"}}"#;
+
+#[test]
+fn traces_follow_the_schema() {
+    let read = |path: &std::path::Path| {
+        serde_json::from_slice::<Value>(&std::fs::read(path).unwrap()).unwrap()
+    };
+    let schema =
+        jsonschema::validator_for(&read(format!("{ROOT}/docs/trace.schema.json").as_ref()))
+            .unwrap();
+    files("traces", "json").iter().for_each(|path| schema.validate(&read(path)).unwrap());
+    for (from, to, is_valid) in [
+        ("", "", true),
+        (r#""pin":3,"#, "", false),
+        (r#""t":0"#, r#""t":-1"#, false),
+        ("fault", "crash", false),
+    ] {
+        assert_eq!(
+            schema.is_valid(&serde_json::from_str(&MEASURED.replace(from, to)).unwrap()),
+            is_valid
+        );
+    }
+}
+
+/// By variable, its changes as `time:value`, and the time scale; as the `vcd` crate reads them.
+fn dumped(scratch: &Scratch) -> (HashMap<String, String>, String) {
+    use vcd::Command::*;
+    scratch.mimosa("trace export t.json --format vcd -o t.out").ok();
+    let (mut names, mut changes, mut scope, mut now, mut scale) =
+        (HashMap::new(), HashMap::<_, String>::new(), Vec::new(), 0, String::new());
+    for command in vcd::Parser::new(scratch.read("t.out").as_bytes()) {
+        let (code, value) = match command.unwrap() {
+            ChangeScalar(code, bit) => (code, bit.to_string()),
+            ChangeReal(code, number) => (code, number.to_string()),
+            ChangeVector(code, bits) => (
+                code,
+                u64::from_str_radix(&bits.to_string(), 2)
+                    .map_or("x".into(), |word| (word as i64).to_string()),
+            ),
+            other => {
+                match other {
+                    Timescale(count, unit) => scale = format!("{count}{unit}"),
+                    ScopeDef(_, name) => scope.push(name),
+                    Upscope => _ = scope.pop().unwrap(),
+                    VarDef(_, _, code, name, _) => {
+                        assert!(names.insert(code, format!("{}/{name}", scope.join("/"))).is_none())
+                    }
+                    Timestamp(time) => assert!(std::mem::replace(&mut now, time) <= time),
+                    _ => {}
+                }
+                continue;
+            }
+        };
+        *changes.entry(names[&code].clone()).or_default() += &format!("{now}:{value} ");
+    }
+    (changes, scale)
+}
+
+#[test]
+fn an_independent_reader_finds_the_values_in_the_vcd() {
+    let scratch = simulated();
+    let (changes, scale) = dumped(&scratch);
+    assert_eq!(scale, "10ms");
+    assert_eq!(changes["channels/c"], "1:-2 1:7 2:-1 2:7 3:0 3:7 4:1 4:7 ");
+    assert_eq!(changes["calls/take/show_1"], "2:1 4:4 ");
+    assert_eq!(changes["nodes/take/fires"], "0:0 0:1 2:2 4:3 ");
+    assert!(changes["occupancy/c"].ends_with("4:5 4:4 4:3 4:2 "));
+    scratch.write("t.json", MEASURED);
+    let (changes, scale) = dumped(&scratch);
+    assert_eq!(
+        [&scale, &changes["nodes/n/running"], &changes["pins/GP3"], &changes["calls/n/show"]],
+        ["1us", "0:0 1:1 4:0 13:1 19:0 ", "2:1 ", "10:2 20:NaN "]
+    );
+    assert_eq!(dumped(&hostile()).0.len(), 7);
+}
+
+#[test]
+fn each_perfetto_flow_goes_from_its_writers_firing_to_its_readers() {
+    let scratch = simulated();
+    scratch.mimosa("trace export t.json --format perfetto -o p.json").ok();
+    let events = scratch.json("p.json")["traceEvents"].as_array().unwrap().clone();
+    let of = |phase: &'static str| events.iter().filter(move |event| event["ph"] == phase);
+    let firing = |event: &Value| {
+        let time = event["ts"].as_f64().unwrap();
+        let holds = |slice: &&Value| {
+            slice["tid"] == event["tid"]
+                && slice["ts"].as_f64() < Some(time)
+                && time < slice["ts"].as_f64().unwrap() + slice["dur"].as_f64().unwrap()
+        };
+        of("X")
+            .find(holds)
+            .map(|slice| {
+                format!(
+                    "{}@{}",
+                    slice["name"].as_str().unwrap(),
+                    slice["ts"].as_f64().unwrap() / 1e3
+                )
+            })
+            .unwrap()
+    };
+    let flows = of("f").map(|end| {
+        match of("s").filter(|start| start["id"] == end["id"]).collect::<Vec<_>>()[..] {
+            [start] => {
+                format!("{} {} {}", firing(start), end["name"].as_str().unwrap(), firing(end))
+            }
+            _ => panic!("{end} has not one start"),
+        }
+    });
+    let expected = "make@0 c take@20, make@0 c take@20, make@10 c take@20, make@10 r take@20, make@10 c take@40, make@20 c take@40, make@20 c take@40, make@30 r take@40";
+    assert_eq!(flows.collect::<Vec<_>>().join(", "), expected);
+    assert_eq!(
+        Value::from_iter(
+            of("C")
+                .filter(|counter| counter["name"] == "r")
+                .map(|counter| counter["args"]["value"].clone())
+        ),
+        json!([0.0, 0.5, 1.0, 2.0, 4.0])
+    );
+}
+
+#[test]
+fn csv_has_a_row_for_each_event_and_no_formula() {
+    let rows = |scratch: Scratch| {
+        scratch.mimosa("trace export t.json -o t.csv").ok();
+        let rows: Vec<_> = csv::Reader::from_reader(scratch.read("t.csv").as_bytes())
+            .records()
+            .map(Result::unwrap)
+            .collect();
+        assert_eq!(rows.len(), scratch.json("t.json")["events"].as_array().unwrap().len() + 1);
+        rows.iter().map(|row| Vec::from_iter(row).join("|")).collect::<Vec<_>>()
+    };
+    let plain = rows(simulated());
+    for row in [
+        "20000000|read|take|c|||-2||10000000|||",
+        "20000000|call|take||show||(3, Some 1.0)|||||",
+        "50000000|end|||||horizon|||||",
+    ] {
+        assert!(plain.contains(&row.into()), "{plain:#?}");
+    }
+    assert!(rows(hostile()).contains(&format!("1000000|write||'{HOSTILE}c|||'-inf|||||")));
+}
+
+#[test]
+fn the_summary_has_counts_jitter_peaks_and_waits() {
+    let scratch = simulated();
+    let summary = || {
+        serde_json::from_str::<Value>(&scratch.mimosa("trace summary t.json --format json").ok())
+            .unwrap()
+    };
+    let wait = json!({"min_ns": 0, "mean_ns": 10_000_000, "max_ns": 20_000_000});
+    assert_eq!(
+        summary()["channels"][0],
+        json!({"name": "c", "writes": 8, "reads": 6, "peak": 5, "wait": wait})
+    );
+    scratch.write("t.json", MEASURED);
+    assert_eq!(
+        [&summary()["nodes"][0]["jitter_ns"], &summary()["nodes"][0]["response"]["max_ns"]],
+        [2000, 9000]
+    );
+    assert!(scratch.mimosa("trace summary t.json").ok().contains("the trace has 1 gap"));
+}
+
+#[test]
+fn every_view_treats_a_bad_trace_alike() {
+    let scratch = simulated();
+    let whole = scratch.read("t.json");
+    for command in [
+        "trace summary",
+        "trace export -o o.vcd",
+        "trace export -o o.csv",
+        "trace export -o o.json",
+        "plot -o o.png",
+        "plot -o o.html",
+    ] {
+        for (content, status, words) in [
+            (MEASURED.into(), 0, ""),
+            (
+                MEASURED
+                    .replace("10000}]", "0}]")
+                    .replace("40000", "18446744073709551615")
+                    .replace("19000", "18446744073709551615"),
+                0,
+                "",
+            ),
+            (whole[..whole.find(r#"{"t":"#).unwrap()].into(), 0, "is cut off"),
+            (whole[..whole.len() / 2].into(), 0, "is cut off"),
+            (whole.replace(r#""version":1"#, r#""version":7"#), 1, "version 7"),
+            (
+                whole.replace(r#""node":"take""#, r#""node":"tak""#),
+                1,
+                "b.json:8: this trace is damaged: its header has no node `tak`",
+            ),
+            ("time,x\n".into(), 1, "not a Mimosa trace"),
+        ] {
+            scratch.write("b.json", content);
+            scratch.mimosa(&format!("{command} b.json")).says(status, &[words]);
+        }
+    }
+    scratch.mimosa("trace export t.json -o t.json").says(1, &["will not overwrite"]);
+}

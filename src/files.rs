@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use mimosa_syntax::imports::Files;
 use mimosa_syntax::{Source, text};
 
 /// Reading stops here, so that an endless file is an error and not a hang.
@@ -16,4 +17,22 @@ pub fn read(path: &Path) -> io::Result<Source> {
         return Err(io::Error::other(format!("it is larger than the limit of {LARGEST_MIB} MiB")));
     }
     Ok(Source::new(path.display().to_string(), text::decode(&bytes)))
+}
+
+/// Where imports come from.
+pub struct Disk;
+
+impl Files for Disk {
+    fn read(&self, importer: &str, path: &str) -> Result<Source, String> {
+        let path = Path::new(importer).with_file_name("").join(path);
+        // Opening a pipe or a terminal could wait for ever.
+        match path.exists() && !path.is_file() {
+            true => Err("it is not a file".into()),
+            false => read(&path).map_err(|cause| cause.to_string()),
+        }
+    }
+
+    fn identity(&self, name: &str) -> String {
+        Path::new(name).canonicalize().map_or(name.into(), |path| path.display().to_string())
+    }
 }

@@ -1,7 +1,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use mimosa_syntax::{Findings, Source, Wiring};
+use mimosa_syntax::imports::{Files, NoFiles};
+use mimosa_syntax::{Source, Wiring};
 
 use crate::{Builder, Error, ErrorKind, files};
 
@@ -18,24 +19,21 @@ impl Program {
         let path = path.as_ref();
         let unreadable =
             |cause| Error::new(ErrorKind::Io, format!("cannot read {}: {cause}", path.display()));
-        Self::check(files::read(path).map_err(unreadable)?)
+        Self::check(files::read(path).map_err(unreadable)?, &files::Disk)
     }
 
-    /// Checks `text`, calling it `name` in messages.
+    /// Checks `text`, calling it `name` in messages. It can import `std`, but no file.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
-        Self::check(Source::new(name, text))
+        Self::check(Source::new(name, text), &NoFiles)
     }
 
-    fn check(source: Source) -> Result<Self, Error> {
-        let mimosa_syntax::Checked { program, diagnostics } =
-            mimosa_syntax::check(&source, Wiring::Closed);
-        match program {
-            Some(program) => {
-                let warnings = diagnostics.iter().map(|warning| warning.render(&source, false));
-                Ok(Self { checked: program.into(), warnings: warnings.collect() })
-            }
-            None => Err(Error::new(ErrorKind::Program, Findings { source, diagnostics })),
-        }
+    fn check(source: Source, files: &dyn Files) -> Result<Self, Error> {
+        let mimosa_syntax::Checked { program, findings } =
+            mimosa_syntax::check(&source, files, Wiring::Closed);
+        let program = program.ok_or_else(|| Error::new(ErrorKind::Program, &findings))?;
+        let warnings =
+            findings.diagnostics.iter().map(|warning| warning.render(&findings.source, false));
+        Ok(Self { checked: program.into(), warnings: warnings.collect() })
     }
 
     /// The checker's warnings, as the command would print them.

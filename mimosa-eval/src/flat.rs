@@ -1,10 +1,12 @@
 //! Flat code: the one thing that back ends read.
 //!
-//! It is monomorphic and has no tuples, options or lists. A small value is a few scalar variables;
+//! It is monomorphic and has no tuples, options, lists, records or enumerations.
+//! A small value is a few scalar variables;
 //! a list or a large value is an array, laid out as in [`mimosa_syntax::words`]. State is a fixed
 //! frame: a function's state variables, and a frame for each of its calls.
 
 pub use mimosa_syntax::ast::Binary;
+pub use mimosa_syntax::math::Math;
 use mimosa_syntax::program::InstanceId;
 
 use crate::Fault;
@@ -102,6 +104,8 @@ pub enum Operation {
     Binary(Binary, Operand, Operand),
     /// The second operand if the first is true, else the third.
     Select(Operand, Operand, Operand),
+    /// A function of one operand ignores the second.
+    Math(Math, Operand, Operand),
     Load(Address),
     Now,
 }

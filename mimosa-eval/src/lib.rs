@@ -13,7 +13,7 @@ use mimosa_syntax::Span;
 use mimosa_syntax::program::{InstanceId, NodeId};
 use mimosa_syntax::time::Time;
 pub use native::Native;
-pub use rewrite::Rewriter;
+pub use rewrite::{Explainer, Rewriter};
 
 /// Holds the state of every node, and fires them.
 pub trait Engine {
@@ -67,6 +67,8 @@ pub enum FaultKind {
     DivisionByZero,
     #[error("`push` on a full list, whose bound is {0}")]
     ListFull(usize),
+    #[error("assertion failed")]
+    Assertion,
     /// Only the rewriting interpreter can tell, and initialization analysis rules it out.
     #[error("an undefined value was used")]
     Undefined,
@@ -78,6 +80,9 @@ impl FaultKind {
             Self::DivisionByZero => "test the divisor first: `if d == 0 then 0 else n / d`",
             Self::ListFull(_) => {
                 "test `length` first, or give the list a larger type, such as `int[16]`"
+            }
+            Self::Assertion => {
+                "`mimosa run --explain NODE` shows the node's variables at each firing"
             }
             Self::Undefined => "this is a bug in mimosa, which should have rejected the program",
         }

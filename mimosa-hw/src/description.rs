@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use mimosa_eval::Fault;
-use mimosa_syntax::types::Types;
+use mimosa_syntax::types::{Labels, Types};
 use mimosa_syntax::{Program, Span, Type, TypeKind, deeper, words};
 use mimosa_trace::format::Header;
 use serde::{Deserialize, Serialize};
@@ -15,7 +15,7 @@ use crate::plan::Plan;
 #[derive(Serialize, Deserialize)]
 pub struct Description {
     pub header: Header,
-    pub file: String,
+    pub files: Vec<String>,
     /// Each refers only to those before it.
     types: Vec<Shape>,
     pub nodes: Vec<Node>,
@@ -33,11 +33,14 @@ enum Shape {
     Tuple(Vec<usize>),
     Option(usize),
     List(usize, usize),
+    /// With its name, and those of its members.
+    Record(String, Vec<String>, Vec<usize>),
+    Enum(String, Vec<String>, Vec<usize>),
 }
 
-/// A line, a column, and the bytes of the source.
+/// A file, a line, a column, and the bytes of the source.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Place(pub usize, pub usize, pub u32, pub u32);
+pub struct Place(pub usize, pub usize, pub usize, pub u32, pub u32);
 
 #[derive(Serialize, Deserialize)]
 pub struct Node {
@@ -89,6 +92,8 @@ impl Table {
             TypeKind::Tuple(_) => Shape::Tuple(children),
             TypeKind::Option(_) => Shape::Option(children[0]),
             TypeKind::List(_, most) => Shape::List(children[0], *most),
+            TypeKind::Record(..) => Shape::Record(ty.to_string(), ty.labels().into(), children),
+            TypeKind::Enum(..) => Shape::Enum(ty.to_string(), ty.labels().into(), children),
         });
         self.shapes.len() - 1
     }
@@ -107,7 +112,13 @@ impl Description {
         let mut table = Table::default();
         let place = |span: Span| {
             let position = program.source.position(span.start);
-            Place(position.line, position.column, span.start, span.end)
+            Place(
+                program.source.file_at(span.start),
+                position.line,
+                position.column,
+                span.start,
+                span.end,
+            )
         };
         let level_of =
             |node| plan.levels.iter().position(|level| level.contains(&node)).unwrap_or_default();
@@ -137,11 +148,15 @@ impl Description {
             place: place(fault.span),
         });
         // The bare name, so that the image is the same wherever it is built.
-        let file = program.source.name().rsplit(['/', '\\']).next().unwrap_or_default().into();
+        let files = program
+            .source
+            .files()
+            .map(|(name, _)| name.rsplit(['/', '\\']).next().unwrap_or_default().into())
+            .collect();
         let header = mimosa_trace::header(program, "device");
         Self {
             header,
-            file,
+            files,
             types: table.shapes,
             nodes: nodes.collect(),
             channels,
@@ -165,6 +180,17 @@ impl Description {
                 }
                 Shape::Option(content) => TypeKind::Option(known(content)?),
                 Shape::List(element, most) => TypeKind::List(known(element)?, *most),
+                Shape::Record(name, labels, members) | Shape::Enum(name, labels, members) => {
+                    let members = members.iter().map(known).collect::<Option<Vec<_>>>().filter(
+                        |members| members.len() == labels.len().max(1) && !labels.is_empty(),
+                    )?;
+                    let make = if let Shape::Record(..) = shape {
+                        TypeKind::Record
+                    } else {
+                        TypeKind::Enum
+                    };
+                    make(Labels::new(name, labels.clone()), members)
+                }
             };
             types.push(maker.intern(kind).ok()?);
         }

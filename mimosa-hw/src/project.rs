@@ -31,7 +31,7 @@ const FIXED: &[(&str, &str)] = embedded! {
     "link.x" = "link.x",
     "runtime/Cargo.toml" = "manifest.toml",
     ;
-    "lib" "analog" "boot" "capture" "chip" "faults" "machines" "memory" "output" "scheduler" "shared" "value" "watchdog"
+    "lib" "analog" "boot" "capture" "chip" "faults" "machines" "math" "memory" "output" "scheduler" "shared" "value" "watchdog"
     "link/mod" "link/uart" "link/usb"
     "logic/mod" "logic/channel" "logic/frame" "logic/line" "logic/log" "logic/tap" "logic/ticks"
 };

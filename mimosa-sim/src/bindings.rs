@@ -1,5 +1,7 @@
 //! What answers each prototype during a run.
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use mimosa_syntax::program::{InstanceId, NodeId};
@@ -8,6 +10,7 @@ use mimosa_syntax::{Program, TypeKind, Value, words};
 use rustc_hash::FxHashMap;
 
 use crate::ending::Cause;
+use crate::host::Host;
 use crate::random::Stream;
 use crate::stimulus::Stimulus;
 
@@ -31,6 +34,8 @@ pub type Closure = Box<dyn FnMut(Call) -> Result<Value, Refusal>>;
 pub enum Binding {
     Stimulus(Stimulus),
     Closure(Closure),
+    /// It hears of every call that nothing else answers, and those with no result are still printed.
+    Host(Rc<RefCell<Host>>),
 }
 
 pub struct Bindings {
@@ -46,8 +51,13 @@ impl Bindings {
         Self { program, seed, bindings, streams: FxHashMap::default() }
     }
 
-    pub fn unbound(&self) -> Vec<bool> {
-        self.bindings.iter().map(Option::is_none).collect()
+    /// By instance, whether its calls are printed.
+    pub fn printed(&self) -> Vec<bool> {
+        let each = self.bindings.iter().zip(&self.program.instances);
+        each.map(|(binding, instance)| {
+            matches!(binding, None | Some(Binding::Host(_))) && instance.output.is_unit()
+        })
+        .collect()
     }
 
     /// For each node, whether it can call a binding whose answers depend on the order of calls.
@@ -55,7 +65,9 @@ impl Bindings {
         let reaches = self.program.reaching(|id| {
             matches!(
                 self.bindings[id],
-                Some(Binding::Closure(_) | Binding::Stimulus(Stimulus::Listed(_)))
+                Some(
+                    Binding::Closure(_) | Binding::Host(_) | Binding::Stimulus(Stimulus::Listed(_))
+                )
             )
         });
         self.program.nodes.iter().map(|node| reaches[node.instance]).collect()
@@ -74,12 +86,19 @@ impl Bindings {
             (&self.program.instances[prototype], &self.program.nodes[node].name.text);
         let none =
             || matches!(instance.output.kind(), TypeKind::Option(_)).then_some(Value::Option(None));
+        let call = || Call {
+            time: now,
+            node: node_name,
+            node_id: node,
+            argument: words::decode(&instance.input, argument),
+        };
+        let refused = |refusal| Cause::Refused(prototype, refusal);
         let value = match binding {
-            Binding::Closure(closure) => {
-                let argument = words::decode(&instance.input, argument);
-                let answer = closure(Call { time: now, node: node_name, node_id: node, argument });
-                answer.map_err(|refusal| Cause::Refused(prototype, refusal))?
-            }
+            Binding::Closure(closure) => closure(call()).map_err(refused)?,
+            Binding::Host(host) => host
+                .borrow_mut()
+                .answer(&self.program.step_of(prototype).name.text, instance, call())
+                .map_err(refused)?,
             Binding::Stimulus(Stimulus::Listed(values)) => {
                 values.pop_front().or_else(none).ok_or(Cause::InputEnded(prototype))?
             }

@@ -1,15 +1,20 @@
 //! Collects the bindings of a run, by name, before it starts.
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
+use mimosa_eval::Explainer;
 use mimosa_syntax::program::{ChannelId, InstanceId};
 use mimosa_syntax::text::{excerpt, nearest, quoted};
 use mimosa_syntax::{Diagnostic, Findings, Program, Source, Span, Type, TypeKind, Value};
 
 use crate::bindings::{Binding, Call, Refusal};
+use crate::host::Host;
 use crate::stimulus::{self, Stimulus};
 
 pub struct Inputs {
+    pub(crate) explainer: Option<Explainer>,
     program: Arc<Program>,
     targets: Vec<Target>,
     /// By target: its binding, and the name of what gave it.
@@ -49,7 +54,7 @@ impl Inputs {
         });
         let mut targets: Vec<_> = prototypes.chain(channels).collect();
         targets.sort_by_key(|target| matches!(target.role, Role::Sink(_)));
-        Self { bound: targets.iter().map(|_| None).collect(), targets, program }
+        Self { bound: targets.iter().map(|_| None).collect(), targets, program, explainer: None }
     }
 
     /// Those that a stimulus can be given for, which come first.
@@ -72,6 +77,24 @@ impl Inputs {
             return Err([format!("no node calls a prototype named `{}`", excerpt(name)), hint]);
         };
         self.set(index, Binding::Closure(Box::new(closure)), origin)
+    }
+
+    /// Binds the prototypes that are still unbound.
+    pub fn bind_rest(&mut self, host: Host) {
+        let host = Rc::new(RefCell::new(host));
+        let prototypes = self
+            .targets
+            .iter()
+            .zip(&mut self.bound)
+            .filter(|(target, _)| !matches!(target.role, Role::Channel(_)));
+        prototypes.for_each(|(_, bound)| {
+            _ = bound.get_or_insert_with(|| (Binding::Host(host.clone()), "`--host`".into()))
+        });
+    }
+
+    /// Has the rewriting interpreter run, and tell of each firing of one node.
+    pub fn explain(&mut self, explainer: Explainer) {
+        self.explainer = Some(explainer);
     }
 
     fn set(&mut self, target: usize, binding: Binding, origin: &str) -> Result<(), [String; 2]> {
@@ -115,7 +138,8 @@ impl Inputs {
     }
 
     fn not_fillable(&self, name: &str) -> [String; 2] {
-        let step = self.program.steps.iter().find(|step| step.name.text == name);
+        let step =
+            self.program.steps.iter().find(|step| step.name.text == name && !step.is_constant);
         let why = match step {
             _ if self.targets.iter().any(|target| target.name == name) => "it returns `()`",
             _ if self.program.channels.iter().any(|channel| channel.name.text == name) => {

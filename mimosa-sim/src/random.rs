@@ -57,6 +57,13 @@ impl Stream {
             TypeKind::Tuple(components) => {
                 Value::Tuple(components.iter().map(|ty| inner(self, ty)).collect())
             }
+            TypeKind::Record(_, fields) => Value::Record(
+                ty.labels().iter().cloned().zip(fields.iter().map(|ty| inner(self, ty))).collect(),
+            ),
+            TypeKind::Enum(_, payloads) => {
+                let index = self.up_to(payloads.len() as u64 - 1) as usize;
+                Value::Case(ty.labels()[index].clone(), inner(self, &payloads[index]).into())
+            }
             TypeKind::Option(content) => (self.up_to(1) == 1).then(|| inner(self, content)).into(),
             TypeKind::List(element, most) => {
                 Value::List((0..self.up_to(*most as u64)).map(|_| inner(self, element)).collect())

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use mimosa_eval::{Engine, Native, Rewriter};
+use mimosa_eval::{Engine, Explainer, Native, Rewriter};
 use mimosa_syntax::time::{LATEST, Time};
 use mimosa_syntax::{Diagnostic, Findings, Program, Span};
 use mimosa_trace::format::{End, Reason};
@@ -88,16 +88,20 @@ pub struct Simulation {
 
 impl Simulation {
     /// Fails if a prototype that returns a value is unbound.
-    pub fn new(inputs: Inputs, options: Options) -> Result<Self, Findings> {
+    pub fn new(mut inputs: Inputs, mut options: Options) -> Result<Self, Findings> {
+        let explainer = inputs.explainer.take();
+        if explainer.is_some() {
+            (options.engine, options.schedule) = (EngineKind::Rewrite, Schedule::Timeline);
+        }
         let (program, prototypes, channels) = inputs.complete()?;
-        let (engine, fallback) = engine(&program, options.engine)?;
+        let (engine, fallback) = engine(&program, options.engine, explainer)?;
         let bindings = Bindings::new(program.clone(), options.seed, prototypes);
         let shuffled = (options.schedule == Schedule::Random)
             .then(|| Shuffled::new(options.seed, bindings.order_matters()));
         Ok(Self {
             history: History::new(
                 program.clone(),
-                bindings.unbound(),
+                bindings.printed(),
                 options.most_waiting,
                 options.open,
             ),
@@ -259,6 +263,7 @@ impl Drop for Simulation {
 fn engine(
     program: &Arc<Program>,
     kind: EngineKind,
+    explainer: Option<Explainer>,
 ) -> Result<(Box<dyn Engine>, Option<String>), Findings> {
     let mut fallback = None;
     if kind == EngineKind::Native {
@@ -267,7 +272,7 @@ fn engine(
             Err(why) => fallback = Some(why.to_string()),
         }
     }
-    let rewriter = Rewriter::new(program.clone()).map_err(|why| {
+    let rewriter = Rewriter::new(program.clone(), explainer).map_err(|why| {
         let largest =
             program.nodes.iter().max_by_key(|node| program.instances[node.instance].expanded_size);
         let hint = fallback.clone().unwrap_or("use `--engine native`".into());

@@ -69,13 +69,23 @@ impl Diagnostic {
             Severity::Warning => Level::WARNING,
         };
         let title = level.primary_title(&self.message);
-        let group = match self.snippet(source) {
+        let file = |label: &Label| source.file_at(label.span.start);
+        let own = [&self.primary]
+            .into_iter()
+            .chain(self.related.iter().filter(|label| file(label) == file(&self.primary)));
+        let group = match self.snippet(source, own.collect()) {
             Some(snippet) => title.element(snippet),
             None => {
                 let at = source.position(self.primary.span.start);
-                title.element(Origin::path(source.name()).line(at.line).char_column(at.column))
+                title.element(
+                    Origin::path(source.name_at(self.primary.span.start))
+                        .line(at.line)
+                        .char_column(at.column),
+                )
             }
         };
+        let elsewhere = self.related.iter().filter(|label| file(label) != file(&self.primary));
+        let group = group.elements(elsewhere.filter_map(|label| self.snippet(source, vec![label])));
         let group = group.elements(self.hints.iter().map(|hint| Level::HELP.message(hint)));
         if styled { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }
@@ -85,30 +95,35 @@ impl Diagnostic {
     fn snippet<'a>(
         &'a self,
         source: &'a Source,
+        mut labels: Vec<&'a Label>,
     ) -> Option<Snippet<'a, annotate_snippets::Annotation<'a>>> {
         const LONGEST_LINE: usize = 4096;
         const FARTHEST: u32 = 1 << 20;
+        let anchor = labels[0].span.start;
         let lines = |span: Span| (source.line_at(span.start).1, source.line_at(span.end).1);
         let fits = |label: &&Label| {
             let (first, last) = lines(label.span);
             first.range().len().max(last.range().len()) <= LONGEST_LINE
-                && first.start.abs_diff(self.primary.span.start) <= FARTHEST
-                && last.end.abs_diff(self.primary.span.start) <= FARTHEST
+                && first.start.abs_diff(anchor) <= FARTHEST
+                && last.end.abs_diff(anchor) <= FARTHEST
         };
-        let primary = Some(&self.primary).filter(fits)?;
-        let labels: Vec<_> =
-            [primary].into_iter().chain(self.related.iter().filter(fits)).collect();
+        labels.first().copied().filter(fits)?;
+        labels.retain(fits);
         let start = labels.iter().map(|label| lines(label.span).0.start).min()?;
         let end = labels.iter().map(|label| lines(label.span).1.end).max()?;
-        let annotations = labels.into_iter().enumerate().map(|(index, label)| {
-            let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
+        let annotations = labels.into_iter().map(|label| {
+            let kind = if std::ptr::eq(label, &self.primary) {
+                AnnotationKind::Primary
+            } else {
+                AnnotationKind::Context
+            };
             let within = Span { start: label.span.start - start, end: label.span.end - start };
             kind.span(within.range()).label(Some(label.text.as_str()).filter(|t| !t.is_empty()))
         });
         let snippet = Snippet::source(source.slice(Span { start, end }));
         Some(
             snippet
-                .path(source.name())
+                .path(source.name_at(start))
                 .line_start(source.line_at(start).0)
                 .annotations(annotations),
         )

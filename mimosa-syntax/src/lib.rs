@@ -6,7 +6,10 @@
 pub mod ast;
 mod check;
 pub mod diagnostic;
+pub mod imports;
 pub mod limits;
+pub mod math;
+pub mod operators;
 mod parse;
 pub mod program;
 pub mod source;
@@ -33,27 +36,42 @@ pub enum Wiring {
 #[derive(Debug)]
 pub struct Checked {
     pub program: Option<Program>,
-    pub diagnostics: Vec<Diagnostic>,
+    /// With the text of all the files.
+    pub findings: Findings,
 }
 
 /// Runs the whole front end.
-pub fn check(source: &Source, wiring: Wiring) -> Checked {
+pub fn check(main: &Source, files: &dyn imports::Files, wiring: Wiring) -> Checked {
     let mut report = diagnostic::Report::default();
-    let program = passes(source, wiring, &mut report);
-    Checked { program, diagnostics: report.finish() }
+    let (source, modules) = imports::gather(main, files, &mut report);
+    let program = passes(&source, &modules, wiring, &mut report);
+    Checked { program, findings: Findings { source, diagnostics: report.finish() } }
 }
 
-fn passes(source: &Source, wiring: Wiring, report: &mut diagnostic::Report) -> Option<Program> {
+fn passes(
+    source: &Source,
+    modules: &[imports::Module],
+    wiring: Wiring,
+    report: &mut diagnostic::Report,
+) -> Option<Program> {
     let mut file = parse::file(source, report)?;
-    check::names::resolve(&mut file, report);
+    let scopes = check::scopes::Scopes::new(&mut file, source, modules, report);
+    check::names::resolve(&mut file, &scopes, report);
     let callees_first = check::order::steps(&file.steps, report);
     check::order::equations(&mut file.steps, report);
+    check::constants::evaluate(&mut file, &callees_first, &scopes, report);
     check::initialization::analyse(&file.steps, report);
     check::lints::fby_without_state(&file.steps, &callees_first, source, report);
+
     let mut types = types::Types::default();
-    let mut network = check::network::wire(&file, wiring, &mut types, report);
-    let mut inference = check::infer::steps(&file.steps, &callees_first, &mut types, report)?;
+    let typedefs = check::typedefs::Typedefs::new(&file.types, &scopes, &mut types, report);
+    let mut network = check::network::wire(&file, wiring, &typedefs, &mut types, report);
+    let mut inference =
+        check::infer::steps(&file.steps, &callees_first, &typedefs, &mut types, report)?;
     check::network::type_ports(&file, &mut network, &mut inference, &mut types, report);
+    if !report.has_errors() {
+        check::coverage::check(&file.steps, &typedefs, report);
+    }
     if report.has_errors() {
         return None;
     }

@@ -33,12 +33,13 @@ pub struct Position {
     pub column: usize,
 }
 
-/// A named text. Clones share it.
+/// A named text, or several that have been joined. Clones share it.
 #[derive(Clone)]
 pub struct Source(Arc<Text>);
 
 struct Text {
-    name: String,
+    /// The name of each file, and where it starts.
+    files: Vec<(String, u32)>,
     text: String,
     line_starts: OnceLock<Vec<u32>>,
 }
@@ -46,11 +47,47 @@ struct Text {
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
         let text = crate::text::normalize(text.into());
-        Self(Arc::new(Text { name: name.into(), text, line_starts: OnceLock::new() }))
+        Self(Arc::new(Text { files: vec![(name.into(), 0)], text, line_starts: OnceLock::new() }))
     }
 
+    /// The texts one after the other, with a line break between them.
+    pub(crate) fn joined(sources: &[Self]) -> Self {
+        if let [only] = sources {
+            return only.clone();
+        }
+        let starts = sources.iter().scan(0, |at, source| {
+            Some(std::mem::replace(at, *at + source.text().len() as u32 + 1))
+        });
+        let files = sources.iter().map(|source| source.name().to_owned()).zip(starts).collect();
+        Self(Arc::new(Text {
+            files,
+            text: Vec::from_iter(sources.iter().map(Self::text)).join("\n"),
+            line_starts: OnceLock::new(),
+        }))
+    }
+
+    /// Of the first file.
     pub fn name(&self) -> &str {
-        &self.0.name
+        self.name_at(0)
+    }
+
+    pub fn name_at(&self, offset: u32) -> &str {
+        &self.0.files[self.file_at(offset)].0
+    }
+
+    pub fn file_at(&self, offset: u32) -> usize {
+        self.0.files.partition_point(|&(_, start)| start <= offset) - 1
+    }
+
+    /// The name and extent of each file.
+    pub fn files(&self) -> impl Iterator<Item = (&str, Span)> {
+        let ends =
+            self.0.files.iter().skip(1).map(|(_, next)| next - 1).chain([self.text().len() as u32]);
+        self.0
+            .files
+            .iter()
+            .zip(ends)
+            .map(|((name, start), end)| (name.as_str(), Span { start: *start, end }))
     }
 
     pub fn text(&self) -> &str {
@@ -70,7 +107,7 @@ impl Source {
     /// `file:line:column`.
     pub fn place(&self, span: Span) -> String {
         let Position { line, column } = self.position(span.start);
-        format!("{}:{line}:{column}", self.name())
+        format!("{}:{line}:{column}", self.name_at(span.start))
     }
 
     /// The number of the line that holds `offset`, and its extent without the line break.
@@ -81,7 +118,8 @@ impl Source {
         });
         let line = starts.partition_point(|&start| start <= offset);
         let end = starts.get(line).map_or(self.text().len() as u32, |next| next - 1);
-        (line, Span { start: starts[line - 1], end })
+        let earlier = starts.partition_point(|&start| start < self.0.files[self.file_at(offset)].1);
+        (line - earlier, Span { start: starts[line - 1], end })
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::limits;
 
@@ -31,6 +31,26 @@ pub enum TypeKind {
     Option(Type),
     /// At most so many elements.
     List(Type, usize),
+    Record(Labels, Vec<Type>),
+    /// With what each constructor carries, or `unit`.
+    Enum(Labels, Vec<Type>),
+}
+
+/// The name of a record or enumeration, which is unique in its program, and those of its members.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Labels {
+    pub name: String,
+    pub members: Vec<String>,
+    /// The indices of the members, by name.
+    sorted: Vec<usize>,
+}
+
+impl Labels {
+    pub fn new(name: &str, members: Vec<String>) -> Self {
+        let mut sorted: Vec<_> = (0..members.len()).collect();
+        sorted.sort_by_key(|&index| &members[index]);
+        Self { name: name.into(), members, sorted }
+    }
 }
 
 impl Type {
@@ -47,9 +67,43 @@ impl Type {
         matches!(self.kind(), TypeKind::Unit)
     }
 
-    /// The components of a tuple, the content of an option, or the element of a list.
+    /// The components, fields or payloads, the content of an option, or the element of a list.
     pub fn children(&self) -> &[Type] {
         self.kind().children()
+    }
+
+    /// The names of a record's fields, or of an enumeration's constructors.
+    pub fn labels(&self) -> &[String] {
+        if let TypeKind::Record(labels, _) | TypeKind::Enum(labels, _) = self.kind() {
+            &labels.members
+        } else {
+            &[]
+        }
+    }
+
+    /// The index of the field or constructor of that name.
+    pub fn position(&self, label: &str) -> Option<usize> {
+        let (TypeKind::Record(labels, _) | TypeKind::Enum(labels, _)) = self.kind() else {
+            return None;
+        };
+        labels
+            .sorted
+            .binary_search_by_key(&label, |&index| &labels.members[index])
+            .ok()
+            .map(|at| labels.sorted[at])
+    }
+
+    /// The records and enumerations in `types`, each after those that it holds.
+    pub fn named_within<'a>(types: impl IntoIterator<Item = &'a Type>) -> Vec<&'a Type> {
+        fn visit<'a>(ty: &'a Type, seen: &mut FxHashSet<&'a Type>, named: &mut Vec<&'a Type>) {
+            if seen.insert(ty) {
+                ty.children().iter().for_each(|child| crate::deeper(|| visit(child, seen, named)));
+                named.extend((!ty.labels().is_empty()).then_some(ty));
+            }
+        }
+        let (mut seen, mut named) = Default::default();
+        types.into_iter().for_each(|ty| visit(ty, &mut seen, &mut named));
+        named
     }
 
     /// For messages: the start of a type that may be enormous.
@@ -61,7 +115,9 @@ impl Type {
 impl TypeKind {
     fn children(&self) -> &[Type] {
         match self {
-            Self::Tuple(components) => components,
+            Self::Tuple(components) | Self::Record(_, components) | Self::Enum(_, components) => {
+                components
+            }
             Self::Option(inner) | Self::List(inner, _) => std::slice::from_ref(inner),
             Self::Unit | Self::Int | Self::Float | Self::Bool => &[],
         }
@@ -93,6 +149,7 @@ impl fmt::Display for Type {
             TypeKind::Int => f.write_str("int"),
             TypeKind::Float => f.write_str("float"),
             TypeKind::Bool => f.write_str("bool"),
+            TypeKind::Record(labels, _) | TypeKind::Enum(labels, _) => f.write_str(&labels.name),
             TypeKind::Option(inner) => operand(f, inner).and_then(|()| f.write_str("?")),
             TypeKind::List(inner, most) => operand(f, inner).and_then(|()| write!(f, "[{most}]")),
             TypeKind::Tuple(components) => components.iter().enumerate().try_for_each(|(i, c)| {
@@ -127,7 +184,10 @@ impl Types {
         let measure = |unit: u64, of: fn(&Type) -> u64| match &kind {
             TypeKind::Unit => unit,
             TypeKind::Int | TypeKind::Float | TypeKind::Bool => 1,
-            TypeKind::Tuple(components) => components.iter().map(of).sum(),
+            TypeKind::Tuple(components) | TypeKind::Record(_, components) => {
+                components.iter().map(of).sum()
+            }
+            TypeKind::Enum(_, payloads) => 1 + payloads.iter().map(of).sum::<u64>(),
             TypeKind::Option(inner) => 1 + of(inner),
             TypeKind::List(inner, most) => of(inner).saturating_mul(*most as u64).saturating_add(1),
         };

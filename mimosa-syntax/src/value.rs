@@ -21,9 +21,36 @@ pub enum Value {
     Option(Option<Box<Value>>),
     /// The elements of a bounded list.
     List(Vec<Value>),
+    /// The fields of a record, with their names.
+    Record(Vec<(String, Value)>),
+    /// A value of an enumeration: its constructor, and what that carries or `()`.
+    Case(String, Box<Value>),
 }
 
 impl Value {
+    /// The field of that name, if this is a record that has one.
+    pub fn field(&self, name: &str) -> Option<&Value> {
+        let Self::Record(fields) = self else { return None };
+        fields.iter().find(|(own, _)| own == name).map(|(_, value)| value)
+    }
+
+    /// The values directly inside this one.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Value> {
+        let (items, fields): (&[_], &[_]) = match self {
+            Self::Tuple(items) | Self::List(items) => (items, &[]),
+            Self::Option(Some(inner)) | Self::Case(_, inner) => (std::slice::from_ref(inner), &[]),
+            Self::Record(fields) => (&[], fields),
+            _ => (&[], &[]),
+        };
+        items.iter().chain(fields.iter().map(|(_, value)| value))
+    }
+
+    /// Whether it needs parentheses after a constructor.
+    fn is_applied(&self) -> bool {
+        matches!(self, Self::Option(Some(_)))
+            || matches!(self, Self::Case(_, inner) if **inner != Self::Unit)
+    }
+
     /// The number, if this is an `int`.
     pub fn as_int(&self) -> Option<i64> {
         if let Self::Int(number) = *self { Some(number) } else { None }
@@ -59,10 +86,23 @@ impl fmt::Display for Value {
             Self::Float(number) => write!(f, "{number:?}"),
             Self::Bool(truth) => write!(f, "{truth}"),
             Self::Option(None) => f.write_str("None"),
-            Self::Option(Some(inner)) => match **inner {
-                Self::Option(Some(_)) => write!(f, "Some ({inner})"),
-                _ => write!(f, "Some {inner}"),
+            Self::Option(Some(inner)) if inner.is_applied() => write!(f, "Some ({inner})"),
+            Self::Option(Some(inner)) => write!(f, "Some {inner}"),
+            Self::Case(name, inner) => match **inner {
+                Self::Unit => f.write_str(name),
+                Self::Int(number) if number < 0 => write!(f, "{name} ({inner})"),
+                Self::Float(number) if number.is_sign_negative() && !number.is_nan() => {
+                    write!(f, "{name} ({inner})")
+                }
+                _ if inner.is_applied() => write!(f, "{name} ({inner})"),
+                _ => write!(f, "{name} {inner}"),
             },
+            Self::Record(fields) => {
+                fields.iter().enumerate().try_for_each(|(index, (name, value))| {
+                    write!(f, "{} {name} = {value}", if index == 0 { '{' } else { ';' })
+                })?;
+                f.write_str(" }")
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Values as 64-bit words: how they travel between engines, channels and traces.
 //!
-//! A scalar is one word and `()` is none. A tuple is its components in order; an option is a
+//! A scalar is one word and `()` is none. A tuple or record is its components in order; an
+//! enumeration is the number of its constructor, then room for the payload of each; an option is a
 //! 0 or 1, then room for the content; a list is its length, then room for every element.
 //! Unused room holds arbitrary words, so two encodings of one value may differ.
 
@@ -11,17 +12,24 @@ use crate::value::Value;
 #[derive(Clone, Copy, Debug)]
 pub struct WrongType;
 
-/// The components of a tuple, or the elements of a list, each with its words.
+/// The components, the elements, the content or the payload, each with its words.
 pub fn items<'a>(ty: &'a Type, words: &'a [u64]) -> impl Iterator<Item = (&'a Type, &'a [u64])> {
-    let (count, mut rest) = match ty.kind() {
-        TypeKind::Option(_) | TypeKind::List(..) => (words[0] as usize, &words[1..]),
-        _ => (ty.children().len(), words),
+    let (types, count, mut rest) = match ty.kind() {
+        TypeKind::Option(_) | TypeKind::List(..) => (ty.children(), words[0] as usize, &words[1..]),
+        TypeKind::Enum(_, payloads) => {
+            (&payloads[words[0] as usize..], 1, &words[payload_offset(ty, words[0] as usize)..])
+        }
+        _ => (ty.children(), ty.children().len(), words),
     };
-    ty.children().iter().cycle().take(count).map(move |item| {
+    types.iter().cycle().take(count).map(move |item| {
         let (own, others) = rest.split_at(item.width());
         rest = others;
         (item, own)
     })
+}
+
+fn payload_offset(enumeration: &Type, constructor: usize) -> usize {
+    1 + enumeration.children()[..constructor].iter().map(Type::width).sum::<usize>()
 }
 
 pub fn decode(ty: &Type, words: &[u64]) -> Value {
@@ -33,6 +41,13 @@ pub fn decode(ty: &Type, words: &[u64]) -> Value {
         TypeKind::Bool => Value::Bool(words[0] != 0),
         TypeKind::Tuple(_) => Value::Tuple(crate::deeper(|| values().collect())),
         TypeKind::Option(_) => Value::Option(crate::deeper(|| values().next().map(Box::new))),
+        TypeKind::Record(..) => {
+            Value::Record(crate::deeper(|| ty.labels().iter().cloned().zip(values()).collect()))
+        }
+        TypeKind::Enum(..) => Value::Case(
+            ty.labels()[words[0] as usize].clone(),
+            crate::deeper(|| values().next().unwrap_or_default().into()),
+        ),
         TypeKind::List(..) => Value::List(crate::deeper(|| values().collect())),
     }
 }
@@ -62,6 +77,22 @@ pub fn encode(ty: &Type, value: &Value, words: &mut [u64]) -> Result<(), WrongTy
             words[0] = elements.len() as u64;
             fill(elements, &mut words[1..])?;
         }
+        (TypeKind::Record(_, types), Value::Record(fields)) if types.len() == fields.len() => {
+            let mut at = 0;
+            for ((label, item), (name, field)) in ty.labels().iter().zip(types).zip(fields) {
+                let field =
+                    if label == name { field } else { value.field(label).ok_or(WrongType)? };
+                crate::deeper(|| encode(item, field, &mut words[at..]))?;
+                at += item.width();
+            }
+        }
+        (TypeKind::Enum(_, payloads), Value::Case(name, payload)) => {
+            let index = ty.position(name).ok_or(WrongType)?;
+            words[0] = index as u64;
+            crate::deeper(|| {
+                encode(&payloads[index], payload, &mut words[payload_offset(ty, index)..])
+            })?;
+        }
         _ => return Err(WrongType),
     }
     Ok(())
@@ -79,6 +110,7 @@ pub fn is_valid(ty: &Type, words: &[u64]) -> bool {
     let most = match ty.kind() {
         TypeKind::Option(_) => 1,
         TypeKind::List(_, most) => *most as u64,
+        TypeKind::Enum(_, payloads) => payloads.len() as u64 - 1,
         _ => u64::MAX,
     };
     words.len() == ty.width()

@@ -2,7 +2,7 @@
 
 use mimosa_syntax::program::{Port, PortKind};
 use mimosa_syntax::{Program, Type, TypeKind, words};
-use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde::ser::{Serialize, Serializer};
 
 use crate::format::{self, Event, Header, Kind};
 
@@ -49,12 +49,34 @@ pub fn header(program: &Program, origin: &str) -> Header {
         input: program.instances[id].input.to_string(),
         output: program.instances[id].output.to_string(),
     });
+    let signatures = program
+        .prototypes()
+        .into_iter()
+        .flat_map(|id| [&program.instances[id].input, &program.instances[id].output]);
+    let types =
+        Type::named_within(program.channels.iter().map(|channel| &channel.ty).chain(signatures))
+            .into_iter()
+            .map(|ty| {
+                let members = ty
+                    .labels()
+                    .iter()
+                    .zip(ty.children())
+                    .map(|(name, ty)| format::Member { name: name.clone(), ty: ty.to_string() })
+                    .collect();
+                let (fields, cases) = if let TypeKind::Record(..) = ty.kind() {
+                    (members, Vec::new())
+                } else {
+                    (Vec::new(), members)
+                };
+                format::Definition { name: ty.to_string(), fields, cases }
+            });
     let origin = origin.into();
     Header {
         origin,
         nodes: nodes.collect(),
         channels: channels.collect(),
         prototypes: prototypes.collect(),
+        types: types.collect(),
     }
 }
 
@@ -76,14 +98,15 @@ impl Serialize for Datum<'_> {
                 number => to.serialize_f64(number),
             },
             TypeKind::Unit | TypeKind::Tuple(_) | TypeKind::List(..) => to.collect_seq(items()),
-            TypeKind::Option(_) => match items().next() {
-                None => to.serialize_none(),
-                Some(content) => {
-                    let mut map = to.serialize_map(Some(1))?;
-                    map.serialize_entry("some", &content)?;
-                    map.end()
-                }
-            },
+            TypeKind::Record(..) => to.collect_map(ty.labels().iter().zip(items())),
+            TypeKind::Enum(_, payloads) if payloads[words[0] as usize].is_unit() => {
+                to.serialize_str(&ty.labels()[words[0] as usize])
+            }
+            TypeKind::Enum(..) => {
+                to.collect_map(items().map(|payload| (&ty.labels()[words[0] as usize], payload)))
+            }
+            TypeKind::Option(_) if words[0] == 0 => to.serialize_none(),
+            TypeKind::Option(_) => to.collect_map(items().map(|content| ("some", content))),
         }
     }
 }

@@ -11,6 +11,25 @@ pub struct Header {
     pub nodes: Vec<Node>,
     pub channels: Vec<Channel>,
     pub prototypes: Vec<Prototype>,
+    /// Each after those that it holds.
+    pub types: Vec<Definition>,
+}
+
+/// A record, which has fields, or an enumeration, which has cases.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Definition {
+    pub name: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub fields: Vec<Member>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cases: Vec<Member>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Member {
+    pub name: String,
+    #[serde(rename = "type")]
+    pub ty: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

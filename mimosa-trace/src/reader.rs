@@ -180,6 +180,7 @@ impl Reader {
                 "nodes" => (self.header.nodes, self.seen[2]) = (scanner.parse()?, true),
                 "channels" => (self.header.channels, self.seen[3]) = (scanner.parse()?, true),
                 "prototypes" => self.header.prototypes = scanner.parse()?,
+                "types" => self.header.types = scanner.parse()?,
                 "origin" => self.header.origin = scanner.parse()?,
                 "end" => self.end = Some(scanner.parse()?),
                 _ => _ = scanner.parse::<serde::de::IgnoredAny>()?,

@@ -1,7 +1,12 @@
 //! The types that a trace names, as far as is needed to take its values apart.
 
+use std::rc::Rc;
+
 use mimosa_syntax::{Value, limits};
+use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
+
+use crate::format::Definition;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
@@ -12,16 +17,61 @@ pub enum Shape {
     Tuple(Vec<Shape>),
     Option(Box<Shape>),
     List(Box<Shape>),
+    Record(Rc<[(String, Shape)]>),
+    Enum(Rc<[(String, Shape)]>),
     /// A type of a later release.
     Unknown,
 }
 
-impl Shape {
-    pub fn parse(text: &str) -> Self {
-        let mut parser = Parser { rest: text };
-        parser.product(0).filter(|_| parser.rest.trim().is_empty()).unwrap_or(Self::Unknown)
+/// The records and enumerations of one trace, each with its size and depth.
+pub struct Shapes<'a>(FxHashMap<&'a str, (Shape, [u64; 2])>);
+
+impl<'a> Shapes<'a> {
+    pub fn new(definitions: &'a [Definition]) -> Self {
+        let mut shapes = Self(FxHashMap::default());
+        for Definition { name, fields, cases } in definitions {
+            let mut whole = [1, 0];
+            let members = (if cases.is_empty() { fields } else { cases }).iter().map(|member| {
+                let (shape, [size, depth]) = shapes.measured(&member.ty);
+                whole = [whole[0] + size, whole[1].max(depth + 1)];
+                (member.name.clone(), shape)
+            });
+            let shape = if cases.is_empty() {
+                Shape::Record(members.collect())
+            } else {
+                Shape::Enum(members.collect())
+            };
+            shapes.0.insert(name, (shape, whole));
+        }
+        shapes
     }
 
+    pub fn parse(&self, text: &str) -> Shape {
+        self.measured(text).0
+    }
+
+    /// Definitions can double a type again and again, so one that no program could have is unknown.
+    fn measured(&self, text: &str) -> (Shape, [u64; 2]) {
+        let mut parser = Parser { rest: text, shapes: self, size: 0, depth: 0 };
+        let shape = parser.product(0).filter(|_| {
+            parser.rest.trim().is_empty()
+                && parser.size <= 4 * limits::VALUE_SCALARS
+                && parser.depth <= 2 * limits::NESTING as u64
+        });
+        shape.map_or((Shape::Unknown, [1, 0]), |shape| (shape, [parser.size, parser.depth]))
+    }
+}
+
+/// The constructor of a value of an enumeration, and its payload.
+pub fn case(json: &Json) -> Option<(&str, Option<&Json>)> {
+    let carried = json
+        .as_object()
+        .and_then(|object| object.iter().next())
+        .map(|(label, payload)| (label.as_str(), Some(payload)));
+    carried.or(json.as_str().map(|label| (label, None)))
+}
+
+impl Shape {
     /// A value as it is written in the language.
     pub fn show(&self, json: &Json) -> String {
         let joined = |shapes: &[Self], items: &[Json], separator| {
@@ -44,6 +94,30 @@ impl Shape {
                     text => format!("Some {text}"),
                 }
             }
+            (Self::Record(fields), Json::Object(_)) => {
+                format!(
+                    "{{ {} }}",
+                    Vec::from_iter(
+                        fields
+                            .iter()
+                            .map(|(name, shape)| format!("{name} = {}", shape.show(&json[name])))
+                    )
+                    .join("; ")
+                )
+            }
+            (Self::Enum(cases), _)
+                if let Some((label, Some(payload))) = case(json)
+                    && let Some((_, shape)) = cases.iter().find(|(own, _)| own == label) =>
+            {
+                match shape.show(payload) {
+                    text if text.starts_with('-')
+                        || (text.starts_with(char::is_uppercase) && text.contains(' ')) =>
+                    {
+                        format!("{label} ({text})")
+                    }
+                    text => format!("{label} {text}"),
+                }
+            }
             _ => crate::wording::value(json),
         }
     }
@@ -55,6 +129,9 @@ pub fn float(json: &Json) -> Option<f64> {
 
 struct Parser<'a> {
     rest: &'a str,
+    shapes: &'a Shapes<'a>,
+    size: u64,
+    depth: u64,
 }
 
 impl<'a> Parser<'a> {
@@ -72,10 +149,13 @@ impl<'a> Parser<'a> {
     }
 
     fn product(&mut self, depth: usize) -> Option<Shape> {
-        let mut components = vec![self.factor(depth)?];
-        while self.eat('*') {
+        let (mut components, mut deepest) = (Vec::new(), 0);
+        while components.is_empty() || self.eat('*') {
+            self.depth = 0;
             components.push(self.factor(depth)?);
+            deepest = deepest.max(self.depth);
         }
+        self.depth = deepest + u64::from(components.len() > 1);
         if components.len() == 1 { components.pop() } else { Some(Shape::Tuple(components)) }
     }
 
@@ -88,10 +168,16 @@ impl<'a> Parser<'a> {
                 "int" => Shape::Int,
                 "float" => Shape::Float,
                 "bool" => Shape::Bool,
-                _ => Shape::Unknown,
+                name => self.shapes.0.get(name).map_or(Shape::Unknown, |(shape, [size, below])| {
+                    (self.size, self.depth) = (self.size + size, *below);
+                    shape.clone()
+                }),
             },
         };
-        for _ in depth..=limits::NESTING {
+        self.size += 1;
+        let below = self.depth;
+        for wrappers in 0..=limits::NESTING as u64 {
+            self.depth = below + wrappers;
             shape = match self.eat('?') {
                 true => Shape::Option(shape.into()),
                 false if self.eat('[') && !self.word().is_empty() && self.eat(']') => {

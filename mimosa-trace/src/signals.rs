@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
 
 use crate::format::Kind;
-use crate::shape::{Shape, float};
+use crate::shape::{Shape, case, float};
 use crate::walk::{Known, Walk};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,6 +45,8 @@ pub enum Form {
     Logic,
     Int,
     Float,
+    /// An `Int` that numbers these constructors.
+    Cases(Vec<String>),
 }
 
 /// Ordered as a plot shows them.
@@ -186,6 +188,15 @@ fn leaves(shape: &Shape, name: String, leaf: &mut dyn FnMut(String, Form)) {
             .iter()
             .enumerate()
             .for_each(|(index, component)| leaves(component, format!("{name}.{index}"), leaf)),
+        Shape::Record(fields) => {
+            fields.iter().for_each(|(field, shape)| leaves(shape, format!("{name}.{field}"), leaf))
+        }
+        Shape::Enum(cases) => {
+            leaf(name.clone(), Form::Cases(cases.iter().map(|(label, _)| label.clone()).collect()));
+            cases
+                .iter()
+                .for_each(|(label, payload)| leaves(payload, format!("{name}.{label}"), leaf));
+        }
         Shape::List(element) => {
             leaf(format!("{name}.length"), Form::Int);
             leaves(element, format!("{name}.item"), leaf);
@@ -217,6 +228,20 @@ fn split(
             let each = components.iter().enumerate();
             return each.fold(first, |next, (index, component)| {
                 split(component, json.and_then(|json| json.get(index)), next, sample)
+            });
+        }
+        Shape::Record(fields) => {
+            return fields.iter().fold(first, |next, (name, shape)| {
+                split(shape, json.and_then(|json| json.get(name)), next, sample)
+            });
+        }
+        Shape::Enum(cases) => {
+            let chosen = json
+                .and_then(case)
+                .and_then(|(label, _)| cases.iter().position(|(own, _)| own == label));
+            sample(first, chosen.map_or(Scalar::Absent, |index| Scalar::Int(index as i64)));
+            return cases.iter().fold(first + 1, |next, (label, shape)| {
+                split(shape, json.and_then(|json| json.get(label)), next, sample)
             });
         }
         Shape::List(element) => {

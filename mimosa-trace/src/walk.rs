@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::format::{Event, Header, Kind, Prototype};
 use crate::reader::{ReadError, Reader};
-use crate::shape::Shape;
+use crate::shape::{Shape, Shapes};
 
 /// The indices are into the header, and zero where the kind of event has no such thing.
 pub struct Known {
@@ -34,6 +34,7 @@ pub struct Walk<'a> {
 impl<'a> Walk<'a> {
     pub fn new(reader: &'a mut Reader) -> Self {
         let header = reader.header().clone();
+        let shapes = Shapes::new(&header.types);
         let indices = [
             header.nodes.iter().map(|node| node.name.clone()).zip(0..).collect(),
             header.channels.iter().map(|channel| channel.name.clone()).zip(0..).collect(),
@@ -44,12 +45,12 @@ impl<'a> Walk<'a> {
             channel_shapes: header
                 .channels
                 .iter()
-                .map(|channel| Shape::parse(&channel.ty))
+                .map(|channel| shapes.parse(&channel.ty))
                 .collect(),
             prototype_shapes: header
                 .prototypes
                 .iter()
-                .map(|prototype| [&prototype.input, &prototype.output].map(|ty| Shape::parse(ty)))
+                .map(|prototype| [&prototype.input, &prototype.output].map(|ty| shapes.parse(ty)))
                 .collect(),
             indices,
             occupancies: vec![0; header.channels.len()],

@@ -20,9 +20,21 @@ pub fn value(json: &Json) -> String {
         Json::Array(items) => {
             format!("({})", items.iter().map(value).collect::<Vec<_>>().join(", "))
         }
-        Json::Object(fields) if fields.contains_key("some") => {
+        Json::Object(fields) if fields.contains_key("some") && fields.len() == 1 => {
             format!("Some {}", value(&fields["some"]))
         }
+        Json::Object(fields) => match fields.iter().next() {
+            Some((case, payload)) if case.starts_with(char::is_uppercase) => {
+                format!("{case} {}", value(payload))
+            }
+            _ => format!(
+                "{{ {} }}",
+                Vec::from_iter(
+                    fields.iter().map(|(name, field)| format!("{name} = {}", value(field)))
+                )
+                .join("; ")
+            ),
+        },
         other => other.to_string(),
     }
 }

@@ -22,6 +22,9 @@ impl<W: Write> Writer<W> {
         writer.put(",\n\"nodes\":", &header.nodes)?;
         writer.put(",\n\"channels\":", &header.channels)?;
         writer.put(",\n\"prototypes\":", &header.prototypes)?;
+        if !header.types.is_empty() {
+            writer.put(",\n\"types\":", &header.types)?;
+        }
         writer.out.write_all(b",\n\"events\":[")?;
         writer.flush()?;
         Ok(writer)

@@ -3,13 +3,13 @@
 use mimosa_sim::analysis::{self, Analysis, Bound, Delay, Latency, Liveness, Worst};
 use mimosa_syntax::diagnostic::Severity;
 use mimosa_syntax::program::NodeId;
-use mimosa_syntax::text::{counted, grouped, nearest};
+use mimosa_syntax::text::{counted, grouped};
 use mimosa_syntax::time::{self, Time};
 use mimosa_syntax::{Findings, Program};
 use serde_json::{Value, json};
 
 use crate::arguments::{Analyze, Format};
-use crate::console::{self, Failure, Outcome, Status};
+use crate::console::{self, Outcome, Status};
 use crate::stats::columns;
 use crate::{check, load};
 
@@ -20,7 +20,7 @@ pub fn analyze(arguments: &Analyze) -> Outcome {
     let pairs = arguments
         .latencies
         .iter()
-        .map(|[from, to]| Ok([node(&program, from)?, node(&program, to)?]));
+        .map(|[from, to]| Ok([load::node(&program, from)?, load::node(&program, to)?]));
     let mut analysis = analysis::analyse(&program, &pairs.collect::<Outcome<Vec<_>>>()?);
     tracing::info!("analysed");
     analysis.findings.sort_by_key(|finding| finding.severity == Severity::Warning);
@@ -45,17 +45,6 @@ pub fn analyze(arguments: &Analyze) -> Outcome {
         }
     }
     Ok(if has_problem { Status::Rejected } else { Status::Fine })
-}
-
-fn node(program: &Program, name: &str) -> Outcome<NodeId> {
-    let names = || program.nodes.iter().map(|node| node.name.text.as_str());
-    names().position(|other| other == name).ok_or_else(|| {
-        let hint = nearest(name, names())
-            .map_or("`--latency` takes two nodes, as in `sensor:motor`".into(), |other| {
-                format!("did you mean `{other}`?")
-            });
-        Failure::new(format!("there is no node named `{name}`"), hint)
-    })
 }
 
 fn state(liveness: Liveness) -> &'static str {

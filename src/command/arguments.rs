@@ -28,6 +28,8 @@ pub enum Command {
     Run(Run),
     /// Find channel bounds, deadlocks, latencies and response times
     Analyze(Analyze),
+    /// Run the tests in NAME.test files, each on the NAME.mim beside it
+    Test(Test),
     /// Compile a network to firmware for the Pico
     Build(Build),
     /// Build, and copy the firmware to a Pico in BOOTSEL mode
@@ -78,6 +80,15 @@ pub struct Run {
     /// CSV or JSON file. May be repeated
     #[arg(long = "input", value_name = "INPUT", value_hint = ValueHint::FilePath)]
     pub inputs: Vec<String>,
+    /// Have this program answer the prototypes that have no other binding, in lines of JSON
+    #[arg(long, value_name = "COMMAND", value_hint = ValueHint::CommandString)]
+    pub host: Option<String>,
+    /// How long the host may take for one answer
+    #[arg(long, value_name = "DURATION", value_parser = parse_duration, default_value = "10s")]
+    pub host_timeout: Time,
+    /// Show this node's variables and rewritten equations at each firing, on standard error
+    #[arg(long, value_name = "NODE")]
+    pub explain: Option<String>,
     /// The seed of random inputs and of the random schedule
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
@@ -292,4 +303,14 @@ pub struct Monitor {
     /// Print no values; warnings and errors remain
     #[arg(long, short)]
     pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct Test {
+    /// Programs, test files, or folders to search
+    #[arg(value_name = "PATH", default_value = ".")]
+    pub paths: Vec<PathBuf>,
+    /// Accept the new output of the tests that differ
+    #[arg(long)]
+    pub update: bool,
 }

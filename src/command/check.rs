@@ -63,7 +63,7 @@ pub fn to_json(diagnostic: &Diagnostic, source: &Source) -> Value {
     let place = |Label { span, text }: &Label| {
         let (start, end) = (source.position(span.start), source.position(span.end));
         json!({
-            "file": source.name(), "line": start.line, "column": start.column,
+            "file": source.name_at(span.start), "line": start.line, "column": start.column,
             "end_line": end.line, "end_column": end.column, "label": text,
         })
     };

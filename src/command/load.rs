@@ -4,8 +4,10 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::Arc;
 
-use mimosa_sim::Inputs;
-use mimosa_syntax::text::nearest;
+use mimosa_sim::{Host, Inputs};
+use mimosa_syntax::program::NodeId;
+use mimosa_syntax::text::{nearest, quoted};
+use mimosa_syntax::time::Time;
 use mimosa_syntax::{Findings, Program, Source, Wiring};
 
 use crate::console::{self, Failure, Outcome};
@@ -32,9 +34,13 @@ fn similar_file(path: &Path) -> Option<String> {
 
 pub fn check(path: &Path, open: bool) -> Outcome<(Option<Program>, Findings)> {
     let source = text(path)?;
-    let checked = mimosa_syntax::check(&source, if open { Wiring::Open } else { Wiring::Closed });
+    let checked = mimosa_syntax::check(
+        &source,
+        &mimosa::files::Disk,
+        if open { Wiring::Open } else { Wiring::Closed },
+    );
     tracing::info!("checked {}", source.name());
-    Ok((checked.program, Findings { source, diagnostics: checked.diagnostics }))
+    Ok((checked.program, checked.findings))
 }
 
 /// Prints the program's warnings.
@@ -51,7 +57,7 @@ pub fn program(path: &Path, open: bool) -> Outcome<Arc<Program>> {
 /// The file that an `--input` names, unless it is of the form `NAME=VALUES`.
 pub fn input_file(argument: &str) -> Option<&Path> {
     let path = Path::new(argument);
-    let is_name = |name: &str| name.trim().chars().all(|c| c.is_alphanumeric() || c == '_');
+    let is_name = |name: &str| name.trim().chars().all(|c| c.is_alphanumeric() || "_.".contains(c));
     (!argument.split_once('=').is_some_and(|(name, _)| is_name(name)) || path.is_file())
         .then_some(path)
 }
@@ -74,4 +80,37 @@ pub fn inputs(program: &Arc<Program>, arguments: &[String]) -> Outcome<Inputs> {
         }
     }
     Ok(inputs)
+}
+
+pub fn node(program: &Program, name: &str) -> Outcome<NodeId> {
+    let names = || program.nodes.iter().map(|node| node.name.text.as_str());
+    names().position(|other| other == name).ok_or_else(|| {
+        let hint = nearest(name, names()).map_or_else(
+            || format!("the nodes are {}", quoted(names())),
+            |other| format!("did you mean `{other}`?"),
+        );
+        Failure::new(format!("there is no node named `{name}`"), hint)
+    })
+}
+
+pub fn host(command: &str, patience: Time) -> Outcome<Host> {
+    // Backslashes are a part of Windows paths.
+    let words = if cfg!(windows) {
+        Some(vec!["cmd".into(), "/C".into(), command.into()])
+    } else {
+        shlex::split(command)
+    };
+    let refuse = |cause: &dyn std::fmt::Display| {
+        Failure::new(
+            format!("cannot start the host `{command}`: {cause}"),
+            "give a program and its arguments, as in `--host 'python3 plant.py'`",
+        )
+    };
+    let (program, arguments) = words
+        .as_ref()
+        .and_then(|words| words.split_first())
+        .ok_or_else(|| refuse(&"it is empty, or has an open quote"))?;
+    let mut command = std::process::Command::new(program);
+    command.args(arguments);
+    Host::start(command, std::time::Duration::from_nanos(patience)).map_err(|cause| refuse(&cause))
 }

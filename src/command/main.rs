@@ -14,6 +14,7 @@ mod progress;
 mod run;
 mod stats;
 mod summary;
+mod test;
 mod trace;
 
 use std::process::ExitCode;
@@ -54,6 +55,7 @@ fn dispatch(command: Command) -> Outcome {
         Command::Monitor(arguments) => pico::monitor::monitor(&arguments),
         Command::Plot(arguments) => plot::plot(&arguments),
         Command::Graph(arguments) => graph::graph(&arguments),
+        Command::Test(arguments) => test::test(&arguments),
         Command::Trace(command) => trace::dispatch(command),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -25,6 +25,20 @@ pub fn run(arguments: &Run) -> Outcome {
         .as_ref()
         .map(|board| pico::ideal_pins(&program, board, &arguments.pins, &mut inputs))
         .transpose()?;
+    if let Some(name) = arguments.explain.clone() {
+        let (node, unit) = (load::node(&program, &name)?, program.time_unit());
+        inputs.explain((
+            node,
+            Box::new(move |time, text| {
+                console::message(
+                    format!("`{name}` fires at {}\n{text}", unit.show(time)).trim_end(),
+                )
+            }),
+        ));
+    }
+    if let Some(command) = &arguments.host {
+        inputs.bind_rest(load::host(command, arguments.host_timeout)?);
+    }
     let mut simulation = Simulation::new(inputs, options(arguments))?;
     pins.into_iter().for_each(|pins| simulation.connect(Box::new(pins)));
     tracing::info!("compiled");

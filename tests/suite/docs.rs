@@ -37,7 +37,7 @@ fn programs_and_sessions_in_the_docs_work() {
     assert!(replayed > 5);
 }
 
-fn copy_folder(from: &Path, to: &Path) {
+pub fn copy_folder(from: &Path, to: &Path) {
     std::fs::create_dir(to).unwrap();
     for entry in from.read_dir().unwrap().map(Result::unwrap) {
         match entry.path().is_dir() {

@@ -11,6 +11,9 @@ enum Type {
     Tuple(Vec<Type>),
     Option(Box<Type>),
     List(Box<Type>, usize),
+    /// With its number, which is in the names of its members too.
+    Record(usize, Vec<Type>),
+    Enum(usize, Vec<Type>),
 }
 
 impl std::fmt::Display for Type {
@@ -19,6 +22,7 @@ impl std::fmt::Display for Type {
             Self::Tuple(items) => write!(f, "({})", join(items, " * ")),
             Self::Option(content) => write!(f, "{content}?"),
             Self::List(element, most) => write!(f, "{element}[{most}]"),
+            Self::Record(id, _) | Self::Enum(id, _) => write!(f, "type{id}"),
             scalar => f.write_str(&format!("{scalar:?}").to_lowercase()),
         }
     }
@@ -70,13 +74,33 @@ impl Generator {
     }
 
     fn ty(&mut self, depth: u32) -> Type {
-        match self.rng.u32(..if depth == 0 { 60 } else { 100 }) {
+        match self.rng.u32(..if depth == 0 { 60 } else { 120 }) {
             0..30 => Type::Int,
             30..45 => Type::Float,
             45..58 => Type::Bool,
             58..60 => Type::Unit,
             60..74 => Type::Tuple((0..self.rng.usize(2..4)).map(|_| self.ty(depth - 1)).collect()),
             74..88 => Type::Option(self.ty(depth - 1).into()),
+            kind @ 100.. => {
+                let members: Vec<_> = (0..self.rng.usize(1..4))
+                    .map(|_| {
+                        if kind >= 108 && self.one_in(3) { Type::Unit } else { self.ty(depth - 1) }
+                    })
+                    .collect();
+                self.helpers += 1;
+                let (id, each) = (self.helpers, members.iter().enumerate());
+                self.text += &match kind < 108 {
+                    true => format!(
+                        "type type{id} = {{ {} }}\n",
+                        join(each.map(|(index, ty)| format!("m{id}_{index} : {ty}")), "; ")
+                    ),
+                    false => format!(
+                        "type type{id} = {}\n",
+                        join(each.map(|(index, ty)| format!("M{id}_{index} of {ty}")), " | ")
+                    ),
+                };
+                if kind < 108 { Type::Record(id, members) } else { Type::Enum(id, members) }
+            }
             // The long ones make the tuples and options around them too wide for registers.
             _ => Type::List(self.ty(depth - 1).into(), self.pick(&[1, 2, 3, 5, 33])),
         }
@@ -100,6 +124,7 @@ impl Generator {
                 format!("(Some {})", self.constant(content))
             }
             Type::Option(_) => "None".into(),
+            Type::Record(..) | Type::Enum(..) => self.made(ty, &mut Self::constant),
             Type::List(element, most) => {
                 format!(
                     "[{}]",
@@ -110,6 +135,71 @@ impl Generator {
                 )
             }
         }
+    }
+
+    /// A record with its fields in any order, or one of the constructors, around what `part` gives.
+    fn made(&mut self, ty: &Type, part: &mut dyn FnMut(&mut Self, &Type) -> String) -> String {
+        match ty {
+            Type::Record(id, fields) => {
+                let mut fields: Vec<_> = fields
+                    .iter()
+                    .enumerate()
+                    .map(|(index, field)| format!("m{id}_{index} = {}", part(self, field)))
+                    .collect();
+                self.rng.shuffle(&mut fields);
+                format!("{{ {} }}", join(fields, "; "))
+            }
+            Type::Enum(id, payloads) => match self.rng.usize(..payloads.len()) {
+                index if payloads[index] == Type::Unit => format!("M{id}_{index}"),
+                index => format!("(M{id}_{index} {})", part(self, &payloads[index])),
+            },
+            _ => unreachable!(),
+        }
+    }
+
+    /// Its variables are usable until `known` is set back.
+    fn pattern(&mut self, ty: &Type) -> String {
+        match ty {
+            Type::Int if self.one_in(2) => self.rng.i32(-1..3).to_string(),
+            Type::Bool if self.one_in(2) => self.rng.bool().to_string(),
+            Type::Option(_) if self.one_in(3) => "None".into(),
+            Type::Option(content) if !self.one_in(4) => format!("(Some {})", self.pattern(content)),
+            Type::Tuple(items) if !self.one_in(4) => {
+                format!("({})", join(items.iter().map(|item| self.pattern(item)), ", "))
+            }
+            Type::Record(..) | Type::Enum(..) if !self.one_in(6) => {
+                self.made(ty, &mut Self::pattern)
+            }
+            _ => {
+                self.helpers += 1;
+                self.variables.insert(self.known, (format!("v{}", self.helpers), ty.clone(), true));
+                self.known += 1;
+                format!("v{}", self.helpers)
+            }
+        }
+    }
+
+    fn matching(&mut self, subject: &Type, ty: &Type, depth: u32) -> String {
+        let mut text = format!("(match {} with", self.defined(subject, depth));
+        for _ in 0..self.rng.usize(1..4) {
+            let (known, pattern) = (self.known, self.pattern(subject));
+            let bound: Vec<_> = self.variables[known..self.known].into();
+            let shown = join(
+                bound
+                    .iter()
+                    .map(|(name, ty, _)| format!("{} ({name} -> pre {name})", self.prototype(ty))),
+                ", ",
+            );
+            text += &format!(" | {pattern} -> second (({shown}), {})", self.defined(ty, depth));
+            self.variables.drain(known..std::mem::replace(&mut self.known, known));
+        }
+        text + &format!(" | _ -> {})", self.defined(ty, depth))
+    }
+
+    fn function(&mut self, operand: &Type, names: [&[&str]; 2], depth: u32, lax: bool) -> String {
+        let count = self.rng.usize(..2);
+        let name = self.pick(names[count]);
+        format!("{name} ({})", join((0..=count).map(|_| self.expr(operand, depth, lax)), ", "))
     }
 
     fn defined(&mut self, ty: &Type, depth: u32) -> String {
@@ -129,6 +219,20 @@ impl Generator {
             .iter()
             .filter(|(_, own, defined)| own == ty && (*defined || may_be_undefined));
         let usable: Vec<_> = usable.map(|(name, ..)| name.clone()).collect();
+        let fields = self.variables[..self.known]
+            .iter()
+            .filter(|(.., defined)| *defined || may_be_undefined)
+            .flat_map(|(name, own, _)| {
+                let (id, fields) = if let Type::Record(id, fields) = own {
+                    (*id, &fields[..])
+                } else {
+                    (0, &[][..])
+                };
+                (0..fields.len())
+                    .filter(move |&index| fields[index] == *ty)
+                    .map(move |index| format!("{name}.m{id}_{index}"))
+            });
+        let usable: Vec<_> = usable.into_iter().chain(fields).collect();
         let Some(below) = depth.checked_sub(1) else {
             return if usable.is_empty() || self.one_in(5) {
                 self.constant(ty)
@@ -137,7 +241,19 @@ impl Generator {
             };
         };
         let other = self.ty(1);
-        match self.rng.u32(..24) {
+        match self.rng.u32(..28) {
+            24..26 => self.matching(&other, ty, below),
+            26 if self.one_in(8) => format!(
+                "(second (assert {}, {}))",
+                self.defined(&Type::Bool, below),
+                self.defined(ty, below)
+            ),
+            27 if self.one_in(3) => {
+                self.helpers += 1;
+                let (name, value) = (format!("k{}", self.helpers), self.constant(ty));
+                self.text += &format!("const {name} : {ty} = {value}\n");
+                name
+            }
             0..3 => self.expr(ty, 0, may_be_undefined),
             3..5 if may_be_undefined => self.pre(ty, below),
             3..5 => format!("({} -> {})", self.constant(ty), self.pre(ty, below)),
@@ -189,7 +305,42 @@ impl Generator {
                 this.expr(ty, depth, lax)
             )
         };
-        match (ty, self.rng.u32(..12)) {
+        match (ty, self.rng.u32(..15)) {
+            (Type::Int, 12) => format!("to_int {}", self.defined(&Type::Float, depth)),
+            (Type::Int, 13..) => self.function(
+                ty,
+                [
+                    &["abs", "bit_not"],
+                    &[
+                        "min",
+                        "max",
+                        "rem",
+                        "bit_and",
+                        "bit_or",
+                        "bit_xor",
+                        "shift_left",
+                        "shift_right",
+                    ],
+                ],
+                depth,
+                lax,
+            ),
+            (Type::Float, 9) => format!("to_float {}", self.defined(&Type::Int, depth)),
+            (Type::Float, 10..) => {
+                let of_one = [
+                    "abs", "sqrt", "exp", "log", "log10", "floor", "ceil", "round", "sin", "cos",
+                    "tan", "asin", "acos", "atan", "tanh",
+                ];
+                self.function(ty, [&of_one, &["min", "max", "rem", "pow", "atan2"]], depth, lax)
+            }
+            (Type::Record(id, fields), 0..5) => format!(
+                "{{ ({}) with m{id}_0 = {} }}",
+                self.expr(ty, depth, lax),
+                self.expr(&fields[0], depth, lax)
+            ),
+            (Type::Record(..) | Type::Enum(..), _) => {
+                self.made(ty, &mut |this, part| this.expr(part, depth, lax))
+            }
             (Type::Int, 0) => format!("- {}", self.expr(ty, depth, lax)),
             (Type::Int, 1) => self.pick(&["now ()", "sense ()"]).into(),
             (Type::Int, 2) => {

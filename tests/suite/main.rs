@@ -8,6 +8,7 @@ mod docs;
 mod exports;
 mod generate;
 mod inputs;
+mod language;
 mod limits;
 mod pico;
 mod pictures;

@@ -43,9 +43,8 @@ pub struct Observed {
 
 pub fn checked(text: &str) -> Result<Arc<Program>, String> {
     let source = Source::new("p.mim", text);
-    let checked = mimosa_syntax::check(&source, Wiring::Closed);
-    let messages = || checked.diagnostics.iter().map(|d| d.render(&source, false) + "\n").collect();
-    checked.program.map(Arc::new).ok_or_else(messages)
+    let checked = mimosa_syntax::check(&source, &mimosa_syntax::imports::NoFiles, Wiring::Closed);
+    checked.program.map(Arc::new).ok_or_else(|| checked.findings.to_string())
 }
 
 /// Runs to each of `stops` in turn, with `sense` bound to `values`.
@@ -159,9 +158,16 @@ fn an_accepted_program_never_shows_an_undefined_value() {
 #[test]
 fn no_text_makes_the_front_end_panic() {
     let pieces = "step node channel register implements every offset capacity if then else either or pre fby Some None \
-        map fold push get _ x y f c ( ) ( ) { } [ ] ; , : = --> -> * ? - -. ! (* *) // \n 0 1.5 1e999 10ms int bool → é \u{a0} \r \0";
+        match with | type const import std assert of A . map fold push get _ x y f c ( ) ( ) { } [ ] ; , : = --> -> * ? - -. ! (* *) // \n 0 1.5 1e999 10ms int bool → é \u{a0} \r \0";
     let pieces: Vec<_> = pieces.split(' ').collect();
-    let samples = ["examples", "tests/messages", "tests/programs/core", "tests/programs/multirate"];
+    let samples = [
+        "examples",
+        "examples/autopilot",
+        "tests/language",
+        "tests/messages",
+        "tests/programs/core",
+        "tests/programs/multirate",
+    ];
     let samples: Vec<_> = samples
         .iter()
         .flat_map(|folder| files(folder, "mim"))
@@ -185,7 +191,8 @@ fn no_text_makes_the_front_end_panic() {
         let outcome = std::panic::catch_unwind(|| checked(&text).err());
         let errors = outcome.unwrap_or_else(|_| panic!("seed {seed}:\n{text}"));
         assert!(
-            errors.is_none_or(|errors| errors.contains("error: ") && errors.contains("p.mim:")),
+            errors.is_none_or(|errors| errors.contains("error: ")
+                && (errors.contains("p.mim:") || errors.contains("<std>:"))),
             "seed {seed}:\n{text}"
         );
     }

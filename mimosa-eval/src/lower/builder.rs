@@ -22,7 +22,8 @@ pub fn kinds(ty: &Type) -> Vec<Kind> {
         TypeKind::Float => vec![Kind::Float],
         TypeKind::Bool => vec![Kind::Bool],
         TypeKind::Option(_) => [vec![Kind::Bool], inner()].concat(),
-        TypeKind::Unit | TypeKind::Tuple(_) | TypeKind::List(..) => inner(),
+        TypeKind::Enum(..) => [vec![Kind::Int], inner()].concat(),
+        TypeKind::Unit | TypeKind::Tuple(_) | TypeKind::Record(..) | TypeKind::List(..) => inner(),
     }
 }
 

@@ -39,7 +39,26 @@ impl Builder<'_> {
             TypeKind::Int | TypeKind::Float | TypeKind::Bool => {
                 self.test(Binary::Equal, scalar(left), scalar(right))
             }
-            TypeKind::Unit | TypeKind::Tuple(_) => {
+            TypeKind::Enum(_, payloads) => {
+                let (tags, same) =
+                    ([left, right].map(|value| self.tag(value)), self.local(Kind::Bool));
+                let same_tag = self.test(Binary::Equal, tags[0], tags[1]);
+                self.emit(Statement::Set(same, Operation::Copy(same_tag)));
+                for (index, payload) in
+                    payloads.iter().enumerate().filter(|(_, payload)| payload.width() > 0)
+                {
+                    let is_this = self.test(Binary::Equal, tags[0], Operand::int(index as i64));
+                    let both = self.test(Binary::And, same_tag, is_this);
+                    self.when(both, |code| {
+                        let [left, right] =
+                            [left, right].map(|value| code.member(ty, value, index));
+                        let payloads = code.equal(payload, &left, &right);
+                        code.emit(Statement::Set(same, Operation::Copy(payloads)));
+                    });
+                }
+                Operand::Variable(same)
+            }
+            TypeKind::Unit | TypeKind::Tuple(_) | TypeKind::Record(..) => {
                 let pairs = self.components(ty, left).into_iter().zip(self.components(ty, right));
                 let mut all = None;
                 for (component, (left, right)) in

@@ -1,8 +1,10 @@
 //! From a checked program to flat code.
 
 mod builder;
+mod data;
 mod equality;
 mod lists;
+mod numbers;
 mod regions;
 mod step;
 

@@ -2,10 +2,10 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I8, I64};
-use cranelift_codegen::ir::{InstBuilder, Type, Value};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value};
 use cranelift_frontend::FunctionBuilder;
 
-use crate::flat::{Binary, Kind, Operand};
+use crate::flat::{Binary, Kind, Math, Operand};
 
 pub fn type_of(kind: Kind) -> Type {
     if kind == Kind::Bool { I8 } else { type_in_memory(kind) }
@@ -76,4 +76,28 @@ fn divide(builder: &mut FunctionBuilder, a: Value, b: Value) -> Value {
     let divisor = builder.ins().select(could_trap, one, b);
     let (quotient, product) = (builder.ins().sdiv(a, divisor), builder.ins().imul(a, b));
     builder.ins().select(could_trap, product, quotient)
+}
+
+pub fn reinterpret(builder: &mut FunctionBuilder, value: Value, ty: Type) -> Value {
+    if builder.func.dfg.value_type(value) == ty {
+        value
+    } else {
+        builder.ins().bitcast(ty, MemFlagsData::new(), value)
+    }
+}
+
+/// The functions that are one instruction, whose result IEEE 754 fixes.
+pub fn math(builder: &mut FunctionBuilder, function: Math, [a, b]: [Value; 2]) -> Option<Value> {
+    let emit = builder.ins();
+    Some(match function {
+        Math::ToFloat => emit.fcvt_from_sint(F64, a),
+        Math::ToInt => emit.fcvt_to_sint_sat(I64, a),
+        Math::BitAnd => emit.band(a, b),
+        Math::BitOr => emit.bor(a, b),
+        Math::BitXor => emit.bxor(a, b),
+        Math::BitNot => emit.bnot(a),
+        Math::Sqrt => emit.sqrt(a),
+        Math::Fabs => emit.fabs(a),
+        _ => return None,
+    })
 }

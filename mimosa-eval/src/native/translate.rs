@@ -252,7 +252,7 @@ impl<'a> Translator<'a> {
                         .map(|number| self.builder.ins().iconst(I64, number as i64));
                 let parameters =
                     [own.context, prototype, self.pointer(own.free), argument_words, result_words];
-                (self.call_rust(machine::ask_host as *const (), &parameters), results_at)
+                (self.call_rust(machine::ask_host as *const (), &parameters, I32), results_at)
             }
         };
         let [stopped, finished] = [(); 2].map(|()| self.builder.create_block());
@@ -264,11 +264,11 @@ impl<'a> Translator<'a> {
         self.load_all(kinds, results_at).0
     }
 
-    /// Calls a function of `machine` that takes words and returns a status.
-    fn call_rust(&mut self, function: *const (), arguments: &[Value]) -> Value {
+    /// Calls a function of `machine` that takes words.
+    fn call_rust(&mut self, function: *const (), arguments: &[Value], result: ir::Type) -> Value {
         let mut signature = self.module.make_signature();
         signature.params = vec![AbiParam::new(I64); arguments.len()];
-        signature.returns = vec![AbiParam::new(I32)];
+        signature.returns = vec![AbiParam::new(result)];
         let signature = self.builder.import_signature(signature);
         let address = self.builder.ins().iconst(I64, function as i64);
         let call = self.builder.ins().call_indirect(signature, address, arguments);
@@ -294,6 +294,18 @@ impl<'a> Translator<'a> {
                 let [condition, then, otherwise] =
                     [condition, then, otherwise].map(|o| self.operand(own, o));
                 self.builder.ins().select(condition, then, otherwise)
+            }
+            Operation::Math(function, a, b) => {
+                let operands = [a, b].map(|operand| self.operand(own, operand));
+                scalars::math(&mut self.builder, function, operands).unwrap_or_else(|| {
+                    let [a, b] =
+                        operands.map(|value| scalars::reinterpret(&mut self.builder, value, I64));
+                    let number =
+                        Math::ALL.iter().position(|&other| other == function).unwrap_or_default();
+                    let number = self.builder.ins().iconst(I64, number as i64);
+                    let word = self.call_rust(machine::compute as *const (), &[number, a, b], I64);
+                    scalars::reinterpret(&mut self.builder, word, scalars::type_of(kind))
+                })
             }
             Operation::Load(address) => {
                 let place = self.place(own, address, 1);
@@ -394,7 +406,7 @@ impl<'a> Translator<'a> {
                     self.pointer(from),
                     self.builder.ins().iconst(I64, count as i64),
                 ];
-                self.call_rust(machine::copy_words as *const (), &arguments);
+                self.call_rust(machine::copy_words as *const (), &arguments, I32);
                 to.plus(count)
             }
         })

@@ -1,5 +1,7 @@
 //! The rewriting interpreter: the definition that every other engine is tested against.
 
+mod explain;
+mod matching;
 mod partial;
 mod primitives;
 mod rules;
@@ -19,13 +21,17 @@ use crate::{Engine, Host, Stop, Unavailable};
 /// Every call gets a copy of its callee's equations; this many terms take a few gigabytes.
 const MOST_TERMS: u64 = 1 << 25;
 
+/// A node, and what is told of each of its firings.
+pub type Explainer = (NodeId, Box<dyn FnMut(Time, &str)>);
+
 pub struct Rewriter {
+    explainer: Option<Explainer>,
     program: Arc<Program>,
     nodes: Vec<Lambda>,
 }
 
 impl Rewriter {
-    pub fn new(program: Arc<Program>) -> Result<Self, Unavailable> {
+    pub fn new(program: Arc<Program>, explainer: Option<Explainer>) -> Result<Self, Unavailable> {
         let sizes = program.nodes.iter().map(|node| program.instances[node.instance].expanded_size);
         if sizes.sum::<u64>() > MOST_TERMS {
             let limit = grouped(MOST_TERMS);
@@ -34,7 +40,7 @@ impl Rewriter {
             )));
         }
         let nodes = program.nodes.iter().map(|node| Lambda::new(node.instance)).collect();
-        Ok(Self { program, nodes })
+        Ok(Self { explainer, program, nodes })
     }
 }
 
@@ -62,9 +68,13 @@ impl Engine for Rewriter {
         let (program, lambda) = (&*self.program, &mut self.nodes[node]);
         let instance = &program.instances[lambda.instance];
         let (argument, result) = workspace.split_at_mut(instance.input.width());
-        let value = Firing { program, now, host }
-            .apply(lambda, words::decode(&instance.input, argument))?;
-        words::encode(&instance.output, &value, result).expect(primitives::TYPED);
+        let (explainer, mut text) =
+            (self.explainer.as_mut().filter(|(own, _)| *own == node), String::new());
+        let explanation = explainer.is_some().then_some(&mut text);
+        let value = Firing { program, now, host, explanation }
+            .apply(lambda, words::decode(&instance.input, argument));
+        explainer.into_iter().for_each(|(_, tell)| tell(now, &text));
+        words::encode(&instance.output, &value?, result).expect(primitives::TYPED);
         Ok(())
     }
 }

@@ -4,9 +4,11 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use mimosa_syntax::ast::Step;
 use mimosa_syntax::time::Time;
-use mimosa_syntax::{Program, Span, Value, deeper, words};
+use mimosa_syntax::{Program, Span, Value, deeper, operators, words};
 
+use super::explain;
 use super::partial::{Environment, Partial};
 use super::primitives::{self, TYPED};
 use super::term::{Function, Hole, Lambda, Operand, Subterm, Term};
@@ -16,6 +18,8 @@ pub struct Firing<'a> {
     pub program: &'a Program,
     pub now: Time,
     pub host: &'a mut dyn Host,
+    /// Where the node's own step, the first to be applied, is to be explained.
+    pub explanation: Option<&'a mut String>,
 }
 
 /// One application of a step.
@@ -93,11 +97,45 @@ impl Firing<'_> {
                 _ => self.evaluate(default, scope)?,
             },
             // APP
+            Term::Apply(function, argument) if matches!(&*function, Function::Builtin(builtin, _) if builtin.is_mathematical()) =>
+            {
+                let argument = self.evaluate(argument, scope)?.value();
+                argument.map(|argument| self.call(function, argument, span)).transpose()?.into()
+            }
             Term::Apply(function, argument) => {
                 let argument = self.defined(argument, scope)?;
                 Partial::Defined(self.call(function, argument, span)?)
             }
-            // Beyond the figure: lists and operators, which pass ⊥ along.
+            // Beyond the figure: `match`, which like `if` rewrites only the arm that it chooses.
+            Term::Match(subject, arms) => {
+                let value = self.defined(subject, scope)?;
+                let (_, arm) = arms
+                    .iter_mut()
+                    .find(|(case, _)| scope.environment.matches(case, &value))
+                    .expect("the checker has found an arm for every value");
+                self.evaluate(arm, scope)?
+            }
+            // The rest pass ⊥ along.
+            Term::Record(ty, base, fields) => {
+                let base = base.as_mut().map(|base| self.evaluate(base, scope)).transpose()?;
+                let given = fields.iter_mut().map(|(name, field)| {
+                    Ok(self.evaluate(field, scope)?.value().map(|value| (&*name, value)))
+                });
+                let given: Option<Vec<_>> =
+                    given.collect::<Result<Vec<_>, Stop>>()?.into_iter().collect();
+                let base = base.map_or(Some(None), |base| base.value().map(Some));
+                base.zip(given).map(|(base, given)| primitives::record(ty, base, given)).into()
+            }
+            Term::Field(name, record) => self
+                .evaluate(record, scope)?
+                .value()
+                .and_then(|record| record.field(name).cloned())
+                .into(),
+            Term::Construct(label, payload) => self
+                .evaluate(payload, scope)?
+                .value()
+                .map(|payload| Value::Case(label.clone(), payload.into()))
+                .into(),
             Term::List(elements) => {
                 let values = self.each(elements, scope)?.into_iter().map(Partial::value);
                 values.collect::<Option<_>>().map(Value::List).into()
@@ -105,12 +143,13 @@ impl Firing<'_> {
             Term::Unary(operator, operand) => self
                 .evaluate(operand, scope)?
                 .value()
-                .map(|v| primitives::unary(*operator, v))
+                .map(|v| operators::unary(*operator, v).expect(TYPED))
                 .into(),
             Term::Binary(operator, left, right) => {
                 let operands =
                     self.evaluate(left, scope)?.value().zip(self.evaluate(right, scope)?.value());
-                let result = operands.map(|(a, b)| primitives::binary(*operator, a, b));
+                let result =
+                    operands.map(|(a, b)| operators::binary(*operator, a, b).map_err(Into::into));
                 result.transpose().map_err(fault)?.into()
             }
         })
@@ -142,10 +181,11 @@ impl Firing<'_> {
         }
     }
 
-    /// The rest of APP, with EQS.
+    /// The rest of APP.
     pub fn apply(&mut self, lambda: &mut Lambda, argument: Value) -> Result<Value, Stop> {
         let (program, instance) = (self.program, lambda.instance);
         let step = program.step_of(instance);
+        let explanation = self.explanation.take();
         if step.is_prototype {
             return self.ask_host(lambda, &argument);
         }
@@ -158,12 +198,30 @@ impl Firing<'_> {
         let environment = Environment(vec![Partial::Undefined; step.variables.len()]);
         let mut scope = Scope { environment, delayed: Vec::new() };
         scope.environment.update(&step.input, Partial::Defined(argument));
-        // EQS
+        let result = self.equations(step, right_sides, &mut scope);
+        if let Some(explanation) = explanation {
+            *explanation = explain::firing(
+                program,
+                step,
+                &scope.environment,
+                result.is_ok().then_some(right_sides),
+            );
+        }
+        result
+    }
+
+    /// EQS
+    fn equations(
+        &mut self,
+        step: &Step,
+        right_sides: &mut [Subterm],
+        scope: &mut Scope,
+    ) -> Result<Value, Stop> {
         for (equation, right_side) in step.equations.iter().zip(right_sides) {
-            let value = self.evaluate(right_side, &mut scope)?;
+            let value = self.evaluate(right_side, scope)?;
             scope.environment.update(&equation.pattern, value);
         }
-        self.fill_holes(&mut scope)?;
+        self.fill_holes(scope)?;
         scope.environment.project(&step.output).required(step.output.span)
     }
 

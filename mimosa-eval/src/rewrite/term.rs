@@ -3,7 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
-use mimosa_syntax::ast::{Binary, Builtin, Callee, ExprId, ExprKind, Unary, VariableId};
+use mimosa_syntax::ast::{Binary, Builtin, Callee, Case, ExprId, ExprKind, Unary, VariableId};
 use mimosa_syntax::program::InstanceId;
 use mimosa_syntax::{Program, Span, Type, Value, deeper};
 
@@ -30,6 +30,11 @@ pub enum Term {
     Unary(Unary, Subterm),
     Binary(Binary, Subterm, Subterm),
     Apply(Function, Subterm),
+    /// With the record that it changes, if any.
+    Record(Type, Option<Subterm>, Vec<(String, Subterm)>),
+    Field(String, Subterm),
+    Construct(String, Subterm),
+    Match(Subterm, Vec<(Case, Subterm)>),
 }
 
 pub enum Function {
@@ -51,6 +56,28 @@ pub struct Lambda {
 pub struct Subterm {
     pub term: Box<Term>,
     pub span: Span,
+}
+
+impl Function {
+    /// What stands before and after the argument in a call; or, for a constant, only its name.
+    pub fn written(&self, program: &Program) -> Result<[String; 2], String> {
+        let step = |lambda: &Lambda| program.step_of(lambda.instance);
+        Ok(match self {
+            Self::Lambda(lambda) if step(lambda).is_constant => {
+                return Err(step(lambda).name.text.clone());
+            }
+            Self::Lambda(lambda) => [format!("{} ", step(lambda).name), String::new()],
+            Self::Map(lambda) => [format!("map ({}, ", step(lambda).name), ")".into()],
+            Self::Fold(lambda) => [format!("fold ({}, ", step(lambda).name), ")".into()],
+            Self::Builtin(builtin, _) => [
+                Builtin::all()
+                    .filter(|(_, other)| other == builtin)
+                    .map(|(name, _)| format!("{name} "))
+                    .collect(),
+                String::new(),
+            ],
+        })
+    }
 }
 
 impl Lambda {
@@ -81,6 +108,23 @@ impl Subterm {
             ExprKind::Fby([first, rest]) => Term::Fby(sub(first), sub(rest)),
             ExprKind::If([test, then, otherwise]) => Term::If(sub(test), sub(then), sub(otherwise)),
             ExprKind::Either([option, default]) => Term::Either(sub(option), sub(default)),
+            ExprKind::Record(operands, names) => {
+                let (base, fields) = operands.split_at(operands.len() - names.len());
+                let fields = names.iter().map(|name| name.text.clone()).zip(fields.iter().map(sub));
+                Term::Record(
+                    program.instances[instance].types[id].clone(),
+                    base.first().map(sub),
+                    fields.collect(),
+                )
+            }
+            ExprKind::Field(name, record) => Term::Field(name.text.clone(), sub(record)),
+            ExprKind::Construct(constructor, payload) => {
+                Term::Construct(constructor.label().into(), sub(payload))
+            }
+            ExprKind::Match(operands, cases) => Term::Match(
+                sub(&operands[0]),
+                cases.iter().cloned().zip(operands[1..].iter().map(sub)).collect(),
+            ),
             ExprKind::Apply(call, argument) => {
                 let own = &program.instances[instance];
                 let function = match own.callees[*call] {

@@ -13,6 +13,7 @@ mod faults;
 mod link;
 pub mod logic;
 mod machines;
+pub mod math;
 mod memory;
 mod output;
 mod scheduler;

@@ -339,10 +339,10 @@ impl Replay {
                 }
                 _ => (description.nodes[node].place, explain(fault)),
             };
-        let Place(line, column, start, end) = place;
+        let Place(file, line, column, start, end) = place;
         let (node, place) = (
             description.header.nodes[node].name.clone(),
-            format!("{}:{line}:{column}", description.file),
+            format!("{}:{line}:{column}", description.files.get(file).map_or("", String::as_str)),
         );
         self.now = Some(time.max(self.reached()));
         self.fault =

@@ -1,8 +1,8 @@
 //! `io.rs`: the pins, and a function for each prototype.
 
 use mimosa_eval::flat::Kind;
+use mimosa_syntax::TypeKind;
 use mimosa_syntax::program::{InstanceId, NodeId};
-use mimosa_syntax::{Type, TypeKind};
 
 use super::Context;
 use super::names::{signature, user_function};
@@ -129,7 +129,11 @@ fn pins(Context { program, board, .. }: &Context, out: &mut Text) {
 }
 
 /// Writes what the prototype does, and gives the expression for the words of its result.
-fn answer(Context { program, board, .. }: &Context, id: InstanceId, out: &mut Text) -> String {
+fn answer(
+    Context { program, board, types, .. }: &Context,
+    id: InstanceId,
+    out: &mut Text,
+) -> String {
     if board.is_rust(id) {
         let instance = &program.instances[id];
         let count = match instance.input.kind() {
@@ -141,12 +145,12 @@ fn answer(Context { program, board, .. }: &Context, id: InstanceId, out: &mut Te
         out.line(format!(
             "let {}: {} = Value::from_words(&argument);",
             bundle(names.clone()),
-            rust_type(&instance.input)
+            types.name(&instance.input)
         ));
         let function = user_function(&program.step_of(id).name.text);
         out.line(format!(
             "let answer: {} = crate::user::{function}({});",
-            rust_type(&instance.output),
+            types.name(&instance.output),
             commas(names)
         ));
         return "pack(answer)".into();
@@ -176,15 +180,4 @@ fn answer(Context { program, board, .. }: &Context, id: InstanceId, out: &mut Te
         Job::Pwm { .. } => format!("{own}.set(x0);"),
     });
     "[]".into()
-}
-
-fn rust_type(ty: &Type) -> String {
-    match ty.kind() {
-        TypeKind::Int => "i64".into(),
-        TypeKind::Float => "f64".into(),
-        TypeKind::Bool => "bool".into(),
-        TypeKind::Unit | TypeKind::Tuple(_) => bundle(ty.children().iter().map(rust_type)),
-        TypeKind::Option(content) => format!("Option<{}>", rust_type(content)),
-        TypeKind::List(element, most) => format!("List<{}, {most}>", rust_type(element)),
-    }
 }

@@ -5,6 +5,7 @@ mod names;
 mod network;
 mod steps;
 mod text;
+mod types;
 
 use mimosa_syntax::Program;
 
@@ -19,20 +20,31 @@ struct Context<'a> {
     board: &'a Board,
     plan: &'a Plan,
     symbols: Symbols,
+    types: types::RustTypes,
 }
 
 /// The files of the firmware's `src`, each with its name.
-pub fn sources(program: &Program, board: &Board, plan: &Plan) -> [(&'static str, String); 4] {
-    let context = Context { program, board, plan, symbols: Symbols::new(program, &plan.code) };
+pub fn sources(program: &Program, board: &Board, plan: &Plan) -> Vec<(&'static str, String)> {
+    let context = Context {
+        program,
+        board,
+        plan,
+        symbols: Symbols::new(program, &plan.code),
+        types: types::RustTypes::new(program, board),
+    };
     let (steps, faults) = steps::write(&context);
     let description = Description::new(program, board, plan, &faults);
     let description =
         serde_json::to_string(&description).expect("the description has only string keys");
     let main = network::write(&context, frame::checksum(description.as_bytes()), description.len());
+    let types = board.rust.as_ref().map(|_| ("types.rs", types::write(&context)));
     [
         ("main.rs", main),
         ("steps.rs", steps),
         ("io.rs", io::write(&context)),
         ("description.json", description),
     ]
+    .into_iter()
+    .chain(types)
+    .collect()
 }

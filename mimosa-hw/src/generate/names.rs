@@ -12,7 +12,7 @@ const KEYWORDS: &str = "_ Self abstract as async await become box break const co
     struct super trait true try type typeof unsafe unsized use virtual where while yield";
 
 /// What the generated code itself calls things.
-const OURS: &str = "at concat divide slice pack main prepare argument result io steps user \
+const OURS: &str = "at concat divide math types slice pack main prepare argument result io steps user \
     Channel Err Exclusive Fault FaultKind Level Log Network None Ok Option Release Result Sample Some Task Uart Usb \
     DESCRIPTION LEVELS LOGS NETWORK STATE TASKS_0 TASKS_1 TASKS_2 TASKS_3";
 
@@ -26,6 +26,7 @@ impl Names {
     }
 
     pub fn fresh(&mut self, wanted: &str) -> String {
+        let wanted = &wanted.replace('.', "_");
         let wanted = if wanted.starts_with(|c: char| !c.is_ascii_digit()) {
             wanted.into()
         } else {
@@ -45,7 +46,8 @@ impl Names {
 /// How the user's Rust spells a function that has a prototype's name.
 pub fn user_function(name: &str) -> String {
     match name {
-        "_" | "crate" | "self" | "super" => format!("{name}_"),
+        _ if name.contains('.') => name.replace('.', "_"),
+        "_" | "crate" | "self" | "super" | "Self" => format!("{name}_"),
         _ if KEYWORDS.split(' ').any(|keyword| keyword == name) => format!("r#{name}"),
         _ => name.into(),
     }

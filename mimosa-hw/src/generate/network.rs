@@ -22,7 +22,7 @@ pub fn write(context: &Context, identity: u32, description_bytes: usize) -> Stri
     out.line("//! Times are in ticks of 62.5 ns.\n#![no_std]\n#![no_main]");
     out.line("// Names keep their spelling, and which imports and variables are used depends on the program.");
     out.line("#![allow(nonstandard_style, unused_imports, unused_mut, unused_variables)]\n\nmod io;\nmod steps;");
-    board.rust.iter().for_each(|_| out.line("mod user;"));
+    board.rust.iter().for_each(|_| out.line("mod types;\nmod user;"));
     out.line("\nuse mimosa_runtime::{Channel, Exclusive, Fault, Level, Log, Network, Release, Sample, Task, Uart, Usb, concat, slice};\n");
     for (id, channel) in program.channels.iter().enumerate() {
         let (width, ring) = (channel.ty.width(), context.plan.rings[id]);
@@ -70,7 +70,7 @@ pub fn write(context: &Context, identity: u32, description_bytes: usize) -> Stri
 }
 
 fn release(context: &Context, id: NodeId, out: &mut Text) {
-    let Context { program, board, plan, symbols } = context;
+    let Context { program, board, plan, symbols, .. } = context;
     let (node, entry) = (&program.nodes[id], plan.code.entries[program.nodes[id].instance]);
     let (instance, step) = (&program.instances[node.instance], &symbols.functions[entry]);
     out.line(format!("\n/// One release of `{}`, every {}.", node.name, time::show(node.period)));

@@ -17,7 +17,9 @@ pub fn write(context: &Context) -> (String, Vec<Fault>) {
     out.line("//! The steps. Tuples and options are spread over variables, and lists are arrays of words.");
     out.line("// It is a literal translation, so the program's own redundancies are in it too.");
     out.line("#![allow(clippy::all, unconditional_panic, unused, unused_parens)]\n");
-    out.line("use mimosa_runtime::{Fault, FaultKind, Release, divide, slice};\n\nuse crate::io;");
+    out.line(
+        "use mimosa_runtime::{Fault, FaultKind, Release, divide, math, slice};\n\nuse crate::io;",
+    );
     for (id, function) in context.plan.code.functions.iter().enumerate() {
         Writer::new(context, function, &mut out, &mut faults).item(id);
     }
@@ -235,7 +237,7 @@ impl<'a> Writer<'a> {
         }
         let operands = match operation {
             Operation::Copy(a) | Operation::Not(a) | Operation::NegateFloat(a) => vec![a],
-            Operation::Binary(_, a, b) => vec![a, b],
+            Operation::Binary(_, a, b) | Operation::Math(_, a, b) => vec![a, b],
             Operation::Select(a, b, c) => vec![a, b, c],
             Operation::Load(address) => vec![Operand::Variable(address.array), address.index],
             Operation::Now => Vec::new(),
@@ -280,6 +282,21 @@ impl<'a> Writer<'a> {
                 from_words(kind, &self.spellings[address.array], self.index(address))
             }
             Operation::Now => "at.nanoseconds()".into(),
+            Operation::Math(function, a, b) => {
+                let name = match function {
+                    Math::Fabs => "fabs",
+                    Math::Fmod => "fmod",
+                    _ => function.spelling(),
+                };
+                format!(
+                    "math::{name}({})",
+                    commas(
+                        [a, b][..=function.takes_two().into()]
+                            .iter()
+                            .map(|&operand| self.value(operand))
+                    )
+                )
+            }
             Operation::Binary(operator, left, right) => {
                 let (a, b) = (self.operand(left), self.operand(right));
                 match operator {

@@ -46,7 +46,8 @@ pub fn type_name(kind: Kind) -> String {
 pub fn literal(kind: Kind, word: u64) -> String {
     match kind {
         Kind::Int => format!("{}_i64", word as i64),
-        Kind::Float => format!("{:?}", f64::from_bits(word)),
+        Kind::Float if f64::from_bits(word).is_finite() => format!("{:?}", f64::from_bits(word)),
+        Kind::Float => format!("f64::from_bits({word:#x})"),
         Kind::Bool => (word != 0).to_string(),
         Kind::Array(words) => format!("[0; {words}]"),
     }

@@ -126,8 +126,11 @@ pub fn value(json: &Json, ty: &Type, is_outermost: bool) -> Option<Value> {
     };
     match (ty.kind(), json) {
         (TypeKind::Option(_), Json::Null) => Some(Value::Option(None)),
-        (TypeKind::Option(content), Json::Object(fields)) if fields.len() == 1 => {
-            Some(Some(value(fields.get("some")?, content, false)?).into())
+        (TypeKind::Option(content), Json::Object(fields))
+            if fields.len() == 1
+                && let Some(inner) = fields.get("some") =>
+        {
+            Some(Some(value(inner, content, false)?).into())
         }
         (TypeKind::Option(content), _) if is_outermost => {
             Some(Some(value(json, content, false)?).into())
@@ -149,6 +152,21 @@ pub fn value(json: &Json, ty: &Type, is_outermost: bool) -> Option<Value> {
         (TypeKind::List(_, most), Json::Array(items)) if items.len() <= *most => {
             each(items).map(Value::List)
         }
+        (TypeKind::Record(_, types), Json::Object(fields)) if fields.len() == types.len() => {
+            let fields = ty
+                .labels()
+                .iter()
+                .zip(types)
+                .map(|(name, ty)| Some((name.clone(), value(fields.get(name)?, ty, false)?)));
+            fields.collect::<Option<_>>().map(Value::Record)
+        }
+        (TypeKind::Enum(_, payloads), Json::Object(fields)) if fields.len() == 1 => {
+            let (label, payload) = fields.iter().next()?;
+            Some(Value::Case(
+                label.clone(),
+                value(payload, &payloads[ty.position(label)?], false)?.into(),
+            ))
+        }
         (_, Json::String(text)) => values::single(text, ty).ok(),
         _ => None,
     }
@@ -156,5 +174,5 @@ pub fn value(json: &Json, ty: &Type, is_outermost: bool) -> Option<Value> {
 
 pub fn wrong_value(span: Span, Target { name, ty, .. }: &Target) -> Diagnostic {
     Diagnostic::error(span, format!("bad value for `{name}`, which takes `{}`", ty.brief()))
-        .hint(r#"tuples and lists are arrays, `None` is `null`, and `Some v` is `{"some": v}`"#)
+        .hint(r#"tuples and lists are arrays, records are objects, `None` is `null`, `Some v` is `{"some": v}`, and `Climb v` is `{"Climb": v}`"#)
 }

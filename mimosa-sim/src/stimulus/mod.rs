@@ -11,6 +11,7 @@ use std::collections::VecDeque;
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Diagnostic, Source, Span, Type, TypeKind, Value};
 
+pub use self::json::value as from_json;
 pub use self::values::example;
 use crate::inputs::{Role, Target};
 use crate::random::Range;

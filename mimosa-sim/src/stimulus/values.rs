@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use mimosa_syntax::text::excerpt;
+use mimosa_syntax::text::{excerpt, listed};
 use mimosa_syntax::{Diagnostic, Span, Type, TypeKind, Value, deeper};
 
 use super::numbers;
@@ -41,6 +41,12 @@ pub fn example(ty: &Type) -> String {
             TypeKind::Tuple(_) => Value::Tuple(inner()),
             TypeKind::Option(_) => inner().pop().into(),
             TypeKind::List(..) => Value::List(inner()),
+            TypeKind::Record(..) => {
+                Value::Record(ty.labels().iter().cloned().zip(inner()).collect())
+            }
+            TypeKind::Enum(..) => {
+                Value::Case(ty.labels()[0].clone(), inner().swap_remove(0).into())
+            }
         }
     }
     excerpt(&value(ty).to_string())
@@ -87,7 +93,7 @@ struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     /// A bracket, a separator or a word; empty at the end.
     fn peek(&mut self) -> &'a str {
-        const MARKS: [char; 6] = ['(', ')', '[', ']', ',', ';'];
+        const MARKS: [char; 9] = ['(', ')', '[', ']', '{', '}', ',', ';', '='];
         let rest = self.text[self.at..].trim_start();
         self.at = self.text.len() - rest.len();
         let word =
@@ -119,6 +125,23 @@ impl<'a> Cursor<'a> {
         let value = read(word).ok_or_else(|| self.problem(wanted))?;
         self.at += word.len();
         Ok(value.into())
+    }
+
+    /// A field or constructor that `is_open`. Letter case matters only between two that differ in nothing else.
+    fn label(&mut self, ty: &Type, is_open: impl Fn(usize) -> bool) -> Result<usize, Problem> {
+        let word = self.peek();
+        let open = || ty.labels().iter().enumerate().filter(|&(index, _)| is_open(index));
+        let mut alike =
+            open().filter(|(_, label)| label.eq_ignore_ascii_case(word)).map(|(index, _)| index);
+        let found = ty
+            .position(word)
+            .filter(|&index| is_open(index))
+            .or_else(|| alike.next().filter(|_| alike.next().is_none()));
+        let index = found.ok_or_else(|| {
+            self.problem(&listed(open().take(8).map(|(_, label)| format!("`{label}`")), "or"))
+        })?;
+        self.at += word.len();
+        Ok(index)
     }
 
     /// Here `Some` may be left out.
@@ -159,6 +182,30 @@ impl<'a> Cursor<'a> {
                 });
                 let tuple = Value::Tuple(components.collect::<Result<_, _>>()?);
                 self.expect(")").map(|()| tuple)
+            }
+            TypeKind::Enum(_, payloads) => {
+                let index = self.label(ty, |_| true)?;
+                let payload = if payloads[index].is_unit() {
+                    Value::Unit
+                } else {
+                    self.value(&payloads[index])?
+                };
+                Ok(Value::Case(ty.labels()[index].clone(), payload.into()))
+            }
+            TypeKind::Record(_, types) => {
+                let mut fields = vec![None; types.len()];
+                for count in 0..types.len() {
+                    self.expect(if count == 0 { "{" } else { ";" })?;
+                    let index = self.label(ty, |index| fields[index].is_none())?;
+                    self.expect("=")?;
+                    fields[index] = Some(self.value(&types[index])?);
+                }
+                self.eat(";");
+                self.expect("}").map(|()| {
+                    Value::Record(
+                        ty.labels().iter().cloned().zip(fields.into_iter().flatten()).collect(),
+                    )
+                })
             }
             TypeKind::List(element, most) => {
                 self.expect("[")?;

@@ -15,7 +15,7 @@ struct First {
 }
 
 pub fn analyse(steps: &[Step], report: &mut Report) {
-    for step in steps.iter().filter(|step| !step.is_prototype) {
+    for step in steps.iter().filter(|step| !step.is_prototype && !step.is_constant) {
         let variables = vec![First::default(); step.variables.len()];
         Analysis { step, variables, tuples: Vec::new(), delayed: Vec::new(), report }.run();
     }
@@ -76,6 +76,10 @@ impl Analysis<'_> {
             ExprKind::Fby(_) => "an operand of `fby`",
             ExprKind::If(_) => "a condition or branch of `if`",
             ExprKind::Either(_) => "an operand of `either`",
+            ExprKind::Match(..) => "the value or an arm of `match`",
+            ExprKind::Apply(call, _) if matches!(self.step.calls[*call].callee, Some(Callee::Builtin(builtin)) if builtin.is_mathematical()) => {
+                return self.passed_along(kind);
+            }
             ExprKind::Apply(..) => "an argument",
             _ => return self.passed_along(kind),
         };

@@ -12,7 +12,7 @@ use crate::program::{Channel, Instance, InstanceId, Node, Port, Program};
 use crate::source::Source;
 use crate::text::grouped;
 use crate::types::{Type, TypeKind, Types};
-use crate::{deeper, limits};
+use crate::{Value, deeper, limits, words};
 
 type Limited<T> = Result<T, Box<Diagnostic>>;
 
@@ -26,7 +26,7 @@ pub fn instantiate(
     types: Types,
     report: &mut Report,
 ) -> Option<Program> {
-    let File { steps, channels, nodes } = file;
+    let File { steps, channels, nodes, .. } = file;
     let (known, instances, costs) = Default::default();
     let mut maker =
         Maker { steps: &steps, inference, types, known, instances, costs, total_state: 0 };
@@ -35,14 +35,28 @@ pub fn instantiate(
     let channels = channels.into_iter().zip(network.channels).map(|(channel, ends)| Channel {
         name: channel.name,
         is_register: channel.is_register,
+        initial: channel
+            .initial
+            .into_iter()
+            .map(|initial| in_declared_order(initial, ends.ty.as_ref().expect(SOUND)))
+            .collect(),
         ty: ends.ty.expect(SOUND),
-        initial: channel.initial.into_iter().map(|(value, _)| value).collect(),
-        capacity: channel.capacity.map(|(capacity, _)| capacity),
+        capacity: channel.capacity.map(|capacity| capacity.value),
         writer: ends.writers.first().map(|&(node, _)| node),
         readers: ends.readers.into_iter().map(|(node, _)| node).collect(),
     });
     let instances = maker.instances;
     Some(Program { source: source.clone(), steps, instances, channels: channels.collect(), nodes })
+}
+
+/// The fields of a constant's records are in the order of their names.
+fn in_declared_order(initial: ast::Initial, ty: &Type) -> Value {
+    if initial.constant.is_none() {
+        return initial.value;
+    }
+    let mut encoded = Vec::new();
+    words::append(ty, &initial.value, &mut encoded).expect(SOUND);
+    words::decode(ty, &encoded)
 }
 
 /// What one firing of an instance takes, with everything that it calls.
@@ -77,12 +91,14 @@ impl Maker<'_> {
         let [inputs, outputs] = [node.inputs, node.outputs].map(|side| {
             let port = |p: ast::Port| Port {
                 channel: p.channel.expect(SOUND),
-                kind: p.kind,
+                kind: p.kind(),
                 span: p.span,
             };
             side.ports.into_iter().map(port).collect()
         });
         let ast::Node { name, period, offset, wcet, .. } = node;
+        let (period, offset, wcet) =
+            (period.value, offset.map_or(0, |offset| offset.value), wcet.map(|wcet| wcet.value));
         Ok(Node { name, instance, inputs, outputs, period, offset, wcet })
     }
 

@@ -21,6 +21,7 @@ pub enum Demand<'a> {
     Annotation(Span),
     Pre,
     Folder(&'a Step),
+    Field(&'a Name),
 }
 
 impl<'a> Demand<'a> {
@@ -101,6 +102,9 @@ pub fn explain(
             error(format!("this is `{found}`, but is declared as `{wanted}`"))
                 .related(annotation, "declared here")
         }
+        Demand::Field(name) => {
+            error(format!("the field `{name}` is `{wanted}`, but is used as `{found}`"))
+        }
         Demand::Pre => {
             error(format!("this `pre` is used as `{wanted}`, but its operand is `{found}`"))
         }
@@ -133,7 +137,7 @@ pub fn conversion(terms: &mut Terms, pair: [Term; 2]) -> Option<String> {
     let [(found, found_parts), (wanted, wanted_parts)] = pair.map(|term| terms.shape(term));
     Some(match (found, wanted) {
         (Head::Int, Head::Float) | (Head::Float, Head::Int) => {
-            "`int` and `float` do not mix: `1` is an `int`, and `1.0` is a `float`".into()
+            "`int` and `float` do not mix: `1` is an `int` and `1.0` is a `float`; `to_float` and `to_int` convert".into()
         }
         (Head::Int | Head::Float, Head::Bool) => "compare it with something, as in `x != 0`".into(),
         (Head::Option, Head::Option) => {

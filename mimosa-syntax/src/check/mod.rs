@@ -1,5 +1,7 @@
 //! The passes between parsing and a checked program. Each reports what it finds and carries on.
 
+pub mod constants;
+pub mod coverage;
 pub mod infer;
 pub mod initialization;
 pub mod instances;
@@ -8,4 +10,6 @@ mod mismatch;
 pub mod names;
 pub mod network;
 pub mod order;
+pub mod scopes;
+pub mod typedefs;
 mod unify;

@@ -1,95 +1,120 @@
 //! Ties each name to its definition.
 
-use rustc_hash::FxHashMap;
-
+use super::scopes::{Scopes, defined_twice};
 use crate::ast::*;
 use crate::diagnostic::{Diagnostic, Report};
-use crate::source::Span;
 use crate::text::nearest;
 
 const ITERATORS: [&str; 2] = ["map", "fold"];
 
-pub fn resolve(file: &mut File, report: &mut Report) {
-    let steps = Namespace::new("step", file.steps.iter().map(|step| &step.name), report);
-    let channels = Namespace::new("channel", file.channels.iter().map(|c| &c.name), report);
-    Namespace::new("node", file.nodes.iter().map(|node| &node.name), report);
+pub fn resolve(file: &mut File, scopes: &Scopes, report: &mut Report) {
     for step in &mut file.steps {
         if step.is_prototype {
             require_types(&step.input, report);
             require_types(&step.output, report);
         } else {
-            resolve_calls(step, &steps, report);
-            resolve_variables(step, &steps, report);
+            resolve_calls(step, scopes, report);
+            resolve_constructors(step, scopes, report);
+            resolve_variables(step, scopes, report);
         }
     }
     for node in &mut file.nodes {
-        node.step = steps.get(&node.step_name.text);
+        node.step = scopes.find(&scopes.steps, &node.step_name);
         if node.step.is_none() {
-            report.add_with(|| match builtins().any(|name| name == node.step_name.text) {
-                true => Diagnostic::error(
-                    node.step_name.span,
-                    "a node cannot implement a built-in step",
-                )
-                .hint("define a step that calls it"),
-                false => steps.unknown(&node.step_name, []),
-            });
+            report.add_with(|| not_a_step(&node.step_name, "a node cannot implement", scopes));
         }
         for port in node.inputs.ports.iter_mut().chain(&mut node.outputs.ports) {
-            port.channel = channels.get(&port.name.text);
-            if port.channel.is_none() {
-                report.add_with(|| channels.unknown(&port.name, []));
-            }
+            port.channel = scopes.resolve(&scopes.channels, &port.name, report);
         }
     }
 }
 
 fn builtins<'a>() -> impl Iterator<Item = &'a str> {
-    Builtin::ALL.iter().map(|builtin| builtin.spelling()).chain(ITERATORS)
+    Builtin::all().map(|(name, _)| name).chain(ITERATORS).map(|name| -> &str { name })
 }
 
-struct Namespace {
-    noun: &'static str,
-    entries: FxHashMap<String, (usize, Span)>,
+fn not_a_step(name: &Name, refusal: &str, scopes: &Scopes) -> Diagnostic {
+    match builtins().any(|builtin| builtin == name.text) {
+        true => Diagnostic::error(name.span, format!("{refusal} a built-in step"))
+            .hint("define a step that calls it"),
+        false => scopes.unknown(&scopes.steps, name, []),
+    }
 }
 
-impl Namespace {
-    fn new<'a>(
-        noun: &'static str,
-        names: impl Iterator<Item = &'a Name>,
-        report: &mut Report,
-    ) -> Self {
-        let mut entries = FxHashMap::default();
-        for (index, name) in names.enumerate() {
-            let &mut (first, span) = entries.entry(name.text.clone()).or_insert((index, name.span));
-            if first != index {
-                let error = defined_twice(&format!("the {noun} `{name}`"), name.span, span);
-                report.add(error.hint("rename or remove one of the two"));
+fn resolve_constructors(step: &mut Step, scopes: &Scopes, report: &mut Report) {
+    fn within(case: &mut Case, resolve: &mut dyn FnMut(&mut Constructor)) {
+        match &mut case.kind {
+            CaseKind::Tuple(items) | CaseKind::OneOf(items) => {
+                items.iter_mut().for_each(|item| within(item, resolve))
             }
+            CaseKind::Record(fields) => {
+                fields.iter_mut().for_each(|(_, field)| within(field, resolve))
+            }
+            CaseKind::Some(content) => within(content, resolve),
+            CaseKind::Construct(constructor, payload) => {
+                resolve(constructor);
+                payload.iter_mut().for_each(|payload| within(payload, resolve));
+            }
+            CaseKind::Any | CaseKind::Variable(_) | CaseKind::Constant(_) => {}
         }
-        Self { noun, entries }
     }
-
-    fn get(&self, name: &str) -> Option<usize> {
-        self.entries.get(name).map(|&(index, _)| index)
-    }
-
-    fn unknown<'a>(&'a self, name: &Name, also: impl IntoIterator<Item = &'a str>) -> Diagnostic {
-        let noun = self.noun;
-        let hint = match nearest(&name.text, self.entries.keys().map(String::as_str).chain(also)) {
-            Some(other) => format!("did you mean `{other}`?"),
-            None if noun == "step" => {
-                format!("define it: `step {name} INPUTS --> OUTPUTS {{ ... }}`")
+    let mut resolve = |Constructor { name, meaning }: &mut Constructor| {
+        *meaning = scopes.find(&scopes.constructors, name);
+        if meaning.is_none() {
+            report.add_with(|| {
+                scopes.unknown(&scopes.constructors, name, ["true", "false", "None", "Some"])
+            });
+        }
+    };
+    for expr in &mut step.exprs {
+        match &mut expr.kind {
+            ExprKind::Construct(constructor, _) => resolve(constructor),
+            ExprKind::Match(_, cases) => {
+                cases.iter_mut().for_each(|case| within(case, &mut resolve))
             }
-            None => format!("declare it: `channel {name} : TYPE`"),
-        };
-        Diagnostic::error(name.span, format!("there is no {noun} named `{name}`")).hint(hint)
+            _ => {}
+        }
     }
 }
 
-fn defined_twice(what: &str, again: Span, first: Span) -> Diagnostic {
-    Diagnostic::error(again, format!("{what} is defined twice"))
-        .label("defined again here")
-        .related(first, "first defined here")
+/// The expression as a name, if it is one like `x` or `x.y`, and its variable.
+fn as_name(step: &Step, id: ExprId) -> Option<(Name, VariableId)> {
+    let Expr { kind, span } = &step.exprs[id];
+    let (head, rest) = if let ExprKind::Field(field, record) = kind {
+        (&step.exprs[*record].kind, format!(".{field}"))
+    } else {
+        (kind, String::new())
+    };
+    let ExprKind::Variable(variable) = *head else { return None };
+    Some((Name { text: format!("{}{rest}", step.variables[variable]), span: *span }, variable))
+}
+
+/// Makes a call of each use of a constant. A variable hides a constant or an import of its name.
+fn resolve_constants(step: &mut Step, is_defined: &[bool], scopes: &Scopes, report: &mut Report) {
+    let is_free = |step: &Step, id: ExprId| matches!(step.exprs[id].kind, ExprKind::Variable(variable) if !is_defined[variable]);
+    let uses = step.all_exprs().filter(|&(id, expr)| {
+        is_free(step, if let ExprKind::Field(_, record) = expr.kind { record } else { id })
+    });
+    for (id, (name, variable)) in
+        Vec::from_iter(uses.filter_map(|(id, _)| Some((id, as_name(step, id)?))))
+    {
+        let constant = match name.text.contains('.') {
+            false => scopes.find(&scopes.constants, &name),
+            true if scopes.is_import(&step.variables[variable], name.span)
+                || (step.variables[variable] == "std"
+                    && scopes
+                        .find(&scopes.constants, &Name { text: "std".into(), ..name })
+                        .is_none()) =>
+            {
+                scopes.resolve(&scopes.constants, &name, report)
+            }
+            true => continue,
+        };
+        if constant.is_some() || name.text.contains('.') {
+            step.calls.push(Call { name, callee: constant.map(Callee::Step) });
+            step.exprs[id].kind = ExprKind::Apply(step.calls.len() - 1, NOTHING);
+        }
+    }
 }
 
 fn require_types(pattern: &Pattern, report: &mut Report) {
@@ -105,19 +130,23 @@ fn require_types(pattern: &Pattern, report: &mut Report) {
     }
 }
 
-fn resolve_calls(step: &mut Step, steps: &Namespace, report: &mut Report) {
+fn resolve_calls(step: &mut Step, scopes: &Scopes, report: &mut Report) {
     for id in 0..step.exprs.len() {
         let ExprKind::Apply(call, argument) = step.exprs[id].kind else { continue };
         let name = step.calls[call].name.clone();
-        let builtin = Builtin::spelled(&name.text).map(Callee::Builtin);
-        let mut callee = steps.get(&name.text).map(Callee::Step).or(builtin);
+        let builtin = || {
+            Builtin::all()
+                .find(|&(builtin, _)| builtin == name.text)
+                .map(|(_, builtin)| Callee::Builtin(builtin))
+        };
+        let mut callee = scopes.find(&scopes.steps, &name).map(Callee::Step).or_else(builtin);
         if callee.is_none() && ITERATORS.contains(&name.text.as_str()) {
-            let (iterator, rest) = resolve_iterator(step, &name, argument, steps, report);
+            let (iterator, rest) = resolve_iterator(step, &name, argument, scopes, report);
             step.exprs[id].kind = ExprKind::Apply(call, rest);
             callee = iterator;
         } else if callee.is_none() {
             report.add_with(|| {
-                let mut error = steps.unknown(&name, builtins());
+                let mut error = scopes.unknown(&scopes.steps, &name, builtins());
                 if name.text == "not" {
                     error.hints = vec!["`!` is the logical not".into()];
                 } else if step.variables.contains(&name.text) {
@@ -136,19 +165,14 @@ fn resolve_iterator(
     step: &mut Step,
     iterator: &Name,
     argument: ExprId,
-    steps: &Namespace,
+    scopes: &Scopes,
     report: &mut Report,
 ) -> (Option<Callee<StepId>>, ExprId) {
     let is_map = iterator.text == "map";
     let items = step.exprs[argument].kind.operands().to_vec();
     let is_tuple = matches!(step.exprs[argument].kind, ExprKind::Tuple(_));
-    let first = items.first().map(|&first| &step.exprs[first]);
-    let name = match first {
-        Some(&Expr { kind: ExprKind::Variable(variable), span })
-            if is_tuple && items.len() == if is_map { 2 } else { 3 } =>
-        {
-            Name { text: step.variables[variable].clone(), span }
-        }
+    let name = match items.first().and_then(|&first| as_name(step, first)) {
+        Some((name, _)) if is_tuple && items.len() == if is_map { 2 } else { 3 } => name,
         _ => {
             let form = if is_map { "map (step, list)" } else { "fold (step, first, list)" };
             let message = format!("`{iterator}` is given the wrong arguments");
@@ -158,9 +182,9 @@ fn resolve_iterator(
             return (None, argument);
         }
     };
-    let callee = steps.get(&name.text);
+    let callee = scopes.find(&scopes.steps, &name);
     if callee.is_none() {
-        report.add_with(|| steps.unknown(&name, []));
+        report.add_with(|| not_a_step(&name, &format!("`{iterator}` cannot take"), scopes));
     }
     if is_map {
         return (callee.map(Callee::Map), items[1]);
@@ -169,7 +193,7 @@ fn resolve_iterator(
     (callee.map(Callee::Fold), argument)
 }
 
-fn resolve_variables(step: &Step, steps: &Namespace, report: &mut Report) {
+fn resolve_variables(step: &mut Step, scopes: &Scopes, report: &mut Report) {
     let mut definitions = vec![None; step.variables.len()];
     let left_sides = step.equations.iter().map(|equation| &equation.pattern);
     for (variable, span) in [&step.input].into_iter().chain(left_sides).flat_map(Pattern::variables)
@@ -182,9 +206,24 @@ fn resolve_variables(step: &Step, steps: &Namespace, report: &mut Report) {
             ));
         }
     }
+    for expr in &step.exprs {
+        let cases = if let ExprKind::Match(_, cases) = &expr.kind { &cases[..] } else { &[] };
+        for case in cases.iter().flat_map(Case::walk) {
+            if let CaseKind::Variable(variable) = case.kind {
+                definitions[variable] = Some(case.span);
+            }
+        }
+    }
+    resolve_constants(
+        step,
+        &Vec::from_iter(definitions.iter().map(Option::is_some)),
+        scopes,
+        report,
+    );
+    let step = &*step;
     let similar = |name: &str| {
         let defined = step.variables.iter().zip(&definitions).filter(|(_, span)| span.is_some());
-        nearest(name, defined.map(|(name, _)| name.as_str()))
+        nearest(name, defined.map(|(name, _)| name.as_str()).filter(|&other| other != name))
             .map(|other| format!("did you mean `{other}`?"))
     };
     let mut reported = vec![false; step.variables.len()];
@@ -210,14 +249,22 @@ fn resolve_variables(step: &Step, steps: &Namespace, report: &mut Report) {
         if is_new_unknown(id) {
             report.add_with(|| {
                 let name = &step.variables[id];
+                let written = Name { text: name.clone(), span: expr.span };
+                if step.is_constant {
+                    return scopes.unknown(&scopes.constants, &written, []);
+                }
                 let hint = match name.as_str() {
                     "_" => "`_` throws a value away: give the value a name to use it".into(),
-                    _ if steps.get(name).is_some() || builtins().any(|builtin| builtin == name) => {
+                    _ if scopes.find(&scopes.steps, &written).is_some()
+                        || builtins().any(|builtin| builtin == name) =>
+                    {
                         format!("`{name}` is a step: call it, as in `{name} ()` or `{name} (-1)`")
                     }
-                    _ => similar(name).unwrap_or_else(|| {
-                        format!("make it an input, or define it: `{name} = ...`")
-                    }),
+                    _ => similar(name)
+                        .or_else(|| scopes.suggestion(&scopes.constants, &written, []))
+                        .unwrap_or_else(|| {
+                            format!("make it an input, or define it: `{name} = ...`")
+                        }),
                 };
                 let message = format!("there is no variable named `{name}` in `{}`", step.name);
                 Diagnostic::error(expr.span, message).hint(hint)

@@ -2,15 +2,16 @@
 
 use super::infer::Inference;
 use super::mismatch;
+use super::typedefs::Typedefs;
 use super::unify::{Head, Terms};
-use crate::ast::{self, File, PortKind, TypeExpr, TypeExprKind};
+use crate::ast::{self, File, PortKind};
 use crate::diagnostic::{Diagnostic, Report};
 use crate::program::NodeId;
 use crate::source::Span;
-use crate::text::{counted, grouped, nearest};
+use crate::text::{counted, grouped};
 use crate::types::{Type, TypeKind, Types};
 use crate::value::Value;
-use crate::{Wiring, deeper, words};
+use crate::{Wiring, words};
 
 pub struct Network {
     pub channels: Vec<Ends>,
@@ -25,37 +26,15 @@ pub struct Ends {
     pub readers: Vec<(NodeId, Span)>,
 }
 
-/// The type that `written` denotes, or `None` after reporting why there is none.
-pub fn written_type(written: &TypeExpr, types: &mut Types, report: &mut Report) -> Option<Type> {
-    let mut inner = |inner: &TypeExpr| deeper(|| written_type(inner, types, report));
-    let kind = match &written.kind {
-        TypeExprKind::Tuple(items) => {
-            TypeKind::Tuple(items.iter().map(inner).collect::<Option<_>>()?)
-        }
-        TypeExprKind::Option(content) => TypeKind::Option(inner(content)?),
-        TypeExprKind::List(element, most) => TypeKind::List(inner(element)?, *most),
-        TypeExprKind::Named(name) => match name.as_str() {
-            "unit" => TypeKind::Unit,
-            "int" => TypeKind::Int,
-            "float" => TypeKind::Float,
-            "bool" => TypeKind::Bool,
-            _ => {
-                let hint = match nearest(name, ["unit", "int", "float", "bool"]) {
-                    Some(other) => format!("did you mean `{other}`?"),
-                    None => "the basic types are `int`, `float`, `bool` and `unit`".into(),
-                };
-                let message = format!("there is no type named `{name}`");
-                report.add(Diagnostic::error(written.span, message).hint(hint));
-                return None;
-            }
-        },
-    };
-    types.intern(kind).map_err(|why| report.add(mismatch::oversized(why, written.span))).ok()
-}
-
-pub fn wire(file: &File, wiring: Wiring, types: &mut Types, report: &mut Report) -> Network {
+pub fn wire(
+    file: &File,
+    wiring: Wiring,
+    typedefs: &Typedefs,
+    types: &mut Types,
+    report: &mut Report,
+) -> Network {
     let ends = |channel: &ast::Channel| Ends {
-        ty: written_type(&channel.ty, types, report),
+        ty: typedefs.meaning(&channel.ty, types, report),
         ..Ends::default()
     };
     let mut channels: Vec<_> = file.channels.iter().map(ends).collect();
@@ -86,7 +65,7 @@ pub fn wire(file: &File, wiring: Wiring, types: &mut Types, report: &mut Report)
 
 fn check_register_port(port: &ast::Port, is_output: bool, report: &mut Report) {
     let name = &port.name;
-    if !matches!((port.kind, is_output), (PortKind::Plain, _) | (PortKind::Optional, true)) {
+    if !matches!((port.kind(), is_output), (PortKind::Plain, _) | (PortKind::Optional, true)) {
         let message = format!("the register `{name}` always holds exactly one value");
         let hint = format!("write plain `{name}` here, or declare `{name}` as a channel");
         report.add(Diagnostic::error(port.span, message).hint(hint));
@@ -141,7 +120,7 @@ fn check_initial_values(channel: &ast::Channel, ends: &Ends, report: &mut Report
             .add(Diagnostic::error(name.span, message).hint("use fewer or smaller values"));
     }
     let mut words = vec![0; if count == 0 { 0 } else { ty.width() }];
-    for (value, span) in &channel.initial {
+    for ast::Initial { value, span, .. } in &channel.initial {
         if words::encode(ty, value, &mut words).is_err() {
             let (found, hint) = match value {
                 Value::Int(_) => ("`int`", "`1` is an `int`, and `1.0` is a `float`"),
@@ -166,7 +145,9 @@ fn check_initial_values(channel: &ast::Channel, ends: &Ends, report: &mut Report
             );
         }
     }
-    if let Some((capacity, span)) = channel.capacity.filter(|&(capacity, _)| capacity < count) {
+    if let Some(ast::Amount { value: capacity, span, .. }) = channel.capacity
+        && capacity < count
+    {
         let message = format!(
             "`{name}` starts with {}, but its capacity is {capacity}",
             counted(count, "value")
@@ -211,7 +192,7 @@ fn type_of_ports(
 ) -> Option<Type> {
     let each = ports.ports.iter().map(|port| {
         let carried = channels[port.channel?].ty.clone()?;
-        Some(match port.kind {
+        Some(match port.kind() {
             PortKind::Plain => Ok(carried),
             PortKind::Optional => types.intern(TypeKind::Option(carried)),
             PortKind::UpTo(most) => types.intern(TypeKind::List(carried, most)),
@@ -253,7 +234,7 @@ fn wrong_ports(
         pair = [given[index], needed[index]];
     }
     let ([found, wanted], name) = (terms.show(pair), &port.name);
-    let hint = match (port.kind, terms.shape(pair[1]).0) {
+    let hint = match (port.kind(), terms.shape(pair[1]).0) {
         (PortKind::Plain, Head::Option) if !found.ends_with('?') => {
             format!("make the port optional: `{name}?`")
         }

@@ -6,6 +6,7 @@ use std::collections::{BinaryHeap, VecDeque};
 use petgraph::graph::DiGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::scopes::Scopes;
 use crate::ast::*;
 use crate::diagnostic::{Diagnostic, Report};
 use crate::source::Span;
@@ -30,6 +31,12 @@ pub fn steps(steps: &[Step], report: &mut Report) -> Vec<StepId> {
     };
     let (order, cycles) = sort(&steps.iter().map(calls).collect::<Vec<_>>());
     for cycle in cycles {
+        if cycle.iter().all(|need| steps[need.on].is_constant) {
+            let message =
+                format!("the constant `{}` is defined by itself", cycle[cycle.len() - 1].name);
+            report.add(explain(message, "needs", &cycle).hint("give it a value of its own"));
+            continue;
+        }
         let message = match cycle[..] {
             [only] => format!("the step `{}` calls itself", only.name),
             _ => format!("the steps {} call each other in a cycle", quoted(members(&cycle))),
@@ -37,6 +44,41 @@ pub fn steps(steps: &[Step], report: &mut Report) -> Vec<StepId> {
         report.add(explain(message, "calls", &cycle).hint(
             "steps cannot be recursive: carry a value from one cycle to the next with `pre`",
         ));
+    }
+    order
+}
+
+/// The definitions of types, each after those that it names.
+pub fn types(definitions: &[TypeDefinition], scopes: &Scopes, report: &mut Report) -> Vec<usize> {
+    let needs = |definition: &TypeDefinition| {
+        let (mut needs, mut pending): (_, Vec<_>) = match &definition.body {
+            TypeBody::Alias(other) => (Vec::new(), vec![other]),
+            TypeBody::Record(members) | TypeBody::Enum(members) => {
+                (Vec::new(), members.iter().map(|(_, ty)| ty).collect())
+            }
+        };
+        while let Some(ty) = pending.pop() {
+            match &ty.kind {
+                TypeExprKind::Named(name) => {
+                    needs.extend(scopes.find(&scopes.types, name).map(|on| Need {
+                        on,
+                        name: &definitions[on].name.text,
+                        span: name.span,
+                    }))
+                }
+                TypeExprKind::Tuple(items) => pending.extend(items),
+                TypeExprKind::Option(inner) | TypeExprKind::List(inner, _) => pending.push(inner),
+            }
+        }
+        needs
+    };
+    let (order, cycles) = sort(&Vec::from_iter(definitions.iter().map(needs)));
+    for cycle in cycles {
+        let message = format!("the type `{}` contains itself", cycle[cycle.len() - 1].name);
+        report.add(
+            explain(message, "contains", &cycle)
+                .hint("every value has a fixed size: use a bounded list, such as `int[8]`"),
+        );
     }
     order
 }

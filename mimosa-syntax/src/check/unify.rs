@@ -40,6 +40,10 @@ impl UnifyKey for Term {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Head {
     Variable,
+    /// A variable for `int` or `float`. If nothing fixes it, it is `int`.
+    Number,
+    /// A record or enumeration, by its place among those met so far.
+    Named(usize),
     Unit,
     Int,
     Float,
@@ -73,13 +77,21 @@ pub struct Terms {
     shapes: Vec<(Head, Rc<[Term]>)>,
     no_parts: Rc<[Term]>,
     known: FxHashMap<Type, Term>,
+    named: Vec<Type>,
     work: u64,
 }
 
 impl Terms {
     pub fn new() -> Self {
         let (classes, known) = Default::default();
-        let mut terms = Self { classes, shapes: Vec::new(), no_parts: Rc::new([]), known, work: 0 };
+        let mut terms = Self {
+            classes,
+            shapes: Vec::new(),
+            no_parts: Rc::new([]),
+            known,
+            named: Vec::new(),
+            work: 0,
+        };
         for head in [Head::Unit, Head::Int, Head::Float, Head::Bool] {
             terms.make(head, &[]);
         }
@@ -133,6 +145,8 @@ impl Terms {
             (_, Head::Variable) if self.occurs(b, &a_parts) => return Err(Clash::Infinite),
             (Head::Variable, _) => b,
             (_, Head::Variable) => a,
+            (Head::Number, Head::Int | Head::Float) => b,
+            (Head::Int | Head::Float, Head::Number) => a,
             (Head::BoundAtLeast(least), Head::Bound(n) | Head::BoundAtLeast(n)) if least <= n => b,
             (Head::Bound(n) | Head::BoundAtLeast(n), Head::BoundAtLeast(least)) if least <= n => a,
             _ if a_head == b_head && a_parts.len() == b_parts.len() => {
@@ -173,7 +187,7 @@ impl Terms {
     fn copy(&mut self, term: Term, copies: &mut FxHashMap<Term, Term>) -> Term {
         let root = self.root(term);
         let (head, parts) = self.shape(root);
-        let is_variable = matches!(head, Head::Variable | Head::BoundAtLeast(_));
+        let is_variable = matches!(head, Head::Variable | Head::Number | Head::BoundAtLeast(_));
         if (parts.is_empty() && !is_variable) || self.is_exhausted() {
             return term;
         }
@@ -201,9 +215,22 @@ impl Terms {
             TypeKind::Tuple(_) => self.make(Head::Tuple, &parts),
             TypeKind::Option(_) => self.make(Head::Option, &parts),
             TypeKind::List(_, most) => self.list(parts[0], Head::Bound(*most)),
+            TypeKind::Record(..) | TypeKind::Enum(..) => {
+                self.named.push(ty.clone());
+                self.make(Head::Named(self.named.len() - 1), &[])
+            }
         };
         self.known.insert(ty.clone(), term);
         term
+    }
+
+    /// The record or enumeration that `term` is, if it is one.
+    pub fn named(&mut self, term: Term) -> Option<Type> {
+        if let Head::Named(index) = self.shape(term).0 {
+            Some(self.named[index].clone())
+        } else {
+            None
+        }
     }
 
     /// Records what the variables of `term` must be for it to equal `ty`.
@@ -236,7 +263,8 @@ impl Terms {
         let mut part = |part: &Term| deeper(|| self.resolve(*part, substitution, types));
         let kind = match head {
             Head::Variable | Head::Unit | Head::Bound(_) | Head::BoundAtLeast(_) => TypeKind::Unit,
-            Head::Int => TypeKind::Int,
+            Head::Named(index) => return Ok(self.named[index].clone()),
+            Head::Int | Head::Number => TypeKind::Int,
             Head::Float => TypeKind::Float,
             Head::Bool => TypeKind::Bool,
             Head::Tuple => TypeKind::Tuple(parts.iter().map(part).collect::<Result<_, _>>()?),
@@ -281,6 +309,8 @@ impl Terms {
         match head {
             Head::Unit => text.push_str("unit"),
             Head::Int => text.push_str("int"),
+            Head::Number => text.push_str("int or float"),
+            Head::Named(index) => text.push_str(&self.named[index].to_string()),
             Head::Float => text.push_str("float"),
             Head::Bool => text.push_str("bool"),
             Head::BoundAtLeast(0 | 1) => text.push_str("[N]"),

@@ -2,7 +2,7 @@
 
 use pest::iterators::Pairs;
 
-use super::expression::Body;
+use super::expression::{Body, integer};
 use super::{Pair, Rule, outline};
 use crate::ast::*;
 use crate::diagnostic::{Diagnostic, Report};
@@ -36,7 +36,11 @@ impl Builder<'_> {
         for pair in definitions {
             match pair.as_rule() {
                 Rule::step => file.steps.push(self.step(&pair)),
-                Rule::channel | Rule::register => file.channels.push(self.channel(&pair)),
+                Rule::constant => file.steps.push(self.constant(&pair)),
+                Rule::type_definition => file.types.push(self.type_definition(&pair)),
+                Rule::channel | Rule::register => {
+                    file.channels.push(self.channel(&pair, &mut file.steps))
+                }
                 Rule::node => file.nodes.push(self.node(&pair)),
                 _ => {}
             }
@@ -59,22 +63,77 @@ impl Builder<'_> {
 
     fn step(&mut self, pair: &Pair) -> Step {
         let [name] = required(pair, Rule::name);
-        let mut body = Body::default();
+        let mut body = Body::new(self.span(&name));
         let [input, output] = required(pair, Rule::pattern).map(|p| self.pattern(&p, &mut body));
         let braces = children(pair, Rule::body).next();
         let equations = braces.iter().flat_map(|braces| children(braces, Rule::equation));
-        let equations = equations.map(|equation| {
-            let ([pattern], [value]) =
-                (required(&equation, Rule::pattern), required(&equation, Rule::expression));
-            Equation {
-                pattern: self.pattern(&pattern, &mut body),
-                value: self.expression(&value, &mut body),
-            }
-        });
-        let equations = equations.collect();
-        let Body { exprs, variables, calls, .. } = body;
+        let equations = equations.map(|equation| self.equation(&equation, &mut body)).collect();
+        let Body { exprs, variables, calls, has_duration, .. } = body;
         let (name, is_prototype) = (self.name(&name), braces.is_none());
-        Step { name, input, output, is_prototype, equations, exprs, variables, calls }
+        Step {
+            name,
+            input,
+            output,
+            is_prototype,
+            is_constant: false,
+            has_duration,
+            equations,
+            exprs,
+            variables,
+            calls,
+        }
+    }
+
+    fn equation(&mut self, pair: &Pair, body: &mut Body) -> Equation {
+        let [value] = required(pair, Rule::expression);
+        let Some(keyword) = children(pair, Rule::kw_assert).next() else {
+            let [pattern] = required(pair, Rule::pattern);
+            return Equation {
+                pattern: self.pattern(&pattern, body),
+                value: self.expression(&value, body),
+            };
+        };
+        let (condition, span) = (self.expression(&value, body), self.span(pair));
+        let call = body.call(self.name(&keyword), condition);
+        Equation {
+            pattern: Pattern { kind: PatternKind::Wildcard, annotation: None, span },
+            value: body.add(call, span),
+        }
+    }
+
+    fn constant(&mut self, pair: &Pair) -> Step {
+        let ([name], [value]) = (required(pair, Rule::name), required(pair, Rule::expression));
+        let mut body = Body::new(self.span(&name));
+        let (annotation, value) = (
+            children(pair, Rule::type_).next().map(|ty| self.type_expr(&ty).0),
+            self.expression(&value, &mut body),
+        );
+        constant_step(self.name(&name), annotation, value, body)
+    }
+
+    fn type_definition(&mut self, pair: &Pair) -> TypeDefinition {
+        let ([name], body) = (
+            required(pair, Rule::name),
+            pair.clone().into_inner().next_back().expect("the grammar requires a body"),
+        );
+        let mut members = |rule| {
+            let member = |member: Pair| {
+                let name = self.name(
+                    &member.clone().into_inner().next().expect("the grammar requires a name"),
+                );
+                let ty = children(&member, Rule::type_)
+                    .next()
+                    .map_or(named("unit", name.span), |ty| self.type_expr(&ty).0);
+                (name, ty)
+            };
+            children(&body, rule).map(member).collect()
+        };
+        let body = match body.as_rule() {
+            Rule::record_type => TypeBody::Record(members(Rule::member)),
+            Rule::enum_type => TypeBody::Enum(members(Rule::variant)),
+            _ => TypeBody::Alias(self.type_expr(&body).0),
+        };
+        TypeDefinition { name: self.name(&name), body }
     }
 
     fn pattern(&mut self, pair: &Pair, body: &mut Body) -> Pattern {
@@ -127,7 +186,7 @@ impl Builder<'_> {
 
     fn type_factor(&mut self, pair: &Pair) -> (TypeExpr, usize) {
         let span = self.span(pair);
-        let named = |name: &str, span| TypeExpr { kind: TypeExprKind::Named(name.into()), span };
+
         let (mut ty, mut depth) = (named("unit", span), 0);
         for part in pair.clone().into_inner() {
             let kind = match part.as_rule() {
@@ -144,7 +203,7 @@ impl Builder<'_> {
                     return (named("unit", span), 0);
                 }
                 Rule::question => TypeExprKind::Option(Box::new(ty)),
-                Rule::bound => TypeExprKind::List(Box::new(ty), self.bound(&part)),
+                Rule::bound => TypeExprKind::List(Box::new(ty), self.amount(&part, Role::Bound)),
                 _ => continue,
             };
             (ty, depth) = (TypeExpr { kind, span }, depth + 1);
@@ -152,30 +211,65 @@ impl Builder<'_> {
         (ty, depth)
     }
 
-    fn bound(&mut self, pair: &Pair) -> usize {
-        let [number] = required(pair, Rule::number);
-        self.count(&number, "the length of a list", limits::VALUE_SCALARS) as usize
+    /// The number, duration or constant among the children of `parent`.
+    fn amount(&mut self, parent: &Pair, role: Role) -> Amount {
+        if let Some(path) = children(parent, Rule::path).next() {
+            return Amount {
+                value: 1,
+                constant: Some(self.name(&path)),
+                role,
+                span: self.span(&path),
+            };
+        }
+        let [number] = required(parent, Rule::number);
+        let span = self.span(if role.is_duration() { parent } else { &number });
+        let value = match children(parent, Rule::unit).next() {
+            Some(unit) => self.time(
+                time::unit_length(unit.as_str())
+                    .and_then(|unit| time::scale(number.as_str(), unit)),
+                span,
+            ),
+            None => self.count(&number, role),
+        };
+        Amount { value: value.unwrap_or(1), constant: None, role, span }
     }
 
-    fn count(&mut self, number: &Pair, what: &str, limit: u64) -> u64 {
-        let count = number.as_str().parse().ok().filter(|count| (1..=limit).contains(count));
-        count.unwrap_or_else(|| {
-            let hint = format!("write a whole number from 1 to the limit of {}", grouped(limit));
-            let message = format!("this number cannot be {what}");
-            self.report.add(Diagnostic::error(self.span(number), message).hint(hint));
-            1
+    pub fn time(&mut self, time: Result<Time, time::DurationError>, span: Span) -> Option<Time> {
+        time.map_err(|cause| {
+            self.report.add(
+                Diagnostic::error(span, "this is not a valid duration").hint(cause.to_string()),
+            )
         })
+        .ok()
     }
 
-    fn channel(&mut self, pair: &Pair) -> Channel {
+    fn count(&mut self, number: &Pair, role: Role) -> Option<u64> {
+        let (least, most) = role.range();
+        let count = integer(number.as_str())
+            .map(|count| count as u64)
+            .filter(|count| (least..=most).contains(count));
+        if count.is_none() {
+            let hint = format!("write a whole number from 1 to the limit of {}", grouped(most));
+            self.report.add(
+                Diagnostic::error(
+                    self.span(number),
+                    format!("this number cannot be {}", role.noun()),
+                )
+                .hint(hint),
+            );
+        }
+        count
+    }
+
+    fn channel(&mut self, pair: &Pair, steps: &mut Vec<Step>) -> Channel {
         let ([name], [ty]) = (required(pair, Rule::name), required(pair, Rule::type_));
         let listed = children(pair, Rule::initial).flat_map(|all| children(&all, Rule::expression));
-        let initial =
-            listed.chain(children(pair, Rule::constant)).map(|value| self.constant(&value));
-        let initial = initial.collect();
-        let capacity = children(pair, Rule::number)
-            .next()
-            .map(|number| (self.count(&number, "a capacity", u32::MAX.into()), self.span(&number)));
+        let initial = listed
+            .chain(children(pair, Rule::expression))
+            .map(|value| self.initial(&value, steps))
+            .collect();
+        let capacity =
+            children(pair, Rule::kw_capacity).next().map(|_| self.amount(pair, Role::Capacity));
         let is_register = pair.as_rule() == Rule::register;
         Channel {
             name: self.name(&name),
@@ -186,55 +280,75 @@ impl Builder<'_> {
         }
     }
 
-    fn constant(&mut self, pair: &Pair) -> (Value, Span) {
-        let mut body = Body::default();
+    fn initial(&mut self, pair: &Pair, steps: &mut Vec<Step>) -> Initial {
+        let span = self.span(pair);
+        let mut body = Body::new(span);
         let root = self.expression(pair, &mut body);
-        let value = body.constant(root, 0).unwrap_or_else(|error| {
-            self.report.add(*error);
-            Value::Unit
-        });
-        (value, body.exprs[root].span)
+        if let Some(value) = body.literal(root) {
+            return Initial { value, constant: None, span };
+        }
+        steps.push(constant_step(Name { text: String::new(), span }, None, root, body));
+        Initial { value: Value::Unit, constant: Some(steps.len() - 1), span }
     }
 
     fn node(&mut self, pair: &Pair) -> Node {
-        let [name, step_name] = required(pair, Rule::name).map(|name| self.name(&name));
+        let [name, step_name] =
+            [Rule::name, Rule::path].map(|rule| self.name(&required::<1>(pair, rule)[0]));
         let [inputs, outputs] = required(pair, Rule::ports).map(|ports| self.ports(&ports));
-        let period = self.duration(pair);
-        if let (Some(0), span) = period {
-            let error = Diagnostic::error(span, format!("the period of `{name}` is zero"));
+        let mut duration =
+            |parent: &Pair, role| self.amount(&required::<1>(parent, Rule::duration)[0], role);
+        let period = duration(pair, Role::Period);
+        let [offset, wcet] = [Rule::offset, Rule::wcet].map(|rule| {
+            children(pair, rule).next().map(|clause| duration(&clause, Role::Duration))
+        });
+        if period.value == 0 {
+            let error = Diagnostic::error(period.span, format!("the period of `{name}` is zero"));
             self.report.add(error.hint("a period is at least `1ns`"));
         }
-        let mut clause = |rule| children(pair, rule).next().and_then(|c| self.duration(&c).0);
-        let (offset, wcet) = (clause(Rule::offset).unwrap_or(0), clause(Rule::wcet));
-        let period = period.0.unwrap_or(1);
         Node { name, step_name, step: None, inputs, outputs, period, offset, wcet }
     }
 
     fn ports(&mut self, pair: &Pair) -> Ports {
         let ports = children(pair, Rule::port).map(|port| {
-            let [name] = required(&port, Rule::name);
-            let kind = match port.clone().into_inner().nth(1) {
-                None => PortKind::Plain,
-                Some(mark) if mark.as_rule() == Rule::question => PortKind::Optional,
-                Some(bound) => PortKind::UpTo(self.bound(&bound)),
-            };
-            Port { name: self.name(&name), channel: None, kind, span: self.span(&port) }
+            let ([name], is_optional) =
+                (required(&port, Rule::path), children(&port, Rule::question).next().is_some());
+            let bound =
+                children(&port, Rule::bound).next().map(|bound| self.amount(&bound, Role::Bound));
+            Port {
+                name: self.name(&name),
+                channel: None,
+                is_optional,
+                bound,
+                span: self.span(&port),
+            }
         });
         Ports { ports: ports.collect(), span: self.span(pair) }
     }
+}
 
-    /// The duration inside `parent`, if it is valid.
-    fn duration(&mut self, parent: &Pair) -> (Option<Time>, Span) {
-        let [duration] = required(parent, Rule::duration);
-        let ([number], [unit]) =
-            (required(&duration, Rule::number), required(&duration, Rule::unit));
-        let span = self.span(&duration);
-        let time =
-            time::unit_length(unit.as_str()).and_then(|unit| time::scale(number.as_str(), unit));
-        let time = time.map_err(|cause| {
-            let error = Diagnostic::error(span, "this is not a valid duration");
-            self.report.add(error.hint(cause.to_string()));
-        });
-        (time.ok(), span)
+fn named(name: &str, span: Span) -> TypeExpr {
+    TypeExpr { kind: TypeExprKind::Named(Name { text: name.into(), span }), span }
+}
+
+fn constant_step(name: Name, annotation: Option<TypeExpr>, value: ExprId, body: Body) -> Step {
+    let Body { exprs, mut variables, calls, has_duration, .. } = body;
+    // A variable of its own, so that the constant's name in its value means the constant.
+    let result = variables.len();
+    variables.push(name.text.clone());
+    let pattern = |kind, annotation| Pattern { kind, annotation, span: name.span };
+    let (input, output) =
+        (pattern(PatternKind::Unit, None), pattern(PatternKind::Variable(result), annotation));
+    let equations = vec![Equation { pattern: pattern(PatternKind::Variable(result), None), value }];
+    Step {
+        name,
+        input,
+        output,
+        is_prototype: false,
+        is_constant: true,
+        has_duration,
+        equations,
+        exprs,
+        variables,
+        calls,
     }
 }

@@ -25,14 +25,15 @@ pub(super) fn explain(
         return outline::too_deep(Span { start: offset, end: offset });
     };
     let before: Vec<Token> = outline::tokens(source, Span { end: offset, ..piece }).collect();
-    let found = found_at(source, offset);
+    let end = source.files().nth(source.file_at(offset)).map_or(offset, |(_, file)| file.end);
+    let found = found_at(source, Span { start: offset, end });
     let site = Site { source, wanted: wanted(positives), before: &before, found };
     site.missing_semicolon().unwrap_or_else(|| site.unexpected())
 }
 
 /// The next token, with the rest of the operator or number that it starts.
-fn found_at(source: &Source, offset: u32) -> Option<Token<'_>> {
-    let first = outline::tokens(source, Span::new(offset as usize, source.text().len())).next()?;
+fn found_at(source: &Source, within: Span) -> Option<Token<'_>> {
+    let first = outline::tokens(source, within).next()?;
     let rest = &source.text()[first.span.start as usize..];
     let pairs =
         ["-->", "->", "--", "=>", "==", "!=", "<>", "<=", ">=", ":=", "&&", "||", "*)", "/*"];
@@ -47,19 +48,32 @@ fn found_at(source: &Source, offset: u32) -> Option<Token<'_>> {
 /// What could come next, without the optional continuations that would only distract.
 fn wanted(rules: &[Rule]) -> Vec<&'static str> {
     let has = |rule| rules.contains(&rule);
-    let starts_expression = has(Rule::prefix) || has(Rule::kw_some);
+    let starts_expression = has(Rule::prefix);
     let mut phrases = Vec::new();
     for rule in rules {
         let phrase = match rule {
-            Rule::name | Rule::number | Rule::literal | Rule::parenthesized | Rule::list
+            Rule::name
+            | Rule::path
+            | Rule::number
+            | Rule::literal
+            | Rule::parenthesized
+            | Rule::list
+            | Rule::open_brace
                 if starts_expression =>
             {
                 continue;
             }
             Rule::prefix | Rule::expression => "an expression",
-            Rule::constant | Rule::kw_some => "a constant",
+            Rule::arm | Rule::case | Rule::case_item | Rule::kw_some => "a pattern",
+            Rule::name | Rule::open_brace if has(Rule::kw_some) => continue,
+            Rule::label | Rule::variant | Rule::enum_type => "a constructor such as `Idle`",
+            Rule::member | Rule::field | Rule::case_field => "a field",
+            Rule::string | Rule::kw_std => "a path in quotes or `std`",
+            Rule::match_with => "`with`",
+            Rule::arrow => "`->`",
             Rule::infix => "an operator",
-            Rule::name | Rule::port => "a name",
+            Rule::path if has(Rule::number) => continue,
+            Rule::name | Rule::path | Rule::port => "a name",
             Rule::pattern | Rule::annotated if has(Rule::close_brace) => "an equation",
             Rule::pattern | Rule::annotated => "a name",
             Rule::equation => "an equation",
@@ -76,6 +90,7 @@ fn wanted(rules: &[Rule]) -> Vec<&'static str> {
             Rule::kw_then => "`then`",
             Rule::kw_else => "`else`",
             Rule::kw_or => "`or`",
+            Rule::record_type => "`{`",
             Rule::ports | Rule::open if rules.len() == 1 => "`(`",
             Rule::body | Rule::initial | Rule::open_brace => "`{`",
             Rule::close => "`)`",
@@ -174,6 +189,13 @@ impl Site<'_> {
         })
     }
 
+    fn is_in_match(&self) -> bool {
+        let recent = self.before.iter().rev().take_while(|token| token.text != ";");
+        self.wants("`->`")
+            || self.wants("a pattern")
+            || recent.take(12).any(|token| token.text == "match")
+    }
+
     fn hint(&self, found: &str) -> Option<String> {
         use pest::Parser;
         let behind = |back: usize| self.before.iter().nth_back(back).map_or("", |token| token.text);
@@ -181,7 +203,7 @@ impl Site<'_> {
         let wants_name = self.wants("a name") || self.wants("an equation");
         let is_reserved = Grammar::parse(Rule::reserved, found).is_ok_and(|p| p.as_str() == found);
         let keywords = self.wanted.iter().filter_map(|p| p.strip_prefix('`')?.strip_suffix('`'));
-        let definitions = ["step", "channel", "register", "node"];
+        let definitions = ["step", "channel", "register", "node", "const", "type", "import"];
         let keywords =
             keywords.chain(definitions.into_iter().filter(|_| self.wants("a definition")));
         let misspelt = nearest(found, keywords.filter(|keyword| keyword.len() > 3));
@@ -212,12 +234,14 @@ impl Site<'_> {
                 "an equation is written `name = value`".into()
             }
             ">" if behind(0) == "<" => "`!=` tests whether two values differ".into(),
-            "%" => "the remainder of `a` by `b` is `a - a / b * b`".into(),
-            "&" => "`&&` is the logical and".into(),
+            "%" => "the remainder of `a` by `b` is `rem (a, b)`".into(),
+            "&" => "`&&` is the logical and, and `bit_and (a, b)` that of bits".into(),
+_ if self.is_in_match() => "the form is `match value with | PATTERN -> a | PATTERN -> b`".into(),
             "|" => "`||` is the logical or".into(),
             "or" if self.wants("an operator") => "`||` is the logical or".into(),
             "else" if self.wants("`or`") => "the form is `either option or default`".into(),
-            "\"" | "'" => "Mimosa has no strings, and names take no quotes".into(),
+            _ if behind(0) == "import" || found == "import" => r#"write `import "file.mim"`, or `import std`"#.into(),
+_ if found.starts_with(['"', '\'']) => "Mimosa has no strings, and names take no quotes".into(),
             ";" if self.wants("a definition") => "a definition does not end with `;`".into(),
             "," if self.wants("a unit of time such as `ms`") => {
                 "a duration takes a decimal point, as in `2.5ms`".into()
@@ -233,7 +257,7 @@ impl Site<'_> {
                 "the basic types are `int`, `float`, `bool` and `unit`".into()
             }
             _ if self.wants("a definition") => {
-                "a definition starts with `step`, `channel`, `register` or `node`".into()
+                "a definition starts with `step`, `channel`, `register`, `node`, `const`, `type` or `import`".into()
             }
             _ if found.starts_with(|c: char| c.is_ascii_uppercase()) => {
                 "a name starts with a lower-case letter or `_`".into()

@@ -6,7 +6,7 @@ use pest::iterators::Pairs;
 use rustc_hash::FxHashMap;
 
 use super::definitions::{Builder, children, required};
-use super::{Pair, Rule, outline};
+use super::{Pair, Rule};
 use crate::ast::*;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -45,12 +45,14 @@ fn infix_level(operator: &str) -> Level {
 }
 
 /// The tables of the step being built.
-#[derive(Default)]
 pub(super) struct Body {
     pub exprs: Vec<Expr>,
     pub variables: Vec<String>,
     pub calls: Vec<Call>,
+    pub has_duration: bool,
     ids: FxHashMap<String, VariableId>,
+    /// The names that the open arms have taken, each with what it meant before.
+    hidden: Vec<(String, Option<VariableId>)>,
     /// For each expression, the longest path from it to a leaf.
     heights: Vec<usize>,
     /// How many operands are being built around the current one.
@@ -59,6 +61,47 @@ pub(super) struct Body {
 }
 
 impl Body {
+    pub fn new(span: Span) -> Self {
+        let (exprs, variables, calls, has_duration, ids, hidden, heights, depth, is_too_deep) =
+            Default::default();
+        let mut body = Self {
+            exprs,
+            variables,
+            calls,
+            has_duration,
+            ids,
+            hidden,
+            heights,
+            depth,
+            is_too_deep,
+        };
+        body.add(ExprKind::Constant(Value::Unit), span);
+        body
+    }
+
+    pub fn open_arm(&self) -> usize {
+        self.hidden.len()
+    }
+
+    pub fn arm_variable(&mut self, name: &str) -> VariableId {
+        self.hidden.push((name.into(), self.ids.remove(name)));
+        self.variable(name)
+    }
+
+    pub fn close_arm(&mut self, opened: usize) {
+        for (name, before) in self.hidden.drain(opened..).rev() {
+            match before {
+                Some(before) => self.ids.insert(name, before),
+                None => self.ids.remove(&name),
+            };
+        }
+    }
+
+    pub fn call(&mut self, name: Name, argument: ExprId) -> ExprKind {
+        self.calls.push(Call { name, callee: None });
+        ExprKind::Apply(self.calls.len() - 1, argument)
+    }
+
     pub fn variable(&mut self, name: &str) -> VariableId {
         self.ids.get(name).copied().unwrap_or_else(|| {
             self.ids.insert(name.to_owned(), self.variables.len());
@@ -67,28 +110,23 @@ impl Body {
         })
     }
 
-    fn add(&mut self, kind: ExprKind, span: Span) -> ExprId {
+    pub fn add(&mut self, kind: ExprKind, span: Span) -> ExprId {
         let below = kind.operands().iter().map(|&operand| self.heights[operand]).max();
         self.heights.push(below.map_or(0, |height| height + 1));
         self.exprs.push(Expr { kind, span });
         self.exprs.len() - 1
     }
 
-    /// The value of an expression that is made of literals alone.
-    pub fn constant(&self, id: ExprId, depth: usize) -> Result<Value, Box<Diagnostic>> {
-        let Expr { kind, span } = &self.exprs[id];
-        let inner = |&id: &ExprId| self.constant(id, depth + 1);
-        match kind {
-            _ if depth > limits::NESTING => Err(outline::too_deep(*span).into()),
-            ExprKind::Constant(value) => Ok(value.clone()),
-            ExprKind::Some(content) => Ok(Some(inner(content)?).into()),
-            ExprKind::Tuple(ids) => {
-                ids.iter().map(inner).collect::<Result<_, _>>().map(Value::Tuple)
-            }
-            ExprKind::List(ids) => ids.iter().map(inner).collect::<Result<_, _>>().map(Value::List),
-            _ => Err(Diagnostic::error(*span, "an initial value must be a constant")
-                .hint("write it out, as in `0`, `-1.5`, `None` or `(1, true)`")
-                .into()),
+    /// The value of an expression that is made of literals alone, and is not deep.
+    pub fn literal(&self, id: ExprId) -> Option<Value> {
+        let all = |ids: &[ExprId]| ids.iter().map(|&id| self.literal(id)).collect::<Option<_>>();
+        match &self.exprs[id].kind {
+            _ if self.heights[id] > limits::NESTING => None,
+            ExprKind::Constant(value) => Some(value.clone()),
+            ExprKind::Some(content) => Some(Some(self.literal(*content)?).into()),
+            ExprKind::Tuple(ids) => all(ids).map(Value::Tuple),
+            ExprKind::List(ids) => all(ids).map(Value::List),
+            _ => None,
         }
     }
 }
@@ -163,7 +201,7 @@ impl Builder<'_> {
                     self.above(Level::Either, run, body),
                 ])
             }
-            (Rule::prefix | Rule::minus | Rule::kw_some, operator) => {
+            (Rule::prefix, operator) => {
                 // A sign belongs to its literal: `-1.5` is a float, and the least `int` can be written.
                 let signs = |next: &Pair| match operator {
                     "-" => next.as_rule() == Rule::number,
@@ -183,48 +221,84 @@ impl Builder<'_> {
                     None => ExprKind::Some(operand),
                 }
             }
-            _ => match run.next_if(|next| next.as_rule() == Rule::argument) {
+            (Rule::matching, _) => self.matching(&first, body),
+            (rule, _) => match run.next_if(|next| next.as_rule() == Rule::argument) {
                 Some(argument) => {
                     let argument = self.expression(&argument, body);
-                    body.calls.push(Call { name: self.name(&first), callee: None });
-                    ExprKind::Apply(body.calls.len() - 1, argument)
+                    if rule == Rule::constructor {
+                        ExprKind::Construct(self.constructor(&first), argument)
+                    } else {
+                        body.call(self.name(&first), argument)
+                    }
                 }
-                None => return self.atom(&first, start, body),
+                None => return self.atom(&first, body),
             },
         };
         let end = kind.operands().last().map_or(start, |&last| body.exprs[last].span);
         body.add(kind, start.to(end))
     }
 
-    fn atom(&mut self, pair: &Pair, span: Span, body: &mut Body) -> ExprId {
+    pub fn atom(&mut self, pair: &Pair, body: &mut Body) -> ExprId {
+        let span = self.span(pair);
         let kind = match (pair.as_rule(), pair.as_str()) {
-            (Rule::name, name) => ExprKind::Variable(body.variable(name)),
+            (Rule::name | Rule::path, path) => {
+                let head = path.split('.').next().unwrap_or_default();
+                let variable = ExprKind::Variable(body.variable(head));
+                let variable =
+                    body.add(variable, Span { end: span.start + head.len() as u32, ..span });
+                return self.select(variable, &path[head.len()..], span.end, body);
+            }
+            (Rule::constructor, _) => ExprKind::Construct(self.constructor(pair), NOTHING),
             (Rule::number, digits) => ExprKind::Constant(self.number(digits, span)),
-            (Rule::literal, "None") => ExprKind::Constant(Value::Option(None)),
-            (Rule::literal, truth) => ExprKind::Constant(Value::Bool(truth == "true")),
+            (Rule::time, text) => {
+                body.has_duration = true;
+                ExprKind::Constant(Value::Int(
+                    self.time(crate::time::parse_duration(text), span).unwrap_or(1) as i64,
+                ))
+            }
+            (Rule::literal, word) => ExprKind::Constant(literal(word)),
             (Rule::list, _) => ExprKind::List(
                 children(pair, Rule::expression).map(|item| self.expression(&item, body)).collect(),
             ),
-            _ => match children(pair, Rule::expression).next() {
-                Some(inner) => {
-                    let inner = self.expression(&inner, body);
-                    body.exprs[inner].span = span;
-                    return inner;
-                }
-                None => ExprKind::Constant(Value::Unit),
-            },
+            (Rule::record, _) => self.record(pair, body),
+            _ => {
+                let ([close], inner) =
+                    (required(pair, Rule::close), children(pair, Rule::expression).next());
+                let inner = match inner {
+                    Some(inner) => self.expression(&inner, body),
+                    None => body.add(ExprKind::Constant(Value::Unit), span),
+                };
+                body.exprs[inner].span = span.to(self.span(&close));
+                let fields =
+                    children(pair, Rule::selection).next().map_or("", |fields| fields.as_str());
+                return self.select(inner, fields, span.end, body);
+            }
         };
         body.add(kind, span)
     }
 
-    fn number(&mut self, text: &str, span: Span) -> Value {
+    /// `fields` is like `.a.b`, and ends at `end`.
+    fn select(&mut self, record: ExprId, fields: &str, end: u32, body: &mut Body) -> ExprId {
+        let mut at = end - fields.len() as u32;
+        fields.split('.').skip(1).fold(record, |record, field| {
+            let name = Name {
+                text: field.into(),
+                span: Span { start: at + 1, end: at + 1 + field.len() as u32 },
+            };
+            at = name.span.end;
+            body.add(ExprKind::Field(name, record), Span { end: at, ..body.exprs[record].span })
+        })
+    }
+
+    pub fn number(&mut self, text: &str, span: Span) -> Value {
         let (value, noun, range) = match is_float(text) {
             true => {
-                let number = text.parse().ok().filter(|number: &f64| number.is_finite());
+                let number =
+                    text.replace('_', "").parse().ok().filter(|number: &f64| number.is_finite());
                 (number.map(Value::Float), "a `float`", "the limit is about 1.8e308")
             }
             false => (
-                text.parse().ok().map(Value::Int),
+                integer(text).map(Value::Int),
                 "an `int`",
                 "the limit is 9223372036854775807; add `.0` to make it a `float`",
             ),
@@ -237,6 +311,18 @@ impl Builder<'_> {
     }
 }
 
+pub fn literal(word: &str) -> Value {
+    if word == "None" { Value::Option(None) } else { Value::Bool(word == "true") }
+}
+
+/// In hexadecimal and binary, all 64 bits can be written.
+pub fn integer(text: &str) -> Option<i64> {
+    let text = text.replace('_', "");
+    let Some((sign, digits)) = text.split_once(['x', 'b']) else { return text.parse().ok() };
+    let bits = u64::from_str_radix(digits, if text.contains('x') { 16 } else { 2 }).ok()? as i64;
+    Some(if sign.starts_with('-') { bits.wrapping_neg() } else { bits })
+}
+
 fn is_float(number: &str) -> bool {
-    number.contains(['.', 'e', 'E'])
+    number.contains(['.', 'e', 'E']) && !number.contains('x')
 }

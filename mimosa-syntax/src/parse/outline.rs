@@ -1,13 +1,15 @@
 //! A first look at the text, before the grammar: where definitions start, and whether they are
 //! safe to hand to a recursive parser.
 
+use std::borrow::Cow;
+
 use super::foreign;
 use crate::diagnostic::{Diagnostic, Report};
 use crate::limits;
 use crate::source::{Source, Span};
 use crate::text::grouped;
 
-/// A word, a number, or any other single character.
+/// A word, a number, a string, or any other single character.
 #[derive(Clone, Copy)]
 pub(super) struct Token<'a> {
     pub text: &'a str,
@@ -22,7 +24,7 @@ impl Token<'_> {
 }
 
 /// The tokens of `within`. A comment that is never closed comes last, as the token `(*`.
-pub(super) fn tokens(source: &Source, within: Span) -> impl Iterator<Item = Token<'_>> {
+pub(super) fn tokens(source: &Source, within: Span) -> impl Iterator<Item = Token<'_>> + Clone {
     let mut rest = source.slice(within);
     let mut starts_line = true;
     std::iter::from_fn(move || {
@@ -34,6 +36,11 @@ pub(super) fn tokens(source: &Source, within: Span) -> impl Iterator<Item = Toke
                 '/' if rest.starts_with("//") => (run(|c| c != '\n'), false),
                 '(' if rest.starts_with("(*") => {
                     rest[2..].find("*)").map_or((2, true), |end| (end + 4, false))
+                }
+                '"' if let Some(end) = rest[1..].find(['"', '\n'])
+                    && rest[1 + end..].starts_with('"') =>
+                {
+                    (end + 2, true)
                 }
                 '0'..='9' => (run(|c| c.is_ascii_digit()), true),
                 'a'..='z' | 'A'..='Z' | '_' => {
@@ -52,34 +59,138 @@ pub(super) fn tokens(source: &Source, within: Span) -> impl Iterator<Item = Toke
     })
 }
 
-/// Cuts the text before each `step`, `channel` and `node`. A piece with a foreign character, an
-/// open comment or too much nesting is reported and left out.
-pub(super) fn pieces(source: &Source, report: &mut Report) -> Vec<Span> {
-    let whole = Span::new(0, source.text().len());
+pub(crate) struct Import<'a> {
+    /// `None` for the standard library.
+    pub path: Option<&'a str>,
+    pub alias: Option<&'a str>,
+    pub span: Span,
+}
+
+/// The imports of one file, which are needed before it can be parsed with the others.
+pub(crate) fn imports(source: &Source) -> impl Iterator<Item = Import<'_>> {
+    let length = if source.text().contains("import") { source.text().len() } else { 0 };
+    let (mut tokens, mut depth, mut previous) = (tokens(source, Span::new(0, length)), 0usize, "");
+    std::iter::from_fn(move || {
+        loop {
+            let token = tokens.next()?;
+            depth = (depth + usize::from(matches!(token.text, "(" | "{")))
+                .saturating_sub(matches!(token.text, ")" | "}").into());
+            let before = std::mem::replace(&mut previous, token.text);
+            if token.text == "import"
+                && depth == 0
+                && starts_definition(before, token, tokens.clone())
+            {
+                let mut ahead = tokens.clone();
+                let what = ahead.next()?;
+                let alias = ahead
+                    .next()
+                    .filter(|word| word.text == "as")
+                    .and(ahead.next())
+                    .map(|alias| alias.text);
+                return Some(Import {
+                    path: what.text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')),
+                    alias,
+                    span: what.span,
+                });
+            }
+        }
+    })
+}
+
+/// Only `step`, `channel` and `node` are reserved. The other keywords go by what follows them.
+fn starts_definition<'a>(
+    previous: &str,
+    token: Token,
+    mut ahead: impl Iterator<Item = Token<'a>>,
+) -> bool {
+    let Some(next) =
+        ahead.next().filter(|_| !matches!(previous, "step" | "channel" | "node" | "implements"))
+    else {
+        return false;
+    };
+    match token.text {
+        "step" | "channel" | "node" => next.is_word(),
+        "import" => next.text == "std" || (next.text.len() > 1 && next.text.starts_with('"')),
+        _ => next.is_word() && ahead.next().is_some_and(|third| matches!(third.text, "=" | ":")),
+    }
+}
+
+/// As a name, `with` never stands between two operands.
+fn ends_subject(source: &Source, previous: &str, next: Option<Token>) -> bool {
+    let is_operand = |text: &str| {
+        text.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '_')
+            && !matches!(text, "if" | "then" | "else" | "either" | "or" | "pre" | "fby")
+    };
+    let starts_arm = |next: Token| {
+        is_operand(next.text)
+            || matches!(next.text, "(" | "{")
+            || (next.text == "|" && !source.text()[next.span.end as usize..].starts_with('|'))
+    };
+    (matches!(previous, ")" | "]" | "}") || (is_operand(previous) && previous != "Some"))
+        && next.is_some_and(starts_arm)
+}
+
+/// The inside of a bracket or conditional, since its last `;`.
+#[derive(Default)]
+struct Level {
+    /// Each `match` that has no `with` yet.
+    matches: Vec<Span>,
+    /// With the `match`es whose arms have begun, which go on to the end.
+    depth: usize,
+}
+
+/// Cuts a file before each definition, and marks in `marked` each `match` and `with` that is a
+/// keyword. A piece with a foreign character, an open comment or too much nesting is reported and left out.
+pub(super) fn pieces(
+    source: &Source,
+    whole: Span,
+    marked: &mut Cow<str>,
+    report: &mut Report,
+) -> Vec<Span> {
     let mut pieces = Vec::new();
-    let (mut start, mut depth, mut is_sound) = (0, 0usize, true);
+    let (mut start, mut is_sound) = (whole.start, true);
+    let (mut level, mut outer) = (Level::default(), Vec::<Level>::new());
     let mut previous = "";
     let mut last_foreign_line = None;
-    let mut tokens = tokens(source, whole).peekable();
+    let mut tokens = tokens(source, whole);
     while let Some(token) = tokens.next() {
-        let next = tokens.peek();
-        match token.text {
+        let may_start = match token.text {
             // Elsewhere the keyword is a misused name, which the grammar will point out.
-            "step" | "channel" | "node"
-                if (depth == 0 || token.starts_line)
-                    && next.is_some_and(Token::is_word)
-                    && !matches!(previous, "step" | "channel" | "node" | "implements") =>
-            {
+            "step" | "channel" | "node" => outer.is_empty() || token.starts_line,
+            "register" | "const" | "type" | "import" => outer.is_empty(),
+            _ => false,
+        };
+        match token.text {
+            _ if may_start && starts_definition(previous, token, tokens.clone()) => {
                 pieces.extend(is_sound.then_some(Span { start, end: token.span.start }));
-                (start, depth, is_sound) = (token.span.start, 0, true);
+                (start, level, outer, is_sound) =
+                    (token.span.start, Level::default(), Vec::new(), true);
             }
             "(" | "[" | "{" | "if" | "either" => {
-                depth += 1;
-                if depth > limits::NESTING && std::mem::take(&mut is_sound) {
-                    report.add(too_deep(token.span));
+                let inner = Level { depth: level.depth + 1, ..Level::default() };
+                outer.push(std::mem::replace(&mut level, inner));
+            }
+            ")" | "]" | "}" | "else" | "or" => level = outer.pop().unwrap_or_default(),
+            ";" => {
+                level = Level {
+                    depth: outer.last().map_or(0, |outer| outer.depth + 1),
+                    ..Level::default()
                 }
             }
-            ")" | "]" | "}" | "else" | "or" => depth = depth.saturating_sub(1),
+            "match" if previous != "." => level.matches.push(token.span),
+            "with" if ends_subject(source, previous, tokens.clone().next()) => {
+                // In `match match with`, the second is a variable.
+                let variable = level.matches.pop_if(|_| previous == "match");
+                if let Some(keyword) = level.matches.pop() {
+                    [keyword, token.span]
+                        .map(|span| span.start as usize)
+                        .into_iter()
+                        .for_each(|at| marked.to_mut().replace_range(at..=at, "\u{1}"));
+                    level.depth += 1;
+                } else {
+                    level.matches.extend(variable);
+                }
+            }
             "(*" => {
                 is_sound = false;
                 report.add(open_comment(token.span));
@@ -98,6 +209,9 @@ pub(super) fn pieces(source: &Source, report: &mut Report) -> Vec<Span> {
             }
             _ => {}
         }
+        if level.depth > limits::NESTING && std::mem::take(&mut is_sound) {
+            report.add(too_deep(token.span));
+        }
         previous = token.text;
     }
     pieces.extend(is_sound.then_some(Span { start, end: whole.end }));
@@ -108,19 +222,20 @@ pub(super) fn pieces(source: &Source, report: &mut Report) -> Vec<Span> {
 pub(super) fn next_equation(source: &Source, piece: Span, offset: u32) -> Option<u32> {
     let mut tokens = tokens(source, piece);
     tokens.next().filter(|first| first.text == "step")?;
-    let mut open_lists = 0usize;
-    for token in tokens.skip_while(|token| token.text != "{").take_while(|t| t.text != "}") {
+    let mut open = 0usize;
+    for token in tokens.skip_while(|token| token.text != "{").skip(1) {
         match token.text {
-            "[" => open_lists += 1,
-            "]" => open_lists = open_lists.saturating_sub(1),
-            ";" if open_lists == 0 && token.span.start >= offset => return Some(token.span.end),
+            "}" if open == 0 => break,
+            "[" | "{" => open += 1,
+            "]" | "}" => open = open.saturating_sub(1),
+            ";" if open == 0 && token.span.start >= offset => return Some(token.span.end),
             _ => {}
         }
     }
     None
 }
 
-pub(super) fn too_deep(span: Span) -> Diagnostic {
+pub(crate) fn too_deep(span: Span) -> Diagnostic {
     let limit = grouped(limits::NESTING as u64);
     Diagnostic::error(span, format!("this is nested more deeply than the limit of {limit} levels"))
         .hint("give the inner parts equations of their own")

@@ -128,7 +128,7 @@ impl<W: Write> Dump<W> {
         for (number, (scope, name, form)) in of_nodes.chain(others).enumerate() {
             let ty = match form {
                 Form::Logic => "wire 1",
-                Form::Int => "integer 64",
+                Form::Int | Form::Cases(_) => "integer 64",
                 Form::Float => "real 64",
             };
             if is_measured || (scope[0], name.as_str()) != ("nodes", "running") {
@@ -183,8 +183,10 @@ impl<W: Write> Dump<W> {
         match (form, value) {
             (Form::Logic, Scalar::Bool(level)) => writeln!(self.out, "{}{code}", u8::from(level)),
             (Form::Logic, _) => writeln!(self.out, "x{code}"),
-            (Form::Int, Scalar::Int(number)) => writeln!(self.out, "b{number:b} {code}"),
-            (Form::Int, _) => writeln!(self.out, "bx {code}"),
+            (Form::Int | Form::Cases(_), Scalar::Int(number)) => {
+                writeln!(self.out, "b{number:b} {code}")
+            }
+            (Form::Int | Form::Cases(_), _) => writeln!(self.out, "bx {code}"),
             (Form::Float, _) => {
                 writeln!(self.out, "r{} {code}", Scalar::Float(value.number().unwrap_or(f64::NAN)))
             }

@@ -1,6 +1,7 @@
 //! Ticks and their labels.
 
-use super::{Content, Lane};
+use super::{Content, Lane, MOST_CASES_NAMED};
+use crate::markup::shortened;
 
 /// From 0 at `least` to 1 at `most`. Halving keeps the largest floats from overflowing.
 pub fn share(value: f64, (least, most): (f64, f64)) -> f64 {
@@ -50,6 +51,14 @@ impl Lane {
             Content::Logic | Content::Occupancy => {
                 return vec![(0.0, "0".into()), (most, most.to_string())];
             }
+            Content::Cases(ref cases) if cases.len() <= MOST_CASES_NAMED => {
+                return cases
+                    .iter()
+                    .enumerate()
+                    .map(|(index, case)| (index as f64, shortened(case, 16)))
+                    .collect();
+            }
+            Content::Cases(_) => true,
             Content::Number { is_whole } => is_whole,
         };
         let (span, size) = (most - least, least.abs().max(most.abs()));
@@ -57,17 +66,20 @@ impl Lane {
             let power = span.log10().floor() as i32 - 1;
             let steps = (power..power + 2)
                 .flat_map(|power| [1.0, 2.0, 5.0].map(|digit| (digit * 10_f64.powi(power), power)));
-            for (step, power) in
-                steps.filter(|&(step, _)| step >= span / 3.6 && (step >= 1.0 || !is_whole))
-            {
+            let steps = steps.filter(|&(step, _)| step >= span / 5.1 && (step >= 1.0 || !is_whole));
+            let choices = steps.map(|(step, power)| {
                 let indices =
                     (least / step - 1e-9).ceil() as i64..=(most / step + 1e-9).floor() as i64;
-                if indices.clone().count() >= 2 {
-                    return indices
+                Vec::from_iter(
+                    indices
                         .map(|index| index as f64 * step)
-                        .map(|value| (value, label(value, power)))
-                        .collect();
-                }
+                        .map(|value| (value, label(value, power))),
+                )
+            });
+            if let Some(ticks) =
+                choices.filter(|ticks| ticks.len() >= 2).min_by_key(|ticks| ticks.len().max(4))
+            {
+                return ticks;
             }
         }
         let exact = |value: f64| {

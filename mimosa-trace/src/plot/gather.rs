@@ -139,10 +139,10 @@ impl Gatherer<'_> {
         Signal { origin, name, form }: &Signal,
         header: &Header,
     ) -> Option<usize> {
-        let content = if *form == Form::Logic {
-            Content::Logic
-        } else {
-            Content::Number { is_whole: *form == Form::Int }
+        let content = match form {
+            Form::Logic => Content::Logic,
+            Form::Cases(cases) => Content::Cases(cases.clone()),
+            Form::Int | Form::Float => Content::Number { is_whole: *form == Form::Int },
         };
         let (detail, content, owner) = match *origin {
             Origin::Channel(channel) => (
@@ -161,7 +161,7 @@ impl Gatherer<'_> {
             ),
         };
         let lane = self.add(Some(*origin), name, detail, content, owner.as_deref().as_slice())?;
-        if content == Content::Occupancy {
+        if let Origin::Occupancy(_) = origin {
             self.sample(lane, 0, Scalar::Int(0));
         }
         Some(lane)

@@ -17,6 +17,9 @@ use crate::format::{End, Header, Reason};
 use crate::markup::shortened;
 use crate::{ReadError, Reader};
 
+/// A lane has no room for the names of more.
+const MOST_CASES_NAMED: usize = 12;
+
 #[derive(Debug, thiserror::Error)]
 pub enum PlotError {
     #[error(transparent)]
@@ -34,11 +37,15 @@ pub struct Selection {
     pub only: Vec<String>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 enum Content {
+    /// The constructors of an enumeration.
+    Cases(Vec<String>),
     Node,
     Logic,
-    Number { is_whole: bool },
+    Number {
+        is_whole: bool,
+    },
     Occupancy,
 }
 
@@ -107,11 +114,12 @@ impl Plot {
             let second = gather::timeline(other, &Selection { only: ours, from, to }, false)?;
             runs.push(Run::new(other, &second));
             for Lane { title, detail, content, layers: [tracks, _] } in second.lanes {
-                let is_node = |content| content == Content::Node;
+                let is_node = |content: &Content| *content == Content::Node;
                 let same = lanes.iter_mut().find(|lane| {
                     lane.title == title
-                        && is_node(lane.content) == is_node(content)
-                        && (is_node(content) || lane.detail == detail)
+                        && is_node(&lane.content) == is_node(&content)
+                        && (lane.content == content || !matches!(lane.content, Content::Cases(_)))
+                        && (is_node(&content) || lane.detail == detail)
                 });
                 same.into_iter().for_each(|lane| lane.layers[1].clone_from(&tracks));
             }
@@ -165,6 +173,9 @@ impl Lane {
         match self.content {
             Content::Node | Content::Logic | Content::Occupancy => 38.0,
             Content::Number { .. } => 76.0,
+            Content::Cases(ref cases) => {
+                (3.0 + 14.0 * cases.len().min(MOST_CASES_NAMED) as f64).max(38.0)
+            }
         }
     }
 
@@ -182,6 +193,7 @@ impl Lane {
         match self.content {
             Content::Number { .. } if least <= most => (least, most),
             Content::Occupancy => (0.0, most.max(1.0)),
+            Content::Cases(ref cases) => (0.0, cases.len() as f64 - 1.0),
             _ => (0.0, 1.0),
         }
     }

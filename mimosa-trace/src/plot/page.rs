@@ -83,6 +83,13 @@ impl Plot {
 }
 
 impl Lane {
+    fn text(&self, value: Scalar) -> String {
+        match (&self.content, value) {
+            (Content::Cases(cases), Scalar::Int(index)) => shortened(&cases[index as usize], 60),
+            _ => value.to_string(),
+        }
+    }
+
     fn json(&self, since: &impl Fn(u64) -> f64) -> Json {
         let range = self.range();
         let height =
@@ -110,7 +117,7 @@ impl Lane {
                 height(most),
                 last.number().and_then(height),
                 oddities,
-                last.to_string(),
+                self.text(last),
                 extremes
             ])
         };

@@ -223,3 +223,49 @@ fn any_names_work_and_rust_functions_get_native_types() {
     let out = mimosa(scratch.path(), "emulate '1 é\"self.mim' --board b.toml --for 3ms").ok();
     assert_eq!(out, "1ms crate ([false; true], 1)\n2ms crate ([true; true], 3)\n");
 }
+
+#[test]
+fn the_autopilot_flies_the_same_on_the_chip() {
+    let bench = Bench::new("", "");
+    crate::docs::copy_folder(
+        format!("{ROOT}/examples/autopilot").as_ref(),
+        &bench.0.path().join("a"),
+    );
+    bench.0.write("p.mim", "import \"a/flight.mim\"");
+    assert!(bench.agrees("--for 2s", "0").ok().contains("flight.mode (Climb, 10000)"));
+}
+
+#[test]
+fn the_language_tests_give_the_same_on_the_chip() {
+    for (name, horizon) in [("numbers", "9ms"), ("imports", "7ms"), ("words", "1ms")] {
+        let path = format!("{ROOT}/tests/language/{name}.mim");
+        let bench =
+            Bench::new(&std::fs::read_to_string(path).unwrap().replace("1.5ms", "15ms"), "");
+        crate::docs::copy_folder(
+            format!("{ROOT}/tests/language/parts").as_ref(),
+            &bench.0.path().join("parts"),
+        );
+        assert!(!bench.agrees(&format!("--for {horizon}"), "0").ok().is_empty());
+    }
+}
+
+#[test]
+fn rust_functions_get_structs_and_enums() {
+    let bench = Bench::new(
+        "type point = { x : int; self : float? }  type mode = Idle | At of point | Self of int[2]
+        step turn (_ : mode) --> (_ : mode)  step show (_ : mode) --> ()
+        step main () --> () { m = turn (Idle -> pre m); _ = show m }  node main implements main () --> () every 1ms",
+        "[rust]\nfile = 'r.rs'\nfunctions = ['turn']",
+    );
+    bench.0.write(
+        "r.rs",
+        "use crate::types::{Mode, Point};
+        pub fn turn(mode: Mode) -> Mode {
+            match mode { Mode::Idle => Mode::At(Point { x: 4, self_: Some(0.5) }), Mode::At(at) => Mode::Self_([at.x].into()), _ => Mode::Idle }
+        }",
+    );
+    assert_eq!(
+        bench.emulate("--for 3ms").ok(),
+        "0ms show At { x = 4; self = Some 0.5 }\n1ms show Self [4]\n2ms show Idle\n"
+    );
+}

@@ -1,7 +1,14 @@
 //! The program as it is written. Name resolution and ordering complete it in place.
 
+mod amounts;
+mod cases;
+mod primitives;
+
+pub use self::amounts::{Amount, Role};
+pub use self::cases::{Case, CaseKind, Constructor};
+pub(crate) use self::primitives::spelled;
+pub use self::primitives::{Binary, Builtin, Numeric, Unary};
 use crate::source::Span;
-use crate::time::Time;
 use crate::value::Value;
 
 pub type StepId = usize;
@@ -12,8 +19,13 @@ pub type VariableId = usize;
 /// An index into [`Step::calls`].
 pub type CallId = usize;
 
+/// Every step's first expression is a `()` that is not written: the argument of a constant, and the
+/// payload of a constructor that has none.
+pub const NOTHING: ExprId = 0;
+
 #[derive(Debug, Default)]
 pub(crate) struct File {
+    pub types: Vec<TypeDefinition>,
     pub steps: Vec<Step>,
     pub channels: Vec<Channel>,
     pub nodes: Vec<Node>,
@@ -37,10 +49,13 @@ pub struct Step {
     pub input: Pattern,
     pub output: Pattern,
     pub is_prototype: bool,
+    /// A constant has one equation. That of an initial value has no name.
+    pub is_constant: bool,
+    pub has_duration: bool,
     /// In the order of evaluation, once checked.
     pub equations: Vec<Equation>,
     pub exprs: Vec<Expr>,
-    /// A step is one scope, so each distinct name is one variable.
+    /// Each distinct name is one variable, but a pattern of `match` makes new ones for its arm.
     pub variables: Vec<String>,
     pub calls: Vec<Call>,
 }
@@ -95,10 +110,23 @@ pub struct TypeExpr {
 
 #[derive(Debug)]
 pub enum TypeExprKind {
-    Named(String),
+    Named(Name),
     Tuple(Vec<TypeExpr>),
     Option(Box<TypeExpr>),
-    List(Box<TypeExpr>, usize),
+    List(Box<TypeExpr>, Amount),
+}
+
+#[derive(Debug)]
+pub(crate) struct TypeDefinition {
+    pub name: Name,
+    pub body: TypeBody,
+}
+
+#[derive(Debug)]
+pub(crate) enum TypeBody {
+    Alias(TypeExpr),
+    Record(Vec<(Name, TypeExpr)>),
+    Enum(Vec<(Name, TypeExpr)>),
 }
 
 #[derive(Debug)]
@@ -123,18 +151,29 @@ pub enum ExprKind {
     If([ExprId; 3]),
     Either([ExprId; 2]),
     Apply(CallId, ExprId),
+    /// A value for each name, after the record that they change if there is one.
+    Record(Vec<ExprId>, Vec<Name>),
+    Field(Name, ExprId),
+    Construct(Constructor, ExprId),
+    /// The value to look at, and then an arm for each pattern.
+    Match(Vec<ExprId>, Vec<Case>),
 }
 
 impl ExprKind {
     pub fn operands(&self) -> &[ExprId] {
         match self {
             Self::Constant(_) | Self::Variable(_) => &[],
-            Self::Some(one) | Self::Unary(_, one) | Self::Pre(one) | Self::Apply(_, one) => {
-                std::slice::from_ref(one)
-            }
+            Self::Some(one)
+            | Self::Unary(_, one)
+            | Self::Pre(one)
+            | Self::Apply(_, one)
+            | Self::Field(_, one)
+            | Self::Construct(_, one) => std::slice::from_ref(one),
             Self::Binary(_, two) | Self::Arrow(two) | Self::Fby(two) | Self::Either(two) => two,
             Self::If(three) => three,
-            Self::Tuple(many) | Self::List(many) => many,
+            Self::Tuple(many) | Self::List(many) | Self::Record(many, _) | Self::Match(many, _) => {
+                many
+            }
         }
     }
 }
@@ -192,53 +231,21 @@ impl<S: Copy> Callee<S> {
     }
 }
 
-/// Defines an enum together with the way that each variant is spelled in the source.
-macro_rules! spelled {
-    ($(#[$meta:meta])* $name:ident { $($variant:ident = $text:literal,)* }) => {
-        $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum $name { $($variant,)* }
-
-        impl $name {
-            pub const ALL: &[Self] = &[$(Self::$variant,)*];
-
-            pub fn spelling(self) -> &'static str {
-                match self { $(Self::$variant => $text,)* }
-            }
-
-            pub fn spelled(text: &str) -> Option<Self> {
-                match text { $($text => Some(Self::$variant),)* _ => None }
-            }
-        }
-    };
-}
-
-spelled! {
-    /// A step that needs no definition.
-    Builtin { Now = "now", Length = "length", Get = "get", Push = "push", }
-}
-
-spelled! {
-    Unary { Not = "!", Negate = "-", NegateFloat = "-.", IsSome = "?", }
-}
-
-spelled! {
-    Binary {
-        Implies = "=>", Or = "||", And = "&&", Equal = "==", NotEqual = "!=",
-        Less = "<", LessOrEqual = "<=", Greater = ">", GreaterOrEqual = ">=",
-        LessFloat = "<.", LessOrEqualFloat = "<=.", GreaterFloat = ">.", GreaterOrEqualFloat = ">=.",
-        Add = "+", Subtract = "-", Multiply = "*", Divide = "/",
-        AddFloat = "+.", SubtractFloat = "-.", MultiplyFloat = "*.", DivideFloat = "/.",
-    }
-}
-
 #[derive(Debug)]
 pub(crate) struct Channel {
     pub name: Name,
     pub is_register: bool,
     pub ty: TypeExpr,
-    pub initial: Vec<(Value, Span)>,
-    pub capacity: Option<(u64, Span)>,
+    pub initial: Vec<Initial>,
+    pub capacity: Option<Amount>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Initial {
+    pub value: Value,
+    /// What gives the value, unless it is a literal.
+    pub constant: Option<StepId>,
+    pub span: Span,
 }
 
 #[derive(Debug)]
@@ -248,9 +255,9 @@ pub(crate) struct Node {
     pub step: Option<StepId>,
     pub inputs: Ports,
     pub outputs: Ports,
-    pub period: Time,
-    pub offset: Time,
-    pub wcet: Option<Time>,
+    pub period: Amount,
+    pub offset: Option<Amount>,
+    pub wcet: Option<Amount>,
 }
 
 #[derive(Debug)]
@@ -263,8 +270,19 @@ pub(crate) struct Ports {
 pub(crate) struct Port {
     pub name: Name,
     pub channel: Option<usize>,
-    pub kind: PortKind,
+    pub is_optional: bool,
+    pub bound: Option<Amount>,
     pub span: Span,
+}
+
+impl Port {
+    pub fn kind(&self) -> PortKind {
+        match &self.bound {
+            Some(most) => PortKind::UpTo(most.value as usize),
+            None if self.is_optional => PortKind::Optional,
+            None => PortKind::Plain,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

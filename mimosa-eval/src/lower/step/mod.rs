@@ -1,11 +1,17 @@
 //! Lowers the equations of one instance of a step.
 
-use mimosa_syntax::ast::{Builtin, Callee, ExprId, ExprKind, Pattern, PatternKind, Step, Unary};
+use mimosa_syntax::ast::{
+    Builtin, Callee, ExprId, ExprKind, Numeric, Pattern, PatternKind, Step, Unary,
+};
 use mimosa_syntax::program::InstanceId;
 use mimosa_syntax::{Program, Span, Type, Value, deeper};
 
+mod structures;
+
 use super::Library;
 use super::builder::{Builder, kinds, scalar};
+use super::data::position;
+use super::numbers::operands;
 use super::regions::{BODY, Defined, RegionId, Regions};
 use crate::flat::*;
 use crate::{Fault, FaultKind};
@@ -160,9 +166,27 @@ impl Lowering<'_> {
                 self.code.emit(Statement::If(is_some, then, otherwise));
                 self.code.contents(&result).into()
             }
-            ExprKind::Apply(call, argument) => {
-                self.apply(self.callees[call], argument, ty, span).into()
+            ExprKind::Apply(call, argument) => self.apply(self.callees[call], argument, ty, span),
+            ExprKind::Record(ref operands, ref names) => self.record(operands, names, ty),
+            ExprKind::Field(ref name, record) => {
+                let Lowered { parts, defined } = self.expr(record);
+                Lowered {
+                    parts: self.code.member(
+                        &types[record],
+                        &parts,
+                        position(&types[record], &name.text),
+                    ),
+                    defined,
+                }
             }
+            ExprKind::Construct(ref constructor, payload) => {
+                let Lowered { parts, defined } = self.expr(payload);
+                Lowered {
+                    parts: self.code.construct(ty, position(ty, constructor.label()), parts),
+                    defined: Defined::with_all(&[defined]),
+                }
+            }
+            ExprKind::Match(ref operands, ref cases) => self.matching(operands, cases, ty).into(),
         }
     }
 
@@ -341,14 +365,15 @@ impl Lowering<'_> {
         argument: ExprId,
         ty: &Type,
         span: Span,
-    ) -> Vec<Part> {
-        let (input, value) = (&self.types[argument], self.expr(argument).parts);
+    ) -> Lowered {
+        let (input, Lowered { parts: value, defined }) =
+            (&self.types[argument], self.expr(argument));
         let (program, code) = (self.program, &mut self.code);
         let mut target = |instance: InstanceId| match program.step_of(instance).is_prototype {
             true => Target::Prototype(instance),
             false => code.new_frame(code.library.code.entries[instance]),
         };
-        match callee {
+        let parts = match callee {
             Callee::Step(instance) => {
                 let target = target(instance);
                 code.call(target, value, ty)
@@ -361,12 +386,31 @@ impl Lowering<'_> {
                 let target = target(instance);
                 code.fold(target, &program.instances[instance].input, input, &value)
             }
+            Callee::Builtin(Builtin::Assert) => {
+                let fault = Statement::Fault(Fault { kind: FaultKind::Assertion, span });
+                code.emit(Statement::If(scalar(&value), Vec::new(), vec![fault]));
+                Vec::new()
+            }
+            Callee::Builtin(Builtin::Math(function)) => {
+                vec![Part::Scalar(code.math(function, operands(&value)))]
+            }
+            Callee::Builtin(Builtin::Numeric(function)) => {
+                if function == Numeric::Rem && kinds(ty) == [Kind::Int] {
+                    self.guard_division(operands(&value)[1], &defined, span);
+                }
+                vec![Part::Scalar(self.code.numeric(function, operands(&value)))]
+            }
             Callee::Builtin(Builtin::Now) => {
                 vec![Part::Scalar(code.compute(Kind::Int, Operation::Now))]
             }
             Callee::Builtin(Builtin::Length) => vec![Part::Scalar(code.length(&value))],
             Callee::Builtin(Builtin::Get) => code.get(input, &value, ty),
             Callee::Builtin(Builtin::Push) => code.push(input, &value, ty, span),
+        };
+        let passes_along = matches!(callee, Callee::Builtin(builtin) if builtin.is_mathematical());
+        Lowered {
+            parts,
+            defined: if passes_along { Defined::with_all(&[defined]) } else { Defined::default() },
         }
     }
 }

@@ -1,6 +1,9 @@
 //! Hindley-Milner type inference, one step at a time.
 
+mod data;
+
 use super::mismatch::{self, Demand};
+use super::typedefs::Typedefs;
 use super::unify::{Head, Substitution, Term, Terms};
 use crate::ast::*;
 use crate::deeper;
@@ -35,6 +38,7 @@ impl Inference {
 pub fn steps(
     steps: &[Step],
     callees_first: &[StepId],
+    typedefs: &Typedefs,
     types: &mut Types,
     report: &mut Report,
 ) -> Option<Inference> {
@@ -52,6 +56,8 @@ pub fn steps(
             variables,
             exprs,
             delayed,
+            unsettled: Vec::new(),
+            typedefs,
             types,
             report,
         };
@@ -75,6 +81,8 @@ struct Typer<'a> {
     /// Each `pre` with its operand. Typing these after the equations means that a variable is
     /// defined before it is used, so that errors blame the use.
     delayed: Vec<(ExprId, ExprId)>,
+    unsettled: Vec<data::Fields<'a>>,
+    typedefs: &'a Typedefs<'a>,
     types: &'a mut Types,
     report: &'a mut Report,
 }
@@ -90,6 +98,7 @@ impl Typer<'_> {
         while let Some((pre, operand)) = self.delayed.pop() {
             self.check(operand, self.exprs[pre], Demand::Pre);
         }
+        self.settle_all();
         let terms = &mut self.inference.terms;
         if terms.is_exhausted() {
             return Err(mismatch::too_much_work(&step.name).into());
@@ -121,7 +130,7 @@ impl Typer<'_> {
             }
         };
         if let Some(annotation) = &pattern.annotation
-            && let Some(ty) = super::network::written_type(annotation, self.types, self.report)
+            && let Some(ty) = self.typedefs.meaning(annotation, self.types, self.report)
         {
             let wanted = self.terms().of_type(&ty);
             self.expect(pattern.span, term, wanted, Demand::Annotation(annotation.span));
@@ -191,17 +200,31 @@ impl Typer<'_> {
         if fits { result } else { self.terms().variable() }
     }
 
-    fn infer_kind(&mut self, id: ExprId) -> Term {
-        let step = self.step;
-        match &step.exprs[id].kind {
-            ExprKind::Constant(Value::Int(_)) => Term::INT,
-            ExprKind::Constant(Value::Float(_)) => Term::FLOAT,
-            ExprKind::Constant(Value::Bool(_)) => Term::BOOL,
-            ExprKind::Constant(Value::Option(_)) => {
+    fn literal(&mut self, value: &Value) -> Term {
+        match value {
+            Value::Int(_) => Term::INT,
+            Value::Float(_) => Term::FLOAT,
+            Value::Bool(_) => Term::BOOL,
+            Value::Option(_) => {
                 let content = self.terms().variable();
                 self.terms().make(Head::Option, &[content])
             }
-            ExprKind::Constant(_) => Term::UNIT,
+            _ => Term::UNIT,
+        }
+    }
+
+    fn infer_kind(&mut self, id: ExprId) -> Term {
+        let step = self.step;
+        match &step.exprs[id].kind {
+            ExprKind::Constant(value) => self.literal(value),
+            ExprKind::Record(operands, names) => self.record(operands, names, step.exprs[id].span),
+            ExprKind::Field(name, record) => self.field(name, *record),
+            ExprKind::Match(operands, cases) => self.matching(operands, cases),
+            ExprKind::Construct(constructor, payload) => {
+                let [own, carried] = self.constructor(constructor, *payload != NOTHING);
+                self.check(*payload, carried, Demand::Argument(&constructor.name, None));
+                own
+            }
             ExprKind::Variable(variable) => self.variables[*variable],
             ExprKind::Tuple(items) => {
                 let items: Vec<_> = items.iter().map(|&item| self.infer(item)).collect();
@@ -278,6 +301,17 @@ impl Typer<'_> {
         match callee {
             None | Some(Callee::Step(_)) => [element, other],
             Some(Callee::Builtin(Builtin::Now)) => [Term::UNIT, Term::INT],
+            Some(Callee::Builtin(Builtin::Assert)) => [Term::BOOL, Term::UNIT],
+            Some(Callee::Builtin(Builtin::Numeric(function))) => {
+                let number = self.terms().make(Head::Number, &[]);
+                [if function == Numeric::Abs { number } else { pair(self, number, number) }, number]
+            }
+            Some(Callee::Builtin(Builtin::Math(function))) => {
+                let [operand, result] = function
+                    .is_on_ints()
+                    .map(|is_int| if is_int { Term::INT } else { Term::FLOAT });
+                [if function.takes_two() { pair(self, operand, operand) } else { operand }, result]
+            }
             Some(Callee::Builtin(Builtin::Length)) => [list, Term::INT],
             Some(Callee::Builtin(Builtin::Push)) => [pair(self, list, element), list],
             Some(Callee::Builtin(Builtin::Get)) => {

@@ -1,0 +1,117 @@
+//! Records and enumerations, and the tests that patterns make.
+
+use mimosa_syntax::ast::{self, Case, CaseKind};
+use mimosa_syntax::{Type, Value, deeper};
+
+use super::builder::{Builder, is_array, kinds, scalar};
+use crate::flat::*;
+
+/// Each variable of a pattern, with its type and value.
+pub type Bound<'a> = Vec<(ast::VariableId, &'a Type, Vec<Part>)>;
+
+pub fn position(ty: &Type, label: &str) -> usize {
+    ty.position(label).expect("the checker has found this field or constructor")
+}
+
+impl Builder<'_> {
+    /// The number of the value's constructor.
+    pub fn tag(&mut self, value: &[Part]) -> Operand {
+        match value[0] {
+            Part::Scalar(tag) => tag,
+            Part::Words(start, _) => self.compute(Kind::Int, Operation::Load(start)),
+        }
+    }
+
+    /// One field of a record, or the room for one constructor's payload.
+    pub fn member(&mut self, ty: &Type, value: &[Part], index: usize) -> Vec<Part> {
+        let (earlier, own) = (&ty.children()[..index], &ty.children()[index]);
+        let tags = usize::from(matches!(ty.kind(), mimosa_syntax::TypeKind::Enum(..)));
+        if let [Part::Words(start, _)] = *value
+            && is_array(ty)
+        {
+            let at = self.advance(
+                start,
+                Operand::int((tags + earlier.iter().map(Type::width).sum::<usize>()) as i64),
+            );
+            return self.read(own, at);
+        }
+        value[tags + earlier.iter().map(|ty| kinds(ty).len()).sum::<usize>()..][..kinds(own).len()]
+            .to_vec()
+    }
+
+    pub fn construct(&mut self, ty: &Type, index: usize, payload: Vec<Part>) -> Vec<Part> {
+        let (mut pieces, earlier) =
+            (vec![Part::Scalar(Operand::int(index as i64))], &ty.children()[..index]);
+        if !is_array(ty) {
+            pieces.extend(earlier.iter().flat_map(|other| self.join(other, Vec::new())));
+            return self.join(ty, [pieces, payload].concat());
+        }
+        let value = self.join(ty, pieces);
+        let at = self.advance(
+            super::builder::address(&value),
+            Operand::int(1 + earlier.iter().map(Type::width).sum::<usize>() as i64),
+        );
+        self.write(at, &payload);
+        value
+    }
+
+    /// Whether `case` takes the value. Room that is unused may be looked at, since the test of the
+    /// tag above it then fails.
+    pub fn takes<'t>(
+        &mut self,
+        case: &Case,
+        ty: &'t Type,
+        value: &[Part],
+        bound: &mut Bound<'t>,
+    ) -> Operand {
+        let mut tests = Vec::new();
+        let mut inner = |code: &mut Self, case, index: usize, value: Vec<Part>| {
+            deeper(|| code.takes(case, &ty.children()[index], &value, bound))
+        };
+        match &case.kind {
+            CaseKind::Any | CaseKind::Constant(Value::Unit) => {}
+            CaseKind::Variable(variable) => bound.push((*variable, ty, value.to_vec())),
+            CaseKind::Constant(Value::Int(number)) => {
+                tests.push(self.test(Binary::Equal, scalar(value), Operand::int(*number)))
+            }
+            CaseKind::Constant(Value::Bool(true)) => tests.push(scalar(value)),
+            CaseKind::Constant(_) => {
+                // `false` and `None` both start with a zero.
+                let first = self.is_some(value);
+                tests.push(self.compute(Kind::Bool, Operation::Not(first)));
+            }
+            CaseKind::Some(content) => {
+                let (is_some, value) = (self.is_some(value), self.content(ty, value));
+                tests.extend([is_some, inner(self, content, 0, value)]);
+            }
+            CaseKind::Tuple(items) => {
+                for (index, value) in self.components(ty, value).into_iter().enumerate() {
+                    tests.push(inner(self, &items[index], index, value));
+                }
+            }
+            CaseKind::Record(fields) => {
+                for (index, field) in
+                    fields.iter().map(|(name, field)| (position(ty, &name.text), field))
+                {
+                    let value = self.member(ty, value, index);
+                    tests.push(inner(self, field, index, value));
+                }
+            }
+            CaseKind::Construct(constructor, payload) => {
+                let (index, tag) = (position(ty, constructor.label()), self.tag(value));
+                tests.push(self.test(Binary::Equal, tag, Operand::int(index as i64)));
+                if let Some(payload) = payload {
+                    let value = self.member(ty, value, index);
+                    tests.push(inner(self, payload, index, value));
+                }
+            }
+            CaseKind::OneOf(choices) => {
+                let each: Vec<_> =
+                    choices.iter().map(|choice| self.takes(choice, ty, value, bound)).collect();
+                tests.extend(each.into_iter().reduce(|a, b| self.test(Binary::Or, a, b)));
+            }
+        }
+        tests.retain(|&test| test != Operand::bool(true));
+        tests.into_iter().reduce(|a, b| self.test(Binary::And, a, b)).unwrap_or(Operand::bool(true))
+    }
+}

@@ -1,0 +1,41 @@
+//! The built-in steps on numbers.
+
+use mimosa_syntax::ast::Numeric;
+
+use super::builder::{Builder, scalar};
+use crate::flat::*;
+
+/// The first and the last, which are the same if there is one.
+pub fn operands(argument: &[Part]) -> [Operand; 2] {
+    [scalar(&argument[..1]), scalar(&argument[argument.len() - 1..])]
+}
+
+impl Builder<'_> {
+    pub fn math(&mut self, function: Math, [a, b]: [Operand; 2]) -> Operand {
+        self.compute(
+            if function.is_on_ints()[1] { Kind::Int } else { Kind::Float },
+            Operation::Math(function, a, b),
+        )
+    }
+
+    /// A zero divisor has been ruled out.
+    pub fn numeric(&mut self, function: Numeric, [a, b]: [Operand; 2]) -> Operand {
+        let kind = self.function.kind_of(a);
+        let less = if kind == Kind::Int { Binary::Less } else { Binary::LessFloat };
+        let mut int = |operator, a, b| self.compute(Kind::Int, Operation::Binary(operator, a, b));
+        let (smaller, larger, other) = match (function, kind) {
+            (Numeric::Abs, Kind::Float) => return self.math(Math::Fabs, [a, b]),
+            (Numeric::Rem, Kind::Float) => return self.math(Math::Fmod, [a, b]),
+            (Numeric::Rem, _) => {
+                let quotient = int(Binary::Divide, a, b);
+                let whole = int(Binary::Multiply, quotient, b);
+                return int(Binary::Subtract, a, whole);
+            }
+            (Numeric::Abs, _) => (a, Operand::int(0), int(Binary::Subtract, Operand::int(0), a)),
+            (Numeric::Min, _) => (b, a, b),
+            (Numeric::Max, _) => (a, b, b),
+        };
+        let takes_other = self.test(less, smaller, larger);
+        self.compute(kind, Operation::Select(takes_other, other, a))
+    }
+}

@@ -1,0 +1,125 @@
+//! A child process that answers prototype calls, with one line of JSON each way.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
+use mimosa_syntax::program::Instance;
+use mimosa_syntax::text::excerpt;
+use mimosa_syntax::{Value, words};
+use mimosa_trace::Datum;
+
+use crate::bindings::{Call, Refusal};
+use crate::stimulus::{example, from_json};
+
+const LONGEST_ANSWER_BYTES: u64 = 64 << 20;
+
+/// Threads do the reading and the writing, so that neither can outlast the patience.
+pub struct Host {
+    child: Child,
+    /// `None` once its input has been closed.
+    requests: Option<Sender<String>>,
+    answers: Receiver<Vec<u8>>,
+    patience: Duration,
+    has_failed: bool,
+}
+
+impl Host {
+    pub fn start(mut command: Command, patience: Duration) -> io::Result<Self> {
+        // Ctrl-C is for us: the host learns of it when its input ends.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .env("PYTHONUNBUFFERED", "1")
+            .spawn()?;
+        let (mut input, mut output) = (
+            child.stdin.take().expect("it is piped"),
+            BufReader::new(child.stdout.take().expect("it is piped")),
+        );
+        let ((requests, to_send), (received, answers)) =
+            (crossbeam_channel::unbounded::<String>(), crossbeam_channel::bounded(1));
+        std::thread::spawn(move || {
+            to_send.iter().try_for_each(|line| input.write_all(line.as_bytes()))
+        });
+        std::thread::spawn(move || {
+            let mut line = Vec::new();
+            while output
+                .by_ref()
+                .take(LONGEST_ANSWER_BYTES)
+                .read_until(b'\n', &mut line)
+                .is_ok_and(|length| length > 0)
+                && received.send(std::mem::take(&mut line)).is_ok()
+            {}
+        });
+        Ok(Self { child, requests: Some(requests), answers, patience, has_failed: false })
+    }
+
+    pub(crate) fn answer(
+        &mut self,
+        name: &str,
+        prototype: &Instance,
+        call: Call,
+    ) -> Result<Value, Refusal> {
+        let mut argument = Vec::new();
+        words::append(&prototype.input, &call.argument, &mut argument)
+            .expect("the argument has its type");
+        let value = serde_json::to_string(&Datum::Words(&prototype.input, &argument))
+            .expect("a value has only string keys");
+        let request = format!(
+            "{{\"t\":{},\"node\":\"{}\",\"step\":\"{name}\",\"value\":{value}}}\n",
+            call.time, call.node
+        );
+        self.requests.iter().for_each(|requests| _ = requests.send(request.clone()));
+        let (cause, hint) = match self.answers.recv_timeout(self.patience) {
+            Ok(line) => {
+                let (text, ty) = (mimosa_syntax::text::decode(&line), &prototype.output);
+                let answer = serde_json::from_str(&text).ok();
+                match answer.as_ref().map(|json| from_json(json, ty, true)) {
+                    Some(Some(value)) => return Ok(value),
+                    Some(None) if ty.is_unit() && answer == Some(serde_json::Value::Null) => return Ok(Value::Unit),
+                    Some(None) if ty.is_unit() => (format!("the host answered `{}` to `{name}`, which returns `()`", excerpt(text.trim())), "answer `null`, and only one line for each call".into()),
+                    Some(None) => (format!("the host answered `{}` to `{name}`, which returns `{}`", excerpt(text.trim()), ty.brief()), format!("answer as a trace would write `{}`", example(ty))),
+                    None => (format!("the host answered `{}` to `{name}`, which is not JSON", excerpt(text.trim())), "have it write other text to standard error".into()),
+                }
+            }
+            Err(RecvTimeoutError::Timeout) => (
+                format!("the host did not answer `{name}` within {:?}", self.patience),
+                "it must write and flush one line for each call, `null` if there is no result; `--host-timeout` gives it longer".into(),
+            ),
+            Err(RecvTimeoutError::Disconnected) => {
+                let how = self.wait(Duration::from_secs(1)).map_or("closed its output".into(), |status| format!("ended ({status})"));
+                (format!("the host {how} before it answered `{name}`"), "it must go on until its input ends".into())
+            }
+        };
+        self.has_failed = true;
+        Err(Refusal { cause, hint })
+    }
+
+    fn wait(&mut self, patience: Duration) -> Option<std::process::ExitStatus> {
+        let start = Instant::now();
+        loop {
+            match self.child.try_wait() {
+                Ok(None) if start.elapsed() < patience => {
+                    std::thread::sleep(Duration::from_millis(2))
+                }
+                ended => return ended.ok().flatten(),
+            }
+        }
+    }
+}
+
+/// A host that has worked gets time to save its results.
+impl Drop for Host {
+    fn drop(&mut self) {
+        self.requests = None;
+        if self
+            .wait(if self.has_failed { Duration::from_millis(200) } else { self.patience })
+            .is_none()
+        {
+            _ = self.child.kill().and_then(|()| self.child.wait());
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! The operators and the built-in steps, with their spellings.
+
+use crate::math::Math;
+
+/// Defines an enum together with the way that each variant is spelled in the source.
+macro_rules! spelled {
+    ($(#[$meta:meta])* $name:ident { $($variant:ident = $text:literal,)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $name { $($variant,)* }
+
+        impl $name {
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            pub fn spelling(self) -> &'static str {
+                match self { $(Self::$variant => $text,)* }
+            }
+
+            pub fn spelled(text: &str) -> Option<Self> {
+                match text { $($text => Some(Self::$variant),)* _ => None }
+            }
+        }
+    };
+}
+
+pub(crate) use spelled;
+
+/// A step that needs no definition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Builtin {
+    Now,
+    Length,
+    Get,
+    Push,
+    Assert,
+    Numeric(Numeric),
+    Math(Math),
+}
+
+impl Builtin {
+    /// Like the operators, these pass an undefined value along.
+    pub fn is_mathematical(self) -> bool {
+        matches!(self, Self::Numeric(_) | Self::Math(_))
+    }
+
+    pub fn all() -> impl Iterator<Item = (&'static str, Self)> {
+        let basic = [
+            ("now", Self::Now),
+            ("length", Self::Length),
+            ("get", Self::Get),
+            ("push", Self::Push),
+            ("assert", Self::Assert),
+        ];
+        let numeric =
+            Numeric::ALL.iter().map(|&function| (function.spelling(), Self::Numeric(function)));
+        let math = Math::ALL.iter().map(|&function| (function.spelling(), Self::Math(function)));
+        basic.into_iter().chain(numeric).chain(math.filter(|(name, _)| !name.ends_with('.')))
+    }
+}
+
+spelled! {
+    /// The functions that take `int` or `float`.
+    Numeric { Abs = "abs", Min = "min", Max = "max", Rem = "rem", }
+}
+
+spelled! {
+    Unary { Not = "!", Negate = "-", NegateFloat = "-.", IsSome = "?", }
+}
+
+spelled! {
+    Binary {
+        Implies = "=>", Or = "||", And = "&&", Equal = "==", NotEqual = "!=",
+        Less = "<", LessOrEqual = "<=", Greater = ">", GreaterOrEqual = ">=",
+        LessFloat = "<.", LessOrEqualFloat = "<=.", GreaterFloat = ">.", GreaterOrEqualFloat = ">=.",
+        Add = "+", Subtract = "-", Multiply = "*", Divide = "/",
+        AddFloat = "+.", SubtractFloat = "-.", MultiplyFloat = "*.", DivideFloat = "/.",
+    }
+}

@@ -1,0 +1,172 @@
+//! `mimosa test`.
+
+mod file;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use mimosa_syntax::text::printable;
+use mimosa_syntax::{Diagnostic, Source};
+
+use self::file::Test;
+use crate::console::{self, Failure, Outcome, Status};
+use crate::{arguments, load, outputs};
+
+enum Verdict {
+    Passed,
+    /// With its output, unless that is not fit to be accepted.
+    Failed(String, Option<Vec<String>>),
+}
+
+pub fn test(arguments: &arguments::Test) -> Outcome {
+    let (start, mut paths) = (Instant::now(), Vec::new());
+    arguments.paths.iter().try_for_each(|path| find(path, true, &mut paths))?;
+    let files = paths
+        .iter()
+        .map(|path| load::text(path).and_then(|source| Ok((path, file::parse(&source)?, source))))
+        .collect::<Outcome<Vec<_>>>()?;
+    let count: usize = files.iter().map(|(_, tests, _)| tests.len()).sum();
+    if count == 0 {
+        return Err(Failure::new(
+            "there are no tests here",
+            "write NAME.test beside NAME.mim, with a line like `test counts up: --for 50ms`, and run `mimosa test --update`",
+        ));
+    }
+    console::print(format_args!(
+        "running {}\n",
+        mimosa_syntax::text::counted(count as u64, "test")
+    ))?;
+    let (mut failures, mut updated) = (Vec::new(), 0);
+    for (path, tests, source) in &files {
+        let mut changes = Vec::new();
+        for test in tests {
+            let name = printable(&format!("{}: {}", path.with_extension("").display(), test.name));
+            let word = match judge(test, source, path)? {
+                Verdict::Passed => "ok",
+                Verdict::Failed(_, Some(lines)) if arguments.update => {
+                    changes.push((test, lines));
+                    "updated"
+                }
+                Verdict::Failed(why, _) => {
+                    failures.push(format!("---- {name} ----\n{why}\n\n"));
+                    "FAILED"
+                }
+            };
+            console::print(format_args!("test {name} ... {word}\n"))?;
+        }
+        if !changes.is_empty() {
+            replace(
+                path,
+                &file::updated(
+                    source,
+                    &Vec::from_iter(changes.iter().map(|(test, lines)| (*test, &lines[..]))),
+                ),
+            )?;
+            updated += changes.len();
+        }
+    }
+    let (failed, heading) =
+        (failures.len(), if failures.is_empty() { "" } else { "failures:\n\n" });
+    let (result, passed) = (if failed == 0 { "ok" } else { "FAILED" }, count - failed - updated);
+    let updated = if arguments.update { format!("; {updated} updated") } else { String::new() };
+    console::print(format_args!(
+        "\n{heading}{}test result: {result}. {passed} passed; {failed} failed{updated}; finished in {:.2}s\n",
+        failures.concat(),
+        start.elapsed().as_secs_f64()
+    ))?;
+    Ok(if failed == 0 { Status::Fine } else { Status::Rejected })
+}
+
+/// Links to folders are not followed, since they can make a circle.
+fn find(path: &Path, is_named: bool, found: &mut Vec<PathBuf>) -> Outcome<()> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    if path.is_dir()
+        && (is_named || !(path.is_symlink() || name.starts_with('.') || name == "target"))
+    {
+        let entries = path.read_dir().map_err(|cause| {
+            Failure::new(
+                format!("cannot read {}: {cause}", path.display()),
+                "name only folders that you may read",
+            )
+        })?;
+        let mut entries: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+        entries.sort();
+        return entries
+            .iter()
+            .try_for_each(|entry| find(entry.strip_prefix(".").unwrap_or(entry), false, found));
+    }
+    if is_named || (name.ends_with(".test") && path.is_file()) {
+        found.push(if name.ends_with(".mim") { path.with_extension("test") } else { path.into() });
+    }
+    Ok(())
+}
+
+/// Each test is a `mimosa run` of its own, in the folder of its file.
+fn judge(test: &Test, source: &Source, path: &Path) -> Outcome<Verdict> {
+    let program = Path::new(".").join(path.with_extension("mim").file_name().unwrap_or_default());
+    let done = std::env::current_exe().and_then(|own| {
+        let mut run = Command::new(own);
+        run.arg("run")
+            .arg(
+                program
+                    .strip_prefix(".")
+                    .ok()
+                    .filter(|name| !name.to_string_lossy().starts_with('-'))
+                    .unwrap_or(&program),
+            )
+            .args(&test.flags);
+        run.current_dir(Path::new(".").join(path).with_file_name(""))
+            .env("NO_COLOR", "1")
+            .stdin(Stdio::null())
+            .output()
+    });
+    let done = done.map_err(|cause| {
+        Failure::new(format!("cannot start mimosa for a test: {cause}"), "install it again")
+    })?;
+    let (out, messages) =
+        (String::from_utf8_lossy(&done.stdout), String::from_utf8_lossy(&done.stderr));
+    let fault = messages
+        .lines()
+        .find_map(|line| line.strip_prefix("error: "))
+        .filter(|_| done.status.code() == Some(Status::Fault as i32));
+    let expects_fault = test.expected.last().is_some_and(|(line, _)| line.starts_with("fault "));
+    if !done.status.success() && !(fault.is_some() && expects_fault) {
+        return Ok(Verdict::Failed(messages.trim_end().into(), None));
+    }
+    let lines: Vec<_> = out.lines().chain(fault).map(String::from).collect();
+    let differs =
+        |&index: &usize| test.expected.get(index).map(|(line, _)| line) != lines.get(index);
+    let Some(index) = (0..lines.len().max(test.expected.len())).find(differs) else {
+        return Ok(Verdict::Passed);
+    };
+    let error =
+        match (test.expected.get(index), lines.get(index)) {
+            (Some((_, span)), Some(found)) => Diagnostic::error(*span, "the output differs")
+                .label(format!("the run gives `{found}`")),
+            (Some((_, span)), None) => Diagnostic::error(*span, "the output ends early")
+                .label("the run does not give this"),
+            (None, _) => Diagnostic::error(
+                test.expected.last().map_or(test.span, |(_, span)| *span),
+                "there is more output",
+            )
+            .label(format!("after this, the run gives `{}`", lines[index])),
+        };
+    Ok(Verdict::Failed(
+        error
+            .hint("if the new output is right, `mimosa test --update` accepts it")
+            .render(source, false),
+        Some(lines),
+    ))
+}
+
+/// All at once, so that a full disk leaves the old file whole.
+fn replace(path: &Path, text: &str) -> Outcome<()> {
+    let replaced = path.canonicalize().and_then(|real| {
+        let new = tempfile::NamedTempFile::new_in(real.with_file_name(""))?;
+        std::fs::write(&new, text)
+            .and_then(|()| new.as_file().set_permissions(real.metadata()?.permissions()))?;
+        Ok(new.persist(real).map(drop)?)
+    });
+    replaced.map_err(|cause| outputs::unwritable(path, &cause))
+}

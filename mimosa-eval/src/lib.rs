@@ -6,13 +6,15 @@
 pub mod flat;
 mod lower;
 mod native;
+pub mod ports;
+pub mod queue;
 mod rewrite;
 
 pub use lower::lower;
 use mimosa_syntax::Span;
 use mimosa_syntax::program::{InstanceId, NodeId};
 use mimosa_syntax::time::Time;
-pub use native::Native;
+pub use native::{Load, Native};
 pub use rewrite::{Explainer, Rewriter};
 
 /// Holds the state of every node, and fires them.
@@ -32,13 +34,15 @@ pub trait Engine {
         workspace: &mut [u64],
         host: &mut dyn Host,
     ) -> Result<(), Stop>;
+
+    /// Itself, if it is machine code.
+    fn native(&mut self) -> Option<&mut Native> { None }
 }
 
 /// Answers the calls of prototypes.
 pub trait Host {
     fn call(
-        &mut self,
-        prototype: InstanceId,
+&mut self, node: NodeId, now: Time, prototype: InstanceId,
         argument: &[u64],
         result: &mut [u64],
     ) -> Result<(), Halt>;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use mimosa_syntax::program::{InstanceId, NodeId};
 use mimosa_syntax::time::Time;
-use mimosa_syntax::{Program, TypeKind, Value, words};
+use mimosa_syntax::{Program, Type, TypeKind, Value, words};
 use rustc_hash::FxHashMap;
 
 use crate::ending::Cause;
@@ -38,89 +38,86 @@ pub enum Binding {
     Host(Rc<RefCell<Host>>),
 }
 
+pub trait Answers {
+    fn answer(&mut self, node: NodeId, now: Time, prototype: InstanceId, argument: &[u64], result: &mut [u64]) -> Result<(), Cause>;
+}
+
 pub struct Bindings {
+    /// By instance: those whose answers depend on the order of calls.
+    ordered: Vec<Option<Binding>>,
+    pub unordered: Unordered,
+}
+
+/// The bindings whose answers depend only on the node and the time, which any thread can give.
+#[derive(Clone)]
+pub struct Unordered {
     program: Arc<Program>,
     seed: u64,
     /// By instance.
-    bindings: Vec<Option<Binding>>,
+    stimuli: Arc<[Option<Stimulus>]>,
     streams: FxHashMap<(NodeId, InstanceId), Stream>,
 }
 
 impl Bindings {
     pub fn new(program: Arc<Program>, seed: u64, bindings: Vec<Option<Binding>>) -> Self {
-        Self { program, seed, bindings, streams: FxHashMap::default() }
+        let (ordered, stimuli): (_, Vec<_>) = bindings.into_iter().map(|binding| match binding {
+            Some(Binding::Stimulus(stimulus @ (Stimulus::Timed(_) | Stimulus::Random(_)))) => (None, Some(stimulus)),
+            other => (other, None),
+        }).unzip();
+        Self { ordered, unordered: Unordered { program, seed, stimuli: stimuli.into(), streams: FxHashMap::default() } }
     }
 
     /// By instance, whether its calls are printed.
     pub fn printed(&self) -> Vec<bool> {
-        let each = self.bindings.iter().zip(&self.program.instances);
-        each.map(|(binding, instance)| {
-            matches!(binding, None | Some(Binding::Host(_))) && instance.output.is_unit()
-        })
-        .collect()
+        let each = self.ordered.iter().zip(&self.unordered.program.instances);
+        each.map(|(binding, instance)| matches!(binding, None | Some(Binding::Host(_))) && instance.output.is_unit()).collect()
     }
 
     /// For each node, whether it can call a binding whose answers depend on the order of calls.
     pub fn order_matters(&self) -> Vec<bool> {
-        let reaches = self.program.reaching(|id| {
-            matches!(
-                self.bindings[id],
-                Some(
-                    Binding::Closure(_) | Binding::Host(_) | Binding::Stimulus(Stimulus::Listed(_))
-                )
-            )
-        });
-        self.program.nodes.iter().map(|node| reaches[node.instance]).collect()
+        let program = &self.unordered.program;
+        let reaches = program.reaching(|id| self.ordered[id].is_some());
+        program.nodes.iter().map(|node| reaches[node.instance]).collect()
     }
+}
 
-    pub fn answer(
-        &mut self,
-        node: NodeId,
-        now: Time,
-        prototype: InstanceId,
-        argument: &[u64],
-        result: &mut [u64],
-    ) -> Result<(), Cause> {
-        let Some(binding) = &mut self.bindings[prototype] else { return Ok(()) };
-        let (instance, node_name) =
-            (&self.program.instances[prototype], &self.program.nodes[node].name.text);
-        let none =
-            || matches!(instance.output.kind(), TypeKind::Option(_)).then_some(Value::Option(None));
-        let call = || Call {
-            time: now,
-            node: node_name,
-            node_id: node,
-            argument: words::decode(&instance.input, argument),
+fn none(result: &Type) -> Option<Value> {
+    matches!(result.kind(), TypeKind::Option(_)).then_some(Value::Option(None))
+}
+
+impl Answers for Bindings {
+    fn answer(&mut self, node: NodeId, now: Time, prototype: InstanceId, argument: &[u64], result: &mut [u64]) -> Result<(), Cause> {
+        let (program, refused) = (&self.unordered.program, |refusal| Cause::Refused(prototype, refusal));
+        let instance = &program.instances[prototype];
+        let call = || Call { time: now, node: &program.nodes[node].name.text, node_id: node, argument: words::decode(&instance.input, argument) };
+        let value = match &mut self.ordered[prototype] {
+            Some(Binding::Closure(closure)) => closure(call()).map_err(refused)?,
+            Some(Binding::Host(host)) => host.borrow_mut().answer(&program.step_of(prototype).name.text, instance, call()).map_err(refused)?,
+            Some(Binding::Stimulus(Stimulus::Listed(values))) => values.pop_front().or_else(|| none(&instance.output)).ok_or(Cause::InputEnded(prototype))?,
+            _ => return self.unordered.answer(node, now, prototype, argument, result),
         };
-        let refused = |refusal| Cause::Refused(prototype, refusal);
-        let value = match binding {
-            Binding::Closure(closure) => closure(call()).map_err(refused)?,
-            Binding::Host(host) => host
-                .borrow_mut()
-                .answer(&self.program.step_of(prototype).name.text, instance, call())
-                .map_err(refused)?,
-            Binding::Stimulus(Stimulus::Listed(values)) => {
-                values.pop_front().or_else(none).ok_or(Cause::InputEnded(prototype))?
-            }
-            Binding::Stimulus(Stimulus::Timed(rows)) => {
+        words::encode(&instance.output, &value, result).map_err(|_| Cause::WrongAnswer(prototype, value))
+    }
+}
+
+impl Answers for Unordered {
+    fn answer(&mut self, node: NodeId, now: Time, prototype: InstanceId, _: &[u64], result: &mut [u64]) -> Result<(), Cause> {
+        let (program, ty) = (&self.program, &self.program.instances[prototype].output);
+        let value = match &self.stimuli[prototype] {
+            Some(Stimulus::Timed(rows)) => {
                 let newest = rows.partition_point(|&(time, _)| time <= now).checked_sub(1);
                 let too_early = || match rows.front() {
                     Some(&(first, _)) => Cause::NoRowYet { prototype, first },
                     None => Cause::InputEnded(prototype),
                 };
-                newest.map(|row| rows[row].1.clone()).or_else(none).ok_or_else(too_early)?
+                newest.map(|row| rows[row].1.clone()).or_else(|| none(ty)).ok_or_else(too_early)?
             }
-            Binding::Stimulus(Stimulus::Random(range)) => {
-                let fresh = || {
-                    Stream::new(self.seed, &[node_name, &self.program.step_of(prototype).name.text])
-                };
-                self.streams
-                    .entry((node, prototype))
-                    .or_insert_with(fresh)
-                    .value(&instance.output, *range)
+            Some(Stimulus::Random(range)) => {
+                let fresh = || Stream::new(self.seed, &[&program.nodes[node].name.text, &program.step_of(prototype).name.text]);
+                self.streams.entry((node, prototype)).or_insert_with(fresh).value(ty, *range)
             }
+            _ => return Ok(()),
         };
-        words::encode(&instance.output, &value, result)
-            .map_err(|_| Cause::WrongAnswer(prototype, value))
+        words::encode(ty, &value, result).map_err(|_| Cause::WrongAnswer(prototype, value))
     }
 }

@@ -3,6 +3,8 @@
 use std::io;
 use std::sync::Arc;
 
+use mimosa_eval::Load;
+use mimosa_eval::queue::Queue;
 use mimosa_syntax::program::{ChannelId, InstanceId, NodeId};
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Program, Value, words};
@@ -25,7 +27,7 @@ pub struct History {
     nodes: Vec<NodeSummary>,
     ledgers: Vec<Ledger>,
     waiting: u64,
-    most_waiting: u64,
+    pub most_waiting: u64,
     /// By instance: the prototypes whose calls are printed.
     is_printed: Vec<bool>,
     pub printer: Option<Printer>,
@@ -85,6 +87,37 @@ impl History {
     pub fn summary(&self, end: Time) -> Summary {
         let channels = self.ledgers.iter().map(|ledger| ledger.summary).collect();
         Summary { end, nodes: self.nodes.clone(), channels }
+    }
+
+    /// Whether anything but the calls of prototypes is recorded or printed.
+    pub fn is_watched(&self) -> bool {
+        self.recorder.is_some() || self.ledgers.iter().any(|ledger| ledger.is_printed)
+    }
+
+    pub fn loads(&self) -> Vec<Load> {
+        self.ledgers.iter().map(|&Ledger { summary, weight, .. }| Load { peak: summary.peak, peak_time: summary.peak_time, weight }).collect()
+    }
+
+    /// Takes over the fires and idles of a sprint that has ended with the instant `now`, and its channels.
+    pub fn catch_up(&mut self, now: Time, counts: &[[u64; 2]], loads: &[Load], queues: &[Queue]) {
+        (self.now, self.waiting) = (now, 0);
+        for (node, [fires, idles]) in self.nodes.iter_mut().zip(counts) {
+            *node = NodeSummary { fires: node.fires + fires, idles: node.idles + idles };
+        }
+        for ((ledger, load), queue) in self.ledgers.iter_mut().zip(loads).zip(queues).filter(|((ledger, _), _)| ledger.weight > 0) {
+            let [occupancy, in_flight] = queue.count_at(now).map(|count| count as u64);
+            (ledger.summary, ledger.in_flight) = (ChannelSummary { occupancy, peak: load.peak, peak_time: load.peak_time }, in_flight);
+            self.waiting += occupancy * ledger.weight;
+        }
+    }
+
+    /// What the nodes wrote at their last releases becomes due, now.
+    #[inline]
+    pub fn land_all(&mut self, released: &[NodeId]) -> Result<(), Box<Cause>> {
+        for &node in released {
+            (0..self.program.nodes[node].outputs.len()).try_for_each(|port| self.land(self.program.nodes[node].outputs[port].channel))?;
+        }
+        Ok(())
     }
 
     /// The values in flight on `channel` become due, now.

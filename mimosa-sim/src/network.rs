@@ -3,14 +3,15 @@
 //! Applying a rule to a node performs its next release. The rules may be applied in any order in
 //! which they are enabled, and every order gives one history (Theorem 2).
 
-use mimosa_eval::{Engine, Halt, Host, Stop};
+use mimosa_eval::ports::{Link, Role};
+use mimosa_eval::queue::{Queue, copy};
+use mimosa_eval::{Engine, Halt, Host, Native, Stop};
 use mimosa_syntax::Program;
-use mimosa_syntax::program::{ChannelId, InstanceId, NodeId, Port, PortKind};
+use mimosa_syntax::program::{ChannelId, InstanceId, NodeId, PortKind};
 use mimosa_syntax::time::Time;
 
-use crate::bindings::Bindings;
+use crate::bindings::Answers;
 use crate::ending::Cause;
-use crate::queue::{Queue, copy};
 
 /// Is told what a release does, in the order in which it happens.
 pub trait Witness {
@@ -22,17 +23,17 @@ pub trait Witness {
     fn write(&mut self, channel: ChannelId, value: &[u64]);
 }
 
-pub struct Network {
+pub struct Network<E: ?Sized = dyn Engine> {
     nodes: Vec<Node>,
-    queues: Vec<Queue>,
+    pub queues: Vec<Queue>,
     roles: Vec<Role>,
-    engine: Box<dyn Engine>,
+    pub engine: Box<E>,
     workspace: Vec<u64>,
-    bindings: Bindings,
     /// No node has a release before this left, so registers can forget what it has overwritten.
     pub settled: Time,
 }
 
+#[derive(Clone)]
 struct Node {
     release: Time,
     period: Time,
@@ -40,73 +41,53 @@ struct Node {
     outputs: Box<[Link]>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
-    Fifo,
-    Register,
-    /// Nothing reads it, so nothing is kept.
-    Loose,
-}
-
-/// A port, and where its value stands in the workspace.
-struct Link {
-    channel: ChannelId,
-    role: Role,
-    kind: PortKind,
-    /// Its count of values, unless the port is plain, and then the values.
-    at: usize,
-    width: usize,
-}
-
-impl Link {
-    fn most(&self) -> usize {
-        if let PortKind::UpTo(most) = self.kind { most } else { 1 }
-    }
-
-    fn value(&self, index: usize) -> std::ops::Range<usize> {
-        let start = self.at + usize::from(self.kind != PortKind::Plain) + index * self.width;
-        start..start + self.width
-    }
-}
-
-impl Network {
-    pub fn new(program: &Program, engine: Box<dyn Engine>, bindings: Bindings) -> Self {
-        let roles = program.channels.iter().map(|channel| match channel.is_register {
-            _ if channel.readers.is_empty() => Role::Loose,
-            true => Role::Register,
-            false => Role::Fifo,
-        });
-        let roles: Vec<_> = roles.collect();
+impl<E: Engine + ?Sized> Network<E> {
+    pub fn new(program: &Program, engine: Box<E>) -> Self {
         let queues = program.channels.iter().map(|channel| {
             let writer = channel.writer.map(|writer| &program.nodes[writer]);
-            Queue::new(
-                channel.ty.width(),
-                writer.map_or(Time::MAX, |node| node.offset + node.period),
-            )
+            Queue::new(channel.ty.width(), writer.map_or(Time::MAX, |node| node.offset + node.period))
         });
         let nodes = program.nodes.iter().map(|node| {
-            let mut at = 0;
-            let mut link = |&Port { channel, kind, .. }: &Port| {
-                let link = Link {
-                    channel,
-                    role: roles[channel],
-                    kind,
-                    at,
-                    width: program.channels[channel].ty.width(),
-                };
-                at = link.value(link.most()).start;
-                link
-            };
-            let inputs = node.inputs.iter().map(&mut link).collect();
-            Node {
-                release: node.offset,
-                period: node.period,
-                inputs,
-                outputs: node.outputs.iter().map(link).collect(),
-            }
+            let [inputs, outputs] = Link::all(program, node);
+            Node { release: node.offset, period: node.period, inputs, outputs }
         });
-        let (nodes, workspace) = (nodes.collect(), vec![0; engine.workspace_words()]);
-        Self { nodes, queues: queues.collect(), roles, engine, workspace, bindings, settled: 0 }
+        let (roles, workspace) = (program.channels.iter().map(Role::of).collect(), vec![0; engine.workspace_words()]);
+        Self { nodes: nodes.collect(), queues: queues.collect(), roles, engine, workspace, settled: 0 }
+    }
+
+    /// A copy for another thread, if the engine can be copied.
+    pub fn fork(&mut self) -> Option<Network<Native>> {
+        let engine = Box::new(self.engine.native()?.clone());
+        Some(Network { nodes: self.nodes.clone(), queues: self.queues.clone(), roles: self.roles.clone(), engine, workspace: self.workspace.clone(), settled: self.settled })
+    }
+
+    /// Stops keeping the values that none of the `chosen` nodes reads.
+    pub fn keep_only_inputs_of(&mut self, chosen: impl Fn(NodeId) -> bool) {
+        self.roles.fill(Role::Loose);
+        let inputs = self.nodes.iter().enumerate().filter(|&(id, _)| chosen(id)).flat_map(|(_, node)| &node.inputs);
+        inputs.for_each(|input| self.roles[input.channel] = input.role);
+        self.nodes.iter_mut().flat_map(|node| &mut node.outputs).for_each(|output| output.role = self.roles[output.channel]);
+    }
+
+    /// Takes over what a release did in another copy of the network.
+    pub fn mirror<'a>(&mut self, id: NodeId, writes: impl Iterator<Item = (ChannelId, &'a [u64])>) {
+        let tag = self.nodes[id].release + self.nodes[id].period;
+        writes.for_each(|(channel, value)| self.feed(channel, tag, value));
+        self.pass(id, 1);
+    }
+
+    /// Takes note of so many releases of each node, whose effects are in the queues already.
+    pub fn catch_up(&mut self, releases: impl Iterator<Item = u64>) {
+        releases.enumerate().for_each(|(id, count)| self.pass(id, count));
+    }
+
+    #[inline]
+    fn pass(&mut self, id: NodeId, releases: u64) {
+        let node = &mut self.nodes[id];
+        node.release += releases * node.period;
+        for output in &node.outputs {
+            self.queues[output.channel].validity = node.release.saturating_add(node.period);
+        }
     }
 
     pub fn next_release(&self, node: NodeId) -> Time {
@@ -125,7 +106,7 @@ impl Network {
 
     /// Applies the fire rule or the idle rule to an enabled node.
     #[inline]
-    pub fn apply(&mut self, id: NodeId, witness: &mut impl Witness) -> Result<(), Box<Cause>> {
+    pub fn apply(&mut self, id: NodeId, bindings: &mut impl Answers, witness: &mut impl Witness) -> Result<(), Box<Cause>> {
         debug_assert!(self.is_enabled(id));
         let node = &self.nodes[id];
         let blocks = |input: &&Link| {
@@ -134,19 +115,15 @@ impl Network {
         if node.inputs.iter().any(|input| blocks(&input)) {
             witness.idle(id, node.inputs.iter().filter(blocks).map(|input| input.channel));
         } else {
-            self.fire(id, witness)?;
+            self.fire(id, bindings, witness)?;
         }
-        let node = &mut self.nodes[id];
-        node.release += node.period;
-        for output in &node.outputs {
-            self.queues[output.channel].validity = node.release.saturating_add(node.period);
-        }
+self.pass(id, 1);
         Ok(())
     }
 
     #[inline]
-    fn fire(&mut self, id: NodeId, witness: &mut impl Witness) -> Result<(), Box<Cause>> {
-        let Self { nodes, queues, engine, workspace, bindings, settled, .. } = self;
+    fn fire(&mut self, id: NodeId, bindings: &mut impl Answers, witness: &mut impl Witness) -> Result<(), Box<Cause>> {
+        let Self { nodes, queues, engine, workspace, settled, .. } = self;
         let (node, now) = (&nodes[id], nodes[id].release);
         witness.fire(id);
         for input in &node.inputs {
@@ -164,7 +141,7 @@ impl Network {
                 workspace[input.at] = taken as u64;
             }
         }
-        let mut caller = Caller { node: id, now, bindings, witness, refusal: None };
+        let mut caller = Caller { bindings, witness, refusal: None };
         match engine.fire(id, now, workspace, &mut caller) {
             Ok(()) => {}
             Err(Stop::Fault(fault)) => return Err(Cause::Fault(fault).into()),
@@ -181,7 +158,7 @@ impl Network {
         Ok(())
     }
 
-    /// Writes a value that comes from no node.
+    /// Writes a value that comes from no node of this copy.
     pub fn feed(&mut self, channel: ChannelId, tag: Time, value: &[u64]) {
         put(&mut self.queues[channel], self.roles[channel], tag, value, self.settled);
     }
@@ -203,26 +180,23 @@ fn put(queue: &mut Queue, role: Role, tag: Time, value: &[u64], settled: Time) {
 }
 
 /// The host of one firing.
-struct Caller<'a, W> {
-    node: NodeId,
-    now: Time,
-    bindings: &'a mut Bindings,
+struct Caller<'a, A, W> {
+    bindings: &'a mut A,
     witness: &'a mut W,
     refusal: Option<Box<Cause>>,
 }
 
-impl<W: Witness> Host for Caller<'_, W> {
+impl<A: Answers, W: Witness> Host for Caller<'_, A, W> {
     fn call(
-        &mut self,
-        prototype: InstanceId,
+&mut self, node: NodeId, now: Time, prototype: InstanceId,
         argument: &[u64],
         result: &mut [u64],
     ) -> Result<(), Halt> {
-        if let Err(cause) = self.bindings.answer(self.node, self.now, prototype, argument, result) {
+        if let Err(cause) = self.bindings.answer(node, now, prototype, argument, result) {
             self.refusal = Some(cause.into());
             return Err(Halt);
         }
-        self.witness.call(self.node, prototype, argument, result);
+        self.witness.call(node, prototype, argument, result);
         Ok(())
     }
 }

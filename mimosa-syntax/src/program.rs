@@ -35,6 +35,8 @@ pub struct Instance {
     pub callees: Vec<Callee<InstanceId>>,
     /// The number of expressions once every call is replaced by its callee's body.
     pub expanded_size: u64,
+    /// Of one firing, at most.
+    pub operations: u64,
 }
 
 #[derive(Debug)]

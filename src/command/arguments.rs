@@ -1,5 +1,6 @@
 //! The command line. The comments here are the text of `--help`.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
@@ -92,6 +93,13 @@ pub struct Run {
     /// The seed of random inputs and of the random schedule
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
+    /// Run once for each of these seeds, both ends included, and report those that end in a fault
+    #[arg(long, value_name = "A..B", value_parser = seed_range)]
+    #[arg(conflicts_with_all = ["seed", "trace", "plot", "host", "board", "explain", "realtime", "stats"])]
+    pub seeds: Option<RangeInclusive<u64>>,
+    /// Use up to this many threads, with the same results [default: 1, or all cores for --seeds]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
     /// Allow loose channels: --input fills those with no writer, and those with no reader print
     #[arg(long)]
     pub open: bool,
@@ -150,6 +158,11 @@ pub struct Analyze {
     /// How to report
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
+}
+
+fn seed_range(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
+    let ends = text.split_once("..").and_then(|(first, last)| Some(first.trim().parse().ok()?..=last.trim_start_matches('=').trim().parse().ok()?));
+    ends.filter(|seeds| !seeds.is_empty()).ok_or("give the first and the last seed, as in `1..100`")
 }
 
 fn two_names(text: &str) -> Result<[String; 2], &'static str> {

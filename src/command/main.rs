@@ -12,6 +12,7 @@ mod pico;
 mod plot;
 mod progress;
 mod run;
+mod seeds;
 mod stats;
 mod summary;
 mod test;

@@ -10,7 +10,8 @@ const BAR_AFTER: Duration = Duration::from_millis(500);
 
 pub struct Progress {
     horizon: Time,
-    verb: &'static str,
+    /// For a time; `None` for a count of runs.
+    verb: Option<&'static str>,
     /// `None` if the bar is never to be shown.
     start: Option<Instant>,
     bar: Option<ProgressBar>,
@@ -18,10 +19,14 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(horizon: Time, verb: &'static str, is_quiet: bool) -> Self {
+let mut progress = Self::counting(horizon, is_quiet);
+progress.verb = Some(verb);
+progress
+}
+
+pub fn counting(horizon: u64, is_quiet: bool) -> Self {
         Self {
-            horizon,
-            verb,
-            start: (!is_quiet && io::stderr().is_terminal()).then(Instant::now),
+            horizon, verb: None, start: (!is_quiet && io::stderr().is_terminal()).then(Instant::now),
             bar: None,
         }
     }
@@ -38,7 +43,7 @@ impl Progress {
             bar.reset_eta();
             bar
         });
-        bar.set_message(format!("{:.1?} {}", Duration::from_nanos(reached), self.verb));
+        bar.set_message(self.verb.map_or(format!("{reached} runs"), |verb| format!("{:.1?} {verb}", Duration::from_nanos(reached))));
         bar.set_position(reached);
     }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use mimosa_sim::{Ending, EngineKind, Options, Simulation, Summary};
+use mimosa_sim::{Ending, EngineKind, Options, Simulation, Summary, Sweep};
 use mimosa_syntax::text::counted;
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Findings, Program};
@@ -12,7 +12,7 @@ use tempfile::{NamedTempFile, TempPath};
 use crate::arguments::{Engine, Run, Schedule};
 use crate::console::{self, Failure, Outcome, Status};
 use crate::pacing::Pacer;
-use crate::{load, outputs, pico, plot, stats};
+use crate::{load, outputs, pico, plot, seeds, stats};
 
 const DEFAULT_HORIZON: Time = 1_000_000_000;
 const MOST_WARNINGS: usize = 10;
@@ -20,6 +20,14 @@ const MOST_WARNINGS: usize = 10;
 pub fn run(arguments: &Run) -> Outcome {
     let program = load::program(&arguments.file, arguments.open)?;
     let mut inputs = load::inputs(&program, &arguments.inputs)?;
+    if let Some(seeds) = arguments.seeds.clone() {
+        let (sweep, horizon) = (Sweep::new(inputs, options(arguments))?, arguments.horizon.unwrap_or(DEFAULT_HORIZON));
+        note_default_horizon(arguments);
+        if !arguments.inputs.iter().any(|input| input.contains("random")) {
+            console::warning("no input is `random`, so every seed gives the same run");
+        }
+        return seeds::sweep(&sweep, seeds, horizon, arguments.threads.map(usize::from), arguments.quiet);
+    }
     let pins = arguments
         .board
         .as_ref()
@@ -57,9 +65,7 @@ pub fn run(arguments: &Run) -> Outcome {
         let file = outputs::create(path, input_files(arguments))?;
         simulation.trace_to(Box::new(file)).map_err(|cause| outputs::unwritable(path, &cause))?;
     }
-    if arguments.horizon.is_none() && !arguments.quiet {
-        console::note("simulating 1s; choose another duration with `--for`");
-    }
+note_default_horizon(arguments);
     let started = Instant::now();
     let ending = pacer.run(&mut simulation).err();
     let written = simulation.finish(pacer.was_interrupted() || ending.is_some());
@@ -74,6 +80,12 @@ pub fn run(arguments: &Run) -> Outcome {
         arguments.plot.iter().try_for_each(|output| plot::of_run(path, &arguments.file, output))?;
     }
     status
+}
+
+fn note_default_horizon(arguments: &Run) {
+    if arguments.horizon.is_none() && !arguments.quiet {
+        console::note("simulating 1s; choose another duration with `--for`");
+    }
 }
 
 fn input_files(arguments: &Run) -> impl Iterator<Item = &Path> {
@@ -119,6 +131,8 @@ fn options(arguments: &Run) -> Options {
         seed: arguments.seed,
         most_waiting: arguments.max_waiting,
         open: arguments.open,
+threads: arguments.threads.map_or(1, usize::from),
+is_eager: false,
     }
 }
 

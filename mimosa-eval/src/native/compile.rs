@@ -1,5 +1,6 @@
 //! Drives Cranelift over the functions of a program.
 
+use cranelift_codegen::Context;
 use cranelift_codegen::ir::AbiParam;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::settings::{self, Configurable};
@@ -8,17 +9,18 @@ use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::Module;
 
 use super::plan::Plan;
-use super::translate::{Compiled, Needs, Translator};
-use crate::flat::Code;
+use super::translate::{Compiled, Needs, Shape, Translator};
+use crate::flat::{Code, FunctionId};
 use crate::{Fault, Unavailable};
 
 /// A gigabyte of intermediate values.
 const MOST_WORKSPACE_WORDS: usize = 1 << 27;
+/// In statements.
+const LARGEST_RULES: usize = 2_000_000;
 
-/// Executable code. Only [`compile`] makes one, and `machine` trusts its sizes.
+/// Executable code. Only a [`Compiler`] makes one, and `machine` trusts the sizes that come with it.
 pub struct Image {
     pub module: JITModule,
-    pub functions: Vec<Option<Compiled>>,
     pub faults: Vec<Fault>,
 }
 
@@ -26,43 +28,66 @@ fn unavailable(cause: impl std::fmt::Display) -> Unavailable {
     Unavailable(format!("Cranelift cannot compile for this machine ({cause})"))
 }
 
-pub fn compile(code: &Code, plan: &Plan) -> Result<Image, Unavailable> {
-    let mut module = new_module(plan.sizes.iter().sum())?;
-    let (mut functions, mut faults) = (Vec::new(), Vec::new());
-    let (mut context, mut scratch) = (module.make_context(), FunctionBuilderContext::new());
-    let mut signature = module.make_signature();
-    signature.params = vec![AbiParam::new(I64); 3];
-    signature.returns = vec![AbiParam::new(I32)];
-    for function in 0..code.functions.len() {
-        if !plan.is_compiled[function] {
-            functions.push(None);
-            continue;
+pub struct Compiler<'a> {
+    code: &'a Code,
+    plan: &'a Plan,
+    image: Image,
+    functions: Vec<Option<Compiled>>,
+    context: Context,
+    scratch: FunctionBuilderContext,
+}
+
+impl<'a> Compiler<'a> {
+    /// The functions that the plan asks for.
+    pub fn steps(code: &'a Code, plan: &'a Plan) -> Result<(Image, Vec<Option<Compiled>>), Unavailable> {
+        let mut compiler = Self::new(code, plan, 0, |function| plan.is_compiled[function])?;
+        compiler.image.module.finalize_definitions().map_err(unavailable)?;
+        Ok((compiler.image, compiler.functions))
+    }
+
+    /// A rule for each shape.
+    pub fn rules(code: &'a Code, plan: &'a Plan, shapes: &[Shape]) -> Result<(Image, Vec<Compiled>), Unavailable> {
+        let size = shapes.iter().map(|shape| plan.sizes[shape.function] + 16 * (1 + shape.links[0].len() + shape.links[1].len())).sum();
+        if size > LARGEST_RULES {
+            return Err(Unavailable("the rules are too large to compile quickly".into()));
         }
+        let mut is_called = vec![false; code.functions.len()];
+        code.functions.iter().flat_map(|function| &function.frames).for_each(|&callee| is_called[callee] = !plan.is_inlined[callee]);
+        let mut compiler = Self::new(code, plan, size, |function| is_called[function])?;
+        let rules = shapes.iter().map(|shape| compiler.add(|translator| translator.rule(shape))).collect::<Result<_, _>>()?;
+        compiler.image.module.finalize_definitions().map_err(unavailable)?;
+        Ok((compiler.image, rules))
+    }
+
+    fn new(code: &'a Code, plan: &'a Plan, more_statements: usize, is_wanted: impl Fn(FunctionId) -> bool) -> Result<Self, Unavailable> {
+        let module = new_module(plan.sizes.iter().sum::<usize>() + more_statements)?;
+        let (context, scratch) = (module.make_context(), FunctionBuilderContext::new());
+        let mut compiler = Self { code, plan, image: Image { module, faults: Vec::new() }, functions: Vec::new(), context, scratch };
+        for function in 0..code.functions.len() {
+            let compiled = is_wanted(function).then(|| compiler.add(|translator| translator.function(function))).transpose()?;
+            compiler.functions.push(compiled);
+        }
+        Ok(compiler)
+    }
+
+    fn add(&mut self, translate: impl FnOnce(Translator) -> Needs) -> Result<Compiled, Unavailable> {
+        let Self { code, plan, image: Image { module, faults }, functions, context, scratch } = self;
+        let mut signature = module.make_signature();
+        signature.params = vec![AbiParam::new(I64); 3];
+        signature.returns = vec![AbiParam::new(I32)];
         context.func.signature = signature.clone();
-        let translator = Translator {
-            code,
-            plan,
-            compiled: &functions,
-            faults: &mut faults,
-            module: &mut module,
-            builder: FunctionBuilder::new(&mut context.func, &mut scratch),
-            needs: Needs::default(),
-        };
-        let Needs { workspace_words, callee_stack_bytes } = translator.function(function);
+        let builder = FunctionBuilder::new(&mut context.func, scratch);
+        let Needs { workspace_words, callee_stack_bytes } = translate(Translator { code, plan, compiled: functions, faults, module, builder, needs: Needs::default() });
         if workspace_words > MOST_WORKSPACE_WORDS {
-            return Err(Unavailable(
-                "the program's intermediate values are too large for native code".into(),
-            ));
+            return Err(Unavailable("the program's intermediate values are too large for native code".into()));
         }
         // At worst, every value is spilled to a slot of its own.
         let stack_bytes = callee_stack_bytes + 256 + 16 * context.func.dfg.num_values();
         let id = module.declare_anonymous_function(&signature).map_err(unavailable)?;
-        module.define_function(id, &mut context).map_err(unavailable)?;
-        module.clear_context(&mut context);
-        functions.push(Some(Compiled { id, workspace_words, stack_bytes }));
+        module.define_function(id, context).map_err(unavailable)?;
+        module.clear_context(context);
+        Ok(Compiled { id, workspace_words, stack_bytes })
     }
-    module.finalize_definitions().map_err(unavailable)?;
-    Ok(Image { module, functions, faults })
 }
 
 fn new_module(statements: usize) -> Result<JITModule, Unavailable> {

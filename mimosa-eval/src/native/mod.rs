@@ -7,3 +7,4 @@ mod scalars;
 mod translate;
 
 pub use machine::Native;
+pub use machine::sprint::Load;

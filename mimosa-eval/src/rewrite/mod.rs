@@ -71,7 +71,7 @@ impl Engine for Rewriter {
         let (explainer, mut text) =
             (self.explainer.as_mut().filter(|(own, _)| *own == node), String::new());
         let explanation = explainer.is_some().then_some(&mut text);
-        let value = Firing { program, now, host, explanation }
+        let value = Firing { program, node, now, host, explanation }
             .apply(lambda, words::decode(&instance.input, argument));
         explainer.into_iter().for_each(|(_, tell)| tell(now, &text));
         words::encode(&instance.output, &value?, result).expect(primitives::TYPED);

@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use mimosa_syntax::ast::Step;
+use mimosa_syntax::program::NodeId;
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Program, Span, Value, deeper, operators, words};
 
@@ -16,6 +17,7 @@ use crate::{Fault, Host, Stop};
 
 pub struct Firing<'a> {
     pub program: &'a Program,
+pub node: NodeId,
     pub now: Time,
     pub host: &'a mut dyn Host,
     /// Where the node's own step, the first to be applied, is to be explained.
@@ -239,7 +241,7 @@ impl Firing<'_> {
         let instance = &self.program.instances[prototype.instance];
         let (mut asked, mut answer) = (Vec::new(), vec![0; instance.output.width()]);
         words::append(&instance.input, argument, &mut asked).expect(TYPED);
-        self.host.call(prototype.instance, &asked, &mut answer).map_err(|_| Stop::Halted)?;
+        self.host.call(self.node, self.now, prototype.instance, &asked, &mut answer).map_err(|_| Stop::Halted)?;
         Ok(words::decode(&instance.output, &answer))
     }
 }

@@ -2,11 +2,16 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
-use mimosa_syntax::Program;
 use mimosa_syntax::program::NodeId;
-use mimosa_syntax::time::Time;
+use mimosa_syntax::time::{Time, gcd};
 use rustc_hash::FxHashMap;
+
+/// After this many instants, the run is long enough for a table of one hyperperiod to pay.
+const INSTANTS_BEFORE_TABLE: u64 = 24;
+const MOST_INSTANTS_IN_TABLE: usize = 1 << 14;
+const MOST_ENTRIES_FOR_A_NODE: usize = 128;
 
 /// The nodes that share a period and an offset.
 struct Group {
@@ -14,54 +19,130 @@ struct Group {
     nodes: Vec<NodeId>,
 }
 
+/// Each group's next release.
+type Upcoming = BinaryHeap<Reverse<(Time, usize)>>;
+
 pub struct Timeline {
     groups: Vec<Group>,
-    /// Each group's next release.
-    upcoming: BinaryHeap<Reverse<(Time, usize)>>,
-    merged: Vec<NodeId>,
+    upcoming: Upcoming,
+    /// From this time on, the releases repeat.
+    regular_from: Time,
+    instants: u64,
+    due: Vec<usize>,
+    /// The nodes of the instant in hand, or those of every kind of instant in the table.
+    nodes: Vec<NodeId>,
+    /// For each instant of a hyperperiod: its nodes, and the time to the next.
+    table: Vec<(Range<usize>, Time)>,
+    row: usize,
+    next: Time,
 }
 
 impl Timeline {
-    pub fn new(program: &Program) -> Self {
-        let (mut groups, mut upcoming, mut known) =
-            (Vec::new(), BinaryHeap::new(), FxHashMap::default());
-        for (id, node) in program.nodes.iter().enumerate() {
-            let group = *known.entry((node.period, node.offset)).or_insert_with(|| {
-                upcoming.push(Reverse((node.offset, groups.len())));
-                groups.push(Group { period: node.period, nodes: Vec::new() });
+    /// From each node with its period and its next release.
+    pub fn new(nodes: impl Iterator<Item = (NodeId, Time, Time)>) -> Self {
+        let (mut groups, mut upcoming, mut known) = (Vec::new(), Upcoming::new(), FxHashMap::default());
+        for (id, period, first) in nodes {
+            let group = *known.entry((period, first)).or_insert_with(|| {
+                upcoming.push(Reverse((first, groups.len())));
+                groups.push(Group { period, nodes: Vec::new() });
                 groups.len() - 1
             });
             groups[group].nodes.push(id);
         }
-        Self { groups, upcoming, merged: Vec::new() }
+        let (regular_from, next) = (known.into_keys().map(|(_, first)| first).max().unwrap_or(0), earliest(&upcoming));
+        Self { groups, upcoming, regular_from, instants: 0, due: Vec::new(), nodes: Vec::new(), table: Vec::new(), row: 0, next }
     }
 
     #[inline]
     pub fn next_instant(&self) -> Time {
-        self.upcoming.peek().map_or(Time::MAX, |&Reverse((time, _))| time)
+        self.next
     }
 
     /// Takes the nodes released at `now`, in the order of their declaration.
     #[inline]
     pub fn take(&mut self, now: Time) -> &[NodeId] {
-        let Some(first) = self.take_group(now) else { return &[] };
-        if self.next_instant() != now {
-            return &self.groups[first].nodes;
+        if now != self.next {
+            return &[];
         }
-        self.merged.clone_from(&self.groups[first].nodes);
-        while let Some(group) = self.take_group(now) {
-            self.merged.extend(&self.groups[group].nodes);
+        if self.table.is_empty() {
+            self.instants += u64::from(now >= self.regular_from);
+            if self.instants != INSTANTS_BEFORE_TABLE || self.tabulate().is_none() {
+                return self.take_from_heap();
+            }
         }
-        // The stable sort merges runs that are already in order.
-        self.merged.sort();
-        &self.merged
+        let (nodes, gap) = self.table[self.row].clone();
+        (self.next, self.row) = (now + gap, if self.row + 1 == self.table.len() { 0 } else { self.row + 1 });
+        &self.nodes[nodes]
     }
 
-    #[inline]
-    fn take_group(&mut self, now: Time) -> Option<usize> {
-        let mut earliest = self.upcoming.peek_mut().filter(|earliest| earliest.0.0 == now)?;
-        let Reverse((time, group)) = &mut *earliest;
-        *time += self.groups[*group].period;
-        Some(*group)
+    fn take_from_heap(&mut self) -> &[NodeId] {
+        take_groups(&mut self.upcoming, &self.groups, &mut self.due);
+        self.next = earliest(&self.upcoming);
+        if let [only] = self.due[..] {
+            return &self.groups[only].nodes;
+        }
+        self.nodes.clear();
+        merge(&self.groups, &self.due, &mut self.nodes);
+        &self.nodes
+    }
+
+    /// Fails if the table would be large.
+    #[cold]
+    fn tabulate(&mut self) -> Option<()> {
+        let hyperperiod = self.groups.iter().try_fold(1, |length: Time, group| length.checked_mul(group.period / gcd(length, group.period)))?;
+        let end = self.next.checked_add(hyperperiod).filter(|&end| end < mimosa_syntax::time::LATEST)?;
+        let most = MOST_ENTRIES_FOR_A_NODE * self.groups.iter().map(|group| group.nodes.len()).sum::<usize>();
+        let (mut upcoming, mut table, mut nodes, mut known) = (self.upcoming.clone(), Vec::new(), Vec::new(), FxHashMap::<Vec<_>, Range<_>>::default());
+        while let now = earliest(&upcoming) && now < end {
+            take_groups(&mut upcoming, &self.groups, &mut self.due);
+            let range = known.entry(self.due.clone()).or_insert_with(|| merge(&self.groups, &self.due, &mut nodes));
+            table.push((range.clone(), earliest(&upcoming) - now));
+            if table.len() > MOST_INSTANTS_IN_TABLE || nodes.len() > most {
+                return None;
+            }
+        }
+        (self.table, self.nodes) = (table, nodes);
+        Some(())
+    }
+}
+
+fn earliest(upcoming: &Upcoming) -> Time {
+    upcoming.peek().map_or(Time::MAX, |&Reverse((time, _))| time)
+}
+
+/// Puts the groups of the earliest instant in `due`.
+fn take_groups(upcoming: &mut Upcoming, groups: &[Group], due: &mut Vec<usize>) {
+    let now = earliest(upcoming);
+    due.clear();
+    while let Some(mut first) = upcoming.peek_mut().filter(|first| first.0.0 == now) {
+        let Reverse((time, group)) = &mut *first;
+        *time += groups[*group].period;
+        due.push(*group);
+    }
+}
+
+/// Appends the groups' nodes in the order of their declaration.
+fn merge(groups: &[Group], due: &[usize], nodes: &mut Vec<NodeId>) -> Range<usize> {
+    let start = nodes.len();
+    due.iter().for_each(|&group| nodes.extend(&groups[group].nodes));
+    // The stable sort merges runs that are already in order.
+    nodes[start..].sort();
+    start..nodes.len()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_table_gives_the_releases_that_the_periods_do() {
+        for nodes in [vec![(6, 0), (4, 1), (6, 0), (10, 95)], vec![(997, 0), (1009, 3), (1013, 0)]] {
+            let mut timeline = Timeline::new(nodes.iter().zip(0..).map(|(&(period, offset), id)| (id, period, offset)));
+            for now in 0..30_000 {
+                let due = (0..nodes.len()).filter(|&id| now >= nodes[id].1 && (now - nodes[id].1) % nodes[id].0 == 0);
+                assert_eq!(timeline.take(now), Vec::from_iter(due));
+            }
+            assert_eq!(timeline.table.is_empty(), nodes.len() == 3);
+        }
     }
 }

@@ -18,6 +18,7 @@ use crate::random::Range;
 
 type Read<T> = Result<T, Box<Diagnostic>>;
 
+#[derive(Clone)]
 pub enum Stimulus {
     Listed(VecDeque<Value>),
     /// In time order.

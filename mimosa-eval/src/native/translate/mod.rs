@@ -3,6 +3,8 @@
 //! Every compiled function is `fn(context, frame, workspace) -> status`. Its workspace holds its
 //! argument, then its result, then its arrays, then the workspace of whatever it calls.
 
+mod rules;
+
 use std::cell::OnceCell;
 
 use cranelift_codegen::ir::types::{I32, I64};
@@ -12,6 +14,7 @@ use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
 use mimosa_syntax::deeper;
 
+pub use self::rules::Shape;
 use super::machine::{self, FIRST_FAULT};
 use super::plan::Plan;
 use super::scalars;
@@ -89,18 +92,25 @@ struct Activation<'a> {
 
 impl<'a> Translator<'a> {
     pub fn function(mut self, id: FunctionId) -> Needs {
-        let entry = self.builder.create_block();
-        self.builder.append_block_params_for_function_params(entry);
-        self.enter(entry);
-        let &[context, frame, workspace] = self.builder.block_params(entry) else {
-            unreachable!("see the signature")
-        };
+let [context, frame, workspace] = self.begin();
         let function = &self.code.functions[id];
         let kinds = function.parameters.iter().map(|&parameter| function.variables[parameter].kind);
         let (arguments, results_at) = self.load_all(kinds, Place(workspace, 0));
         let free = results_at.plus(function.results.iter().map(|part| part.width()).sum());
         let results = self.body(id, context, Place(frame, 0), free, &arguments);
         self.store_all(&results, results_at);
+        self.end()
+    }
+
+    /// Gives the three parameters.
+    fn begin(&mut self) -> [Value; 3] {
+        let entry = self.builder.create_block();
+        self.builder.append_block_params_for_function_params(entry);
+        self.enter(entry);
+        self.builder.block_params(entry).try_into().expect("see the signature")
+    }
+
+    fn end(mut self) -> Needs {
         self.leave_with(0);
         self.builder.finalize(self.module.target_config());
         self.needs

@@ -3,6 +3,7 @@
 use mimosa_syntax::time::Time;
 
 /// Tagged values, oldest first, in a ring that doubles when it is full.
+#[derive(Clone)]
 pub struct Queue {
     /// The earliest tag that the next value written can have.
     pub validity: Time,
@@ -61,8 +62,27 @@ impl Queue {
         self.length += 1;
     }
 
+    /// How many values are tagged `now` or earlier, and how many later.
+    pub fn count_at(&self, now: Time) -> [usize; 2] {
+        let later = (0..self.length).rev().take_while(|&index| self.get(index).0 > now).count();
+        [self.length - later, later]
+    }
+
+    pub(crate) fn width(&self) -> usize { self.slot_words - 1 }
+
+    pub(crate) fn slots(&self) -> usize { self.slots }
+
+    pub(crate) fn storage(&mut self) -> *mut u64 { self.words.as_mut_ptr() }
+
+    /// Of the oldest value, and of the next one to be written. Their slots are these modulo the size.
+    pub(crate) fn positions(&self) -> (usize, usize) { (self.oldest, self.oldest + self.length) }
+
+    pub(crate) fn set_positions(&mut self, oldest: usize, next: usize) {
+        (self.oldest, self.length) = (oldest & self.slots.wrapping_sub(1), next - oldest);
+    }
+
     #[cold]
-    fn grow(&mut self) {
+    pub(crate) fn grow(&mut self) {
         self.words.rotate_left(self.oldest * self.slot_words);
         (self.oldest, self.slots) = (0, (2 * self.slots).max(2));
         self.words.resize(self.slots * self.slot_words, 0);

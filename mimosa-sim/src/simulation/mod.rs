@@ -1,5 +1,8 @@
 //! One run of a network.
 
+mod sprint;
+mod trial;
+
 use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -12,6 +15,9 @@ use mimosa_trace::format::{End, Reason};
 use mimosa_syntax::program::{InstanceId, NodeId};
 use mimosa_trace::PinLevel;
 
+use self::sprint::Sprints;
+use self::trial::Trial;
+use crate::schedule::parallel::Parallel;
 use crate::bindings::{Bindings, Refusal};
 use crate::ending::{Cause, Ending};
 use crate::feeds::Feeds;
@@ -22,6 +28,9 @@ use crate::recorder::Recorder;
 use crate::schedule::shuffled::Shuffled;
 use crate::schedule::timeline::Timeline;
 use crate::summary::Summary;
+
+/// They may be the user's own code.
+const STACK_FOR_BINDINGS: usize = 512 << 10;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum EngineKind {
@@ -46,6 +55,10 @@ pub struct Options {
     pub most_waiting: u64,
     /// Whether to print what is written to channels and registers that nothing reads.
     pub open: bool,
+    /// At most. They are used only with native code on the timeline, and where they pay.
+    pub threads: usize,
+    /// Uses compiled rules and threads at once, whether or not they pay.
+    pub is_eager: bool,
 }
 
 impl Options {
@@ -55,7 +68,7 @@ impl Options {
 impl Default for Options {
     fn default() -> Self {
         let (engine, schedule, seed, open) = Default::default();
-        Self { engine, schedule, seed, most_waiting: Self::MOST_WAITING, open }
+        Self { engine, schedule, seed, most_waiting: Self::MOST_WAITING, open, threads: 1, is_eager: false }
     }
 }
 
@@ -72,6 +85,10 @@ pub type PinChange = (u8, PinLevel);
 pub struct Simulation {
     program: Arc<Program>,
     network: Network,
+bindings: Bindings,
+sprints: Sprints,
+trial: Option<Trial>,
+parallel: Option<Parallel>,
     history: History,
     timeline: Timeline,
     feeds: Feeds,
@@ -89,12 +106,15 @@ pub struct Simulation {
 impl Simulation {
     /// Fails if a prototype that returns a value is unbound.
     pub fn new(mut inputs: Inputs, mut options: Options) -> Result<Self, Findings> {
-        let explainer = inputs.explainer.take();
+        let (explainer, compiled) = (inputs.explainer.take(), inputs.compiled.take());
         if explainer.is_some() {
             (options.engine, options.schedule) = (EngineKind::Rewrite, Schedule::Timeline);
         }
         let (program, prototypes, channels) = inputs.complete()?;
-        let (engine, fallback) = engine(&program, options.engine, explainer)?;
+        let (engine, fallback) = match compiled {
+Some(native) => (Box::new(native) as Box<dyn Engine>, None),
+None => engine(&program, options.engine, explainer)?,
+};
         let bindings = Bindings::new(program.clone(), options.seed, prototypes);
         let shuffled = (options.schedule == Schedule::Random)
             .then(|| Shuffled::new(options.seed, bindings.order_matters()));
@@ -105,13 +125,17 @@ impl Simulation {
                 options.most_waiting,
                 options.open,
             ),
-            timeline: Timeline::new(&program),
+            timeline: Timeline::new(program.nodes.iter().enumerate().map(|(id, node)| (id, node.period, node.offset))),
+sprints: Sprints::new(&program, options.is_eager),
+trial: Trial::new(if shuffled.is_some() { 1 } else { options.threads }, options.is_eager),
+parallel: None,
             feeds: Feeds::new(&program, channels, options.seed),
             pins: None,
             next_pin_change: Time::MAX,
             shuffled,
             stack_bytes: engine.stack_bytes(),
-            network: Network::new(&program, engine, bindings),
+            network: Network::new(&program, engine),
+bindings,
             fallback,
             pause: Arc::default(),
             reached: 0,
@@ -123,6 +147,15 @@ impl Simulation {
     /// Why the rewriting interpreter stands in for native code, if it does.
     pub fn fallback(&self) -> Option<&str> {
         self.fallback.as_deref()
+    }
+
+    pub(crate) fn compiled(mut self) -> Option<Native> {
+        self.network.engine.native().cloned()
+    }
+
+    /// How many are in use.
+    pub fn threads(&self) -> usize {
+        self.parallel.as_ref().map_or(1, Parallel::threads)
     }
 
     pub fn print_with(&mut self, printer: Printer) {
@@ -158,8 +191,7 @@ impl Simulation {
 
     /// Performs the releases before `horizon`, unless paused. An ending is final.
     pub fn run_until(&mut self, horizon: Time) -> Result<(), Ending> {
-        // Room for bindings, which may be the user's own code.
-        let needed = self.stack_bytes + (512 << 10);
+        let needed = self.stack_bytes + STACK_FOR_BINDINGS;
         if self.ending.is_none() {
             self.ending =
                 stacker::maybe_grow(needed, 2 * needed, || self.advance(horizon.min(LATEST))).err();
@@ -177,7 +209,13 @@ impl Simulation {
                 return Ok(());
             }
             self.change_pins(now)?;
-            self.instant(now)?;
+match self.trial.take() {
+Some(trial) => self.instant_on_trial(now, trial)?,
+None => self.instant(now)?,
+}
+if now >= self.sprints.from && self.trial.is_none() && self.parallel.is_none() && self.shuffled.is_none() && self.history.broken.is_none() {
+self.sprint(horizon)?;
+}
             if let Some(pins) = &mut self.pins {
                 self.next_pin_change = pins.next_change();
             }
@@ -209,7 +247,7 @@ impl Simulation {
     /// First the writes that are tagged `now`, then the releases.
     #[inline]
     fn instant(&mut self, now: Time) -> Result<(), Ending> {
-        let Self { program, network, history, timeline, feeds, shuffled, .. } = self;
+        let Self { program, network, bindings, history, timeline, feeds, shuffled, parallel, .. } = self;
         (history.now, network.settled) = (now, now);
         if feeds.next_instant() == now {
             feeds
@@ -217,13 +255,13 @@ impl Simulation {
                 .map_err(|cause| cause.ending(program, None, now))?;
         }
         let released = timeline.take(now);
-        for output in released.iter().flat_map(|&node| &program.nodes[node].outputs) {
-            history.land(output.channel).map_err(|cause| cause.ending(program, None, now))?;
-        }
+        history.land_all(released).map_err(|cause| cause.ending(program, None, now))?;
+        parallel.iter_mut().for_each(|parallel| parallel.begin(released, network, bindings));
         for &node in released {
-            let outcome = match shuffled {
-                None => network.apply(node, history),
-                Some(shuffled) => shuffled.release(node, network, history),
+            let outcome = match (&mut *shuffled, &mut *parallel) {
+                (Some(shuffled), _) => shuffled.release(node, network, bindings, history),
+                (_, Some(parallel)) => parallel.release(node, network, bindings, history),
+                _ => network.apply(node, bindings, history),
             };
             outcome.map_err(|cause| cause.ending(program, Some(node), now))?;
         }
@@ -267,7 +305,7 @@ fn engine(
 ) -> Result<(Box<dyn Engine>, Option<String>), Findings> {
     let mut fallback = None;
     if kind == EngineKind::Native {
-        match Native::new(program) {
+        match Native::new(program.clone()) {
             Ok(native) => return Ok((Box::new(native), None)),
             Err(why) => fallback = Some(why.to_string()),
         }

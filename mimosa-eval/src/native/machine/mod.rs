@@ -1,0 +1,177 @@
+//! The border between Rust and generated code, and the only `unsafe` on the host.
+#![allow(unsafe_code)]
+
+pub mod sprint;
+
+use std::any::Any;
+use std::sync::{Arc, OnceLock};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use cranelift_jit::JITModule;
+use mimosa_syntax::Program;
+use mimosa_syntax::program::NodeId;
+use mimosa_syntax::time::Time;
+
+use super::compile::{Compiler, Image};
+use super::translate::Compiled;
+use crate::flat::Code;
+use super::plan::Plan;
+use crate::{Engine, Fault, Host, Stop, Unavailable};
+
+/// Statuses: 0 is success, 1 a halt by the host, and the rest number the faults.
+const HALTED: u32 = 1;
+pub const FIRST_FAULT: usize = 2;
+
+#[repr(C)]
+pub struct Context<'a> {
+    /// Generated code reads this as the context's first word.
+    now: Time,
+    node: NodeId,
+    host: &'a mut dyn Host,
+    /// A panic in the host, held back because it cannot unwind through generated code.
+    panic: Option<Box<dyn Any + Send>>,
+}
+
+type Entry = unsafe extern "C" fn(*mut Context, *mut u64, *mut u64) -> u32;
+
+/// Owns the memory that entries point into.
+struct Module {
+    /// `None` only while being dropped.
+    jit: Option<JITModule>,
+    faults: Vec<Fault>,
+}
+
+// SAFETY: once finalized, the module is only asked for addresses, by the thread that made it, and
+// then freed. Its code keeps all its state behind its parameters.
+unsafe impl Sync for Module {}
+// SAFETY: as above; nothing in it belongs to a thread.
+unsafe impl Send for Module {}
+
+impl Module {
+    fn new(Image { module, faults }: Image) -> Self {
+        Self { jit: Some(module), faults }
+    }
+
+    fn entry(&self, compiled: Compiled) -> Entry {
+        let address = self.jit.as_ref().expect("it is not being dropped").get_finalized_function(compiled.id);
+        // SAFETY: every function is compiled with this signature, in the host's C convention.
+        unsafe { std::mem::transmute::<*const u8, Entry>(address) }
+    }
+
+    #[cold]
+    fn stop(&self, status: u32, context: &mut Context) -> Stop {
+        match status {
+            HALTED => context.panic.take().map_or(Stop::Halted, |panic| resume_unwind(panic)),
+            _ => Stop::Fault(self.faults[status as usize - FIRST_FAULT]),
+        }
+    }
+}
+
+impl Drop for Module {
+    fn drop(&mut self) {
+        if let Some(jit) = self.jit.take() {
+            // SAFETY: no entry is running, and the pointers to them go with its owner.
+            unsafe { jit.free_memory() }
+        }
+    }
+}
+
+struct Shared {
+    program: Arc<Program>,
+    code: Code,
+    plan: Plan,
+    module: Module,
+    /// Each node's code, and where its frame starts.
+    nodes: Vec<(Entry, usize)>,
+    workspace_words: usize,
+    stack_bytes: usize,
+    rules: OnceLock<Option<sprint::Rules>>,
+}
+
+/// The engine that runs steps as machine code. A clone shares the code, and has state of its own.
+#[derive(Clone)]
+pub struct Native {
+    shared: Arc<Shared>,
+    frames: Vec<u64>,
+}
+
+impl Native {
+    pub fn new(program: Arc<Program>) -> Result<Self, Unavailable> {
+        let code = crate::lower(&program);
+        let roots: Vec<_> = program.nodes.iter().map(|node| code.entries[node.instance]).collect();
+        let plan = Plan::new(&code, &roots)?;
+        let (image, functions) = Compiler::steps(&code, &plan)?;
+        let (module, mut frames) = (Module::new(image), vec![0; roots.iter().map(|&root| plan.layouts[root].words).sum()]);
+        let (mut nodes, mut start, mut workspace_words, mut stack_bytes) = (Vec::new(), 0, 0, 0);
+        for root in roots {
+            let compiled = functions[root].expect("the plan compiles every root");
+            nodes.push((module.entry(compiled), start));
+            plan.initialize(&code, root, &mut frames[start..]);
+            start += plan.layouts[root].words;
+            workspace_words = compiled.workspace_words.max(workspace_words);
+            stack_bytes = compiled.stack_bytes.max(stack_bytes);
+        }
+        Ok(Self { shared: Arc::new(Shared { program, code, plan, module, nodes, workspace_words, stack_bytes, rules: OnceLock::new() }), frames })
+    }
+}
+
+impl Engine for Native {
+    fn workspace_words(&self) -> usize {
+        self.shared.workspace_words
+    }
+
+    fn stack_bytes(&self) -> usize {
+        self.shared.stack_bytes
+    }
+
+    #[inline]
+    fn fire(&mut self, node: NodeId, now: Time, workspace: &mut [u64], host: &mut dyn Host) -> Result<(), Stop> {
+        assert!(workspace.len() >= self.shared.workspace_words, "the workspace is too small");
+        let (entry, start) = self.shared.nodes[node];
+        let mut context = Context { now, node, host, panic: None };
+        // SAFETY: the module is alive. The code touches only its frame, which `new` sized from the
+        // same plan, and the workspace up to the length just checked; it clamps every index.
+        let status = unsafe { entry(&mut context, self.frames[start..].as_mut_ptr(), workspace.as_mut_ptr()) };
+        if status == 0 { Ok(()) } else { Err(self.shared.module.stop(status, &mut context)) }
+    }
+
+    fn native(&mut self) -> Option<&mut Native> {
+        Some(self)
+    }
+}
+
+/// # Safety
+/// `context` is the one given to the running entry, and `words` has room for both counts.
+pub unsafe extern "C" fn ask_host(
+    context: *mut Context,
+    prototype: usize,
+    words: *mut u64,
+    argument_words: usize,
+    result_words: usize,
+) -> u32 {
+    // SAFETY: as required of the caller, which uses neither until this returns.
+    let (context, words) = unsafe {
+        (&mut *context, std::slice::from_raw_parts_mut(words, argument_words + result_words))
+    };
+    let (argument, result) = words.split_at_mut(argument_words);
+    match catch_unwind(AssertUnwindSafe(|| context.host.call(context.node, context.now, prototype, argument, result))) {
+        Ok(Ok(())) => 0,
+        Ok(Err(_)) => HALTED,
+        Err(panic) => {
+            context.panic = Some(panic);
+            HALTED
+        }
+    }
+}
+
+/// # Safety
+/// Both pointers are valid for `count` words.
+pub unsafe extern "C" fn copy_words(to: *mut u64, from: *const u64, count: usize) -> u32 {
+    // SAFETY: as required of the caller.
+    unsafe { std::ptr::copy(from, to, count) };
+    0
+}
+
+pub extern "C" fn compute(function: usize, a: u64, b: u64) -> u64 {
+    crate::flat::Math::ALL[function].apply(a, b)
+}

@@ -1,0 +1,32 @@
+//! Independent runs of one program, which is compiled once.
+
+use std::sync::Arc;
+
+use mimosa_eval::Native;
+use mimosa_syntax::{Findings, Program};
+
+use crate::stimulus::Stimulus;
+use crate::{Inputs, Options, Simulation};
+
+/// Can be shared between threads, which a [`Simulation`] cannot.
+pub struct Sweep {
+    program: Arc<Program>,
+    stimuli: Vec<Option<Stimulus>>,
+    native: Option<Native>,
+    options: Options,
+}
+
+impl Sweep {
+    /// Takes only the stimuli of `inputs`. Fails as a simulation would.
+    pub fn new(inputs: Inputs, options: Options) -> Result<Self, Findings> {
+        let (program, stimuli) = inputs.stimuli();
+        let native = Simulation::new(inputs, options)?.compiled();
+        Ok(Self { program, stimuli, native, options })
+    }
+
+    pub fn start(&self, seed: u64) -> Simulation {
+        let mut inputs = Inputs::with_stimuli(self.program.clone(), self.stimuli.clone());
+        inputs.compiled.clone_from(&self.native);
+        Simulation::new(inputs, Options { seed, threads: 1, ..self.options }).expect("the same inputs have started a simulation before")
+    }
+}

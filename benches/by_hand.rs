@@ -31,3 +31,35 @@ pub fn filters(milliseconds: u64) -> String {
     }
     output
 }
+
+pub fn ring(milliseconds: u64) -> String {
+    let ([mut a, mut b, mut c], mut output) = ([1_i64, 2, 3], String::new());
+    for n in 0..milliseconds {
+        if n % 1_000_000 == 0 {
+            writeln!(output, "{n}ms report {c}").unwrap();
+        }
+        (a, b, c) = (c, (a * 75 + 74) % 65537, b);
+    }
+    output
+}
+
+/// One pipeline after the other, so the lines are not in time order.
+pub fn wide(milliseconds: u64) -> String {
+    let mut output = String::new();
+    for &period in crate::wide::PERIODS_MS.iter().cycle().take(100) {
+        let (mut stages, mut held) = ([0_i64; 8], 0);
+        for n in 0..milliseconds.div_ceil(period) {
+            // A value leaves the source at every other release, and takes ten to arrive.
+            if n >= 10 && n % 2 == 0 {
+                held = stages.iter_mut().fold(n as i64 / 2 - 5, |x, y| {
+                    *y = (*y * 75 + x) % 65537;
+                    *y
+                });
+            }
+            if n % 10_000 == 0 {
+                writeln!(output, "{}ms report {held}", n * period).unwrap();
+            }
+        }
+    }
+    output
+}

@@ -3,13 +3,17 @@
 mod analysis;
 mod by_hand;
 mod measure;
+mod peers;
 mod pico;
 mod simulation;
 mod views;
 mod wide;
 
 const SECTIONS: &[(&str, fn())] = &[
-    ("filters", simulation::filters),
+    ("peers", peers::peers),
+    ("scale", simulation::scale),
+    ("threads", simulation::threads),
+    ("trace", simulation::trace),
     ("memory", simulation::memory),
     ("start", simulation::start),
     ("analysis", analysis::analysis),

@@ -1,18 +1,79 @@
 //! Speed, memory and start-up time of `mimosa run`.
 
-use std::hint::black_box;
+use crate::measure::{median, mimosa, saved};
+use crate::wide;
 
-use crate::by_hand;
-use crate::measure::{in_process, median, mimosa};
+pub fn scale() {
+    let [small, large] =
+        [100, 1000].map(|chains| saved(&format!("wide-{chains}.mim"), &wide::program(chains)));
+    let [few, many] =
+        [&small, &large].map(|path| median(5, || mimosa(&format!("run {path} --for 100s"))));
+    let (time, memory) =
+        (many.time.div_duration_f64(few.time), many.peak_megabytes / few.peak_megabytes);
+    println!(
+        "  1,000 nodes {:.2?} and {:.0} MB; 10,000 nodes {:.2?} and {:.0} MB",
+        few.time, few.peak_megabytes, many.time, many.peak_megabytes
+    );
+    println!("  that is {time:.1} times the time, and {memory:.1} times the memory");
+    println!(
+        "  checking and compiling 10,000 nodes: {:.0?}",
+        median(5, || mimosa(&format!("run {large} --for 0"))).time
+    );
+}
 
-pub fn filters() {
-    const MILLISECONDS: u64 = 10_000_000;
-    let ours =
-        median(5, || mimosa(&format!("run benches/workloads/filters.mim --for {MILLISECONDS}ms")));
-    let theirs = median(5, || in_process(|| by_hand::filters(black_box(MILLISECONDS))));
-    assert_eq!(ours.output, theirs.output);
-    let ratio = ours.time.div_duration_f64(theirs.time);
-    println!("  mimosa {:.2?}, by hand {:.2?}: {ratio:.2} times the time", ours.time, theirs.time);
+/// Nodes of 64 filter sections each: apart, in one pipeline, or in one loop.
+fn heavy(shape: &str) -> String {
+    let steps = include_str!("workloads/filters.mim").split("channel").next().unwrap();
+    let mut text = format!(
+        "{steps}step heavy x --> y {{ y = sixteen (sixteen (sixteen (sixteen (0.5 *. x +. saw ())))); _ = watch y }}\n"
+    );
+    for id in 0..64 {
+        let next = match shape {
+            "apart" => id,
+            "pipeline" if id == 63 => 64,
+            _ => (id + 1) % 64,
+        };
+        text += &format!(
+            "register r{next} : float = 0.0\nnode n{id} implements heavy (r{id}) --> (r{next}) every 1ms\n"
+        );
+    }
+    if shape == "pipeline" {
+        text + "register r0 : float = 0.0  node source implements saw () --> (r0) every 1ms"
+    } else {
+        text
+    }
+}
+
+pub fn threads() {
+    let heavy = ["apart", "pipeline", "loop"].map(|shape| {
+        (format!("64 heavy nodes, {shape}"), saved(&format!("{shape}.mim"), &heavy(shape)), 100)
+    });
+    let others = [("ring", 20_000), ("filters", 10_000)]
+        .map(|(name, seconds)| (name.into(), format!("benches/workloads/{name}.mim"), seconds));
+    for (name, path, seconds) in heavy.into_iter().chain(others).chain([(
+        "wide".into(),
+        saved("wide.mim", &wide::program(100)),
+        200,
+    )]) {
+        let [one, two] = [1, 2].map(|threads| {
+            median(7, || mimosa(&format!("run {path} --for {seconds}s --threads {threads}")))
+        });
+        assert_eq!(one.output, two.output);
+        println!(
+            "  {name}: {:.2?} on one thread and {:.2?} on two, {:.2} times the speed",
+            one.time,
+            two.time,
+            one.time.div_duration_f64(two.time)
+        );
+    }
+}
+
+pub fn trace() {
+    // Each millisecond has three fires, reads and writes.
+    let (path, events) = (saved("ring.json", ""), 9e6);
+    let run =
+        median(5, || mimosa(&format!("run benches/workloads/ring.mim --for 1000s --trace {path}")));
+    println!("  to a file: {:.1} million events a second", events / run.time.as_secs_f64() / 1e6);
 }
 
 pub fn memory() {

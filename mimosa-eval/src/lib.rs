@@ -36,13 +36,18 @@ pub trait Engine {
     ) -> Result<(), Stop>;
 
     /// Itself, if it is machine code.
-    fn native(&mut self) -> Option<&mut Native> { None }
+    fn native(&mut self) -> Option<&mut Native> {
+        None
+    }
 }
 
 /// Answers the calls of prototypes.
 pub trait Host {
     fn call(
-&mut self, node: NodeId, now: Time, prototype: InstanceId,
+        &mut self,
+        node: NodeId,
+        now: Time,
+        prototype: InstanceId,
         argument: &[u64],
         result: &mut [u64],
     ) -> Result<(), Halt>;

@@ -68,14 +68,30 @@ impl Queue {
         [self.length - later, later]
     }
 
-    pub(crate) fn width(&self) -> usize { self.slot_words - 1 }
+    /// Gives the tag of the value that it takes.
+    pub(crate) fn pop(&mut self, value: &mut [u64]) -> Option<Time> {
+        let (tag, words) = (self.length > 0).then(|| self.get(0))?;
+        value.copy_from_slice(words);
+        self.discard(1);
+        Some(tag)
+    }
 
-    pub(crate) fn slots(&self) -> usize { self.slots }
+    pub(crate) fn width(&self) -> usize {
+        self.slot_words - 1
+    }
 
-    pub(crate) fn storage(&mut self) -> *mut u64 { self.words.as_mut_ptr() }
+    pub(crate) fn slots(&self) -> usize {
+        self.slots
+    }
+
+    pub(crate) fn storage(&mut self) -> *mut u64 {
+        self.words.as_mut_ptr()
+    }
 
     /// Of the oldest value, and of the next one to be written. Their slots are these modulo the size.
-    pub(crate) fn positions(&self) -> (usize, usize) { (self.oldest, self.oldest + self.length) }
+    pub(crate) fn positions(&self) -> (usize, usize) {
+        (self.oldest, self.oldest + self.length)
+    }
 
     pub(crate) fn set_positions(&mut self, oldest: usize, next: usize) {
         (self.oldest, self.length) = (oldest & self.slots.wrapping_sub(1), next - oldest);

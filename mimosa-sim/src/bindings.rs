@@ -39,7 +39,14 @@ pub enum Binding {
 }
 
 pub trait Answers {
-    fn answer(&mut self, node: NodeId, now: Time, prototype: InstanceId, argument: &[u64], result: &mut [u64]) -> Result<(), Cause>;
+    fn answer(
+        &mut self,
+        node: NodeId,
+        now: Time,
+        prototype: InstanceId,
+        argument: &[u64],
+        result: &mut [u64],
+    ) -> Result<(), Cause>;
 }
 
 pub struct Bindings {
@@ -60,17 +67,33 @@ pub struct Unordered {
 
 impl Bindings {
     pub fn new(program: Arc<Program>, seed: u64, bindings: Vec<Option<Binding>>) -> Self {
-        let (ordered, stimuli): (_, Vec<_>) = bindings.into_iter().map(|binding| match binding {
-            Some(Binding::Stimulus(stimulus @ (Stimulus::Timed(_) | Stimulus::Random(_)))) => (None, Some(stimulus)),
-            other => (other, None),
-        }).unzip();
-        Self { ordered, unordered: Unordered { program, seed, stimuli: stimuli.into(), streams: FxHashMap::default() } }
+        let (ordered, stimuli): (_, Vec<_>) = bindings
+            .into_iter()
+            .map(|binding| match binding {
+                Some(Binding::Stimulus(stimulus @ (Stimulus::Timed(_) | Stimulus::Random(_)))) => {
+                    (None, Some(stimulus))
+                }
+                other => (other, None),
+            })
+            .unzip();
+        Self {
+            ordered,
+            unordered: Unordered {
+                program,
+                seed,
+                stimuli: stimuli.into(),
+                streams: FxHashMap::default(),
+            },
+        }
     }
 
     /// By instance, whether its calls are printed.
     pub fn printed(&self) -> Vec<bool> {
         let each = self.ordered.iter().zip(&self.unordered.program.instances);
-        each.map(|(binding, instance)| matches!(binding, None | Some(Binding::Host(_))) && instance.output.is_unit()).collect()
+        each.map(|(binding, instance)| {
+            matches!(binding, None | Some(Binding::Host(_))) && instance.output.is_unit()
+        })
+        .collect()
     }
 
     /// For each node, whether it can call a binding whose answers depend on the order of calls.
@@ -86,22 +109,49 @@ fn none(result: &Type) -> Option<Value> {
 }
 
 impl Answers for Bindings {
-    fn answer(&mut self, node: NodeId, now: Time, prototype: InstanceId, argument: &[u64], result: &mut [u64]) -> Result<(), Cause> {
-        let (program, refused) = (&self.unordered.program, |refusal| Cause::Refused(prototype, refusal));
+    fn answer(
+        &mut self,
+        node: NodeId,
+        now: Time,
+        prototype: InstanceId,
+        argument: &[u64],
+        result: &mut [u64],
+    ) -> Result<(), Cause> {
+        let (program, refused) =
+            (&self.unordered.program, |refusal| Cause::Refused(prototype, refusal));
         let instance = &program.instances[prototype];
-        let call = || Call { time: now, node: &program.nodes[node].name.text, node_id: node, argument: words::decode(&instance.input, argument) };
+        let call = || Call {
+            time: now,
+            node: &program.nodes[node].name.text,
+            node_id: node,
+            argument: words::decode(&instance.input, argument),
+        };
         let value = match &mut self.ordered[prototype] {
             Some(Binding::Closure(closure)) => closure(call()).map_err(refused)?,
-            Some(Binding::Host(host)) => host.borrow_mut().answer(&program.step_of(prototype).name.text, instance, call()).map_err(refused)?,
-            Some(Binding::Stimulus(Stimulus::Listed(values))) => values.pop_front().or_else(|| none(&instance.output)).ok_or(Cause::InputEnded(prototype))?,
+            Some(Binding::Host(host)) => host
+                .borrow_mut()
+                .answer(&program.step_of(prototype).name.text, instance, call())
+                .map_err(refused)?,
+            Some(Binding::Stimulus(Stimulus::Listed(values))) => values
+                .pop_front()
+                .or_else(|| none(&instance.output))
+                .ok_or(Cause::InputEnded(prototype))?,
             _ => return self.unordered.answer(node, now, prototype, argument, result),
         };
-        words::encode(&instance.output, &value, result).map_err(|_| Cause::WrongAnswer(prototype, value))
+        words::encode(&instance.output, &value, result)
+            .map_err(|_| Cause::WrongAnswer(prototype, value))
     }
 }
 
 impl Answers for Unordered {
-    fn answer(&mut self, node: NodeId, now: Time, prototype: InstanceId, _: &[u64], result: &mut [u64]) -> Result<(), Cause> {
+    fn answer(
+        &mut self,
+        node: NodeId,
+        now: Time,
+        prototype: InstanceId,
+        _: &[u64],
+        result: &mut [u64],
+    ) -> Result<(), Cause> {
         let (program, ty) = (&self.program, &self.program.instances[prototype].output);
         let value = match &self.stimuli[prototype] {
             Some(Stimulus::Timed(rows)) => {
@@ -113,7 +163,12 @@ impl Answers for Unordered {
                 newest.map(|row| rows[row].1.clone()).or_else(|| none(ty)).ok_or_else(too_early)?
             }
             Some(Stimulus::Random(range)) => {
-                let fresh = || Stream::new(self.seed, &[&program.nodes[node].name.text, &program.step_of(prototype).name.text]);
+                let fresh = || {
+                    Stream::new(
+                        self.seed,
+                        &[&program.nodes[node].name.text, &program.step_of(prototype).name.text],
+                    )
+                };
                 self.streams.entry((node, prototype)).or_insert_with(fresh).value(ty, *range)
             }
             _ => return Ok(()),

@@ -95,18 +95,40 @@ impl History {
     }
 
     pub fn loads(&self) -> Vec<Load> {
-        self.ledgers.iter().map(|&Ledger { summary, weight, .. }| Load { peak: summary.peak, peak_time: summary.peak_time, weight }).collect()
+        self.ledgers
+            .iter()
+            .map(|&Ledger { summary, weight, .. }| Load {
+                peak: summary.peak,
+                peak_time: summary.peak_time,
+                weight,
+            })
+            .collect()
     }
 
-    /// Takes over the fires and idles of a sprint that has ended with the instant `now`, and its channels.
-    pub fn catch_up(&mut self, now: Time, counts: &[[u64; 2]], loads: &[Load], queues: &[Queue]) {
+    /// Takes over the releases and fires of a sprint that has ended with the instant `now`, and its channels.
+    pub fn catch_up(
+        &mut self,
+        now: Time,
+        [releases, fires]: [&[u64]; 2],
+        loads: &[Load],
+        queues: &[Queue],
+    ) {
         (self.now, self.waiting) = (now, 0);
-        for (node, [fires, idles]) in self.nodes.iter_mut().zip(counts) {
-            *node = NodeSummary { fires: node.fires + fires, idles: node.idles + idles };
+        for ((node, releases), fires) in self.nodes.iter_mut().zip(releases).zip(fires) {
+            *node = NodeSummary { fires: node.fires + fires, idles: node.idles + releases - fires };
         }
-        for ((ledger, load), queue) in self.ledgers.iter_mut().zip(loads).zip(queues).filter(|((ledger, _), _)| ledger.weight > 0) {
+        for ((ledger, load), queue) in self
+            .ledgers
+            .iter_mut()
+            .zip(loads)
+            .zip(queues)
+            .filter(|((ledger, _), _)| ledger.weight > 0)
+        {
             let [occupancy, in_flight] = queue.count_at(now).map(|count| count as u64);
-            (ledger.summary, ledger.in_flight) = (ChannelSummary { occupancy, peak: load.peak, peak_time: load.peak_time }, in_flight);
+            (ledger.summary, ledger.in_flight) = (
+                ChannelSummary { occupancy, peak: load.peak, peak_time: load.peak_time },
+                in_flight,
+            );
             self.waiting += occupancy * ledger.weight;
         }
     }
@@ -115,7 +137,8 @@ impl History {
     #[inline]
     pub fn land_all(&mut self, released: &[NodeId]) -> Result<(), Box<Cause>> {
         for &node in released {
-            (0..self.program.nodes[node].outputs.len()).try_for_each(|port| self.land(self.program.nodes[node].outputs[port].channel))?;
+            (0..self.program.nodes[node].outputs.len())
+                .try_for_each(|port| self.land(self.program.nodes[node].outputs[port].channel))?;
         }
         Ok(())
     }

@@ -15,8 +15,8 @@ use crate::stimulus::{self, Stimulus};
 
 pub struct Inputs {
     pub(crate) explainer: Option<Explainer>,
-/// The program in its first state, if it has been compiled already.
-pub(crate) compiled: Option<Native>,
+    /// The program in its first state, if it has been compiled already.
+    pub(crate) compiled: Option<Native>,
     program: Arc<Program>,
     targets: Vec<Target>,
     /// By target: its binding, and the name of what gave it.
@@ -56,16 +56,34 @@ impl Inputs {
         });
         let mut targets: Vec<_> = prototypes.chain(channels).collect();
         targets.sort_by_key(|target| matches!(target.role, Role::Sink(_)));
-        Self { bound: targets.iter().map(|_| None).collect(), targets, program, explainer: None, compiled: None }
+        Self {
+            bound: targets.iter().map(|_| None).collect(),
+            targets,
+            program,
+            explainer: None,
+            compiled: None,
+        }
     }
 
     pub(crate) fn stimuli(&self) -> (Arc<Program>, Vec<Option<Stimulus>>) {
-        let stimuli = self.bound.iter().map(|bound| if let Some((Binding::Stimulus(stimulus), _)) = bound { Some(stimulus.clone()) } else { None });
+        let stimuli = self.bound.iter().map(|bound| {
+            if let Some((Binding::Stimulus(stimulus), _)) = bound {
+                Some(stimulus.clone())
+            } else {
+                None
+            }
+        });
         (self.program.clone(), stimuli.collect())
     }
 
     pub(crate) fn with_stimuli(program: Arc<Program>, stimuli: Vec<Option<Stimulus>>) -> Self {
-        Self { bound: stimuli.into_iter().map(|stimulus| Some((Binding::Stimulus(stimulus?), String::new()))).collect(), ..Self::new(program) }
+        Self {
+            bound: stimuli
+                .into_iter()
+                .map(|stimulus| Some((Binding::Stimulus(stimulus?), String::new())))
+                .collect(),
+            ..Self::new(program)
+        }
     }
 
     /// Those that a stimulus can be given for, which come first.

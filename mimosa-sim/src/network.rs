@@ -45,28 +45,54 @@ impl<E: Engine + ?Sized> Network<E> {
     pub fn new(program: &Program, engine: Box<E>) -> Self {
         let queues = program.channels.iter().map(|channel| {
             let writer = channel.writer.map(|writer| &program.nodes[writer]);
-            Queue::new(channel.ty.width(), writer.map_or(Time::MAX, |node| node.offset + node.period))
+            Queue::new(
+                channel.ty.width(),
+                writer.map_or(Time::MAX, |node| node.offset + node.period),
+            )
         });
         let nodes = program.nodes.iter().map(|node| {
             let [inputs, outputs] = Link::all(program, node);
             Node { release: node.offset, period: node.period, inputs, outputs }
         });
-        let (roles, workspace) = (program.channels.iter().map(Role::of).collect(), vec![0; engine.workspace_words()]);
-        Self { nodes: nodes.collect(), queues: queues.collect(), roles, engine, workspace, settled: 0 }
+        let (roles, workspace) =
+            (program.channels.iter().map(Role::of).collect(), vec![0; engine.workspace_words()]);
+        Self {
+            nodes: nodes.collect(),
+            queues: queues.collect(),
+            roles,
+            engine,
+            workspace,
+            settled: 0,
+        }
     }
 
     /// A copy for another thread, if the engine can be copied.
     pub fn fork(&mut self) -> Option<Network<Native>> {
         let engine = Box::new(self.engine.native()?.clone());
-        Some(Network { nodes: self.nodes.clone(), queues: self.queues.clone(), roles: self.roles.clone(), engine, workspace: self.workspace.clone(), settled: self.settled })
+        Some(Network {
+            nodes: self.nodes.clone(),
+            queues: self.queues.clone(),
+            roles: self.roles.clone(),
+            engine,
+            workspace: self.workspace.clone(),
+            settled: self.settled,
+        })
     }
 
     /// Stops keeping the values that none of the `chosen` nodes reads.
     pub fn keep_only_inputs_of(&mut self, chosen: impl Fn(NodeId) -> bool) {
         self.roles.fill(Role::Loose);
-        let inputs = self.nodes.iter().enumerate().filter(|&(id, _)| chosen(id)).flat_map(|(_, node)| &node.inputs);
+        let inputs = self
+            .nodes
+            .iter()
+            .enumerate()
+            .filter(|&(id, _)| chosen(id))
+            .flat_map(|(_, node)| &node.inputs);
         inputs.for_each(|input| self.roles[input.channel] = input.role);
-        self.nodes.iter_mut().flat_map(|node| &mut node.outputs).for_each(|output| output.role = self.roles[output.channel]);
+        self.nodes
+            .iter_mut()
+            .flat_map(|node| &mut node.outputs)
+            .for_each(|output| output.role = self.roles[output.channel]);
     }
 
     /// Takes over what a release did in another copy of the network.
@@ -76,9 +102,16 @@ impl<E: Engine + ?Sized> Network<E> {
         self.pass(id, 1);
     }
 
-    /// Takes note of so many releases of each node, whose effects are in the queues already.
-    pub fn catch_up(&mut self, releases: impl Iterator<Item = u64>) {
-        releases.enumerate().for_each(|(id, count)| self.pass(id, count));
+    /// Takes note of the releases up to that of `last` at `now`, whose effects are in the queues
+    /// already. Gives how many each node has had.
+    pub fn catch_up(&mut self, now: Time, last: NodeId) -> Vec<u64> {
+        let each = (0..self.nodes.len()).map(|id| {
+            let Node { release, period, .. } = self.nodes[id];
+            let count = (now + u64::from(id <= last)).saturating_sub(release).div_ceil(period);
+            self.pass(id, count);
+            count
+        });
+        each.collect()
     }
 
     #[inline]
@@ -106,7 +139,12 @@ impl<E: Engine + ?Sized> Network<E> {
 
     /// Applies the fire rule or the idle rule to an enabled node.
     #[inline]
-    pub fn apply(&mut self, id: NodeId, bindings: &mut impl Answers, witness: &mut impl Witness) -> Result<(), Box<Cause>> {
+    pub fn apply(
+        &mut self,
+        id: NodeId,
+        bindings: &mut impl Answers,
+        witness: &mut impl Witness,
+    ) -> Result<(), Box<Cause>> {
         debug_assert!(self.is_enabled(id));
         let node = &self.nodes[id];
         let blocks = |input: &&Link| {
@@ -117,12 +155,17 @@ impl<E: Engine + ?Sized> Network<E> {
         } else {
             self.fire(id, bindings, witness)?;
         }
-self.pass(id, 1);
+        self.pass(id, 1);
         Ok(())
     }
 
     #[inline]
-    fn fire(&mut self, id: NodeId, bindings: &mut impl Answers, witness: &mut impl Witness) -> Result<(), Box<Cause>> {
+    fn fire(
+        &mut self,
+        id: NodeId,
+        bindings: &mut impl Answers,
+        witness: &mut impl Witness,
+    ) -> Result<(), Box<Cause>> {
         let Self { nodes, queues, engine, workspace, settled, .. } = self;
         let (node, now) = (&nodes[id], nodes[id].release);
         witness.fire(id);
@@ -188,7 +231,10 @@ struct Caller<'a, A, W> {
 
 impl<A: Answers, W: Witness> Host for Caller<'_, A, W> {
     fn call(
-&mut self, node: NodeId, now: Time, prototype: InstanceId,
+        &mut self,
+        node: NodeId,
+        now: Time,
+        prototype: InstanceId,
         argument: &[u64],
         result: &mut [u64],
     ) -> Result<(), Halt> {

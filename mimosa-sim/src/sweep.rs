@@ -27,6 +27,7 @@ impl Sweep {
     pub fn start(&self, seed: u64) -> Simulation {
         let mut inputs = Inputs::with_stimuli(self.program.clone(), self.stimuli.clone());
         inputs.compiled.clone_from(&self.native);
-        Simulation::new(inputs, Options { seed, threads: 1, ..self.options }).expect("the same inputs have started a simulation before")
+        Simulation::new(inputs, Options { seed, threads: 1, ..self.options })
+            .expect("the same inputs have started a simulation before")
     }
 }

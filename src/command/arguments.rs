@@ -161,7 +161,9 @@ pub struct Analyze {
 }
 
 fn seed_range(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
-    let ends = text.split_once("..").and_then(|(first, last)| Some(first.trim().parse().ok()?..=last.trim_start_matches('=').trim().parse().ok()?));
+    let ends = text.split_once("..").and_then(|(first, last)| {
+        Some(first.trim().parse().ok()?..=last.trim_start_matches('=').trim().parse().ok()?)
+    });
     ends.filter(|seeds| !seeds.is_empty()).ok_or("give the first and the last seed, as in `1..100`")
 }
 

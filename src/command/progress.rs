@@ -19,14 +19,16 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(horizon: Time, verb: &'static str, is_quiet: bool) -> Self {
-let mut progress = Self::counting(horizon, is_quiet);
-progress.verb = Some(verb);
-progress
-}
+        let mut progress = Self::counting(horizon, is_quiet);
+        progress.verb = Some(verb);
+        progress
+    }
 
-pub fn counting(horizon: u64, is_quiet: bool) -> Self {
+    pub fn counting(horizon: u64, is_quiet: bool) -> Self {
         Self {
-            horizon, verb: None, start: (!is_quiet && io::stderr().is_terminal()).then(Instant::now),
+            horizon,
+            verb: None,
+            start: (!is_quiet && io::stderr().is_terminal()).then(Instant::now),
             bar: None,
         }
     }
@@ -43,7 +45,9 @@ pub fn counting(horizon: u64, is_quiet: bool) -> Self {
             bar.reset_eta();
             bar
         });
-        bar.set_message(self.verb.map_or(format!("{reached} runs"), |verb| format!("{:.1?} {verb}", Duration::from_nanos(reached))));
+        bar.set_message(self.verb.map_or(format!("{reached} runs"), |verb| {
+            format!("{:.1?} {verb}", Duration::from_nanos(reached))
+        }));
         bar.set_position(reached);
     }
 

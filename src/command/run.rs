@@ -21,12 +21,19 @@ pub fn run(arguments: &Run) -> Outcome {
     let program = load::program(&arguments.file, arguments.open)?;
     let mut inputs = load::inputs(&program, &arguments.inputs)?;
     if let Some(seeds) = arguments.seeds.clone() {
-        let (sweep, horizon) = (Sweep::new(inputs, options(arguments))?, arguments.horizon.unwrap_or(DEFAULT_HORIZON));
+        let (sweep, horizon) =
+            (Sweep::new(inputs, options(arguments))?, arguments.horizon.unwrap_or(DEFAULT_HORIZON));
         note_default_horizon(arguments);
         if !arguments.inputs.iter().any(|input| input.contains("random")) {
             console::warning("no input is `random`, so every seed gives the same run");
         }
-        return seeds::sweep(&sweep, seeds, horizon, arguments.threads.map(usize::from), arguments.quiet);
+        return seeds::sweep(
+            &sweep,
+            seeds,
+            horizon,
+            arguments.threads.map(usize::from),
+            arguments.quiet,
+        );
     }
     let pins = arguments
         .board
@@ -65,7 +72,7 @@ pub fn run(arguments: &Run) -> Outcome {
         let file = outputs::create(path, input_files(arguments))?;
         simulation.trace_to(Box::new(file)).map_err(|cause| outputs::unwritable(path, &cause))?;
     }
-note_default_horizon(arguments);
+    note_default_horizon(arguments);
     let started = Instant::now();
     let ending = pacer.run(&mut simulation).err();
     let written = simulation.finish(pacer.was_interrupted() || ending.is_some());
@@ -131,8 +138,8 @@ fn options(arguments: &Run) -> Options {
         seed: arguments.seed,
         most_waiting: arguments.max_waiting,
         open: arguments.open,
-threads: arguments.threads.map_or(1, usize::from),
-is_eager: false,
+        threads: arguments.threads.map_or(1, usize::from),
+        is_eager: false,
     }
 }
 

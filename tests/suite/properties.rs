@@ -61,8 +61,8 @@ pub fn observe(program: &Arc<Program>, options: Options, values: &str, stops: &[
     simulation
         .print_with(Box::new(move |time, name, value| writeln!(out, "{time} {name} {value}")));
     if !options.is_eager || options.threads > 1 {
-simulation.trace_to(Box::new(trace.clone())).unwrap();
-}
+        simulation.trace_to(Box::new(trace.clone())).unwrap();
+    }
     let fault = match stops.iter().try_for_each(|&stop| simulation.run_until(stop)) {
         Err(Ending::Fault(fault)) => Some(fault.findings.to_string()),
         _ => None,
@@ -124,9 +124,23 @@ fn compiled_rules_equal_rewriting() {
     let mut overfull = [0, 0];
     for seed in seeds(600) {
         let (text, program) = generated(seed, seed as u32 % 3);
-        let options = Options { seed, most_waiting: if seed % 4 == 0 { 24 } else { 1 << 20 }, ..Options::default() };
-        let defined = observe(&program, Options { engine: EngineKind::Rewrite, ..options }, values(seed), &[3 * HORIZON]);
-        let compiled = observe(&program, Options { is_eager: true, ..options }, values(seed), &[seed % 50 * MS, 3 * HORIZON]);
+        let options = Options {
+            seed,
+            most_waiting: if seed % 4 == 0 { 24 } else { 1 << 20 },
+            ..Options::default()
+        };
+        let defined = observe(
+            &program,
+            Options { engine: EngineKind::Rewrite, ..options },
+            values(seed),
+            &[3 * HORIZON],
+        );
+        let compiled = observe(
+            &program,
+            Options { is_eager: true, ..options },
+            values(seed),
+            &[seed % 50 * MS, 3 * HORIZON],
+        );
         for (count, limit) in overfull.iter_mut().zip(["its capacity", "than the limit"]) {
             *count += u64::from(defined.fault.as_ref().is_some_and(|fault| fault.contains(limit)));
         }
@@ -139,8 +153,14 @@ fn compiled_rules_equal_rewriting() {
 fn threads_give_the_history_of_one() {
     for seed in seeds(400) {
         let (text, program) = generated(seed, seed as u32 % 2);
-        let options = Options { seed, threads: 2 + seed as usize % 3, is_eager: true, ..Options::default() };
-        assert_same(&by_rewriting(&program, seed), &observe(&program, options, values(seed), &[9 * MS, HORIZON]), seed, &text);
+        let options =
+            Options { seed, threads: 2 + seed as usize % 3, is_eager: true, ..Options::default() };
+        assert_same(
+            &by_rewriting(&program, seed),
+            &observe(&program, options, values(seed), &[9 * MS, HORIZON]),
+            seed,
+            &text,
+        );
     }
 }
 

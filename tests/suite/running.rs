@@ -155,10 +155,14 @@ fn usage_is_explained() {
 #[test]
 fn threads_share_a_ring_of_nodes_and_keep_its_results() {
     let ring: String = (0..6).map(|id| format!("channel c{id} : int = {{ {id} }}  node n{id} implements f (c{id}) --> (c{}) every {}ms\n", (id + 1) % 6, 1 + id % 2)).collect();
-    let program = crate::properties::checked(&format!("step f x --> y {{ y = x * 3 + (0 -> pre y) }}\n{ring}")).unwrap();
+    let program = crate::properties::checked(&format!(
+        "step f x --> y {{ y = x * 3 + (0 -> pre y) }}\n{ring}"
+    ))
+    .unwrap();
     let [one, three] = [1, 3].map(|threads| {
         let options = mimosa_sim::Options { threads, is_eager: true, ..Default::default() };
-        let mut simulation = mimosa_sim::Simulation::new(mimosa_sim::Inputs::new(program.clone()), options).unwrap();
+        let mut simulation =
+            mimosa_sim::Simulation::new(mimosa_sim::Inputs::new(program.clone()), options).unwrap();
         simulation.run_until(2_000_000_000).unwrap();
         assert_eq!(simulation.threads(), threads);
         simulation.summary()
@@ -168,13 +172,23 @@ fn threads_share_a_ring_of_nodes_and_keep_its_results() {
 
 #[test]
 fn a_sweep_reports_the_seeds_that_fault_and_how_to_replay_them() {
-    let scratch = Scratch::with("step die () --> (_ : int)  step roll () --> () { assert die () != 6 }  node roll implements roll () --> () every 1ms");
-    let run = |seeds: &str| scratch.mimosa(&format!("run p.mim --input 'die=random(1,6)' {seeds} --for 4ms"));
+    let scratch = Scratch::with(
+        "step die () --> (_ : int)  step roll () --> () { assert die () != 6 }  node roll implements roll () --> () every 1ms",
+    );
+    let run = |seeds: &str| {
+        scratch.mimosa(&format!("run p.mim --input 'die=random(1,6)' {seeds} --for 4ms"))
+    };
     let out = run("--seeds 3..22").says(3, &[]).out;
-    let faulty: Vec<_> = (3..=22).filter(|seed| run(&format!("--seed {seed}")).status == 3).collect();
-    assert!(out.ends_with(&format!("\n{} of 20 seeds ended in a fault, from 3 to 22\n", faulty.len())) && (3..17).contains(&faulty.len()), "{out}");
+    let faulty: Vec<_> =
+        (3..=22).filter(|seed| run(&format!("--seed {seed}")).status == 3).collect();
+    assert!(
+        out.ends_with(&format!("\n{} of 20 seeds ended in a fault, from 3 to 22\n", faulty.len()))
+            && (3..17).contains(&faulty.len()),
+        "{out}"
+    );
     for (seed, [report, command]) in faulty.iter().zip(Vec::from_iter(out.lines()).as_chunks().0) {
-        let message = report.strip_prefix(&format!("seed {seed}: ")).unwrap().split(" (").next().unwrap();
+        let message =
+            report.strip_prefix(&format!("seed {seed}: ")).unwrap().split(" (").next().unwrap();
         scratch.mimosa(command.trim().strip_prefix("mimosa ").unwrap()).says(3, &[message]);
     }
     assert_eq!(run("--seeds=3..22 --threads 1").out.lines().count(), out.lines().count());

@@ -9,7 +9,8 @@ use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::Module;
 
 use super::plan::Plan;
-use super::translate::{Compiled, Needs, Shape, Translator};
+use super::shape::Shape;
+use super::translate::{Compiled, Needs, Translator};
 use crate::flat::{Code, FunctionId};
 use crate::{Fault, Unavailable};
 
@@ -17,6 +18,7 @@ use crate::{Fault, Unavailable};
 const MOST_WORKSPACE_WORDS: usize = 1 << 27;
 /// In statements.
 const LARGEST_RULES: usize = 2_000_000;
+const LARGEST_DISPATCHER: usize = 1500;
 
 /// Executable code. Only a [`Compiler`] makes one, and `machine` trusts the sizes that come with it.
 pub struct Image {
@@ -39,47 +41,97 @@ pub struct Compiler<'a> {
 
 impl<'a> Compiler<'a> {
     /// The functions that the plan asks for.
-    pub fn steps(code: &'a Code, plan: &'a Plan) -> Result<(Image, Vec<Option<Compiled>>), Unavailable> {
+    pub fn steps(
+        code: &'a Code,
+        plan: &'a Plan,
+    ) -> Result<(Image, Vec<Option<Compiled>>), Unavailable> {
         let mut compiler = Self::new(code, plan, 0, |function| plan.is_compiled[function])?;
         compiler.image.module.finalize_definitions().map_err(unavailable)?;
         Ok((compiler.image, compiler.functions))
     }
 
-    /// A rule for each shape.
-    pub fn rules(code: &'a Code, plan: &'a Plan, shapes: &[Shape]) -> Result<(Image, Vec<Compiled>), Unavailable> {
-        let size = shapes.iter().map(|shape| plan.sizes[shape.function] + 16 * (1 + shape.links[0].len() + shape.links[1].len())).sum();
+    /// The dispatcher, with the rules of the first shapes inside it; and functions for the rest.
+    pub fn rules(
+        code: &'a Code,
+        plan: &'a Plan,
+        shapes: &[Shape],
+    ) -> Result<(Image, Compiled, Vec<Compiled>), Unavailable> {
+        let totals = shapes.iter().scan(0, |total, shape| {
+            *total +=
+                plan.sizes[shape.function] + 24 * (1 + shape.ports[0].len() + shape.ports[1].len());
+            Some(*total)
+        });
+        let (size, (inside, outside)) = (
+            totals.clone().last().unwrap_or(0),
+            shapes.split_at(totals.take_while(|&total| total <= LARGEST_DISPATCHER).count()),
+        );
         if size > LARGEST_RULES {
             return Err(Unavailable("the rules are too large to compile quickly".into()));
         }
         let mut is_called = vec![false; code.functions.len()];
-        code.functions.iter().flat_map(|function| &function.frames).for_each(|&callee| is_called[callee] = !plan.is_inlined[callee]);
+        code.functions
+            .iter()
+            .flat_map(|function| &function.frames)
+            .for_each(|&callee| is_called[callee] = !plan.is_inlined[callee]);
         let mut compiler = Self::new(code, plan, size, |function| is_called[function])?;
-        let rules = shapes.iter().map(|shape| compiler.add(|translator| translator.rule(shape))).collect::<Result<_, _>>()?;
+        let rules = outside
+            .iter()
+            .map(|shape| compiler.add(|translator| translator.rule_function(shape)))
+            .collect::<Result<_, _>>()?;
+        let dispatcher = compiler.add(|translator| translator.dispatcher(inside))?;
         compiler.image.module.finalize_definitions().map_err(unavailable)?;
-        Ok((compiler.image, rules))
+        Ok((compiler.image, dispatcher, rules))
     }
 
-    fn new(code: &'a Code, plan: &'a Plan, more_statements: usize, is_wanted: impl Fn(FunctionId) -> bool) -> Result<Self, Unavailable> {
+    fn new(
+        code: &'a Code,
+        plan: &'a Plan,
+        more_statements: usize,
+        is_wanted: impl Fn(FunctionId) -> bool,
+    ) -> Result<Self, Unavailable> {
         let module = new_module(plan.sizes.iter().sum::<usize>() + more_statements)?;
         let (context, scratch) = (module.make_context(), FunctionBuilderContext::new());
-        let mut compiler = Self { code, plan, image: Image { module, faults: Vec::new() }, functions: Vec::new(), context, scratch };
+        let mut compiler = Self {
+            code,
+            plan,
+            image: Image { module, faults: Vec::new() },
+            functions: Vec::new(),
+            context,
+            scratch,
+        };
         for function in 0..code.functions.len() {
-            let compiled = is_wanted(function).then(|| compiler.add(|translator| translator.function(function))).transpose()?;
+            let compiled = is_wanted(function)
+                .then(|| compiler.add(|translator| translator.function(function)))
+                .transpose()?;
             compiler.functions.push(compiled);
         }
         Ok(compiler)
     }
 
-    fn add(&mut self, translate: impl FnOnce(Translator) -> Needs) -> Result<Compiled, Unavailable> {
-        let Self { code, plan, image: Image { module, faults }, functions, context, scratch } = self;
+    fn add(
+        &mut self,
+        translate: impl FnOnce(Translator) -> Needs,
+    ) -> Result<Compiled, Unavailable> {
+        let Self { code, plan, image: Image { module, faults }, functions, context, scratch } =
+            self;
         let mut signature = module.make_signature();
         signature.params = vec![AbiParam::new(I64); 3];
         signature.returns = vec![AbiParam::new(I32)];
         context.func.signature = signature.clone();
         let builder = FunctionBuilder::new(&mut context.func, scratch);
-        let Needs { workspace_words, callee_stack_bytes } = translate(Translator { code, plan, compiled: functions, faults, module, builder, needs: Needs::default() });
+        let Needs { workspace_words, callee_stack_bytes } = translate(Translator {
+            code,
+            plan,
+            compiled: functions,
+            faults,
+            module,
+            builder,
+            needs: Needs::default(),
+        });
         if workspace_words > MOST_WORKSPACE_WORDS {
-            return Err(Unavailable("the program's intermediate values are too large for native code".into()));
+            return Err(Unavailable(
+                "the program's intermediate values are too large for native code".into(),
+            ));
         }
         // At worst, every value is spilled to a slot of its own.
         let stack_bytes = callee_stack_bytes + 256 + 16 * context.func.dfg.num_values();

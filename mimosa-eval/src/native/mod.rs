@@ -4,7 +4,8 @@ mod compile;
 mod machine;
 mod plan;
 mod scalars;
+mod shape;
 mod translate;
 
 pub use machine::Native;
-pub use machine::sprint::Load;
+pub use machine::channels::Load;

@@ -17,7 +17,7 @@ use crate::{Fault, Host, Stop};
 
 pub struct Firing<'a> {
     pub program: &'a Program,
-pub node: NodeId,
+    pub node: NodeId,
     pub now: Time,
     pub host: &'a mut dyn Host,
     /// Where the node's own step, the first to be applied, is to be explained.
@@ -241,7 +241,9 @@ impl Firing<'_> {
         let instance = &self.program.instances[prototype.instance];
         let (mut asked, mut answer) = (Vec::new(), vec![0; instance.output.width()]);
         words::append(&instance.input, argument, &mut asked).expect(TYPED);
-        self.host.call(self.node, self.now, prototype.instance, &asked, &mut answer).map_err(|_| Stop::Halted)?;
+        self.host
+            .call(self.node, self.now, prototype.instance, &asked, &mut answer)
+            .map_err(|_| Stop::Halted)?;
         Ok(words::decode(&instance.output, &answer))
     }
 }

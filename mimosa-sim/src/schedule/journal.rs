@@ -40,7 +40,11 @@ impl Journal {
         self.failure.is_some()
     }
 
-    pub fn record(&mut self, node: NodeId, release: impl FnOnce(&mut Self) -> Result<(), Box<Cause>>) -> Entry<'_> {
+    pub fn record(
+        &mut self,
+        node: NodeId,
+        release: impl FnOnce(&mut Self) -> Result<(), Box<Cause>>,
+    ) -> Entry<'_> {
         if self.taken > self.len() {
             self.words.drain(..std::mem::take(&mut self.taken));
         }
@@ -84,13 +88,17 @@ impl<'a> Entry<'a> {
     }
 
     pub fn writes(self) -> impl Iterator<Item = (ChannelId, &'a [u64])> {
-        self.effects().filter(|&(kind, _)| kind == WRITE).map(|(_, words)| (words[0] as ChannelId, &words[1..]))
+        self.effects()
+            .filter(|&(kind, _)| kind == WRITE)
+            .map(|(_, words)| (words[0] as ChannelId, &words[1..]))
     }
 
     pub fn tell(self, witness: &mut impl Witness) {
         for (kind, words) in self.effects() {
             match kind {
-                IDLE => witness.idle(self.node(), words.iter().map(|&channel| channel as ChannelId)),
+                IDLE => {
+                    witness.idle(self.node(), words.iter().map(|&channel| channel as ChannelId))
+                }
                 FIRE => witness.fire(self.node()),
                 READ => witness.read(words[0] as ChannelId, words[1], &words[2..]),
                 WRITE => witness.write(words[0] as ChannelId, &words[1..]),

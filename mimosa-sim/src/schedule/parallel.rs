@@ -53,56 +53,101 @@ pub struct Parallel {
 
 impl Post {
     fn forward(&mut self, entry: Entry) {
-        self.audiences[entry.node()].iter().for_each(|&part| self.outboxes[part - 1].pending.copy(entry));
+        self.audiences[entry.node()]
+            .iter()
+            .for_each(|&part| self.outboxes[part - 1].pending.copy(entry));
     }
 
     /// A part that has stopped at a fault needs nothing more.
     fn flush(&mut self) {
-        self.outboxes.iter_mut().filter(|outbox| !outbox.pending.is_empty()).for_each(|outbox| _ = outbox.sender.send(std::mem::take(&mut outbox.pending)));
+        self.outboxes
+            .iter_mut()
+            .filter(|outbox| !outbox.pending.is_empty())
+            .for_each(|outbox| _ = outbox.sender.send(std::mem::take(&mut outbox.pending)));
     }
 }
 
 impl Parallel {
     /// To be called between two instants. Gives `None`, and changes nothing, if there can be no threads.
-    pub fn start(program: &Arc<Program>, network: &mut Network, bindings: &Bindings, Partition { owners, count, .. }: Partition, is_pinned: Vec<bool>) -> Option<Self> {
+    pub fn start(
+        program: &Arc<Program>,
+        network: &mut Network,
+        bindings: &Bindings,
+        Partition { owners, count, .. }: Partition,
+        is_pinned: Vec<bool>,
+    ) -> Option<Self> {
         let (mut parts, mut outboxes) = (Vec::new(), Vec::new());
         for part in 1..count {
             let own = (0..owners.len()).filter(|&node| owners[node] == part);
-            let timeline = Timeline::new(own.map(|node| (node, program.nodes[node].period, network.next_release(node))));
-            let ((sender, inbox), (out, journals)) = (crossbeam_channel::unbounded(), crossbeam_channel::bounded(JOURNALS_WAITING));
-            let mut worker = Worker { network: network.fork()?, bindings: bindings.unordered.clone(), timeline, inbox, out, journal: Journal::default() };
+            let timeline = Timeline::new(
+                own.map(|node| (node, program.nodes[node].period, network.next_release(node))),
+            );
+            let ((sender, inbox), (out, journals)) =
+                (crossbeam_channel::unbounded(), crossbeam_channel::bounded(JOURNALS_WAITING));
+            let mut worker = Worker {
+                network: network.fork()?,
+                bindings: bindings.unordered.clone(),
+                timeline,
+                inbox,
+                out,
+                journal: Journal::default(),
+            };
             worker.network.keep_only_inputs_of(|node| owners[node] == part);
-            let thread = std::thread::Builder::new().name(format!("part {part}")).stack_size(worker.network.engine.stack_bytes() + (16 << 20));
+            let thread = std::thread::Builder::new()
+                .name(format!("part {part}"))
+                .stack_size(worker.network.engine.stack_bytes() + (16 << 20));
             thread.spawn(move || worker.run()).ok()?;
             parts.push(Part { journals, current: Journal::default() });
             outboxes.push(Outbox { sender, pending: Journal::default() });
         }
         network.keep_only_inputs_of(|node| owners[node] == 0);
         let audiences = program.nodes.iter().zip(&owners).map(|(node, &own)| {
-            let readers = node.outputs.iter().flat_map(|port| &program.channels[port.channel].readers);
-            std::collections::BTreeSet::from_iter(readers.map(|&reader| owners[reader]).filter(|&part| part != 0 && part != own)).into_iter().collect()
+            let readers =
+                node.outputs.iter().flat_map(|port| &program.channels[port.channel].readers);
+            std::collections::BTreeSet::from_iter(
+                readers.map(|&reader| owners[reader]).filter(|&part| part != 0 && part != own),
+            )
+            .into_iter()
+            .collect()
         });
         let post = Post { audiences: audiences.collect(), outboxes };
-        Some(Self { owners, is_pinned, ahead: Journal::default(), in_turn: Journal::default(), parts, post })
+        Some(Self {
+            owners,
+            is_pinned,
+            ahead: Journal::default(),
+            in_turn: Journal::default(),
+            parts,
+            post,
+        })
     }
 
     pub fn threads(&self) -> usize {
-1 + self.parts.len()
-}
+        1 + self.parts.len()
+    }
 
     /// Does the main thread's share of an instant first, so that it does not wait for the others in vain.
     pub fn begin(&mut self, released: &[NodeId], network: &mut Network, bindings: &mut Bindings) {
         self.post.flush();
-        for &node in released.iter().filter(|&&node| self.owners[node] == 0 && !self.is_pinned[node]) {
+        for &node in
+            released.iter().filter(|&&node| self.owners[node] == 0 && !self.is_pinned[node])
+        {
             if !self.ahead.has_failed() {
-                self.post.forward(self.ahead.record(node, |journal| network.apply(node, bindings, journal)));
+                self.post.forward(
+                    self.ahead.record(node, |journal| network.apply(node, bindings, journal)),
+                );
             }
         }
         self.post.flush();
     }
 
     /// Tells the next release of `node`, the earliest of all.
-    pub fn release(&mut self, node: NodeId, network: &mut Network, bindings: &mut Bindings, witness: &mut impl Witness) -> Result<(), Box<Cause>> {
+    pub fn release(
+        &mut self,
+        node: NodeId,
+        network: &mut Network,
+        bindings: &mut Bindings,
+        witness: &mut impl Witness,
+    ) -> Result<(), Box<Cause>> {
         let (owner, post) = (self.owners[node], &mut self.post);
         let journal = match owner.checked_sub(1).map(|index| &mut self.parts[index]) {
             Some(Part { journals, current }) => {
@@ -113,7 +158,9 @@ impl Parallel {
                 current
             }
             None if self.is_pinned[node] => {
-                post.forward(self.in_turn.record(node, |journal| network.apply(node, bindings, journal)));
+                post.forward(
+                    self.in_turn.record(node, |journal| network.apply(node, bindings, journal)),
+                );
                 &mut self.in_turn
             }
             None => &mut self.ahead,
@@ -141,7 +188,9 @@ impl Worker {
     /// Ends at a fault, or when the main thread has gone.
     fn run(mut self) -> Option<()> {
         let Self { network, bindings, timeline, inbox, out, journal } = &mut self;
-        let send = |journal: &mut Journal| if journal.is_empty() { Some(()) } else { out.send(std::mem::take(journal)).ok() };
+        let send = |journal: &mut Journal| {
+            if journal.is_empty() { Some(()) } else { out.send(std::mem::take(journal)).ok() }
+        };
         let mirror = |network: &mut Network<Native>, mut news: Journal| {
             while let Some((entry, _)) = news.take() {
                 network.mirror(entry.node(), entry.writes());

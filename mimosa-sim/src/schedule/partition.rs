@@ -20,27 +20,39 @@ pub struct Partition {
 }
 
 fn connections(program: &Program) -> impl Iterator<Item = (NodeId, NodeId)> {
-    program.channels.iter().flat_map(|channel| channel.readers.iter().filter_map(|&reader| Some((channel.writer?, reader))))
+    program.channels.iter().flat_map(|channel| {
+        channel.readers.iter().filter_map(|&reader| Some((channel.writer?, reader)))
+    })
 }
 
 impl Partition {
     /// `is_pinned` says which nodes must stay on the main thread.
     pub fn new(program: &Program, count: usize, is_pinned: &[bool]) -> Self {
         let rate = |node: NodeId| 1.0 / program.nodes[node].period as f64;
-        let work = |node: NodeId| rate(node) * (1 + program.instances[program.nodes[node].instance].operations) as f64;
+        let work = |node: NodeId| {
+            rate(node) * (1 + program.instances[program.nodes[node].instance].operations) as f64
+        };
         let (all, mut components) = (0..program.nodes.len(), UnionFind::new(program.nodes.len()));
         connections(program).for_each(|(writer, reader)| _ = components.union(writer, reader));
 
         // The main thread takes the nodes that are declared last. They tend to be downstream, where it holds nobody up.
         let mut order: Vec<_> = all.clone().rev().filter(|&node| !is_pinned[node]).collect();
         order.sort_by_key(|&node| components.find_mut(node));
-        let (total, mut owners, mut loads) = (all.clone().map(work).sum::<f64>(), vec![0; program.nodes.len()], vec![0.0]);
+        let (total, mut owners, mut loads) =
+            (all.clone().map(work).sum::<f64>(), vec![0; program.nodes.len()], vec![0.0]);
         loads[0] = all.clone().filter(|&node| is_pinned[node]).map(work).sum();
         let mut done = loads[0];
         for component in order.chunk_by(|&a, &b| components.equiv(a, b)) {
             for (index, &node) in component.iter().enumerate() {
-                let slack = if index == 0 { -SLACK.min(0.5 * component.iter().copied().map(work).sum::<f64>() / total) } else { SLACK };
-                if loads.len() < count && done > 0.0 && done / total >= loads.len() as f64 / count as f64 + slack {
+                let slack = if index == 0 {
+                    -SLACK.min(0.5 * component.iter().copied().map(work).sum::<f64>() / total)
+                } else {
+                    SLACK
+                };
+                if loads.len() < count
+                    && done > 0.0
+                    && done / total >= loads.len() as f64 / count as f64 + slack
+                {
                     loads.push(0.0);
                 }
                 owners[node] = loads.len() - 1;
@@ -52,7 +64,8 @@ impl Partition {
             count: loads.len(),
             largest_share: loads.into_iter().fold(0.0, f64::max) / total,
             mean_operations: total / all.map(rate).sum::<f64>(),
-            is_in_lockstep: connections(program).any(|(writer, reader)| owners[reader] != 0 && owners[reader] != owners[writer]),
+            is_in_lockstep: connections(program)
+                .any(|(writer, reader)| owners[reader] != 0 && owners[reader] != owners[writer]),
             owners,
         }
     }

@@ -3,7 +3,6 @@
 //! Nodes run ahead of the timeline. What they do is kept, and told to the history only when the
 //! timeline gets there, so nothing beyond the end of a run is ever seen.
 
-
 use mimosa_syntax::program::NodeId;
 
 use super::journal::Journal;
@@ -34,17 +33,21 @@ impl Shuffled {
     pub fn release(
         &mut self,
         due: NodeId,
-        network: &mut Network, bindings: &mut Bindings,
+        network: &mut Network,
+        bindings: &mut Bindings,
         witness: &mut impl Witness,
     ) -> Result<(), Box<Cause>> {
         loop {
-if let Some((entry, outcome)) = self.ahead[due].take() { entry.tell(witness); return outcome; }
+            if let Some((entry, outcome)) = self.ahead[due].take() {
+                entry.tell(witness);
+                return outcome;
+            }
             let node = match self.choices.up_to(TRIES) {
                 0 => due,
                 _ => self.choices.up_to(self.ahead.len() as u64 - 1) as NodeId,
             };
             if node == due || self.may_run_ahead(node, network) {
-self.ahead[node].record(node, |journal| network.apply(node, bindings, journal));
+                self.ahead[node].record(node, |journal| network.apply(node, bindings, journal));
             }
         }
     }

@@ -22,6 +22,9 @@ struct Group {
 /// Each group's next release.
 type Upcoming = BinaryHeap<Reverse<(Time, usize)>>;
 
+/// For each instant of a hyperperiod: its nodes, and the time to the next.
+type Table = Vec<(Range<usize>, Time)>;
+
 pub struct Timeline {
     groups: Vec<Group>,
     upcoming: Upcoming,
@@ -31,8 +34,7 @@ pub struct Timeline {
     due: Vec<usize>,
     /// The nodes of the instant in hand, or those of every kind of instant in the table.
     nodes: Vec<NodeId>,
-    /// For each instant of a hyperperiod: its nodes, and the time to the next.
-    table: Vec<(Range<usize>, Time)>,
+    table: Table,
     row: usize,
     next: Time,
 }
@@ -40,7 +42,8 @@ pub struct Timeline {
 impl Timeline {
     /// From each node with its period and its next release.
     pub fn new(nodes: impl Iterator<Item = (NodeId, Time, Time)>) -> Self {
-        let (mut groups, mut upcoming, mut known) = (Vec::new(), Upcoming::new(), FxHashMap::default());
+        let (mut groups, mut upcoming, mut known) =
+            (Vec::new(), Upcoming::new(), FxHashMap::default());
         for (id, period, first) in nodes {
             let group = *known.entry((period, first)).or_insert_with(|| {
                 upcoming.push(Reverse((first, groups.len())));
@@ -49,8 +52,19 @@ impl Timeline {
             });
             groups[group].nodes.push(id);
         }
-        let (regular_from, next) = (known.into_keys().map(|(_, first)| first).max().unwrap_or(0), earliest(&upcoming));
-        Self { groups, upcoming, regular_from, instants: 0, due: Vec::new(), nodes: Vec::new(), table: Vec::new(), row: 0, next }
+        let (regular_from, next) =
+            (known.into_keys().map(|(_, first)| first).max().unwrap_or(0), earliest(&upcoming));
+        Self {
+            groups,
+            upcoming,
+            regular_from,
+            instants: 0,
+            due: Vec::new(),
+            nodes: Vec::new(),
+            table: Vec::new(),
+            row: 0,
+            next,
+        }
     }
 
     #[inline]
@@ -71,8 +85,19 @@ impl Timeline {
             }
         }
         let (nodes, gap) = self.table[self.row].clone();
-        (self.next, self.row) = (now + gap, if self.row + 1 == self.table.len() { 0 } else { self.row + 1 });
+        (self.next, self.row) =
+            (now + gap, if self.row + 1 == self.table.len() { 0 } else { self.row + 1 });
         &self.nodes[nodes]
+    }
+
+    /// The instants of a hyperperiod, the nodes that they refer to, and the number of the next.
+    pub fn table(&self) -> Option<(&Table, &[NodeId], usize)> {
+        (!self.table.is_empty()).then_some((&self.table, &self.nodes, self.row))
+    }
+
+    /// Goes on from another instant of the table.
+    pub fn skip_to(&mut self, (row, time): (usize, Time)) {
+        (self.row, self.next) = (row, time);
     }
 
     fn take_from_heap(&mut self) -> &[NodeId] {
@@ -89,13 +114,26 @@ impl Timeline {
     /// Fails if the table would be large.
     #[cold]
     fn tabulate(&mut self) -> Option<()> {
-        let hyperperiod = self.groups.iter().try_fold(1, |length: Time, group| length.checked_mul(group.period / gcd(length, group.period)))?;
-        let end = self.next.checked_add(hyperperiod).filter(|&end| end < mimosa_syntax::time::LATEST)?;
-        let most = MOST_ENTRIES_FOR_A_NODE * self.groups.iter().map(|group| group.nodes.len()).sum::<usize>();
-        let (mut upcoming, mut table, mut nodes, mut known) = (self.upcoming.clone(), Vec::new(), Vec::new(), FxHashMap::<Vec<_>, Range<_>>::default());
-        while let now = earliest(&upcoming) && now < end {
+        let hyperperiod = self.groups.iter().try_fold(1, |length: Time, group| {
+            length.checked_mul(group.period / gcd(length, group.period))
+        })?;
+        let end =
+            self.next.checked_add(hyperperiod).filter(|&end| end < mimosa_syntax::time::LATEST)?;
+        let most = MOST_ENTRIES_FOR_A_NODE
+            * self.groups.iter().map(|group| group.nodes.len()).sum::<usize>();
+        let (mut upcoming, mut table, mut nodes, mut known) = (
+            self.upcoming.clone(),
+            Vec::new(),
+            Vec::new(),
+            FxHashMap::<Vec<_>, Range<_>>::default(),
+        );
+        while let now = earliest(&upcoming)
+            && now < end
+        {
             take_groups(&mut upcoming, &self.groups, &mut self.due);
-            let range = known.entry(self.due.clone()).or_insert_with(|| merge(&self.groups, &self.due, &mut nodes));
+            let range = known
+                .entry(self.due.clone())
+                .or_insert_with(|| merge(&self.groups, &self.due, &mut nodes));
             table.push((range.clone(), earliest(&upcoming) - now));
             if table.len() > MOST_INSTANTS_IN_TABLE || nodes.len() > most {
                 return None;
@@ -136,10 +174,14 @@ mod tests {
 
     #[test]
     fn the_table_gives_the_releases_that_the_periods_do() {
-        for nodes in [vec![(6, 0), (4, 1), (6, 0), (10, 95)], vec![(997, 0), (1009, 3), (1013, 0)]] {
-            let mut timeline = Timeline::new(nodes.iter().zip(0..).map(|(&(period, offset), id)| (id, period, offset)));
+        for nodes in [vec![(6, 0), (4, 1), (6, 0), (10, 95)], vec![(997, 0), (1009, 3), (1013, 0)]]
+        {
+            let mut timeline = Timeline::new(
+                nodes.iter().zip(0..).map(|(&(period, offset), id)| (id, period, offset)),
+            );
             for now in 0..30_000 {
-                let due = (0..nodes.len()).filter(|&id| now >= nodes[id].1 && (now - nodes[id].1) % nodes[id].0 == 0);
+                let due = (0..nodes.len())
+                    .filter(|&id| now >= nodes[id].1 && (now - nodes[id].1) % nodes[id].0 == 0);
                 assert_eq!(timeline.take(now), Vec::from_iter(due));
             }
             assert_eq!(timeline.table.is_empty(), nodes.len() == 3);

@@ -17,7 +17,6 @@ use mimosa_trace::PinLevel;
 
 use self::sprint::Sprints;
 use self::trial::Trial;
-use crate::schedule::parallel::Parallel;
 use crate::bindings::{Bindings, Refusal};
 use crate::ending::{Cause, Ending};
 use crate::feeds::Feeds;
@@ -25,6 +24,7 @@ use crate::history::{History, Printer};
 use crate::inputs::Inputs;
 use crate::network::Network;
 use crate::recorder::Recorder;
+use crate::schedule::parallel::Parallel;
 use crate::schedule::shuffled::Shuffled;
 use crate::schedule::timeline::Timeline;
 use crate::summary::Summary;
@@ -68,7 +68,15 @@ impl Options {
 impl Default for Options {
     fn default() -> Self {
         let (engine, schedule, seed, open) = Default::default();
-        Self { engine, schedule, seed, most_waiting: Self::MOST_WAITING, open, threads: 1, is_eager: false }
+        Self {
+            engine,
+            schedule,
+            seed,
+            most_waiting: Self::MOST_WAITING,
+            open,
+            threads: 1,
+            is_eager: false,
+        }
     }
 }
 
@@ -85,10 +93,10 @@ pub type PinChange = (u8, PinLevel);
 pub struct Simulation {
     program: Arc<Program>,
     network: Network,
-bindings: Bindings,
-sprints: Sprints,
-trial: Option<Trial>,
-parallel: Option<Parallel>,
+    bindings: Bindings,
+    sprints: Sprints,
+    trial: Option<Trial>,
+    parallel: Option<Parallel>,
     history: History,
     timeline: Timeline,
     feeds: Feeds,
@@ -112,9 +120,9 @@ impl Simulation {
         }
         let (program, prototypes, channels) = inputs.complete()?;
         let (engine, fallback) = match compiled {
-Some(native) => (Box::new(native) as Box<dyn Engine>, None),
-None => engine(&program, options.engine, explainer)?,
-};
+            Some(native) => (Box::new(native) as Box<dyn Engine>, None),
+            None => engine(&program, options.engine, explainer)?,
+        };
         let bindings = Bindings::new(program.clone(), options.seed, prototypes);
         let shuffled = (options.schedule == Schedule::Random)
             .then(|| Shuffled::new(options.seed, bindings.order_matters()));
@@ -125,17 +133,22 @@ None => engine(&program, options.engine, explainer)?,
                 options.most_waiting,
                 options.open,
             ),
-            timeline: Timeline::new(program.nodes.iter().enumerate().map(|(id, node)| (id, node.period, node.offset))),
-sprints: Sprints::new(&program, options.is_eager),
-trial: Trial::new(if shuffled.is_some() { 1 } else { options.threads }, options.is_eager),
-parallel: None,
+            timeline: Timeline::new(
+                program.nodes.iter().enumerate().map(|(id, node)| (id, node.period, node.offset)),
+            ),
+            sprints: Sprints::new(&program, options.is_eager),
+            trial: Trial::new(
+                if shuffled.is_some() { 1 } else { options.threads },
+                options.is_eager,
+            ),
+            parallel: None,
             feeds: Feeds::new(&program, channels, options.seed),
             pins: None,
             next_pin_change: Time::MAX,
             shuffled,
             stack_bytes: engine.stack_bytes(),
             network: Network::new(&program, engine),
-bindings,
+            bindings,
             fallback,
             pause: Arc::default(),
             reached: 0,
@@ -209,13 +222,18 @@ bindings,
                 return Ok(());
             }
             self.change_pins(now)?;
-match self.trial.take() {
-Some(trial) => self.instant_on_trial(now, trial)?,
-None => self.instant(now)?,
-}
-if now >= self.sprints.from && self.trial.is_none() && self.parallel.is_none() && self.shuffled.is_none() && self.history.broken.is_none() {
-self.sprint(horizon)?;
-}
+            match self.trial.take() {
+                Some(trial) => self.instant_on_trial(now, trial)?,
+                None => self.instant(now)?,
+            }
+            if now >= self.sprints.from
+                && self.trial.is_none()
+                && self.parallel.is_none()
+                && self.shuffled.is_none()
+                && self.history.broken.is_none()
+            {
+                self.sprint(horizon)?;
+            }
             if let Some(pins) = &mut self.pins {
                 self.next_pin_change = pins.next_change();
             }
@@ -247,7 +265,9 @@ self.sprint(horizon)?;
     /// First the writes that are tagged `now`, then the releases.
     #[inline]
     fn instant(&mut self, now: Time) -> Result<(), Ending> {
-        let Self { program, network, bindings, history, timeline, feeds, shuffled, parallel, .. } = self;
+        let Self {
+            program, network, bindings, history, timeline, feeds, shuffled, parallel, ..
+        } = self;
         (history.now, network.settled) = (now, now);
         if feeds.next_instant() == now {
             feeds

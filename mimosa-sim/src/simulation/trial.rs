@@ -39,18 +39,36 @@ impl Simulation {
             self.trial = Some(trial);
             return Ok(());
         }
-        let is_fed = |node: &mimosa_syntax::program::Node| node.inputs.iter().any(|port| self.program.channels[port.channel].writer.is_none());
-        let is_pinned: Vec<_> = self.bindings.order_matters().into_iter().zip(&self.program.nodes).map(|(is_ordered, node)| is_ordered || is_fed(node)).collect();
+        let is_fed = |node: &mimosa_syntax::program::Node| {
+            node.inputs.iter().any(|port| self.program.channels[port.channel].writer.is_none())
+        };
+        let is_pinned: Vec<_> = self
+            .bindings
+            .order_matters()
+            .into_iter()
+            .zip(&self.program.nodes)
+            .map(|(is_ordered, node)| is_ordered || is_fed(node))
+            .collect();
         let partition = Partition::new(&self.program, trial.threads, &is_pinned);
         let releases: u64 = self.summary().nodes.iter().map(|node| node.fires + node.idles).sum();
         let pays = partition.largest_share <= LARGEST_SHARE
             && partition.mean_operations >= LEAST_OPERATIONS
             && trial.spent >= LEAST_RELEASE.mul_f64(releases as f64)
-            && (!partition.is_in_lockstep || trial.spent >= LEAST_INSTANT_IN_LOCKSTEP * trial.instants);
+            && (!partition.is_in_lockstep
+                || trial.spent >= LEAST_INSTANT_IN_LOCKSTEP * trial.instants);
         if (pays || trial.is_eager) && partition.count > 1 {
-            self.parallel = Parallel::start(&self.program, &mut self.network, &self.bindings, partition, is_pinned);
+            self.parallel = Parallel::start(
+                &self.program,
+                &mut self.network,
+                &self.bindings,
+                partition,
+                is_pinned,
+            );
         }
-        tracing::info!("running on {}", mimosa_syntax::text::counted(self.threads() as u64, "thread"));
+        tracing::info!(
+            "running on {}",
+            mimosa_syntax::text::counted(self.threads() as u64, "thread")
+        );
         Ok(())
     }
 }

@@ -138,7 +138,15 @@ impl Maker<'_> {
         let [input, output] = key.1.clone();
         self.known.insert(key, self.instances.len());
         self.costs.push(cost);
-        self.instances.push(Instance { step: id, input, output, types, callees, expanded_size, operations: cost.operations });
+        self.instances.push(Instance {
+            step: id,
+            input,
+            output,
+            types,
+            callees,
+            expanded_size,
+            operations: cost.operations,
+        });
         Ok(self.instances.len() - 1)
     }
 

@@ -1,11 +1,13 @@
 //! The border between Rust and generated code, and the only `unsafe` on the host.
 #![allow(unsafe_code)]
 
+pub mod channels;
+mod rules;
 pub mod sprint;
 
 use std::any::Any;
-use std::sync::{Arc, OnceLock};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::{Arc, Mutex};
 
 use cranelift_jit::JITModule;
 use mimosa_syntax::Program;
@@ -13,9 +15,9 @@ use mimosa_syntax::program::NodeId;
 use mimosa_syntax::time::Time;
 
 use super::compile::{Compiler, Image};
+use super::plan::Plan;
 use super::translate::Compiled;
 use crate::flat::Code;
-use super::plan::Plan;
 use crate::{Engine, Fault, Host, Stop, Unavailable};
 
 /// Statuses: 0 is success, 1 a halt by the host, and the rest number the faults.
@@ -24,9 +26,11 @@ pub const FIRST_FAULT: usize = 2;
 
 #[repr(C)]
 pub struct Context<'a> {
-    /// Generated code reads this as the context's first word.
+    /// Generated code knows these as the context's first three words.
     now: Time,
     node: NodeId,
+    /// A sprint begins no instant from this time on.
+    limit: Time,
     host: &'a mut dyn Host,
     /// A panic in the host, held back because it cannot unwind through generated code.
     panic: Option<Box<dyn Any + Send>>,
@@ -53,7 +57,8 @@ impl Module {
     }
 
     fn entry(&self, compiled: Compiled) -> Entry {
-        let address = self.jit.as_ref().expect("it is not being dropped").get_finalized_function(compiled.id);
+        let address =
+            self.jit.as_ref().expect("it is not being dropped").get_finalized_function(compiled.id);
         // SAFETY: every function is compiled with this signature, in the host's C convention.
         unsafe { std::mem::transmute::<*const u8, Entry>(address) }
     }
@@ -85,7 +90,7 @@ struct Shared {
     nodes: Vec<(Entry, usize)>,
     workspace_words: usize,
     stack_bytes: usize,
-    rules: OnceLock<Option<sprint::Rules>>,
+    rules: Mutex<Vec<Arc<rules::Rules>>>,
 }
 
 /// The engine that runs steps as machine code. A clone shares the code, and has state of its own.
@@ -101,7 +106,8 @@ impl Native {
         let roots: Vec<_> = program.nodes.iter().map(|node| code.entries[node.instance]).collect();
         let plan = Plan::new(&code, &roots)?;
         let (image, functions) = Compiler::steps(&code, &plan)?;
-        let (module, mut frames) = (Module::new(image), vec![0; roots.iter().map(|&root| plan.layouts[root].words).sum()]);
+        let (module, mut frames) =
+            (Module::new(image), vec![0; roots.iter().map(|&root| plan.layouts[root].words).sum()]);
         let (mut nodes, mut start, mut workspace_words, mut stack_bytes) = (Vec::new(), 0, 0, 0);
         for root in roots {
             let compiled = functions[root].expect("the plan compiles every root");
@@ -111,7 +117,19 @@ impl Native {
             workspace_words = compiled.workspace_words.max(workspace_words);
             stack_bytes = compiled.stack_bytes.max(stack_bytes);
         }
-        Ok(Self { shared: Arc::new(Shared { program, code, plan, module, nodes, workspace_words, stack_bytes, rules: OnceLock::new() }), frames })
+        Ok(Self {
+            shared: Arc::new(Shared {
+                program,
+                code,
+                plan,
+                module,
+                nodes,
+                workspace_words,
+                stack_bytes,
+                rules: Mutex::default(),
+            }),
+            frames,
+        })
     }
 }
 
@@ -125,13 +143,21 @@ impl Engine for Native {
     }
 
     #[inline]
-    fn fire(&mut self, node: NodeId, now: Time, workspace: &mut [u64], host: &mut dyn Host) -> Result<(), Stop> {
+    fn fire(
+        &mut self,
+        node: NodeId,
+        now: Time,
+        workspace: &mut [u64],
+        host: &mut dyn Host,
+    ) -> Result<(), Stop> {
         assert!(workspace.len() >= self.shared.workspace_words, "the workspace is too small");
         let (entry, start) = self.shared.nodes[node];
-        let mut context = Context { now, node, host, panic: None };
+        let mut context = Context { now, node, limit: 0, host, panic: None };
         // SAFETY: the module is alive. The code touches only its frame, which `new` sized from the
         // same plan, and the workspace up to the length just checked; it clamps every index.
-        let status = unsafe { entry(&mut context, self.frames[start..].as_mut_ptr(), workspace.as_mut_ptr()) };
+        let status = unsafe {
+            entry(&mut context, self.frames[start..].as_mut_ptr(), workspace.as_mut_ptr())
+        };
         if status == 0 { Ok(()) } else { Err(self.shared.module.stop(status, &mut context)) }
     }
 
@@ -154,7 +180,9 @@ pub unsafe extern "C" fn ask_host(
         (&mut *context, std::slice::from_raw_parts_mut(words, argument_words + result_words))
     };
     let (argument, result) = words.split_at_mut(argument_words);
-    match catch_unwind(AssertUnwindSafe(|| context.host.call(context.node, context.now, prototype, argument, result))) {
+    match catch_unwind(AssertUnwindSafe(|| {
+        context.host.call(context.node, context.now, prototype, argument, result)
+    })) {
         Ok(Ok(())) => 0,
         Ok(Err(_)) => HALTED,
         Err(panic) => {

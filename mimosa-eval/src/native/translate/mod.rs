@@ -3,6 +3,8 @@
 //! Every compiled function is `fn(context, frame, workspace) -> status`. Its workspace holds its
 //! argument, then its result, then its arrays, then the workspace of whatever it calls.
 
+mod dispatch;
+mod queues;
 mod rules;
 
 use std::cell::OnceCell;
@@ -14,7 +16,6 @@ use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
 use mimosa_syntax::deeper;
 
-pub use self::rules::Shape;
 use super::machine::{self, FIRST_FAULT};
 use super::plan::Plan;
 use super::scalars;
@@ -92,7 +93,7 @@ struct Activation<'a> {
 
 impl<'a> Translator<'a> {
     pub fn function(mut self, id: FunctionId) -> Needs {
-let [context, frame, workspace] = self.begin();
+        let [context, frame, workspace] = self.begin();
         let function = &self.code.functions[id];
         let kinds = function.parameters.iter().map(|&parameter| function.variables[parameter].kind);
         let (arguments, results_at) = self.load_all(kinds, Place(workspace, 0));
@@ -265,22 +266,31 @@ let [context, frame, workspace] = self.begin();
                 (self.call_rust(machine::ask_host as *const (), &parameters, I32), results_at)
             }
         };
+        self.pass_on(status);
+        self.load_all(kinds, results_at).0
+    }
+
+    /// Returns a callee's status, unless it is success.
+    fn pass_on(&mut self, status: Value) {
         let [stopped, finished] = [(); 2].map(|()| self.builder.create_block());
         self.builder.set_cold_block(stopped);
         self.builder.ins().brif(status, stopped, &[], finished, &[]);
         self.enter(stopped);
         self.builder.ins().return_(&[status]);
         self.enter(finished);
-        self.load_all(kinds, results_at).0
     }
 
     /// Calls a function of `machine` that takes words.
     fn call_rust(&mut self, function: *const (), arguments: &[Value], result: ir::Type) -> Value {
+        let address = self.builder.ins().iconst(I64, function as i64);
+        self.call_address(address, arguments, result)
+    }
+
+    fn call_address(&mut self, address: Value, arguments: &[Value], result: ir::Type) -> Value {
         let mut signature = self.module.make_signature();
         signature.params = vec![AbiParam::new(I64); arguments.len()];
         signature.returns = vec![AbiParam::new(result)];
         let signature = self.builder.import_signature(signature);
-        let address = self.builder.ins().iconst(I64, function as i64);
         let call = self.builder.ins().call_indirect(signature, address, arguments);
         self.builder.inst_results(call)[0]
     }

@@ -13,7 +13,11 @@ pub struct Measured {
 }
 
 pub fn mimosa(arguments: &str) -> Measured {
-    once(Command::new(env!("CARGO_BIN_EXE_mimosa")).args(shlex::split(arguments).unwrap()))
+    once(
+        Command::new(env!("CARGO_BIN_EXE_mimosa"))
+            .args(shlex::split(arguments).unwrap())
+            .stderr(Stdio::null()),
+    )
 }
 
 pub fn once(command: &mut Command) -> Measured {

@@ -16,17 +16,17 @@ pub fn scale() {
     );
     println!("  that is {time:.1} times the time, and {memory:.1} times the memory");
     println!(
-        "  checking and compiling 10,000 nodes: {:.0?}",
-        median(5, || mimosa(&format!("run {large} --for 0"))).time
+        "  checking and compiling 10,000 nodes, and their first second: {:.0?}",
+        median(5, || mimosa(&format!("run {large} --for 1s"))).time
     );
 }
 
-/// Nodes of 64 filter sections each: apart, in one pipeline, or in one loop.
-fn heavy(shape: &str) -> String {
+/// 64 nodes of `sections` filter sections each: apart, in one pipeline, or in one loop.
+fn heavy(shape: &str, sections: usize) -> String {
     let steps = include_str!("workloads/filters.mim").split("channel").next().unwrap();
-    let mut text = format!(
-        "{steps}step heavy x --> y {{ y = sixteen (sixteen (sixteen (sixteen (0.5 *. x +. saw ())))); _ = watch y }}\n"
-    );
+    let filtered = (0..sections / 16)
+        .fold("0.5 *. x +. saw ()".to_owned(), |inner, _| format!("sixteen ({inner})"));
+    let mut text = format!("{steps}step heavy x --> y {{ y = {filtered}; _ = watch y }}\n");
     for id in 0..64 {
         let next = match shape {
             "apart" => id,
@@ -45,18 +45,22 @@ fn heavy(shape: &str) -> String {
 }
 
 pub fn threads() {
-    let heavy = ["apart", "pipeline", "loop"].map(|shape| {
-        (format!("64 heavy nodes, {shape}"), saved(&format!("{shape}.mim"), &heavy(shape)), 100)
+    let heavy = [(256, 25), (64, 100)].into_iter().flat_map(|(sections, seconds)| {
+        ["apart", "pipeline", "loop"].map(|shape| {
+            (
+                format!("64 nodes of {sections} sections, {shape}"),
+                saved(&format!("{shape}-{sections}.mim"), &heavy(shape, sections)),
+                seconds,
+            )
+        })
     });
     let others = [("ring", 20_000), ("filters", 10_000)]
         .map(|(name, seconds)| (name.into(), format!("benches/workloads/{name}.mim"), seconds));
-    for (name, path, seconds) in heavy.into_iter().chain(others).chain([(
-        "wide".into(),
-        saved("wide.mim", &wide::program(100)),
-        200,
-    )]) {
+    for (name, path, seconds) in
+        heavy.chain(others).chain([("wide".into(), saved("wide.mim", &wide::program(100)), 200)])
+    {
         let [one, two] = [1, 2].map(|threads| {
-            median(7, || mimosa(&format!("run {path} --for {seconds}s --threads {threads}")))
+            median(5, || mimosa(&format!("run {path} --for {seconds}s --threads {threads}")))
         });
         assert_eq!(one.output, two.output);
         println!(

@@ -11,15 +11,34 @@ const FIRE: u64 = 1;
 const READ: u64 = 2;
 const CALL: u64 = 3;
 const WRITE: u64 = 4;
+const RELEASE: u64 = 5;
 
-/// Each release is its length and its node, and then its effects. An effect is its kind, its length
-/// and its words.
+/// A release is one word with its node, and then its effects. An effect is one word with its channel
+/// or prototype, and then its values. They are packed because each word must cross between cores.
 #[derive(Default)]
 pub struct Journal {
     words: Vec<u64>,
     taken: usize,
     /// Of the last release. Nothing is recorded after it.
     failure: Option<Box<Cause>>,
+}
+
+/// The word that starts a release or an effect.
+struct Head {
+    kind: u64,
+    id: usize,
+    /// Of what follows.
+    length: usize,
+}
+
+impl Head {
+    fn pack(self) -> u64 {
+        (self.length as u64) << 32 | (self.id as u64) << 3 | self.kind
+    }
+
+    fn unpack(word: u64) -> Self {
+        Self { kind: word & 7, id: (word as u32 >> 3) as usize, length: (word >> 32) as usize }
+    }
 }
 
 /// One release.
@@ -30,6 +49,14 @@ impl Journal {
     /// The words that are still to be taken.
     pub fn len(&self) -> usize {
         self.words.len() - self.taken
+    }
+
+    /// Takes all of it, and leaves room for as much again.
+    pub fn split_off(&mut self) -> Self {
+        std::mem::replace(
+            self,
+            Self { words: Vec::with_capacity(self.words.len()), ..Self::default() },
+        )
     }
 
     pub fn is_empty(&self) -> bool {
@@ -49,9 +76,7 @@ impl Journal {
             self.words.drain(..std::mem::take(&mut self.taken));
         }
         let start = self.words.len();
-        self.words.extend([0, node as u64]);
-        self.failure = release(self).err();
-        self.words[start] = (self.words.len() - start) as u64;
+        self.enclose(RELEASE, node, |journal| journal.failure = release(journal).err());
         Entry(&self.words[start..])
     }
 
@@ -61,50 +86,57 @@ impl Journal {
 
     /// The oldest release, and how it ended.
     pub fn take(&mut self) -> Option<(Entry<'_>, Result<(), Box<Cause>>)> {
-        let (start, length) = (self.taken, *self.words.get(self.taken)? as usize);
-        self.taken += length;
+        let start = self.taken;
+        self.taken += 1 + Head::unpack(*self.words.get(start)?).length;
         let failure = self.failure.take_if(|_| self.taken == self.words.len());
         Some((Entry(&self.words[start..self.taken]), failure.map_or(Ok(()), Err)))
     }
 
     #[inline]
-    fn note(&mut self, kind: u64, head: &[u64], rest: [&[u64]; 2]) {
-        self.words.extend([kind, (head.len() + rest[0].len() + rest[1].len()) as u64]);
-        self.words.extend(head.iter().chain(rest[0]).chain(rest[1]));
+    fn enclose(&mut self, kind: u64, id: usize, fill: impl FnOnce(&mut Self)) {
+        let start = self.words.len();
+        self.words.push(0);
+        fill(self);
+        self.words[start] = Head { kind, id, length: self.words.len() - start - 1 }.pack();
+    }
+
+    #[inline]
+    fn note<const N: usize>(&mut self, kind: u64, id: usize, parts: [&[u64]; N]) {
+        self.enclose(kind, id, |journal| {
+            parts.into_iter().flatten().for_each(|&word| journal.words.push(word))
+        });
     }
 }
 
 impl<'a> Entry<'a> {
     pub fn node(self) -> NodeId {
-        self.0[1] as NodeId
+        Head::unpack(self.0[0]).id
     }
 
-    fn effects(self) -> impl Iterator<Item = (u64, &'a [u64])> {
-        let mut rest = &self.0[2..];
+    fn effects(self) -> impl Iterator<Item = (u64, usize, &'a [u64])> {
+        let mut rest = &self.0[1..];
         std::iter::from_fn(move || {
-            let head = rest.split_off(..2)?;
-            Some((head[0], rest.split_off(..head[1] as usize)?))
+            let Head { kind, id, length } = Head::unpack(*rest.split_off_first()?);
+            Some((kind, id, rest.split_off(..length)?))
         })
     }
 
     pub fn writes(self) -> impl Iterator<Item = (ChannelId, &'a [u64])> {
         self.effects()
-            .filter(|&(kind, _)| kind == WRITE)
-            .map(|(_, words)| (words[0] as ChannelId, &words[1..]))
+            .filter(|&(kind, ..)| kind == WRITE)
+            .map(|(_, channel, value)| (channel, value))
     }
 
     pub fn tell(self, witness: &mut impl Witness) {
-        for (kind, words) in self.effects() {
+        for (kind, id, words) in self.effects() {
             match kind {
-                IDLE => {
-                    witness.idle(self.node(), words.iter().map(|&channel| channel as ChannelId))
-                }
-                FIRE => witness.fire(self.node()),
-                READ => witness.read(words[0] as ChannelId, words[1], &words[2..]),
-                WRITE => witness.write(words[0] as ChannelId, &words[1..]),
+                IDLE => witness.idle(id, words.iter().map(|&channel| channel as ChannelId)),
+                FIRE => witness.fire(id),
+                READ => witness.read(id, words[0], &words[1..]),
+                WRITE => witness.write(id, words),
                 _ => {
-                    let (argument, result) = words[2..].split_at(words[1] as usize);
-                    witness.call(self.node(), words[0] as InstanceId, argument, result);
+                    let (argument, result) = words[1..].split_at(words[0] as usize);
+                    witness.call(self.node(), id, argument, result);
                 }
             }
         }
@@ -112,25 +144,25 @@ impl<'a> Entry<'a> {
 }
 
 impl Witness for Journal {
-    fn idle(&mut self, _: NodeId, waiting: impl Iterator<Item = ChannelId>) {
-        let start = self.words.len();
-        self.words.extend([IDLE, 0].into_iter().chain(waiting.map(|channel| channel as u64)));
-        self.words[start + 1] = (self.words.len() - start - 2) as u64;
+    fn idle(&mut self, node: NodeId, waiting: impl Iterator<Item = ChannelId>) {
+        self.enclose(IDLE, node, |journal| {
+            journal.words.extend(waiting.map(|channel| channel as u64))
+        });
     }
 
-    fn fire(&mut self, _: NodeId) {
-        self.note(FIRE, &[], [&[], &[]]);
+    fn fire(&mut self, node: NodeId) {
+        self.note(FIRE, node, []);
     }
 
     fn read(&mut self, channel: ChannelId, tag: Time, value: &[u64]) {
-        self.note(READ, &[channel as u64, tag], [value, &[]]);
+        self.note(READ, channel, [&[tag], value]);
     }
 
     fn call(&mut self, _: NodeId, prototype: InstanceId, argument: &[u64], result: &[u64]) {
-        self.note(CALL, &[prototype as u64, argument.len() as u64], [argument, result]);
+        self.note(CALL, prototype, [&[argument.len() as u64], argument, result]);
     }
 
     fn write(&mut self, channel: ChannelId, value: &[u64]) {
-        self.note(WRITE, &[channel as u64], [value, &[]]);
+        self.note(WRITE, channel, [value]);
     }
 }

@@ -5,6 +5,7 @@
 //! order, and passes them on to the parts that need them.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender};
 use mimosa_eval::{Engine, Native};
@@ -22,6 +23,19 @@ use crate::network::{Network, Witness};
 /// With the few journals that may wait, this bounds how far a part gets ahead.
 const JOURNAL_WORDS: usize = 1 << 13;
 const JOURNALS_WAITING: usize = 4;
+
+/// Slow nodes would take too long to fill a journal.
+const LONGEST_SILENCE: Duration = Duration::from_millis(1);
+/// Waking a thread takes about this long, so a shorter wait is better spent awake.
+const WAKING: Duration = Duration::from_micros(100);
+
+fn receive(journals: &Receiver<Journal>) -> Option<Journal> {
+    let start = Instant::now();
+    while journals.is_empty() && start.elapsed() < WAKING {
+        std::thread::yield_now();
+    }
+    journals.recv().ok()
+}
 
 struct Part {
     journals: Receiver<Journal>,
@@ -63,7 +77,7 @@ impl Post {
         self.outboxes
             .iter_mut()
             .filter(|outbox| !outbox.pending.is_empty())
-            .for_each(|outbox| _ = outbox.sender.send(std::mem::take(&mut outbox.pending)));
+            .for_each(|outbox| _ = outbox.sender.send(outbox.pending.split_off()));
     }
 }
 
@@ -73,7 +87,7 @@ impl Parallel {
         program: &Arc<Program>,
         network: &mut Network,
         bindings: &Bindings,
-        Partition { owners, count, .. }: Partition,
+        Partition { owners, count, is_in_lockstep, .. }: Partition,
         is_pinned: Vec<bool>,
     ) -> Option<Self> {
         let (mut parts, mut outboxes) = (Vec::new(), Vec::new());
@@ -91,6 +105,7 @@ impl Parallel {
                 inbox,
                 out,
                 journal: Journal::default(),
+                is_awaited: is_in_lockstep,
             };
             worker.network.keep_only_inputs_of(|node| owners[node] == part);
             let thread = std::thread::Builder::new()
@@ -153,7 +168,7 @@ impl Parallel {
             Some(Part { journals, current }) => {
                 if current.is_empty() {
                     post.flush();
-                    *current = journals.recv().expect("a part goes on until it has sent a fault");
+                    *current = receive(journals).expect("a part goes on until it has sent a fault");
                 }
                 current
             }
@@ -182,35 +197,39 @@ struct Worker {
     inbox: Receiver<Journal>,
     out: Sender<Journal>,
     journal: Journal,
+    /// Whether other parts cannot go on without each of its instants.
+    is_awaited: bool,
 }
 
 impl Worker {
     /// Ends at a fault, or when the main thread has gone.
     fn run(mut self) -> Option<()> {
-        let Self { network, bindings, timeline, inbox, out, journal } = &mut self;
+        let Self { network, bindings, timeline, inbox, out, journal, is_awaited } = &mut self;
         let send = |journal: &mut Journal| {
-            if journal.is_empty() { Some(()) } else { out.send(std::mem::take(journal)).ok() }
+            if journal.is_empty() { Some(()) } else { out.send(journal.split_off()).ok() }
         };
         let mirror = |network: &mut Network<Native>, mut news: Journal| {
             while let Some((entry, _)) = news.take() {
                 network.mirror(entry.node(), entry.writes());
             }
         };
+        let mut sent = Instant::now();
         while let now @ ..LATEST = timeline.next_instant() {
             network.settled = now;
             inbox.try_iter().for_each(|news| mirror(network, news));
             for &node in timeline.take(now) {
                 while !network.is_enabled(node) {
                     send(journal)?;
-                    mirror(network, inbox.recv().ok()?);
+                    mirror(network, receive(inbox)?);
                 }
                 journal.record(node, |journal| network.apply(node, bindings, journal));
                 if journal.has_failed() {
                     return send(journal);
                 }
             }
-            if journal.len() > JOURNAL_WORDS || out.is_empty() {
+            if journal.len() > JOURNAL_WORDS || *is_awaited || sent.elapsed() > LONGEST_SILENCE {
                 send(journal)?;
+                sent = Instant::now();
             }
         }
         send(journal)

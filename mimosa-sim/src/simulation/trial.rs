@@ -8,11 +8,13 @@ use crate::schedule::parallel::Parallel;
 use crate::schedule::partition::Partition;
 
 const LENGTH: Duration = Duration::from_millis(2);
-/// Handing a release to another thread and back costs some tens of nanoseconds.
-const LEAST_RELEASE: Duration = Duration::from_nanos(150);
+/// The main thread takes about this long to tell a release to the history.
+const TELLING: Duration = Duration::from_nanos(40);
+/// A lighter release gains more from the compiled rules, which threads do not use.
+const LEAST_RELEASE: Duration = Duration::from_nanos(250);
 const LEAST_OPERATIONS: f64 = 100.0;
-/// Threads that wait for each other at every instant need to be woken, which takes tens of microseconds.
-const LEAST_INSTANT_IN_LOCKSTEP: Duration = Duration::from_micros(150);
+/// Threads that wait for each other at every instant lose a microsecond or two there.
+const LEAST_INSTANT_IN_LOCKSTEP: Duration = Duration::from_micros(20);
 const LARGEST_SHARE: f64 = 0.75;
 
 pub struct Trial {
@@ -49,8 +51,14 @@ impl Simulation {
             .zip(&self.program.nodes)
             .map(|(is_ordered, node)| is_ordered || is_fed(node))
             .collect();
-        let partition = Partition::new(&self.program, trial.threads, &is_pinned);
+
         let releases: u64 = self.summary().nodes.iter().map(|node| node.fires + node.idles).sum();
+        let telling = if trial.is_eager {
+            0.0
+        } else {
+            TELLING.mul_f64(releases as f64).div_duration_f64(trial.spent)
+        };
+        let partition = Partition::new(&self.program, trial.threads, &is_pinned, telling);
         let pays = partition.largest_share <= LARGEST_SHARE
             && partition.mean_operations >= LEAST_OPERATIONS
             && trial.spent >= LEAST_RELEASE.mul_f64(releases as f64)

@@ -16,6 +16,13 @@ fn values(measured: &Measured) -> Vec<(&str, u64)> {
 }
 
 pub fn peers() {
+    let has_systemc = Command::new("sh")
+        .args(["-c", "echo '#include <systemc>' | g++ -std=c++17 -xc++ -fsyntax-only -"])
+        .status();
+    assert!(
+        has_systemc.is_ok_and(|status| status.success()),
+        "on Debian, run `sudo apt-get install g++ libsystemc-dev`"
+    );
     let (systemc, target) = (scratch("systemc"), scratch("nexosim"));
     once(Command::new("g++").args([
         "-std=c++17",

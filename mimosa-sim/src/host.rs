@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 use mimosa_syntax::program::Instance;
 use mimosa_syntax::text::excerpt;
-use mimosa_syntax::{Value, words};
+use mimosa_syntax::{Type, Value, words};
 use mimosa_trace::Datum;
 
 use crate::bindings::{Call, Refusal};
-use crate::stimulus::{example, from_json};
+use crate::stimulus::{example_value, from_json};
 
 const LONGEST_ANSWER_BYTES: u64 = 64 << 20;
 
@@ -23,6 +23,12 @@ pub struct Host {
     answers: Receiver<Vec<u8>>,
     patience: Duration,
     has_failed: bool,
+}
+
+fn json(ty: &Type, value: &Value) -> String {
+    let mut encoded = Vec::new();
+    words::append(ty, value, &mut encoded).expect("the value has its type");
+    serde_json::to_string(&Datum::Words(ty, &encoded)).expect("a value has only string keys")
 }
 
 impl Host {
@@ -63,11 +69,7 @@ impl Host {
         prototype: &Instance,
         call: Call,
     ) -> Result<Value, Refusal> {
-        let mut argument = Vec::new();
-        words::append(&prototype.input, &call.argument, &mut argument)
-            .expect("the argument has its type");
-        let value = serde_json::to_string(&Datum::Words(&prototype.input, &argument))
-            .expect("a value has only string keys");
+        let value = json(&prototype.input, &call.argument);
         let request = format!(
             "{{\"t\":{},\"node\":\"{}\",\"step\":\"{name}\",\"value\":{value}}}\n",
             call.time, call.node
@@ -81,7 +83,7 @@ impl Host {
                     Some(Some(value)) => return Ok(value),
                     Some(None) if ty.is_unit() && answer == Some(serde_json::Value::Null) => return Ok(Value::Unit),
                     Some(None) if ty.is_unit() => (format!("the host answered `{}` to `{name}`, which returns `()`", excerpt(text.trim())), "answer `null`, and only one line for each call".into()),
-                    Some(None) => (format!("the host answered `{}` to `{name}`, which returns `{}`", excerpt(text.trim()), ty.brief()), format!("answer as a trace would write `{}`", example(ty))),
+                    Some(None) => (format!("the host answered `{}` to `{name}`, which returns `{}`", excerpt(text.trim()), ty.brief()), format!("answer with JSON such as `{}`", excerpt(&json(ty, &example_value(ty))))),
                     None => (format!("the host answered `{}` to `{name}`, which is not JSON", excerpt(text.trim())), "have it write other text to standard error".into()),
                 }
             }
@@ -98,6 +100,18 @@ impl Host {
         Err(Refusal { cause, hint })
     }
 
+    /// Ends its input, and says what went wrong then. A host that has worked gets time to save its results.
+    pub fn finish(&mut self) -> Option<String> {
+        drop(self.requests.take()?);
+        match self.wait(if self.has_failed { Duration::from_millis(200) } else { self.patience }) {
+            Some(status) => (!status.success()).then(|| format!("failed ({status})")),
+            None => {
+                _ = self.child.kill().and_then(|()| self.child.wait());
+                Some(format!("did not end within {:?}", self.patience))
+            }
+        }
+    }
+
     fn wait(&mut self, patience: Duration) -> Option<std::process::ExitStatus> {
         let start = Instant::now();
         loop {
@@ -111,15 +125,8 @@ impl Host {
     }
 }
 
-/// A host that has worked gets time to save its results.
 impl Drop for Host {
     fn drop(&mut self) {
-        self.requests = None;
-        if self
-            .wait(if self.has_failed { Duration::from_millis(200) } else { self.patience })
-            .is_none()
-        {
-            _ = self.child.kill().and_then(|()| self.child.wait());
-        }
+        self.finish();
     }
 }

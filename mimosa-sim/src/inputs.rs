@@ -109,7 +109,7 @@ impl Inputs {
     }
 
     /// Binds the prototypes that are still unbound.
-    pub fn bind_rest(&mut self, host: Host) {
+    pub fn bind_rest(&mut self, host: Host) -> Rc<RefCell<Host>> {
         let host = Rc::new(RefCell::new(host));
         let prototypes = self
             .targets
@@ -119,6 +119,7 @@ impl Inputs {
         prototypes.for_each(|(_, bound)| {
             _ = bound.get_or_insert_with(|| (Binding::Host(host.clone()), "`--host`".into()))
         });
+        host
     }
 
     /// Has the rewriting interpreter run, and tell of each firing of one node.

@@ -62,6 +62,9 @@ fn passes(
     check::constants::evaluate(&mut file, &callees_first, &scopes, report);
     check::initialization::analyse(&file.steps, report);
     check::lints::fby_without_state(&file.steps, &callees_first, source, report);
+    file.steps
+        .iter()
+        .for_each(|step| check::lints::patterns_that_compare_nothing(step, &scopes, report));
 
     let mut types = types::Types::default();
     let typedefs = check::typedefs::Typedefs::new(&file.types, &scopes, &mut types, report);

@@ -45,6 +45,6 @@ pub fn graph(arguments: &Graph) -> Outcome {
         )
     };
     let text = if ending == "svg" { diagram.svg().ok_or_else(too_large)? } else { diagram.dot() };
-    outputs::write(&arguments.output, text.as_bytes(), [arguments.file.as_path()])
+    outputs::write(&arguments.output, text.as_bytes(), outputs::files_of(&program))
         .map(|()| Status::Fine)
 }

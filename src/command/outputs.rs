@@ -4,9 +4,18 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
+use mimosa_syntax::Program;
 use mimosa_syntax::text::listed;
 
 use crate::console::{Failure, Outcome};
+
+/// The endings of what people write by hand, and no command does.
+const SOURCES: &[&str] = &["mim", "test", "toml", "rs", "py"];
+
+/// The program's own file, and those that it imports.
+pub fn files_of(program: &Program) -> impl Iterator<Item = &Path> {
+    program.source.files().map(|(name, _)| Path::new(name))
+}
 
 pub fn create<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Outcome<File> {
     protect(path, inputs)?;
@@ -49,8 +58,8 @@ fn protect<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Outco
         if let Some(input) = inputs.into_iter().find(is_same) {
             return refuse(format!("it is the input {}", input.display()));
         }
-        if path.extension().is_some_and(|ending| ending == "mim") {
-            return refuse("it is a program".into());
+        if ending(path, SOURCES).is_ok() {
+            return refuse("it is a source file".into());
         }
     }
     Ok(())

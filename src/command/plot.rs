@@ -3,7 +3,7 @@
 use std::io::BufWriter;
 use std::path::Path;
 
-use mimosa_syntax::text::counted;
+use mimosa_syntax::text::{counted, excerpt, quoted};
 use mimosa_trace::{Plot, PlotError, Reader, Selection};
 
 use crate::console::{self, Failure, Outcome, Status};
@@ -48,6 +48,12 @@ fn save(plot: Plot, path: &Path) -> Outcome<()> {
         console::warning(format_args!(
             "there is no room for {}; choose lanes with `mimosa plot --only`",
             counted(plot.left_out as u64, "more lane")
+        ));
+    }
+    if !plot.unlike.is_empty() {
+        console::warning(format_args!(
+            "the two traces have different constructors for {}, so only the first is drawn there",
+            quoted(plot.unlike.iter().map(|title| excerpt(title)))
         ));
     }
     let out = BufWriter::new(outputs::create(path, [])?);

@@ -1,6 +1,6 @@
 //! `mimosa run`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use mimosa_sim::{Ending, EngineKind, Options, Simulation, Summary, Sweep};
@@ -51,9 +51,12 @@ pub fn run(arguments: &Run) -> Outcome {
             }),
         ));
     }
-    if let Some(command) = &arguments.host {
-        inputs.bind_rest(load::host(command, arguments.host_timeout)?);
-    }
+    let host = arguments
+        .host
+        .as_ref()
+        .map(|command| load::host(command, arguments.host_timeout))
+        .transpose()?
+        .map(|host| inputs.bind_rest(host));
     let mut simulation = Simulation::new(inputs, options(arguments))?;
     pins.into_iter().for_each(|pins| simulation.connect(Box::new(pins)));
     tracing::info!("compiled");
@@ -67,9 +70,10 @@ pub fn run(arguments: &Run) -> Outcome {
         arguments.horizon.unwrap_or(DEFAULT_HORIZON),
     );
     // Last of all, so that a run that cannot start leaves an older trace alone.
-    let trace = trace_file(arguments)?;
+    let files = input_files(arguments, &program);
+    let trace = trace_file(arguments, &files)?;
     if let Some((path, _)) = &trace {
-        let file = outputs::create(path, input_files(arguments))?;
+        let file = outputs::create(path, files.iter().map(PathBuf::as_path))?;
         simulation.trace_to(Box::new(file)).map_err(|cause| outputs::unwritable(path, &cause))?;
     }
     note_default_horizon(arguments);
@@ -86,7 +90,13 @@ pub fn run(arguments: &Run) -> Outcome {
         written.map_err(|cause| outputs::unwritable(path, &cause))?;
         arguments.plot.iter().try_for_each(|output| plot::of_run(path, &arguments.file, output))?;
     }
-    status
+    match host.and_then(|host| host.borrow_mut().finish()) {
+        Some(how) if matches!(status, Ok(Status::Fine)) => Err(Failure::new(
+            format!("after the run, the host {how}"),
+            "when its input ends, it should exit with status 0",
+        )),
+        _ => status,
+    }
 }
 
 fn note_default_horizon(arguments: &Run) {
@@ -95,22 +105,26 @@ fn note_default_horizon(arguments: &Run) {
     }
 }
 
-fn input_files(arguments: &Run) -> impl Iterator<Item = &Path> {
-    let others = arguments.pins.files.iter().chain(&arguments.board).chain([&arguments.file]);
-    arguments
-        .inputs
-        .iter()
-        .filter_map(|input| load::input_file(input))
-        .chain(others.map(PathBuf::as_path))
+/// All that the run may read.
+fn input_files(arguments: &Run, program: &Program) -> Vec<PathBuf> {
+    let named = arguments.inputs.iter().filter_map(|input| load::input_file(input));
+    let of_the_host = arguments.host.iter().flat_map(|command| shlex::split(command)).flatten();
+    let of_the_board = arguments.pins.files.iter().chain(&arguments.board).cloned();
+    named
+        .chain(outputs::files_of(program))
+        .map(PathBuf::from)
+        .chain(of_the_host.map(PathBuf::from))
+        .chain(of_the_board)
+        .collect()
 }
 
 /// Where the trace goes. A plot is made from one, so it may need a file that is deleted afterwards.
-fn trace_file(arguments: &Run) -> Outcome<Option<(PathBuf, Option<TempPath>)>> {
+fn trace_file(arguments: &Run, files: &[PathBuf]) -> Outcome<Option<(PathBuf, Option<TempPath>)>> {
     let Some(output) = &arguments.plot else {
         return Ok(arguments.trace.clone().map(|path| (path, None)));
     };
     outputs::ending(output, plot::ENDINGS)?;
-    outputs::check(output, input_files(arguments))?;
+    outputs::check(output, files.iter().map(PathBuf::as_path))?;
     match &arguments.trace {
         Some(path) if path == output || (path.exists() && !path.is_file()) => Err(Failure::new(
             "`--plot` reads the trace back, so that needs a file of its own",

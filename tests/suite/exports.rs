@@ -227,3 +227,25 @@ fn every_view_treats_a_bad_trace_alike() {
     }
     scratch.mimosa("trace export t.json -o t.json").says(1, &["will not overwrite"]);
 }
+
+#[test]
+fn constructors_and_similar_names_survive_a_vcd_and_an_overlay() {
+    let program = "type t = A | B  type i = { b : int }  type o = { a_b : int; a : i; t : t }  step show (_ : o) --> ()
+        step f () --> () { _ = show { a_b = 1; a = { b = 2 }; t = B } }  node n implements f () --> () every 1s";
+    let scratch = Scratch::with(program);
+    scratch.mimosa("run p.mim --trace t.json").ok();
+    let changes = dumped(&scratch).0;
+    let mut alike: Vec<_> = changes
+        .iter()
+        .filter(|(name, _)| name.contains("show_a_b"))
+        .map(|(_, values)| values)
+        .collect();
+    alike.sort();
+    assert_eq!(alike, ["0:1 ", "0:2 "]);
+    assert!(scratch.read("t.out").contains("$comment show_t: 0=A 1=B $end"));
+    scratch.write("p.mim", program.replace("A | B", "B | C"));
+    scratch.mimosa("run p.mim --trace u.json").ok();
+    scratch
+        .mimosa("plot t.json --against u.json -o t.svg")
+        .says(0, &["different constructors for `show.t`"]);
+}

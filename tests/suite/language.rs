@@ -220,6 +220,7 @@ fn a_host_is_asked_in_order_and_its_failures_are_faults_with_a_whole_trace() {
         ("exit 4", "ended (exit status: 4)"),
         ("exec sleep 60", "did not answer `sense` within 2s"),
         ("echo 3", "`3` to `sense`, which returns `mode`"),
+        ("echo 3", r#"such as `"Idle"`"#),
         ("echo hello", "not JSON"),
     ] {
         assert_eq!(
@@ -228,6 +229,8 @@ fn a_host_is_asked_in_order_and_its_failures_are_faults_with_a_whole_trace() {
         );
         assert_eq!(scratch.json("t.json")["end"]["reason"], "fault");
     }
+    run(r#"read call; echo '"Idle"'; read call; echo null; exit 5"#)
+        .says(1, &["after the run", "exit status: 5"]);
     scratch.mimosa("run p.mim --host ./nothing").says(1, &["cannot start the host"]);
 }
 
@@ -242,5 +245,28 @@ fn explaining_changes_no_result() {
         (explained.status, explained.out.clone(), scratch.read("b.json"))
     );
     explained.says(3, &["`count` fires at 1ms\n    n is 1\n    next, n = (1 -> pre n) + 1\n    next, _ = assert (n < 3)\n", "`count` fires at 3ms\n    n is 3\nerror"]);
+    let early = Scratch::with(
+        "step f () --> () { a = 0; b = 1 / a }  node n implements f () --> () every 1s",
+    );
+    early.mimosa("run p.mim --explain n").says(3, &["a is 0\nerror"]);
     scratch.mimosa("run p.mim --explain cuont").says(1, &["did you mean `count`?"]);
+}
+
+#[test]
+fn some_may_be_left_out_inside_an_input() {
+    let scratch = Scratch::with(TYPED);
+    let run = |values: &str| scratch.mimosa(&format!("run p.mim --input 'sense={values}'"));
+    let [short, wrapped, full] =
+        ["2", "(Some 2)", "Some 2"].map(|y| run(&format!("At {{ x = 1; y = {y} }}")).ok());
+    assert!(short == full && wrapped == full && full.contains("y = Some 2"), "{full}");
+    run("At { x = 1 }").says(1, &["expected the field `y`"]);
+}
+
+#[test]
+fn a_comment_may_follow_the_flags_of_a_test() {
+    let scratch = Scratch::with(
+        "type p = { x : int }  step show (_ : int) --> ()  step f () --> () { _ = show { x = 4 }.x }  node n implements f () --> () every 1s",
+    );
+    scratch.write("p.test", "test once: --for 1s // it's short\n0s show 4\n");
+    assert!(scratch.mimosa("test").ok().contains("1 passed"));
 }

@@ -102,6 +102,13 @@ fn no_output_overwrites_an_input() {
             .mimosa(&format!("run p.mim --input in.json --trace {output}"))
             .says(1, &["will not overwrite"]);
     }
+    ["lib.inc", "model", "p.test", "p.pico.toml"].iter().for_each(|name| scratch.write(name, ""));
+    scratch.write("p.mim", scratch.read("p.mim") + "\nimport \"lib.inc\" as lib");
+    for output in ["lib.inc", "model", "p.test", "p.pico.toml"] {
+        scratch
+            .mimosa(&format!("run p.mim --host 'sh model' --trace {output}"))
+            .says(1, &["will not overwrite"]);
+    }
     scratch.mimosa("run p.mim --trace in.json").says(1, &["nothing gives it values"]);
     scratch.mimosa("run p.mim --input in.json").ok();
 }

@@ -8,7 +8,7 @@ use mimosa_syntax::{Program, Span, Value, deeper};
 use super::partial::{Environment, Partial};
 use super::term::{Function, Subterm, Term};
 
-/// After a fault there are no rewritten `equations`.
+/// After a fault there are no rewritten `equations`, and only the variables that were reached.
 pub fn firing(
     program: &Program,
     step: &Step,
@@ -22,12 +22,10 @@ pub fn firing(
     for (variable, _) in
         [&step.input].into_iter().chain(left_sides.clone()).flat_map(|pattern| pattern.variables())
     {
-        _ = writeln!(
-            printer.text,
-            "    {} is {}",
-            step.variables[variable],
-            partial(&environment.0[variable])
-        );
+        let value = &environment.0[variable];
+        if equations.is_some() || !matches!(value, Partial::Undefined) {
+            _ = writeln!(printer.text, "    {} is {}", step.variables[variable], partial(value));
+        }
     }
     for (pattern, right_side) in left_sides.zip(equations.unwrap_or_default()) {
         let names: Vec<_> =

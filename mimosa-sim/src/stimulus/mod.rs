@@ -12,7 +12,7 @@ use mimosa_syntax::time::Time;
 use mimosa_syntax::{Diagnostic, Source, Span, Type, TypeKind, Value};
 
 pub use self::json::value as from_json;
-pub use self::values::example;
+pub use self::values::{example, example_value};
 use crate::inputs::{Role, Target};
 use crate::random::Range;
 

@@ -31,32 +31,29 @@ impl Problem {
 
 /// A value of type `ty`, for messages.
 pub fn example(ty: &Type) -> String {
-    fn value(ty: &Type) -> Value {
-        let inner = || deeper(|| ty.children().iter().map(value).collect::<Vec<_>>());
-        match ty.kind() {
-            TypeKind::Unit => Value::Unit,
-            TypeKind::Int => Value::Int(3),
-            TypeKind::Float => Value::Float(1.5),
-            TypeKind::Bool => Value::Bool(true),
-            TypeKind::Tuple(_) => Value::Tuple(inner()),
-            TypeKind::Option(_) => inner().pop().into(),
-            TypeKind::List(..) => Value::List(inner()),
-            TypeKind::Record(..) => {
-                Value::Record(ty.labels().iter().cloned().zip(inner()).collect())
-            }
-            TypeKind::Enum(..) => {
-                Value::Case(ty.labels()[0].clone(), inner().swap_remove(0).into())
-            }
-        }
+    excerpt(&example_value(ty).to_string())
+}
+
+pub fn example_value(ty: &Type) -> Value {
+    let inner = || deeper(|| ty.children().iter().map(example_value).collect::<Vec<_>>());
+    match ty.kind() {
+        TypeKind::Unit => Value::Unit,
+        TypeKind::Int => Value::Int(3),
+        TypeKind::Float => Value::Float(1.5),
+        TypeKind::Bool => Value::Bool(true),
+        TypeKind::Tuple(_) => Value::Tuple(inner()),
+        TypeKind::Option(_) => inner().pop().into(),
+        TypeKind::List(..) => Value::List(inner()),
+        TypeKind::Record(..) => Value::Record(ty.labels().iter().cloned().zip(inner()).collect()),
+        TypeKind::Enum(..) => Value::Case(ty.labels()[0].clone(), inner().swap_remove(0).into()),
     }
-    excerpt(&value(ty).to_string())
 }
 
 /// Values with commas between them.
 pub fn list(text: &str, ty: &Type) -> Result<Vec<Value>, Problem> {
     let (mut cursor, mut values) = (Cursor { text, at: 0 }, Vec::new());
     while !cursor.eat("") {
-        values.push(cursor.outermost(ty)?);
+        values.push(cursor.lenient(ty)?);
         if !cursor.eat(",") && !cursor.eat("") {
             return Err(cursor.problem("`,`"));
         }
@@ -68,7 +65,7 @@ pub fn list(text: &str, ty: &Type) -> Result<Vec<Value>, Problem> {
 pub fn single(text: &str, ty: &Type) -> Result<Value, Problem> {
     let whole = |text| {
         let mut cursor = Cursor { text, at: 0 };
-        let value = cursor.outermost(ty)?;
+        let value = cursor.lenient(ty)?;
         if cursor.eat("") {
             Ok(value)
         } else {
@@ -145,12 +142,17 @@ impl<'a> Cursor<'a> {
     }
 
     /// Here `Some` may be left out.
-    fn outermost(&mut self, ty: &Type) -> Result<Value, Problem> {
-        let is_explicit =
-            ["none", "some"].iter().any(|word| self.peek().eq_ignore_ascii_case(word));
-        match ty.kind() {
-            TypeKind::Option(content) if !is_explicit => Ok(Some(self.value(content)?).into()),
-            _ => self.value(ty),
+    fn lenient(&mut self, ty: &Type) -> Result<Value, Problem> {
+        let (TypeKind::Option(content), mut ahead) = (ty.kind(), Self { ..*self }) else {
+            return self.value(ty);
+        };
+        if !matches!(content.kind(), TypeKind::Tuple(_)) {
+            ahead.eat("(");
+        }
+        if ahead.eat("none") || ahead.eat("some") {
+            self.value(ty)
+        } else {
+            Ok(Some(self.value(content)?).into())
         }
     }
 
@@ -178,7 +180,7 @@ impl<'a> Cursor<'a> {
             TypeKind::Tuple(components) => {
                 let components = components.iter().enumerate().map(|(index, component)| {
                     self.expect(if index == 0 { "(" } else { "," })?;
-                    self.value(component)
+                    self.lenient(component)
                 });
                 let tuple = Value::Tuple(components.collect::<Result<_, _>>()?);
                 self.expect(")").map(|()| tuple)
@@ -188,17 +190,21 @@ impl<'a> Cursor<'a> {
                 let payload = if payloads[index].is_unit() {
                     Value::Unit
                 } else {
-                    self.value(&payloads[index])?
+                    self.lenient(&payloads[index])?
                 };
                 Ok(Value::Case(ty.labels()[index].clone(), payload.into()))
             }
             TypeKind::Record(_, types) => {
                 let mut fields = vec![None; types.len()];
                 for count in 0..types.len() {
+                    if count > 0 && self.peek() == "}" {
+                        let missing = fields.iter().position(Option::is_none).unwrap_or_default();
+                        return Err(self.problem(&format!("the field `{}`", ty.labels()[missing])));
+                    }
                     self.expect(if count == 0 { "{" } else { ";" })?;
                     let index = self.label(ty, |index| fields[index].is_none())?;
                     self.expect("=")?;
-                    fields[index] = Some(self.value(&types[index])?);
+                    fields[index] = Some(self.lenient(&types[index])?);
                 }
                 self.eat(";");
                 self.expect("}").map(|()| {
@@ -217,7 +223,7 @@ impl<'a> Cursor<'a> {
                     if !elements.is_empty() {
                         self.expect(";")?;
                     }
-                    elements.push(self.value(element)?);
+                    elements.push(self.lenient(element)?);
                 }
                 Ok(Value::List(elements))
             }

@@ -51,7 +51,8 @@ pub struct Step {
     pub is_prototype: bool,
     /// A constant has one equation. That of an initial value has no name.
     pub is_constant: bool,
-    pub has_duration: bool,
+    /// The literals that have a unit of time, in order.
+    pub durations: Vec<ExprId>,
     /// In the order of evaluation, once checked.
     pub equations: Vec<Equation>,
     pub exprs: Vec<Expr>,

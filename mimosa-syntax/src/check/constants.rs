@@ -19,8 +19,8 @@ struct Known {
     value: Value,
     size: u64,
     depth: usize,
-    /// It was made from a duration, so it can be one.
-    is_duration: bool,
+    /// The power of time in its unit: 1 for a duration, and 0 for a plain number.
+    power: i32,
 }
 
 /// No error, where the type checker or an earlier pass has one to report.
@@ -35,12 +35,12 @@ pub fn evaluate(file: &mut File, callees_first: &[StepId], scopes: &Scopes, repo
             steps: &file.steps,
             known: &known,
             copied: &mut copied,
-            is_duration: step.has_duration,
+            powers: vec![0; step.exprs.len()],
         };
         known[id] = match evaluator.value(step.equations[0].value, 0) {
             Ok(value) => {
                 let (size, depth) = measure(&value);
-                Some(Known { value, size, depth, is_duration: evaluator.is_duration })
+                Some(Known { value, size, depth, power: evaluator.powers[step.equations[0].value] })
             }
             Err(error) => {
                 error.into_iter().for_each(|error| report.add(*error));
@@ -79,16 +79,16 @@ pub fn evaluate(file: &mut File, callees_first: &[StepId], scopes: &Scopes, repo
     });
 }
 
-fn fill(
-    amount: &mut Amount,
-    Known { value, is_duration, .. }: &Known,
-) -> Result<(), Box<Diagnostic>> {
+fn fill(amount: &mut Amount, Known { value, power, .. }: &Known) -> Result<(), Box<Diagnostic>> {
     let (least, most) = amount.role.range();
     let number = value.as_int().and_then(|number| u64::try_from(number).ok());
     let hint = match number.filter(|number| (least..=most).contains(number)) {
-        Some(number) if *is_duration || number == 0 || !amount.role.is_duration() => {
+        Some(number) if *power == 1 || number == 0 || !amount.role.is_duration() => {
             amount.value = number;
             return Ok(());
+        }
+        _ if amount.role.is_duration() && *power > 1 => {
+            "it is a product of durations: leave out all units but one".into()
         }
         _ if amount.role.is_duration() => {
             "define it as a duration, with its unit: `const NAME = 10ms`".into()
@@ -103,6 +103,15 @@ fn fill(
     Err(Diagnostic::error(amount.span, message).hint(hint).into())
 }
 
+fn wraps(operator: Binary, a: &Value, b: &Value) -> bool {
+    a.as_int().zip(b.as_int()).is_some_and(|(a, b)| match operator {
+        Binary::Add => a.checked_add(b).is_none(),
+        Binary::Subtract => a.checked_sub(b).is_none(),
+        Binary::Multiply => a.checked_mul(b).is_none(),
+        _ => false,
+    })
+}
+
 fn measure(value: &Value) -> (u64, usize) {
     value
         .parts()
@@ -115,7 +124,8 @@ struct Evaluator<'a> {
     steps: &'a [Step],
     known: &'a [Option<Known>],
     copied: &'a mut u64,
-    is_duration: bool,
+    /// By expression, as in [`Known`].
+    powers: Vec<i32>,
 }
 
 fn refuse<T>(span: Span, message: &str, hint: &str) -> Evaluated<T> {
@@ -125,6 +135,23 @@ fn refuse<T>(span: Span, message: &str, hint: &str) -> Evaluated<T> {
 impl Evaluator<'_> {
     /// `depth` counts the tuples, lists and so on around it.
     fn value(&mut self, id: ExprId, depth: usize) -> Evaluated {
+        let value = self.compute(id, depth)?;
+        let (kind, powers) = (&self.step.exprs[id].kind, &self.powers);
+        self.powers[id] = match *kind {
+            ExprKind::Constant(_) => self.step.durations.binary_search(&id).is_ok().into(),
+            ExprKind::Binary(Binary::Multiply | Binary::MultiplyFloat, [a, b]) => {
+                powers[a].saturating_add(powers[b])
+            }
+            ExprKind::Binary(Binary::Divide | Binary::DivideFloat, [a, b]) => {
+                powers[a].saturating_sub(powers[b])
+            }
+            ExprKind::If([_, then, otherwise]) => powers[then].max(powers[otherwise]),
+            _ => kind.operands().iter().map(|&operand| powers[operand]).fold(powers[id], i32::max),
+        };
+        Ok(value)
+    }
+
+    fn compute(&mut self, id: ExprId, depth: usize) -> Evaluated {
         let Expr { kind, span } = &self.step.exprs[id];
         let is_data = matches!(
             kind,
@@ -168,7 +195,7 @@ impl Evaluator<'_> {
                     operators::numeric(function, only(self)?)
                 }
                 Callee::Step(other) if self.steps[other].is_constant => {
-                    return self.other(other, depth, *span);
+                    return self.other(other, id, depth);
                 }
                 _ => {
                     return refuse(
@@ -181,8 +208,19 @@ impl Evaluator<'_> {
             ExprKind::Tuple(_) => Ok(Value::Tuple(all(self)?)),
             ExprKind::List(_) => Ok(Value::List(all(self)?)),
             ExprKind::Record(_, names) => Ok(record(all(self)?, names)),
-            ExprKind::Binary(operator, _) => <[Value; 2]>::try_from(all(self)?)
-                .map_or(Err(Refused::WrongType), |[a, b]| operators::binary(*operator, a, b)),
+            ExprKind::Binary(operator, operands) => {
+                let [a, b] = <[Value; 2]>::try_from(all(self)?).or(Err(None))?;
+                if operands.iter().any(|&operand| self.powers[operand] > 0)
+                    && wraps(*operator, &a, &b)
+                {
+                    return refuse(
+                        *span,
+                        "this duration is too long for an `int`",
+                        "keep it under 292 years",
+                    );
+                }
+                operators::binary(*operator, a, b)
+            }
             ExprKind::Variable(_) => return Err(None),
             _ => {
                 return refuse(
@@ -200,8 +238,8 @@ impl Evaluator<'_> {
         })
     }
 
-    fn other(&mut self, id: StepId, depth: usize, span: Span) -> Evaluated {
-        let known = self.known[id].as_ref().ok_or(None)?;
+    fn other(&mut self, id: StepId, user: ExprId, depth: usize) -> Evaluated {
+        let (known, span) = (self.known[id].as_ref().ok_or(None)?, self.step.exprs[user].span);
         *self.copied += known.size;
         if *self.copied > MOST_COPIED || depth + known.depth > limits::NESTING {
             return refuse(
@@ -210,7 +248,7 @@ impl Evaluator<'_> {
                 "use smaller tuples and lists",
             );
         }
-        self.is_duration |= known.is_duration;
+        self.powers[user] = known.power;
         Ok(known.value.clone())
     }
 }

@@ -1,5 +1,6 @@
 //! Warnings about programs that are sound, but probably not what was meant.
 
+use super::scopes::Scopes;
 use crate::ast::*;
 use crate::diagnostic::{Diagnostic, Report};
 use crate::source::Source;
@@ -52,5 +53,44 @@ pub fn fby_without_state(
             }
         }
         step_has_state[id] |= has_state.contains(&true);
+    }
+}
+
+/// A name in a pattern takes anything. One that is never used, and that is spelled like a constant or a
+/// constructor, was meant to be compared.
+pub fn patterns_that_compare_nothing(step: &Step, scopes: &Scopes, report: &mut Report) {
+    let (mut is_used, mut cases) = (vec![false; step.variables.len()], Vec::new());
+    for expr in &step.exprs {
+        match &expr.kind {
+            ExprKind::Variable(variable) => is_used[*variable] = true,
+            ExprKind::Match(_, arms) => cases.extend(arms.iter().flat_map(Case::walk)),
+            _ => {}
+        }
+    }
+    for &Case { ref kind, span } in cases {
+        let text = match *kind {
+            CaseKind::Variable(variable) if !is_used[variable] => &step.variables[variable],
+            _ => continue,
+        };
+        let capitalized = text[..1].to_ascii_uppercase() + &text[1..];
+        let hint = if scopes.find(&scopes.constants, &Name { text: text.clone(), span }).is_some() {
+            format!("to compare with the constant, write `if value == {text}`")
+        } else if capitalized == "None"
+            || scopes
+                .find(&scopes.constructors, &Name { text: capitalized.clone(), span })
+                .is_some()
+        {
+            format!("did you mean `{capitalized}`?")
+        } else {
+            continue;
+        };
+        report.add(
+            Diagnostic::warning(
+                span,
+                format!("`{text}` is a new name here, so it takes any value"),
+            )
+            .hint(hint)
+            .hint("if any value is meant, write `_`"),
+        );
     }
 }

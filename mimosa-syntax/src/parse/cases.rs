@@ -23,11 +23,38 @@ impl Builder<'_> {
             };
             self.check_variables(&case, body);
             let [value] = required(&arm, Rule::expression);
+            self.check_layout(&arm, &value);
             operands.push(self.expression(&value, body));
             cases.push(case);
             body.close_arm(outer);
         }
         ExprKind::Match(operands, cases)
+    }
+
+    /// A `match` at the end of an arm takes the arms after it, even those that line up with the outer ones.
+    fn check_layout(&mut self, outer: &Pair, value: &Pair) {
+        let Some(inner) =
+            value.clone().into_inner().last().filter(|last| last.as_rule() == Rule::matching)
+        else {
+            return;
+        };
+        let lines_up = |arm: &Pair| arm.line_col().1 == outer.line_col().1;
+        if let Some(stray) = children(&inner, Rule::arm)
+            .find(lines_up)
+            .filter(|_| !children(&inner, Rule::arm).take(1).any(|first| lines_up(&first)))
+        {
+            let ([case], [start]) =
+                (required(&stray, Rule::case), required(&inner, Rule::match_start));
+            let warning = Diagnostic::warning(
+                self.span(&case),
+                "this arm lines up with the outer `match`, but belongs to the inner one",
+            );
+            self.report.add(
+                warning
+                    .related(self.span(&start), "the inner one")
+                    .hint("put the inner `match` in parentheses"),
+            );
+        }
     }
 
     fn check_variables(&mut self, case: &Case, body: &Body) {

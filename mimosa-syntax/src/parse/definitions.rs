@@ -68,7 +68,7 @@ impl Builder<'_> {
         let braces = children(pair, Rule::body).next();
         let equations = braces.iter().flat_map(|braces| children(braces, Rule::equation));
         let equations = equations.map(|equation| self.equation(&equation, &mut body)).collect();
-        let Body { exprs, variables, calls, has_duration, .. } = body;
+        let Body { exprs, variables, calls, durations, .. } = body;
         let (name, is_prototype) = (self.name(&name), braces.is_none());
         Step {
             name,
@@ -76,7 +76,7 @@ impl Builder<'_> {
             output,
             is_prototype,
             is_constant: false,
-            has_duration,
+            durations,
             equations,
             exprs,
             variables,
@@ -331,7 +331,7 @@ fn named(name: &str, span: Span) -> TypeExpr {
 }
 
 fn constant_step(name: Name, annotation: Option<TypeExpr>, value: ExprId, body: Body) -> Step {
-    let Body { exprs, mut variables, calls, has_duration, .. } = body;
+    let Body { exprs, mut variables, calls, durations, .. } = body;
     // A variable of its own, so that the constant's name in its value means the constant.
     let result = variables.len();
     variables.push(name.text.clone());
@@ -345,7 +345,7 @@ fn constant_step(name: Name, annotation: Option<TypeExpr>, value: ExprId, body: 
         output,
         is_prototype: false,
         is_constant: true,
-        has_duration,
+        durations,
         equations,
         exprs,
         variables,

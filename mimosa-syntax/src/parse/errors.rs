@@ -217,6 +217,9 @@ impl Site<'_> {
             "*)" | ")" if found == "*)" || behind(0) == "*" => {
                 "comments do not nest: the first `*)` ends them".into()
             }
+            "*" | "/" | "+" | "-" | "(" if (0..3).any(|back| ["every", "offset", "wcet", "capacity"].contains(&behind(back))) && !self.wants("an expression") => {
+                "work it out in a constant, as in `const slow = 2 * period`, and write that name here".into()
+            }
             "#" | "/*" | "--" => "a comment is `(* ... *)`, or `//` to the end of the line".into(),
             "*" if behind(0) == "/" => {
                 "a comment is `(* ... *)`, or `//` to the end of the line".into()

@@ -49,7 +49,7 @@ pub(super) struct Body {
     pub exprs: Vec<Expr>,
     pub variables: Vec<String>,
     pub calls: Vec<Call>,
-    pub has_duration: bool,
+    pub durations: Vec<ExprId>,
     ids: FxHashMap<String, VariableId>,
     /// The names that the open arms have taken, each with what it meant before.
     hidden: Vec<(String, Option<VariableId>)>,
@@ -62,19 +62,10 @@ pub(super) struct Body {
 
 impl Body {
     pub fn new(span: Span) -> Self {
-        let (exprs, variables, calls, has_duration, ids, hidden, heights, depth, is_too_deep) =
+        let (exprs, variables, calls, durations, ids, hidden, heights, depth, is_too_deep) =
             Default::default();
-        let mut body = Self {
-            exprs,
-            variables,
-            calls,
-            has_duration,
-            ids,
-            hidden,
-            heights,
-            depth,
-            is_too_deep,
-        };
+        let mut body =
+            Self { exprs, variables, calls, durations, ids, hidden, heights, depth, is_too_deep };
         body.add(ExprKind::Constant(Value::Unit), span);
         body
     }
@@ -251,7 +242,7 @@ impl Builder<'_> {
             (Rule::constructor, _) => ExprKind::Construct(self.constructor(pair), NOTHING),
             (Rule::number, digits) => ExprKind::Constant(self.number(digits, span)),
             (Rule::time, text) => {
-                body.has_duration = true;
+                body.durations.push(body.exprs.len());
                 ExprKind::Constant(Value::Int(
                     self.time(crate::time::parse_duration(text), span).unwrap_or(1) as i64,
                 ))
@@ -260,13 +251,20 @@ impl Builder<'_> {
             (Rule::list, _) => ExprKind::List(
                 children(pair, Rule::expression).map(|item| self.expression(&item, body)).collect(),
             ),
-            (Rule::record, _) => self.record(pair, body),
-            _ => {
-                let ([close], inner) =
-                    (required(pair, Rule::close), children(pair, Rule::expression).next());
-                let inner = match inner {
+            (rule, _) => {
+                let is_record = rule == Rule::record;
+                let [close] =
+                    required(pair, if is_record { Rule::close_brace } else { Rule::close });
+                let inner = match children(pair, Rule::expression).next() {
                     Some(inner) => self.expression(&inner, body),
-                    None => body.add(ExprKind::Constant(Value::Unit), span),
+                    None => {
+                        let kind = if is_record {
+                            self.record(pair, body)
+                        } else {
+                            ExprKind::Constant(Value::Unit)
+                        };
+                        body.add(kind, span)
+                    }
                 };
                 body.exprs[inner].span = span.to(self.span(&close));
                 let fields =

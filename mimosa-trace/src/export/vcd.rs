@@ -1,7 +1,7 @@
 //! A value change dump, for GTKWave and PulseView.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::{BTreeMap, BinaryHeap, HashSet};
 use std::io::{self, Write};
 
 use mimosa_syntax::time::gcd;
@@ -105,6 +105,19 @@ fn identifier(name: &str) -> String {
     if safe.is_empty() { "_".into() } else { safe }
 }
 
+/// Names that differ may have one identifier, which the first of them gets.
+fn unique<'a>(
+    taken: &mut HashSet<(Vec<&'a str>, String)>,
+    scope: &[&'a str],
+    name: &str,
+) -> String {
+    let mut safe = identifier(name);
+    while !taken.insert((scope.into(), safe.clone())) {
+        safe += &format!("_{}", taken.len());
+    }
+    safe
+}
+
 impl<W: Write> Dump<W> {
     fn declare(
         &mut self,
@@ -112,14 +125,17 @@ impl<W: Write> Dump<W> {
         signals: &Signals,
         is_measured: bool,
     ) -> io::Result<()> {
-        let of_nodes = header.nodes.iter().flat_map(|node| {
-            OF_A_NODE.map(|(name, form)| (vec!["nodes", &node.name], name.to_owned(), form))
+        let mut taken = HashSet::new();
+        let nodes: Vec<_> =
+            header.nodes.iter().map(|node| unique(&mut taken, &[], &node.name)).collect();
+        let of_nodes = nodes.iter().flat_map(|node| {
+            OF_A_NODE.map(|(name, form)| (vec!["nodes", node], name.to_owned(), form))
         });
         let others = signals.all.iter().map(|signal| {
             let scope = match signal.origin {
                 Origin::Channel(_) => vec!["channels"],
                 Origin::Occupancy(_) => vec!["occupancy"],
-                Origin::Call { node, .. } => vec!["calls", &header.nodes[node].name],
+                Origin::Call { node, .. } => vec!["calls", &nodes[node]],
                 Origin::Pin(_) => vec!["pins"],
             };
             (scope, signal.name.clone(), signal.form.clone())
@@ -134,8 +150,17 @@ impl<W: Write> Dump<W> {
             if is_measured || (scope[0], name.as_str()) != ("nodes", "running") {
                 let zero = if form == Form::Logic { Scalar::Bool(false) } else { Scalar::Int(0) };
                 initial.extend(matches!(scope[0], "nodes" | "occupancy").then_some((number, zero)));
-                *scopes.entry(scope).or_default() +=
-                    &format!("$var {ty} {} {} $end\n", code(number), identifier(&name));
+                let name = unique(&mut taken, &scope, &name);
+                let text = scopes.entry(scope).or_default();
+                *text += &format!("$var {ty} {} {name} $end\n", code(number));
+                if let Form::Cases(cases) = &form {
+                    let legend: String = cases
+                        .iter()
+                        .enumerate()
+                        .map(|(value, case)| format!(" {value}={}", identifier(case)))
+                        .collect();
+                    *text += &format!("$comment {name}:{legend} $end\n");
+                }
             }
             self.variables.push((code(number), form, Scalar::Absent));
         }
@@ -147,9 +172,9 @@ impl<W: Write> Dump<W> {
         {
             let shared = open.iter().zip(scope).take_while(|(a, b)| a == b).count();
             self.out.write_all("$upscope $end\n".repeat(open.len() - shared).as_bytes())?;
-            scope[shared..].iter().try_for_each(|name| {
-                writeln!(self.out, "$scope module {} $end", identifier(name))
-            })?;
+            scope[shared..]
+                .iter()
+                .try_for_each(|name| writeln!(self.out, "$scope module {name} $end"))?;
             self.out.write_all(variables.as_bytes())?;
             open = scope;
         }

@@ -91,6 +91,8 @@ pub struct Plot {
     to: u64,
     /// How many lanes there was no room for.
     pub left_out: usize,
+    /// The lanes that show only the first trace, because the other has other constructors.
+    pub unlike: Vec<String>,
 }
 
 impl Plot {
@@ -107,7 +109,7 @@ impl Plot {
             return choice("`--to` is not after `--from`".into(), "give a later `--to`");
         }
         let first = gather::timeline(trace, selection, true)?;
-        let mut runs = vec![Run::new(trace, &first)];
+        let (mut runs, mut unlike) = (vec![Run::new(trace, &first)], Vec::new());
         let Timeline { header, mut lanes, left_out, .. } = first;
         if let Some(other) = against {
             let ours = lanes.iter().map(|lane| lane.title.clone()).collect();
@@ -118,10 +120,20 @@ impl Plot {
                 let same = lanes.iter_mut().find(|lane| {
                     lane.title == title
                         && is_node(&lane.content) == is_node(&content)
-                        && (lane.content == content || !matches!(lane.content, Content::Cases(_)))
                         && (is_node(&content) || lane.detail == detail)
                 });
-                same.into_iter().for_each(|lane| lane.layers[1].clone_from(&tracks));
+                match same {
+                    Some(lane)
+                        if lane.content != content
+                            && [&lane.content, &content]
+                                .iter()
+                                .any(|content| matches!(content, Content::Cases(_))) =>
+                    {
+                        unlike.push(title)
+                    }
+                    Some(lane) => lane.layers[1] = tracks,
+                    None => {}
+                }
             }
             if !lanes.is_empty() && lanes.iter().all(|lane| lane.layers[1].is_empty()) {
                 return choice(
@@ -144,7 +156,15 @@ impl Plot {
                 "give an earlier time",
             );
         }
-        Ok(Self { header, runs, lanes, from, to: to.unwrap_or(reached).max(from + 1), left_out })
+        Ok(Self {
+            header,
+            runs,
+            lanes,
+            from,
+            to: to.unwrap_or(reached).max(from + 1),
+            left_out,
+            unlike,
+        })
     }
 
     /// For a trace whose file has no name worth showing.

@@ -19,7 +19,7 @@ use mimosa_syntax::{Diagnostic, Findings, Program, Source};
 
 use crate::arguments::{Pins, Target};
 use crate::console::{self, Failure, Outcome};
-use crate::load;
+use crate::{load, outputs};
 
 /// A network that fits the chip, with the sources of its firmware.
 pub struct Design {
@@ -65,8 +65,9 @@ impl Design {
     }
 
     fn input_files(&self) -> impl Iterator<Item = &Path> {
-        let sources = [self.program.source.name(), self.board.source.name()];
-        sources.into_iter().map(Path::new).chain(self.rust_file.as_deref())
+        outputs::files_of(&self.program)
+            .chain([Path::new(self.board.source.name())])
+            .chain(self.rust_file.as_deref())
     }
 }
 

@@ -38,7 +38,7 @@ pub fn parse(source: &Source) -> Result<Vec<Test>, Findings> {
         let (name, flags) = heading
             .split_once(':')
             .ok_or_else(|| reject("this test has no `:` after its name", FORM))?;
-        let flags = shlex::split(flags)
+        let flags = shlex::split(flags.split_once(" // ").map_or(flags, |(flags, _comment)| flags))
             .ok_or_else(|| reject("a quote in these flags is never closed", "close it"))?;
         tests.push(Test { name: name.trim().into(), flags, span, expected: Vec::new() });
     }

@@ -42,8 +42,13 @@ pub fn peers() {
         "--target-dir",
         &target,
     ]));
-    let workloads: [(_, String, u64, fn(u64) -> String); 3] = [
-        ("ring", "benches/workloads/ring.mim".into(), 20_000_000, by_hand::ring),
+    let workloads = [
+        (
+            "ring",
+            "benches/workloads/ring.mim".into(),
+            20_000_000,
+            by_hand::ring as fn(u64) -> String,
+        ),
         ("wide", saved("wide.mim", &wide::program(100)), 100_000, by_hand::wide),
         ("filters", "benches/workloads/filters.mim".into(), 10_000_000, by_hand::filters),
     ];

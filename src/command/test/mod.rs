@@ -131,7 +131,7 @@ fn judge(test: &Test, source: &Source, path: &Path) -> Outcome<Verdict> {
         .find_map(|line| line.strip_prefix("error: "))
         .filter(|_| done.status.code() == Some(Status::Fault as i32));
     let expects_fault = test.expected.last().is_some_and(|(line, _)| line.starts_with("fault "));
-    if !done.status.success() && !(fault.is_some() && expects_fault) {
+    if !(done.status.success() || fault.is_some() && expects_fault) {
         return Ok(Verdict::Failed(messages.trim_end().into(), None));
     }
     let lines: Vec<_> = out.lines().chain(fault).map(String::from).collect();

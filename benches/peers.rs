@@ -73,7 +73,8 @@ pub fn peers() {
             );
             let ratio = theirs.time.div_duration_f64(ours.time);
             println!(
-                "    {label} {:.2?}: mimosa has {ratio:.2} times its speed, and takes {:.2} times its time",
+                "    {label} {:.2?}: mimosa has {ratio:.2} times its speed, and takes {:.2} times \
+                 its time",
                 theirs.time,
                 ratio.recip()
             );

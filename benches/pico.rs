@@ -73,8 +73,10 @@ fn is_exact_at(period: u64) -> bool {
 /// The node divides by zero unless it gets every edge. That is reported even over a saturated link.
 fn keeps_up(per_ms: u64, job: &str, ty: &str, count: &str) -> bool {
     let program = format!(
-        "step input () --> (_ : {ty})  step read () --> () {{ _ = 1 / (if {count} (input ()) == {per_ms} / 4 then 1 else 0) }}
-        step itself n --> m {{ m = n }}  node read implements read () --> () every 250us offset 250us"
+        "step input () --> (_ : {ty})  step read () --> () {{ _ = 1 / (if {count} (input ()) == \
+         {per_ms} / 4 then 1 else 0) }}
+        step itself n --> m {{ m = n }}  node read implements read () --> () every 250us offset \
+         250us"
     );
     emulate(
         &program,
@@ -85,7 +87,8 @@ fn keeps_up(per_ms: u64, job: &str, ty: &str, count: &str) -> bool {
 }
 
 fn takes_burst(edges: u64) -> bool {
-    let program = "step input () --> (_ : int)  step read () --> () { _ = input () }  node read implements read () --> () every 20ms";
+    let program = "step input () --> (_ : int)  step read () --> () { _ = input () }  node read \
+                   implements read () --> () every 20ms";
     let stimulus = edges_at((0..edges).map(|edge| 1_000_100 + edge * 1000 / 6));
     emulate(program, "input = { count = 3 }", &format!("--for 21ms {stimulus}"))
         .is_some_and(|events| events.iter().any(|event| event["result"] == edges))

@@ -34,7 +34,8 @@ fn heavy(shape: &str, sections: usize) -> String {
             _ => (id + 1) % 64,
         };
         text += &format!(
-            "register r{next} : float = 0.0\nnode n{id} implements heavy (r{id}) --> (r{next}) every 1ms\n"
+            "register r{next} : float = 0.0\nnode n{id} implements heavy (r{id}) --> (r{next}) \
+             every 1ms\n"
         );
     }
     if shape == "pipeline" {

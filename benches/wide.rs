@@ -22,7 +22,11 @@ pub fn program(chains: usize) -> String {
             2 * period
         );
         text.extend((1..9).map(|stage| {
-            format!("node mix{chain}_{stage} implements mix (c{chain}_{}) --> (c{chain}_{stage}) every {period}ms\n", stage - 1)
+            format!(
+                "node mix{chain}_{stage} implements mix (c{chain}_{}) --> (c{chain}_{stage}) \
+                 every {period}ms\n",
+                stage - 1
+            )
         }));
         text +=
             &format!("node watch{chain} implements watch (c{chain}_8?) --> () every {period}ms\n");

@@ -118,10 +118,17 @@ impl Plan {
         let (needed, (largest, span, what)) =
             (bytes.saturating_add(self.stack_bytes), &self.largest);
         (needed > RAM_BYTES).then(|| {
-            let message = format!("there is too little RAM: this needs {} bytes or more, and a Pico has {}", grouped(needed), grouped(RAM_BYTES));
+            let message = format!(
+                "there is too little RAM: this needs {} bytes or more, and a Pico has {}",
+                grouped(needed),
+                grouped(RAM_BYTES)
+            );
             Diagnostic::error(*span, message)
                 .label(format!("{what} takes {} bytes", grouped(*largest)))
-                .hint("use smaller capacities, lists and edge queues, or less code: that is in RAM too")
+                .hint(
+                    "use smaller capacities, lists and edge queues, or less code: that is in RAM \
+                     too",
+                )
         })
     }
 
@@ -199,8 +206,13 @@ fn unbound<'a>(program: &'a Program, board: &'a Board) -> impl Iterator<Item = D
             "int" => "count",
             _ => "edges",
         };
-        Diagnostic::error(name.span, format!("the input `{name}` is not bound to anything on the board")).hint(format!(
-            "in {}, add a line like `{name} = {{ {job} = 15 }}` under `[pins]`, or a function under `[rust]`",
+        Diagnostic::error(
+            name.span,
+            format!("the input `{name}` is not bound to anything on the board"),
+        )
+        .hint(format!(
+            "in {}, add a line like `{name} = {{ {job} = 15 }}` under `[pins]`, or a function \
+             under `[rust]`",
             board.source.name()
         ))
     })

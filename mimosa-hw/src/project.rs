@@ -169,7 +169,9 @@ fn explain(messages: &str, user_file: Option<&str>) -> Failure {
     }
     let hint = match user_file {
         Some(file) => format!("each function in {file} must be `pub`, with its prototype's types"),
-        None => "the first build needs to download crates; `--emit-project` gives the sources to look at".into(),
+        None => "the first build needs to download crates; `--emit-project` gives the sources to \
+                 look at"
+            .into(),
     };
     let messages = user_file.map_or(messages.into(), |file| messages.replace("src/user.rs", file));
     Problem::new(format!("the firmware did not compile:\n\n{}", messages.trim_end()), hint).into()

@@ -31,6 +31,31 @@ fn json(ty: &Type, value: &Value) -> String {
     serde_json::to_string(&Datum::Words(ty, &encoded)).expect("a value has only string keys")
 }
 
+/// The answer to a call of the prototype `name`, which returns `ty`.
+fn decode(line: &[u8], name: &str, ty: &Type) -> Result<Value, Refusal> {
+    let text = mimosa_syntax::text::decode(line);
+    let refusal = |which: &str, hint: &str| Refusal {
+        cause: format!("the host answered `{}` to `{name}`, which {which}", excerpt(text.trim())),
+        hint: hint.into(),
+    };
+    let answer: serde_json::Value = serde_json::from_str(&text)
+        .map_err(|_| refusal("is not JSON", "have it write other text to standard error"))?;
+    match from_json(&answer, ty, true) {
+        Some(value) => Ok(value),
+        None if ty.is_unit() && answer.is_null() => Ok(Value::Unit),
+        None if ty.is_unit() => {
+            Err(refusal("returns `()`", "answer `null`, and only one line for each call"))
+        }
+        None => {
+            let example = excerpt(&json(ty, &example_value(ty)));
+            Err(refusal(
+                &format!("returns `{}`", ty.brief()),
+                &format!("answer with JSON such as `{example}`"),
+            ))
+        }
+    }
+}
+
 impl Host {
     pub fn start(mut command: Command, patience: Duration) -> io::Result<Self> {
         // Ctrl-C is for us: the host learns of it when its input ends.
@@ -75,29 +100,29 @@ impl Host {
             call.time, call.node
         );
         self.requests.iter().for_each(|requests| _ = requests.send(request.clone()));
-        let (cause, hint) = match self.answers.recv_timeout(self.patience) {
-            Ok(line) => {
-                let (text, ty) = (mimosa_syntax::text::decode(&line), &prototype.output);
-                let answer = serde_json::from_str(&text).ok();
-                match answer.as_ref().map(|json| from_json(json, ty, true)) {
-                    Some(Some(value)) => return Ok(value),
-                    Some(None) if ty.is_unit() && answer == Some(serde_json::Value::Null) => return Ok(Value::Unit),
-                    Some(None) if ty.is_unit() => (format!("the host answered `{}` to `{name}`, which returns `()`", excerpt(text.trim())), "answer `null`, and only one line for each call".into()),
-                    Some(None) => (format!("the host answered `{}` to `{name}`, which returns `{}`", excerpt(text.trim()), ty.brief()), format!("answer with JSON such as `{}`", excerpt(&json(ty, &example_value(ty))))),
-                    None => (format!("the host answered `{}` to `{name}`, which is not JSON", excerpt(text.trim())), "have it write other text to standard error".into()),
+        let answer = self.line(name).and_then(|line| decode(&line, name, &prototype.output));
+        self.has_failed |= answer.is_err();
+        answer
+    }
+
+    fn line(&mut self, name: &str) -> Result<Vec<u8>, Refusal> {
+        self.answers.recv_timeout(self.patience).map_err(|why| match why {
+            RecvTimeoutError::Timeout => Refusal {
+                cause: format!("the host did not answer `{name}` within {:?}", self.patience),
+                hint: "it must write and flush one line for each call, `null` if there is no \
+                       result; `--host-timeout` gives it longer"
+                    .into(),
+            },
+            RecvTimeoutError::Disconnected => {
+                let how = self
+                    .wait(Duration::from_secs(1))
+                    .map_or("closed its output".into(), |status| format!("ended ({status})"));
+                Refusal {
+                    cause: format!("the host {how} before it answered `{name}`"),
+                    hint: "it must go on until its input ends".into(),
                 }
             }
-            Err(RecvTimeoutError::Timeout) => (
-                format!("the host did not answer `{name}` within {:?}", self.patience),
-                "it must write and flush one line for each call, `null` if there is no result; `--host-timeout` gives it longer".into(),
-            ),
-            Err(RecvTimeoutError::Disconnected) => {
-                let how = self.wait(Duration::from_secs(1)).map_or("closed its output".into(), |status| format!("ended ({status})"));
-                (format!("the host {how} before it answered `{name}`"), "it must go on until its input ends".into())
-            }
-        };
-        self.has_failed = true;
-        Err(Refusal { cause, hint })
+        })
     }
 
     /// Ends its input, and says what went wrong then. A host that has worked gets time to save its results.

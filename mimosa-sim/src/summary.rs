@@ -92,8 +92,13 @@ impl Summary {
         }
         let hint = match empty[0].writer {
             None => format!("fill the channel: `--input {}=VALUE,VALUE,...`", empty[0].name),
-            Some(writer) if self.nodes[writer].fires > 0 => format!("`{}` fired, but nothing from it was due before the end", program.nodes[writer].name),
-            Some(_) => "run for longer; or, if it is part of a loop, give a channel an initial value: `= { ... }`".into(),
+            Some(writer) if self.nodes[writer].fires > 0 => format!(
+                "`{}` fired, but nothing from it was due before the end",
+                program.nodes[writer].name
+            ),
+            Some(_) => "run for longer; or, if it is part of a loop, give a channel an initial \
+                        value: `= { ... }`"
+                .into(),
         };
         warning
             .label(format!(

@@ -2,7 +2,7 @@
 
 use mimosa_sim::analysis::{self, Analysis, Bound, Delay, Latency, Liveness, Worst};
 use mimosa_syntax::diagnostic::Severity;
-use mimosa_syntax::program::NodeId;
+use mimosa_syntax::program::{Channel, NodeId};
 use mimosa_syntax::text::{counted, grouped};
 use mimosa_syntax::time::{self, Time};
 use mimosa_syntax::{Findings, Program};
@@ -151,36 +151,60 @@ fn with_delay(mut object: Value, delay: Option<Delay>) -> Value {
     object
 }
 
+fn channel_json(channel: &Channel, bound: Bound) -> Value {
+    let is_exact = matches!(bound, Bound::Exact(_));
+    let mut object =
+        json!({ "name": channel.name.text, "exact": is_exact, "capacity": channel.capacity });
+    object["bound"] = bound.values().map_or("unknown".into(), Value::from);
+    if let Bound::Unbounded { written, read, .. } = bound {
+        object["bound"] = "unbounded".into();
+        object["written_per_s"] = written.per_second().into();
+        object["read_per_s"] = read.per_second().into();
+    }
+    object
+}
+
 fn to_json(program: &Program, analysis: &Analysis) -> Value {
     let name = |node: NodeId| &program.nodes[node].name.text;
-    let channels = program.channels.iter().zip(&analysis.bounds).filter_map(|(channel, &bound)| {
-        let mut object = json!({ "name": channel.name.text, "exact": matches!(bound?, Bound::Exact(_)), "capacity": channel.capacity });
-        object["bound"] = bound?.values().map_or("unknown".into(), Value::from);
-        if let Bound::Unbounded { written, read, .. } = bound? {
-            object["bound"] = "unbounded".into();
-            (object["written_per_s"], object["read_per_s"]) = (written.per_second().into(), read.per_second().into());
-        }
-        Some(object)
-    });
-    let nodes = analysis.liveness.iter().zip(&analysis.timing.responses).enumerate().map(|(id, (&liveness, response))| {
-        json!({ "name": name(id), "live": liveness == Liveness::Live, "state": state(liveness), "response_ns": response.map(worst_json) })
+    let channels = program
+        .channels
+        .iter()
+        .zip(&analysis.bounds)
+        .filter_map(|(channel, &bound)| Some(channel_json(channel, bound?)));
+    let nodes = analysis.liveness.iter().enumerate().map(|(id, &liveness)| {
+        json!({
+            "name": name(id),
+            "live": liveness == Liveness::Live,
+            "state": state(liveness),
+            "response_ns": analysis.timing.responses[id].map(worst_json),
+        })
     });
     let latencies = analysis.latencies.iter().map(|latency| {
         let paths = latency.paths.iter().map(|path| {
             let hops = path.hops.iter().map(|hop| {
                 let channel = &program.channels[hop.channel];
-                with_delay(json!({ "channel": channel.name.text, "register": channel.is_register, "reader": name(hop.reader) }), Some(hop.wait))
+                let object = json!({
+                    "channel": channel.name.text,
+                    "register": channel.is_register,
+                    "reader": name(hop.reader),
+                });
+                with_delay(object, Some(hop.wait))
             });
             with_delay(json!({ "hops": Value::from_iter(hops) }), Some(path.delay))
         });
-        with_delay(json!({ "from": name(latency.from), "to": name(latency.to), "paths": Value::from_iter(paths) }), latency.delay)
+        let (from, to) = (name(latency.from), name(latency.to));
+        with_delay(
+            json!({ "from": from, "to": to, "paths": Value::from_iter(paths) }),
+            latency.delay,
+        )
     });
+    let findings = analysis.findings.iter().map(|finding| check::to_json(finding, &program.source));
     json!({
         "channels": Value::from_iter(channels),
         "nodes": Value::from_iter(nodes),
         "latencies": Value::from_iter(latencies),
         "schedulable": analysis.timing.is_schedulable,
         "utilization": (analysis.timing.utilization * 1e12).round() / 1e12,
-        "diagnostics": Value::from_iter(analysis.findings.iter().map(|finding| check::to_json(finding, &program.source))),
+        "diagnostics": Value::from_iter(findings),
     })
 }

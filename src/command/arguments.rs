@@ -10,9 +10,8 @@ use mimosa_syntax::time::{Time, parse_duration};
 /// Checks, simulates and analyses Mimosa networks, and runs them on a Raspberry Pi Pico.
 #[derive(Parser)]
 #[command(name = "mimosa", version, max_term_width = 100)]
-#[command(
-    after_help = "Exit status: 0 fine, 1 rejected or a problem found, 2 usage, 3 fault at run time, 130 interrupted."
-)]
+#[command(after_help = "Exit status: 0 fine, 1 rejected or a problem found, 2 usage, 3 fault at \
+                        run time, 130 interrupted.")]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,

@@ -178,13 +178,15 @@ fn conclude(
         Some(Ending::Input { .. }) if quiet => {}
         Some(Ending::Input { prototype, node }) => {
             console::note(format_args!(
-                "the run ends at {end}, where `{node}` calls `{prototype}` and its input has run out"
+                "the run ends at {end}, where `{node}` calls `{prototype}` and its input has run \
+                 out"
             ));
         }
         None if was_interrupted => console::note(format_args!("interrupted at {end}")),
         None if program.nodes.is_empty() => {
             console::warning(
-                "the program has no nodes: add one with `node NAME implements STEP () --> () every 10ms`",
+                "the program has no nodes: add one with `node NAME implements STEP () --> () \
+                 every 10ms`",
             );
         }
         None => {}

@@ -36,7 +36,8 @@ impl Rewriter {
         if sizes.sum::<u64>() > MOST_TERMS {
             let limit = grouped(MOST_TERMS);
             return Err(Unavailable(format!(
-                "with its calls written out, the program exceeds the interpreter's limit of {limit} terms"
+                "with its calls written out, the program exceeds the interpreter's limit of \
+                 {limit} terms"
             )));
         }
         let nodes = program.nodes.iter().map(|node| Lambda::new(node.instance)).collect();

@@ -99,7 +99,9 @@ impl Firing<'_> {
                 _ => self.evaluate(default, scope)?,
             },
             // APP
-            Term::Apply(function, argument) if matches!(&*function, Function::Builtin(builtin, _) if builtin.is_mathematical()) =>
+            Term::Apply(function, argument)
+                if let Function::Builtin(builtin, _) = &*function
+                    && builtin.is_mathematical() =>
             {
                 let argument = self.evaluate(argument, scope)?.value();
                 argument.map(|argument| self.call(function, argument, span)).transpose()?.into()

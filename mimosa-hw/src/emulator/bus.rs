@@ -213,9 +213,16 @@ fn is_slow_peripheral(address: u32) -> bool {
 }
 
 macro_rules! forward {
-    ($(fn $name:ident($($argument:ident: $ty:ty),*) -> $result:ty;)* mut $(fn $mut_name:ident($($mut_argument:ident: $mut_ty:ty),*) -> $mut_result:ty;)*) => {
-        $(fn $name(&self, $($argument: $ty),*) -> $result { CoreBus::$name(&self.bus, $($argument),*) })*
-        $(fn $mut_name(&mut self, $($mut_argument: $mut_ty),*) -> $mut_result { CoreBus::$mut_name(&mut self.bus, $($mut_argument),*) })*
+    (
+        $(fn $name:ident($($argument:ident: $ty:ty),*) -> $result:ty;)*
+        mut $(fn $mut_name:ident($($mut_argument:ident: $mut_ty:ty),*) -> $mut_result:ty;)*
+    ) => {
+        $(fn $name(&self, $($argument: $ty),*) -> $result {
+            CoreBus::$name(&self.bus, $($argument),*)
+        })*
+        $(fn $mut_name(&mut self, $($mut_argument: $mut_ty),*) -> $mut_result {
+            CoreBus::$mut_name(&mut self.bus, $($mut_argument),*)
+        })*
     };
 }
 

@@ -159,7 +159,8 @@ impl Chip {
         if self.core.regs.xpsr & 0x1ff == HARD_FAULT || self.core.is_halted() {
             return Err(Problem::new(
                 "the firmware crashed",
-                "look for a panic in `setup`, unsafe Rust, or Rust that uses the boot ROM, which is not emulated",
+                "look for a panic in `setup`, unsafe Rust, or Rust that uses the boot ROM, which \
+                 is not emulated",
             ));
         }
         Ok(())

@@ -35,7 +35,10 @@ pub fn static_of(board: &Board, binding: &Binding) -> String {
 pub fn write(context: &Context) -> String {
     let mut out = Text::default();
     out.line("//! The pins, and what each prototype does with them.");
-    out.line("#![allow(clippy::too_many_arguments, clippy::type_complexity, clippy::let_unit_value, clippy::unit_arg)]\n");
+    out.line(
+        "#![allow(clippy::too_many_arguments, clippy::type_complexity, clippy::let_unit_value, \
+         clippy::unit_arg)]\n",
+    );
     out.line("use mimosa_runtime::*;\n");
     pins(context, &mut out);
     for (number, (id, name)) in context.symbols.prototypes.iter().enumerate() {

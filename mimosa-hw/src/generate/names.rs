@@ -7,14 +7,16 @@ use mimosa_eval::flat::{Code, Function, Kind, Part};
 use mimosa_syntax::Program;
 use mimosa_syntax::program::InstanceId;
 
-const KEYWORDS: &str = "_ Self abstract as async await become box break const continue crate do dyn else enum extern \
-    false final fn for gen if impl in let loop macro match mod move mut override priv pub ref return self static \
-    struct super trait true try type typeof unsafe unsized use virtual where while yield";
+const KEYWORDS: &str = "_ Self abstract as async await become box break const continue crate do \
+                        dyn else enum extern false final fn for gen if impl in let loop macro \
+                        match mod move mut override priv pub ref return self static struct super \
+                        trait true try type typeof unsafe unsized use virtual where while yield";
 
 /// What the generated code itself calls things.
-const OURS: &str = "at concat divide math types slice pack main prepare argument result io steps user \
-    Channel Err Exclusive Fault FaultKind Level Log Network None Ok Option Release Result Sample Some Task Uart Usb \
-    DESCRIPTION LEVELS LOGS NETWORK STATE TASKS_0 TASKS_1 TASKS_2 TASKS_3";
+const OURS: &str = "at concat divide math types slice pack main prepare argument result io steps \
+                    user Channel Err Exclusive Fault FaultKind Level Log Network None Ok Option \
+                    Release Result Sample Some Task Uart Usb DESCRIPTION LEVELS LOGS NETWORK \
+                    STATE TASKS_0 TASKS_1 TASKS_2 TASKS_3";
 
 /// One scope. Each name that it gives is new.
 #[derive(Clone)]

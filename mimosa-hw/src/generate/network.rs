@@ -20,10 +20,19 @@ pub fn write(context: &Context, identity: u32, description_bytes: usize) -> Stri
         printable(file).escape_default()
     ));
     out.line("//! Times are in ticks of 62.5 ns.\n#![no_std]\n#![no_main]");
-    out.line("// Names keep their spelling, and which imports and variables are used depends on the program.");
-    out.line("#![allow(nonstandard_style, unused_imports, unused_mut, unused_variables)]\n\nmod io;\nmod steps;");
+    out.line(
+        "// Names keep their spelling, and which imports and variables are used depends on the \
+         program.",
+    );
+    out.line(
+        "#![allow(nonstandard_style, unused_imports, unused_mut, unused_variables)]\n\nmod \
+         io;\nmod steps;",
+    );
     board.rust.iter().for_each(|_| out.line("mod types;\nmod user;"));
-    out.line("\nuse mimosa_runtime::{Channel, Exclusive, Fault, Level, Log, Network, Release, Sample, Task, Uart, Usb, concat, slice};\n");
+    out.line(
+        "\nuse mimosa_runtime::{Channel, Exclusive, Fault, Level, Log, Network, Release, Sample, \
+         Task, Uart, Usb, concat, slice};\n",
+    );
     for (id, channel) in program.channels.iter().enumerate() {
         let (width, ring) = (channel.ty.width(), context.plan.rings[id]);
         let (ty, slots) =

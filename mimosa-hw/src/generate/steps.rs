@@ -14,7 +14,10 @@ const LONGEST_INLINED: usize = 72;
 /// Also gives the places that can fault, in the order of their numbers.
 pub fn write(context: &Context) -> (String, Vec<Fault>) {
     let (mut out, mut faults) = (Text::default(), Vec::new());
-    out.line("//! The steps. Tuples and options are spread over variables, and lists are arrays of words.");
+    out.line(
+        "//! The steps. Tuples and options are spread over variables, and lists are arrays of \
+         words.",
+    );
     out.line("// It is a literal translation, so the program's own redundancies are in it too.");
     out.line("#![allow(clippy::all, unconditional_panic, unused, unused_parens)]\n");
     out.line(

@@ -48,7 +48,10 @@ impl RustTypes {
 
 pub fn write(Context { types, .. }: &Context) -> String {
     let mut out = Text::default();
-    out.line("//! The records and enumerations of the functions in `user.rs`.\n#![allow(unused)]\n\nuse mimosa_runtime::{List, Value};");
+    out.line(
+        "//! The records and enumerations of the functions in \
+         `user.rs`.\n#![allow(unused)]\n\nuse mimosa_runtime::{List, Value};",
+    );
     for (ty, name) in &types.0 {
         let is_record = matches!(ty.kind(), TypeKind::Record(..));
         let starts = ty.children().iter().scan(usize::from(!is_record), |at, member| {
@@ -86,7 +89,8 @@ pub fn write(Context { types, .. }: &Context) -> String {
                     format!("{label}({own})"),
                     format!("{tag} => Self::{label}({read})"),
                     format!(
-                        "Self::{label}(payload) => {{ words[0] = {tag}; payload.to_words(&mut words[{start}..]) }}"
+                        "Self::{label}(payload) => {{ words[0] = {tag}; payload.to_words(&mut \
+                         words[{start}..]) }}"
                     ),
                 ),
             };

@@ -173,7 +173,8 @@ fn finding(flow: &Flow, id: ChannelId, bound: Bound) -> Option<Diagnostic> {
                 format!("the bound of `{name}` is unknown: the analysis reached {}", work::limit());
             let hint = match capacity {
                 None => {
-                    "declare a `capacity`, which a run then checks; or use periods with a smaller common multiple"
+                    "declare a `capacity`, which a run then checks; or use periods with a smaller \
+                     common multiple"
                 }
                 Some(_) => "a run checks its `capacity`, and faults if that is too small",
             };
@@ -184,7 +185,8 @@ fn finding(flow: &Flow, id: ChannelId, bound: Bound) -> Option<Diagnostic> {
                 if is_data_dependent { (" for some data", "can write") } else { ("", "writes") };
             let reads = if starved_by.is_some() { "may read" } else { "reads" };
             let finding = error(format!(
-                "`{name}` is unbounded{for_some}: `{writer}` {can} {written}, and `{reader}` {reads} {read}"
+                "`{name}` is unbounded{for_some}: `{writer}` {can} {written}, and `{reader}` \
+                 {reads} {read}"
             ));
             let finding =
                 finding.related(writer.span, "the writer").related(reader.span, "the reader");
@@ -210,13 +212,15 @@ fn remedy(flow: &Flow, channel: ChannelId, written: Rate, starved_by: Option<Cha
         Some(silent) => {
             let silent = &program.channels[silent].name;
             format!(
-                "`{}` stops if `{silent}` falls silent: read that through an optional port, `{silent}?`",
+                "`{}` stops if `{silent}` falls silent: read that through an optional port, \
+                 `{silent}?`",
                 reader.name
             )
         }
         None if per_release > link.taken => {
             format!(
-                "shorten the period of `{}`, read `{name}[{per_release}]`, or make `{name}` a register",
+                "shorten the period of `{}`, read `{name}[{per_release}]`, or make `{name}` a \
+                 register",
                 reader.name
             )
         }

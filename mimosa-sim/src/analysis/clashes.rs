@@ -100,10 +100,16 @@ fn clash(
     let when = time.map_or("may fire together".into(), |time| {
         format!("can both fire at {}", program.time_unit().show(time))
     });
-    Diagnostic::warning(second.span, format!("`{first}` and `{second}` can call `{name}` at the same instant"))
-        .label(format!("they {when}"))
-        .related(first.span, "the other caller")
-        .hint("on a device the order of the calls may differ from the simulation's")
-        .hint(format!("give each node a prototype of its own, call `{name}` from one node, or set the nodes apart with `offset`"))
-        .hints((!others.is_empty()).then(|| format!("`{name}` is also called by {}", quoted(others))))
+    Diagnostic::warning(
+        second.span,
+        format!("`{first}` and `{second}` can call `{name}` at the same instant"),
+    )
+    .label(format!("they {when}"))
+    .related(first.span, "the other caller")
+    .hint("on a device the order of the calls may differ from the simulation's")
+    .hint(format!(
+        "give each node a prototype of its own, call `{name}` from one node, or set the nodes \
+         apart with `offset`"
+    ))
+    .hints((!others.is_empty()).then(|| format!("`{name}` is also called by {}", quoted(others))))
 }

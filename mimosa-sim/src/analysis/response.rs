@@ -111,7 +111,8 @@ fn late(program: &Program, node: NodeId, response: Worst, utilization: f64) -> D
             time::show(time)
         ),
         Worst::Unbounded => format!(
-            "`{name}` misses its deadline: with the nodes that go before it, it needs {:.1}% of the processor",
+            "`{name}` misses its deadline: with the nodes that go before it, it needs {:.1}% of \
+             the processor",
             100.0 * utilization
         ),
         Worst::Unknown => format!(

@@ -177,8 +177,16 @@ impl Table {
             column.cells.iter().rposition(|cell| !cell.is_blank()).map_or(0, |last| last + 1);
         let values = column.cells[..length].iter().map(|cell| {
             self.value(cell, target)?.ok_or_else(|| {
-                let error = Diagnostic::error(cell.span, format!("`{}` has no value in this row", target.name));
-                error.hint("fill it in, or add a `time` column, with which a blank keeps the last value").into()
+                let error = Diagnostic::error(
+                    cell.span,
+                    format!("`{}` has no value in this row", target.name),
+                );
+                error
+                    .hint(
+                        "fill it in, or add a `time` column, with which a blank keeps the last \
+                         value",
+                    )
+                    .into()
             })
         });
         values.collect()

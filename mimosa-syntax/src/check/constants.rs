@@ -201,7 +201,8 @@ impl Evaluator<'_> {
                     return refuse(
                         *span,
                         "a constant cannot call this step",
-                        "it may use operators, `if`, other constants, and mathematical functions such as `sqrt`",
+                        "it may use operators, `if`, other constants, and mathematical functions \
+                         such as `sqrt`",
                     );
                 }
             },

@@ -77,7 +77,9 @@ impl Analysis<'_> {
             ExprKind::If(_) => "a condition or branch of `if`",
             ExprKind::Either(_) => "an operand of `either`",
             ExprKind::Match(..) => "the value or an arm of `match`",
-            ExprKind::Apply(call, _) if matches!(self.step.calls[*call].callee, Some(Callee::Builtin(builtin)) if builtin.is_mathematical()) =>
+            ExprKind::Apply(call, _)
+                if let Some(Callee::Builtin(builtin)) = self.step.calls[*call].callee
+                    && builtin.is_mathematical() =>
             {
                 return self.passed_along(kind);
             }

@@ -137,7 +137,9 @@ pub fn conversion(terms: &mut Terms, pair: [Term; 2]) -> Option<String> {
     let [(found, found_parts), (wanted, wanted_parts)] = pair.map(|term| terms.shape(term));
     Some(match (found, wanted) {
         (Head::Int, Head::Float) | (Head::Float, Head::Int) => {
-            "`int` and `float` do not mix: `1` is an `int` and `1.0` is a `float`; `to_float` and `to_int` convert".into()
+            "`int` and `float` do not mix: `1` is an `int` and `1.0` is a `float`; `to_float` and \
+             `to_int` convert"
+                .into()
         }
         (Head::Int | Head::Float, Head::Bool) => "compare it with something, as in `x != 0`".into(),
         (Head::Option, Head::Option) => {

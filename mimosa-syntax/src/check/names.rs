@@ -91,7 +91,10 @@ fn as_name(step: &Step, id: ExprId) -> Option<(Name, VariableId)> {
 
 /// Makes a call of each use of a constant. A variable hides a constant or an import of its name.
 fn resolve_constants(step: &mut Step, is_defined: &[bool], scopes: &Scopes, report: &mut Report) {
-    let is_free = |step: &Step, id: ExprId| matches!(step.exprs[id].kind, ExprKind::Variable(variable) if !is_defined[variable]);
+    let is_free = |step: &Step, id: ExprId| match step.exprs[id].kind {
+        ExprKind::Variable(variable) => !is_defined[variable],
+        _ => false,
+    };
     let uses = step.all_exprs().filter(|&(id, expr)| {
         is_free(step, if let ExprKind::Field(_, record) = expr.kind { record } else { id })
     });

@@ -197,7 +197,8 @@ impl<'a> Scopes<'a> {
             (.., "constant") => format!("define it: `const {name} = ...`"),
             (.., "type") => "the basic types are `int`, `float`, `bool` and `unit`".into(),
             _ => format!(
-                "other names start with a lower-case letter; a constructor is defined by `type NAME = {name} | ...`"
+                "other names start with a lower-case letter; a constructor is defined by `type \
+                 NAME = {name} | ...`"
             ),
         };
         Diagnostic::error(name.span, format!("there is no {noun} named `{name}`")).hint(hint)

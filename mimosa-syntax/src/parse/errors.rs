@@ -210,6 +210,8 @@ impl Site<'_> {
         let misspelt = misspelt.filter(|&keyword| keyword != found);
         let written = [behind(1), behind(0), found];
         let other_language = |word: &str| written.contains(&word);
+        let is_in_amount =
+            (0..3).any(|back| ["every", "offset", "wcet", "capacity"].contains(&behind(back)));
         Some(match found {
             "->" | "=>" | "--" | "returns" if self.wants("`-->`") => {
                 "inputs and outputs are separated by `-->`".into()
@@ -217,8 +219,10 @@ impl Site<'_> {
             "*)" | ")" if found == "*)" || behind(0) == "*" => {
                 "comments do not nest: the first `*)` ends them".into()
             }
-            "*" | "/" | "+" | "-" | "(" if (0..3).any(|back| ["every", "offset", "wcet", "capacity"].contains(&behind(back))) && !self.wants("an expression") => {
-                "work it out in a constant, as in `const slow = 2 * period`, and write that name here".into()
+            "*" | "/" | "+" | "-" | "(" if is_in_amount && !self.wants("an expression") => {
+                "work it out in a constant, as in `const slow = 2 * period`, and write that name \
+                 here"
+                    .into()
             }
             "#" | "/*" | "--" => "a comment is `(* ... *)`, or `//` to the end of the line".into(),
             "*" if behind(0) == "/" => {
@@ -239,12 +243,18 @@ impl Site<'_> {
             ">" if behind(0) == "<" => "`!=` tests whether two values differ".into(),
             "%" => "the remainder of `a` by `b` is `rem (a, b)`".into(),
             "&" => "`&&` is the logical and, and `bit_and (a, b)` that of bits".into(),
-_ if self.is_in_match() => "the form is `match value with | PATTERN -> a | PATTERN -> b`".into(),
+            _ if self.is_in_match() => {
+                "the form is `match value with | PATTERN -> a | PATTERN -> b`".into()
+            }
             "|" => "`||` is the logical or".into(),
             "or" if self.wants("an operator") => "`||` is the logical or".into(),
             "else" if self.wants("`or`") => "the form is `either option or default`".into(),
-            _ if behind(0) == "import" || found == "import" => r#"write `import "file.mim"`, or `import std`"#.into(),
-_ if found.starts_with(['"', '\'']) => "Mimosa has no strings, and names take no quotes".into(),
+            _ if behind(0) == "import" || found == "import" => {
+                r#"write `import "file.mim"`, or `import std`"#.into()
+            }
+            _ if found.starts_with(['"', '\'']) => {
+                "Mimosa has no strings, and names take no quotes".into()
+            }
             ";" if self.wants("a definition") => "a definition does not end with `;`".into(),
             "," if self.wants("a unit of time such as `ms`") => {
                 "a duration takes a decimal point, as in `2.5ms`".into()
@@ -259,9 +269,9 @@ _ if found.starts_with(['"', '\'']) => "Mimosa has no strings, and names take no
             _ if self.wants("a type") => {
                 "the basic types are `int`, `float`, `bool` and `unit`".into()
             }
-            _ if self.wants("a definition") => {
-                "a definition starts with `step`, `channel`, `register`, `node`, `const`, `type` or `import`".into()
-            }
+            _ if self.wants("a definition") => "a definition starts with `step`, `channel`, \
+                                                `register`, `node`, `const`, `type` or `import`"
+                .into(),
             _ if found.starts_with(|c: char| c.is_ascii_uppercase()) => {
                 "a name starts with a lower-case letter or `_`".into()
             }

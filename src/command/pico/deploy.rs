@@ -11,7 +11,8 @@ use crate::arguments::Deploy;
 use crate::console::{self, Failure, Outcome, Status};
 use crate::outputs;
 
-const PRESS: &str = "unplug the Pico, hold its BOOTSEL button, and plug it in again: it appears as the drive RPI-RP2";
+const PRESS: &str = "unplug the Pico, hold its BOOTSEL button, and plug it in again: it appears \
+                     as the drive RPI-RP2";
 
 pub fn deploy(arguments: &Deploy) -> Outcome {
     let design = Design::load(&arguments.target)?;

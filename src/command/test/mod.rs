@@ -30,7 +30,8 @@ pub fn test(arguments: &arguments::Test) -> Outcome {
     if count == 0 {
         return Err(Failure::new(
             "there are no tests here",
-            "write NAME.test beside NAME.mim, with a line like `test counts up: --for 50ms`, and run `mimosa test --update`",
+            "write NAME.test beside NAME.mim, with a line like `test counts up: --for 50ms`, and \
+             run `mimosa test --update`",
         ));
     }
     console::print(format_args!(
@@ -71,7 +72,8 @@ pub fn test(arguments: &arguments::Test) -> Outcome {
     let (result, passed) = (if failed == 0 { "ok" } else { "FAILED" }, count - failed - updated);
     let updated = if arguments.update { format!("; {updated} updated") } else { String::new() };
     console::print(format_args!(
-        "\n{heading}{}test result: {result}. {passed} passed; {failed} failed{updated}; finished in {:.2}s\n",
+        "\n{heading}{}test result: {result}. {passed} passed; {failed} failed{updated}; finished \
+         in {:.2}s\n",
         failures.concat(),
         start.elapsed().as_secs_f64()
     ))?;

@@ -109,7 +109,10 @@ impl<'a> Typer<'a> {
                 fields.span,
                 format!("a record is used where the type is `{found}`"),
             );
-            self.report.add(error.hint("only records have fields; take a tuple apart with `a, b = pair`, and an option with `match`"));
+            self.report.add(error.hint(
+                "only records have fields; take a tuple apart with `a, b = pair`, and an option \
+                 with `match`",
+            ));
             return true;
         };
         let labels = || ty.labels().iter().map(String::as_str);

@@ -65,6 +65,13 @@ pub struct Unordered {
     streams: FxHashMap<(NodeId, InstanceId), Stream>,
 }
 
+impl Unordered {
+    /// Takes back the random streams of the `chosen` nodes from a clone.
+    pub fn adopt(&mut self, other: Self, chosen: impl Fn(NodeId) -> bool) {
+        self.streams.extend(other.streams.into_iter().filter(|&((node, _), _)| chosen(node)));
+    }
+}
+
 impl Bindings {
     pub fn new(program: Arc<Program>, seed: u64, bindings: Vec<Option<Binding>>) -> Self {
         let (ordered, stimuli): (_, Vec<_>) = bindings

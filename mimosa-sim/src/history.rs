@@ -89,6 +89,10 @@ impl History {
         Summary { end, nodes: self.nodes.clone(), channels }
     }
 
+    pub fn releases(&self) -> u64 {
+        self.nodes.iter().map(|node| node.fires + node.idles).sum()
+    }
+
     /// Whether anything but the calls of prototypes is recorded or printed.
     pub fn is_watched(&self) -> bool {
         self.recorder.is_some() || self.ledgers.iter().any(|ledger| ledger.is_printed)

@@ -79,7 +79,7 @@ impl<E: Engine + ?Sized> Network<E> {
         })
     }
 
-    /// Stops keeping the values that none of the `chosen` nodes reads.
+    /// From now on, keeps only the values that one of the `chosen` nodes reads.
     pub fn keep_only_inputs_of(&mut self, chosen: impl Fn(NodeId) -> bool) {
         self.roles.fill(Role::Loose);
         let inputs = self
@@ -93,6 +93,20 @@ impl<E: Engine + ?Sized> Network<E> {
             .iter_mut()
             .flat_map(|node| &mut node.outputs)
             .for_each(|output| output.role = self.roles[output.channel]);
+    }
+
+    /// Takes back the `chosen` nodes from a copy that has got as far: their state, and the inputs that only it has kept.
+    pub fn adopt(&mut self, mut other: Network<Native>, chosen: impl Fn(NodeId) -> bool) {
+        let native = self.engine.native().expect("it has been copied");
+        for (id, node) in self.nodes.iter().enumerate().filter(|&(id, _)| chosen(id)) {
+            native.copy_state(id, &other.engine);
+            for &Link { channel, role, .. } in &node.inputs {
+                if std::mem::replace(&mut self.roles[channel], role) == Role::Loose {
+                    other.queues[channel].validity = self.queues[channel].validity;
+                    std::mem::swap(&mut self.queues[channel], &mut other.queues[channel]);
+                }
+            }
+        }
     }
 
     /// Takes over what a release did in another copy of the network.

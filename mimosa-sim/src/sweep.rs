@@ -1,6 +1,7 @@
 //! Independent runs of one program, which is compiled once.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use mimosa_eval::Native;
 use mimosa_syntax::{Findings, Program};
@@ -24,10 +25,13 @@ impl Sweep {
         Ok(Self { program, stimuli, native, options })
     }
 
-    pub fn start(&self, seed: u64) -> Simulation {
+    /// `pause` becomes its [`Simulation::pause_flag`].
+    pub fn start(&self, seed: u64, pause: Arc<AtomicBool>) -> Simulation {
         let mut inputs = Inputs::with_stimuli(self.program.clone(), self.stimuli.clone());
         inputs.compiled.clone_from(&self.native);
-        Simulation::new(inputs, Options { seed, threads: 1, ..self.options })
-            .expect("the same inputs have started a simulation before")
+        let mut simulation = Simulation::new(inputs, Options { seed, threads: 1, ..self.options })
+            .expect("the same inputs have started a simulation before");
+        simulation.pause = pause;
+        simulation
     }
 }

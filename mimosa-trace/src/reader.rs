@@ -7,7 +7,7 @@ use std::path::Path;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use mimosa_syntax::text::{counted, excerpt};
 
-use crate::format::{End, Event, FORMAT, Header, VERSION};
+use crate::format::{End, Event, FORMAT, Header, Kind, VERSION};
 use crate::scanner::{ScanError, Scanner};
 
 #[derive(Debug, thiserror::Error)]
@@ -42,6 +42,8 @@ pub struct Reader {
     end: Option<End>,
     events_read: u64,
     latest: u64,
+    /// The line of the first event of an unknown kind.
+    first_unknown: Option<u64>,
     is_finished: bool,
 }
 
@@ -70,6 +72,7 @@ impl Reader {
             end,
             events_read,
             latest,
+            first_unknown: None,
             is_finished,
         };
         reader.enter_events().map_err(|error| reader.explain(error))?;
@@ -94,12 +97,14 @@ impl Reader {
         self.end.as_ref()
     }
 
-    /// What to tell the user if the file has turned out to be cut off.
+    /// What to tell the user if the file has turned out to be cut off, or to have events that are not understood.
     pub fn warning(&self) -> Option<String> {
-        (self.is_finished && self.end.is_none()).then(|| {
-            let events = counted(self.events_read, "complete event");
-            format!("{} is cut off at line {}; using its {events}", self.name, self.scanner.line)
-        })
+        let (name, events) = (&self.name, counted(self.events_read, "complete event"));
+        let cut = (self.is_finished && self.end.is_none()).then(|| {
+            format!("{name} is cut off at line {}; using its {events}", self.scanner.line)
+        });
+        let unknown = self.first_unknown.map(|line| format!("{name} has events of an unknown kind, the first at line {line}; a newer mimosa may know them"));
+        cut.into_iter().chain(unknown).reduce(|first, second| format!("{first}; also, {second}"))
     }
 
     /// The next event and its line.
@@ -129,6 +134,7 @@ impl Reader {
             return Err(ScanError::Malformed("time runs backwards".into()));
         }
         self.events_read += 1;
+        self.first_unknown = self.first_unknown.or((event.kind == Kind::Unknown).then_some(line));
         Ok(Some((event, line)))
     }
 

@@ -1,9 +1,9 @@
 //! `mimosa run --seeds`.
 
-use std::collections::BTreeMap;
+use std::io::{self, Write};
 use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, mpsc};
+use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use mimosa_sim::{Ending, Fault, Sweep};
@@ -12,8 +12,13 @@ use mimosa_syntax::time::Time;
 
 use crate::console::{self, Outcome, Status};
 use crate::pacing::catch_interrupts;
+use crate::progress::Progress;
 
-/// Reports each seed that faults, in order.
+/// So many runs of one thread can wait for a longer one of another.
+const RUNS_AHEAD: usize = 1024;
+const TICK: Duration = Duration::from_millis(50);
+
+/// Reports each seed that faults, in order. The threads take the seeds in turn.
 pub fn sweep(
     sweep: &Sweep,
     seeds: RangeInclusive<u64>,
@@ -21,44 +26,51 @@ pub fn sweep(
     threads: Option<usize>,
     is_quiet: bool,
 ) -> Outcome {
-    let (interrupted, waiting, (results, finished)) =
-        (catch_interrupts(), Mutex::new(seeds.clone()), mpsc::channel());
     let threads =
         threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let mut progress = crate::progress::Progress::counting(
-        (seeds.end() - seeds.start()).saturating_add(1),
-        is_quiet,
-    );
-    let (mut early, mut told, mut faults) = (BTreeMap::new(), 0, 0);
-    std::thread::scope(|scope| {
-        for _ in seeds.clone().take(threads) {
-            let (results, waiting, interrupted) = (results.clone(), &waiting, &*interrupted);
-            let next = move || waiting.lock().ok()?.next();
+    let mut progress =
+        Progress::counting((seeds.end() - seeds.start()).saturating_add(1), is_quiet);
+    let (interrupted, mut told, mut faults) = (catch_interrupts(), 0, 0);
+    let printed = std::thread::scope(|scope| {
+        let start = |first: u64| {
+            let (stop, (results, finished)) =
+                (Arc::new(AtomicBool::new(false)), mpsc::sync_channel(RUNS_AHEAD));
+            let (own, mut seeds) = (stop.clone(), (first..=*seeds.end()).step_by(threads));
             let work = move || {
-                std::iter::from_fn(next).try_for_each(|seed| {
-                    results.send((seed, run(sweep, seed, horizon, interrupted)?)).ok()
-                })
+                seeds.try_for_each(|seed| results.send(run(sweep, seed, horizon, &own)?).ok())
             };
-            std::thread::Builder::new()
-                .stack_size(crate::STACK_BYTES)
-                .spawn_scoped(scope, work)
-                .expect("the system has a thread to spare");
-        }
-        drop(results);
-        for (seed, fault) in finished {
-            early.insert(seed, fault);
-            while let Some((seed, fault)) = early.remove_entry(&seeds.start().wrapping_add(told)) {
-                told += 1;
-                if let Some(fault) = fault {
-                    faults += 1;
-                    progress.around_output(|| report(seed, &fault))?;
-                }
-            }
-            progress.show(told);
-        }
-        Outcome::Ok(())
-    })?;
+            let thread = std::thread::Builder::new().stack_size(crate::STACK_BYTES);
+            thread.spawn_scoped(scope, work).expect("the system has a thread to spare");
+            (finished, stop)
+        };
+        let workers: Vec<_> = seeds.clone().take(threads).map(start).collect();
+        let printed = seeds
+            .clone()
+            .zip(workers.iter().cycle())
+            .map_while(|(seed, (finished, _))| {
+                let mut tries = std::iter::from_fn(|| {
+                    (!interrupted.load(Relaxed)).then(|| finished.recv_timeout(TICK))
+                });
+                Some((
+                    seed,
+                    tries
+                        .find(|tried| !matches!(tried, Err(mpsc::RecvTimeoutError::Timeout)))?
+                        .ok()?,
+                ))
+            })
+            .try_for_each(|(seed, fault)| {
+                (told, faults) = (told + 1, faults + u64::from(fault.is_some()));
+                progress.show(told);
+                fault.map_or(Ok(()), |fault| {
+                    progress
+                        .around_output(|| io::stdout().write_all(report(seed, &fault).as_bytes()))
+                })
+            });
+        workers.iter().for_each(|(_, stop)| stop.store(true, Relaxed));
+        printed
+    });
     drop(progress);
+    printed.or_else(|error| console::output_failure(&error))?;
     let range = if told == 0 {
         String::new()
     } else {
@@ -76,31 +88,22 @@ pub fn sweep(
     })
 }
 
-/// `None` if it was interrupted.
+/// `None` if it was stopped.
 fn run(
     sweep: &Sweep,
     seed: u64,
     horizon: Time,
-    interrupted: &AtomicBool,
+    stop: &Arc<AtomicBool>,
 ) -> Option<Option<Box<Fault>>> {
-    let (mut simulation, mut slice) = (sweep.start(seed), 1_000_000);
-    while simulation.reached() < horizon {
-        let start = std::time::Instant::now();
-        match simulation.run_until(horizon.min(simulation.next_instant().saturating_add(slice))) {
-            _ if interrupted.load(Relaxed) => return None,
-            Err(Ending::Fault(fault)) => return Some(Some(fault)),
-            Err(_) => break,
-            // Slices grow until they are long enough to cost nothing, and still short enough for Ctrl-C.
-            Ok(()) if start.elapsed() < Duration::from_millis(20) => {
-                slice = slice.saturating_mul(4)
-            }
-            Ok(()) => {}
-        }
+    let mut simulation = sweep.start(seed, stop.clone());
+    match simulation.run_until(horizon) {
+        Err(Ending::Fault(fault)) => Some(Some(fault)),
+        Ok(()) if simulation.next_instant() < horizon => None,
+        _ => Some(None),
     }
-    Some(None)
 }
 
-fn report(seed: u64, fault: &Fault) -> Outcome<()> {
+fn report(seed: u64, fault: &Fault) -> String {
     let (mut words, mut arguments) = (
         vec!["mimosa".to_owned()],
         std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()),
@@ -115,10 +118,10 @@ fn report(seed: u64, fault: &Fault) -> Outcome<()> {
         }
     }
     let (error, source) = (&fault.findings.diagnostics[0], &fault.findings.source);
-    console::print(format_args!(
+    format!(
         "seed {seed}: {} ({})\n    {}\n",
         error.message,
         source.place(error.primary.span),
         words.join(" ")
-    ))
+    )
 }

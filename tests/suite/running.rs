@@ -199,5 +199,12 @@ fn a_sweep_reports_the_seeds_that_fault_and_how_to_replay_them() {
         scratch.mimosa(command.trim().strip_prefix("mimosa ").unwrap()).says(3, &[message]);
     }
     assert_eq!(run("--seeds=3..22 --threads 1").out.lines().count(), out.lines().count());
+    let endless = format!("run p.mim --input 'die=random(1,6)' --for 4ms --seeds 0..{}", u64::MAX);
+    let mut child = crate::support::command(scratch.path(), &endless)
+        .stdout(std::process::Stdio::piped())
+        .spawn()
+        .unwrap();
+    drop(child.stdout.take());
+    assert_eq!(child.wait().unwrap().code(), Some(3), "a closed pipe ends it");
     run("--seeds 9..2").says(2, &["the first and the last seed"]);
 }

@@ -114,3 +114,10 @@ fn what_is_no_trace_is_refused_by_name() {
         scratch.mimosa("trace diff a.json b.json").says(1, &[words]);
     }
 }
+
+#[test]
+fn events_of_an_unknown_kind_are_passed_over_with_a_warning() {
+    let (scratch, trace) = traced();
+    scratch.write("b.json", trace.replacen(r#""kind":"fire""#, r#""kind":"later""#, 1));
+    scratch.mimosa("trace summary b.json").says(0, &["b.json has events of an unknown kind"]);
+}

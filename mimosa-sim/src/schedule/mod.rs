@@ -5,3 +5,4 @@ pub mod parallel;
 pub mod partition;
 pub mod shuffled;
 pub mod timeline;
+mod worker;

@@ -5,41 +5,30 @@
 //! order, and passes them on to the parts that need them.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::thread::JoinHandle;
 
-use crossbeam_channel::{Receiver, Sender};
-use mimosa_eval::{Engine, Native};
+use crossbeam_channel::{Receiver, Sender, bounded};
+use mimosa_eval::Engine;
 use mimosa_syntax::Program;
 use mimosa_syntax::program::NodeId;
-use mimosa_syntax::time::LATEST;
+use mimosa_syntax::time::{LATEST, Time};
 
 use super::journal::{Entry, Journal};
 use super::partition::Partition;
 use super::timeline::Timeline;
-use crate::bindings::{Bindings, Unordered};
+use super::worker::{Worker, receive};
+use crate::bindings::Bindings;
 use crate::ending::Cause;
 use crate::network::{Network, Witness};
 
-/// With the few journals that may wait, this bounds how far a part gets ahead.
-const JOURNAL_WORDS: usize = 1 << 13;
-const JOURNALS_WAITING: usize = 4;
-
-/// Slow nodes would take too long to fill a journal.
-const LONGEST_SILENCE: Duration = Duration::from_millis(1);
-/// Waking a thread takes about this long, so a shorter wait is better spent awake.
-const WAKING: Duration = Duration::from_micros(100);
-
-fn receive(journals: &Receiver<Journal>) -> Option<Journal> {
-    let start = Instant::now();
-    while journals.is_empty() && start.elapsed() < WAKING {
-        std::thread::yield_now();
-    }
-    journals.recv().ok()
-}
+/// These bound how far a part gets ahead of the main thread, and behind it.
+const JOURNALS_TO_TELL: usize = 4;
+const JOURNALS_TO_MIRROR: usize = 256;
 
 struct Part {
     journals: Receiver<Journal>,
     current: Journal,
+    thread: JoinHandle<Option<Worker>>,
 }
 
 /// The releases that a part is still to be sent.
@@ -56,7 +45,6 @@ struct Post {
 
 pub struct Parallel {
     owners: Vec<usize>,
-    /// The nodes whose calls must be made in time order.
     is_pinned: Vec<bool>,
     /// Of the main thread's own nodes, in the instant in hand.
     ahead: Journal,
@@ -82,13 +70,13 @@ impl Post {
 }
 
 impl Parallel {
-    /// To be called between two instants. Gives `None`, and changes nothing, if there can be no threads.
+    /// For the releases before `until`, from between two instants. Gives `None`, and changes nothing, if there can be no threads.
     pub fn start(
         program: &Arc<Program>,
         network: &mut Network,
         bindings: &Bindings,
-        Partition { owners, count, is_in_lockstep, .. }: Partition,
-        is_pinned: Vec<bool>,
+        Partition { owners, is_pinned, count, is_in_lockstep, .. }: Partition,
+        until: Time,
     ) -> Option<Self> {
         let (mut parts, mut outboxes) = (Vec::new(), Vec::new());
         for part in 1..count {
@@ -97,7 +85,7 @@ impl Parallel {
                 own.map(|node| (node, program.nodes[node].period, network.next_release(node))),
             );
             let ((sender, inbox), (out, journals)) =
-                (crossbeam_channel::unbounded(), crossbeam_channel::bounded(JOURNALS_WAITING));
+                (bounded(JOURNALS_TO_MIRROR), bounded(JOURNALS_TO_TELL));
             let mut worker = Worker {
                 network: network.fork()?,
                 bindings: bindings.unordered.clone(),
@@ -111,8 +99,8 @@ impl Parallel {
             let thread = std::thread::Builder::new()
                 .name(format!("part {part}"))
                 .stack_size(worker.network.engine.stack_bytes() + (16 << 20));
-            thread.spawn(move || worker.run()).ok()?;
-            parts.push(Part { journals, current: Journal::default() });
+            let thread = thread.spawn(move || worker.run(until.min(LATEST))).ok()?;
+            parts.push(Part { journals, current: Journal::default(), thread });
             outboxes.push(Outbox { sender, pending: Journal::default() });
         }
         network.keep_only_inputs_of(|node| owners[node] == 0);
@@ -134,6 +122,21 @@ impl Parallel {
             parts,
             post,
         })
+    }
+
+    /// Makes the network whole again, once all the releases before `until` have been told.
+    pub fn finish(mut self, network: &mut Network, bindings: &mut Bindings) {
+        self.post.flush();
+        drop(self.post);
+        for (part, Part { thread, .. }) in (1..).zip(self.parts) {
+            let (worker, is_its_own) = (
+                thread.join().ok().flatten().expect("the part has told no fault"),
+                |node: NodeId| self.owners[node] == part,
+            );
+            network.adopt(worker.network, is_its_own);
+            bindings.unordered.adopt(worker.bindings, is_its_own);
+        }
+        network.keep_only_inputs_of(|_| true);
     }
 
     pub fn threads(&self) -> usize {
@@ -165,7 +168,7 @@ impl Parallel {
     ) -> Result<(), Box<Cause>> {
         let (owner, post) = (self.owners[node], &mut self.post);
         let journal = match owner.checked_sub(1).map(|index| &mut self.parts[index]) {
-            Some(Part { journals, current }) => {
+            Some(Part { journals, current, .. }) => {
                 if current.is_empty() {
                     post.flush();
                     *current = receive(journals).expect("a part goes on until it has sent a fault");
@@ -187,51 +190,5 @@ impl Parallel {
         }
         entry.tell(witness);
         outcome
-    }
-}
-
-struct Worker {
-    network: Network<Native>,
-    bindings: Unordered,
-    timeline: Timeline,
-    inbox: Receiver<Journal>,
-    out: Sender<Journal>,
-    journal: Journal,
-    /// Whether other parts cannot go on without each of its instants.
-    is_awaited: bool,
-}
-
-impl Worker {
-    /// Ends at a fault, or when the main thread has gone.
-    fn run(mut self) -> Option<()> {
-        let Self { network, bindings, timeline, inbox, out, journal, is_awaited } = &mut self;
-        let send = |journal: &mut Journal| {
-            if journal.is_empty() { Some(()) } else { out.send(journal.split_off()).ok() }
-        };
-        let mirror = |network: &mut Network<Native>, mut news: Journal| {
-            while let Some((entry, _)) = news.take() {
-                network.mirror(entry.node(), entry.writes());
-            }
-        };
-        let mut sent = Instant::now();
-        while let now @ ..LATEST = timeline.next_instant() {
-            network.settled = now;
-            inbox.try_iter().for_each(|news| mirror(network, news));
-            for &node in timeline.take(now) {
-                while !network.is_enabled(node) {
-                    send(journal)?;
-                    mirror(network, receive(inbox)?);
-                }
-                journal.record(node, |journal| network.apply(node, bindings, journal));
-                if journal.has_failed() {
-                    return send(journal);
-                }
-            }
-            if journal.len() > JOURNAL_WORDS || *is_awaited || sent.elapsed() > LONGEST_SILENCE {
-                send(journal)?;
-                sent = Instant::now();
-            }
-        }
-        send(journal)
     }
 }

@@ -12,6 +12,8 @@ const SLACK: f64 = 0.03;
 pub struct Partition {
     /// By node. Part 0 is the main thread's.
     pub owners: Vec<usize>,
+    /// The nodes whose calls must be made in time order, and so on the main thread.
+    pub is_pinned: Vec<bool>,
     pub count: usize,
     /// The work of the busiest part, where that of all nodes is 1.
     pub largest_share: f64,
@@ -46,9 +48,8 @@ fn downstream_first(program: &Program) -> Vec<Vec<NodeId>> {
 }
 
 impl Partition {
-    /// `is_pinned` says which nodes must stay on the main thread. `telling` is what that thread spends on
-    /// the history, as a share of the work of all nodes.
-    pub fn new(program: &Program, count: usize, is_pinned: &[bool], telling: f64) -> Self {
+    /// `telling` is what the main thread spends on the history, as a share of the work of all nodes.
+    pub fn new(program: &Program, count: usize, is_pinned: Vec<bool>, telling: f64) -> Self {
         let rate = |node: NodeId| 1.0 / program.nodes[node].period as f64;
         let operations = |node: NodeId| {
             rate(node) * (1 + program.instances[program.nodes[node].instance].operations) as f64
@@ -85,6 +86,7 @@ impl Partition {
             is_in_lockstep: connections(program)
                 .any(|(writer, reader)| owners[reader] != 0 && owners[reader] != owners[writer]),
             owners,
+            is_pinned,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! One run of a network.
 
 mod sprint;
-mod trial;
+mod threading;
 
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -16,7 +16,7 @@ use mimosa_syntax::program::{InstanceId, NodeId};
 use mimosa_trace::PinLevel;
 
 use self::sprint::Sprints;
-use self::trial::Trial;
+use self::threading::Threading;
 use crate::bindings::{Bindings, Refusal};
 use crate::ending::{Cause, Ending};
 use crate::feeds::Feeds;
@@ -95,7 +95,7 @@ pub struct Simulation {
     network: Network,
     bindings: Bindings,
     sprints: Sprints,
-    trial: Option<Trial>,
+    threading: Threading,
     parallel: Option<Parallel>,
     history: History,
     timeline: Timeline,
@@ -105,7 +105,7 @@ pub struct Simulation {
     shuffled: Option<Shuffled>,
     stack_bytes: usize,
     fallback: Option<String>,
-    pause: Arc<AtomicBool>,
+    pub(crate) pause: Arc<AtomicBool>,
     /// Everything before this time has happened.
     reached: Time,
     ending: Option<Ending>,
@@ -137,7 +137,7 @@ impl Simulation {
                 program.nodes.iter().enumerate().map(|(id, node)| (id, node.period, node.offset)),
             ),
             sprints: Sprints::new(&program, options.is_eager),
-            trial: Trial::new(
+            threading: Threading::new(
                 if shuffled.is_some() { 1 } else { options.threads },
                 options.is_eager,
             ),
@@ -166,9 +166,9 @@ impl Simulation {
         self.network.engine.native().cloned()
     }
 
-    /// How many are in use.
+    /// The most that it has used at once.
     pub fn threads(&self) -> usize {
-        self.parallel.as_ref().map_or(1, Parallel::threads)
+        self.threading.most_used
     }
 
     pub fn print_with(&mut self, printer: Printer) {
@@ -222,17 +222,17 @@ impl Simulation {
                 return Ok(());
             }
             self.change_pins(now)?;
-            match self.trial.take() {
-                Some(trial) => self.instant_on_trial(now, trial)?,
-                None => self.instant(now)?,
+            if now < self.threading.next_trial {
+                self.instant(now)?;
+            } else {
+                self.instant_on_trial(now)?;
             }
             if now >= self.sprints.from
-                && self.trial.is_none()
                 && self.parallel.is_none()
                 && self.shuffled.is_none()
                 && self.history.broken.is_none()
             {
-                self.sprint(horizon)?;
+                self.sprint(horizon.min(self.threading.next_trial))?;
             }
             if let Some(pins) = &mut self.pins {
                 self.next_pin_change = pins.next_change();

@@ -131,6 +131,15 @@ impl Native {
             frames,
         })
     }
+
+    /// `other` is a clone of this.
+    pub fn copy_state(&mut self, node: NodeId, other: &Self) {
+        let start = |node: NodeId| {
+            self.shared.nodes.get(node).map_or(self.frames.len(), |&(_, start)| start)
+        };
+        let frame = start(node)..start(node + 1);
+        self.frames[frame.clone()].copy_from_slice(&other.frames[frame]);
+    }
 }
 
 impl Engine for Native {

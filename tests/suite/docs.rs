@@ -1,4 +1,4 @@
-//! The manual is true: its programs are checked, and its sessions are replayed.
+//! The manual is true: its programs are checked, and its commands are replayed.
 
 use std::io::Read;
 use std::path::Path;
@@ -9,7 +9,7 @@ use crate::tools::for_pico;
 /// A block marked with a file name is saved under it, and any other `mimosa` block is checked. In a
 /// `console` block each `$ mimosa` command must print the lines below it, where `...` skips the rest.
 #[test]
-fn programs_and_sessions_in_the_docs_work() {
+fn programs_and_commands_in_the_docs_work() {
     let mut replayed = 0;
     for page in files("docs", "md").into_iter().chain([Path::new(ROOT).join("README.md")]) {
         let (scratch, text) = (Scratch::new(), std::fs::read_to_string(&page).unwrap());
@@ -23,9 +23,9 @@ fn programs_and_sessions_in_the_docs_work() {
                     scratch.mimosa("check --open p.mim").ok();
                 }
                 None if marker == "console" => {
-                    for session in format!("\n{body}").split("\n$ mimosa ").skip(1) {
+                    for example in format!("\n{body}").split("\n$ mimosa ").skip(1) {
                         let (arguments, expected) =
-                            session.split_once('\n').unwrap_or((session, ""));
+                            example.split_once('\n').unwrap_or((example, ""));
                         replay(&scratch, arguments, expected);
                         replayed += 1;
                     }

@@ -39,10 +39,15 @@ impl Link {
         let mut link = |&Port { channel, kind, .. }: &Port| {
             let own = &program.channels[channel];
             let link = Self { channel, role: Role::of(own), kind, at, width: own.ty.width() };
-            at = link.value(link.most()).start;
+            at = link.next_at();
             link
         };
         [&node.inputs, &node.outputs].map(|ports| ports.iter().map(&mut link).collect())
+    }
+
+    /// Where the next port starts.
+    pub fn next_at(&self) -> usize {
+        self.value(self.most()).start
     }
 
     #[inline]

@@ -100,11 +100,10 @@ impl Table {
 }
 
 pub fn initial_words(channel: &mimosa_syntax::program::Channel) -> impl Iterator<Item = Vec<u64>> {
-    channel.initial.iter().map(|value| {
-        let mut encoded = Vec::new();
-        words::append(&channel.ty, value, &mut encoded).expect("initial values have been checked");
-        encoded
-    })
+    channel
+        .initial
+        .iter()
+        .map(|value| words::of(&channel.ty, value).expect("initial values have been checked"))
 }
 
 impl Description {
@@ -151,7 +150,7 @@ impl Description {
         let files = program
             .source
             .files()
-            .map(|(name, _)| name.rsplit(['/', '\\']).next().unwrap_or_default().into())
+            .map(|(name, _)| mimosa_syntax::text::file_name(name).into())
             .collect();
         let header = mimosa_trace::header(program, "device");
         Self {

@@ -26,8 +26,7 @@ pub struct Host {
 }
 
 fn json(ty: &Type, value: &Value) -> String {
-    let mut encoded = Vec::new();
-    words::append(ty, value, &mut encoded).expect("the value has its type");
+    let encoded = words::of(ty, value).expect("the value has its type");
     serde_json::to_string(&Datum::Words(ty, &encoded)).expect("a value has only string keys")
 }
 

@@ -237,10 +237,10 @@ fn put(queue: &mut Queue, role: Role, tag: Time, value: &[u64], settled: Time) {
 }
 
 /// The host of one firing.
-struct Caller<'a, A, W> {
-    bindings: &'a mut A,
-    witness: &'a mut W,
-    refusal: Option<Box<Cause>>,
+pub struct Caller<'a, A, W> {
+    pub bindings: &'a mut A,
+    pub witness: &'a mut W,
+    pub refusal: Option<Box<Cause>>,
 }
 
 impl<A: Answers, W: Witness> Host for Caller<'_, A, W> {

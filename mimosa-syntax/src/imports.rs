@@ -91,7 +91,7 @@ impl Gatherer<'_> {
         Import { path, alias, .. }: &Import,
     ) -> Result<(), [String; 2]> {
         let shown = excerpt(path.unwrap_or("std"));
-        let file_name = path.unwrap_or("std").rsplit(['/', '\\']).next().unwrap_or_default();
+        let file_name = crate::text::file_name(path.unwrap_or("std"));
         let alias = alias.unwrap_or(file_name.strip_suffix(".mim").unwrap_or(file_name));
         let rename = || format!("give it a name: `import \"{shown}\" as NAME`");
         let (source, identity) = match path {

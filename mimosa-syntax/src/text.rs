@@ -97,6 +97,11 @@ pub fn excerpt(text: &str) -> String {
     if chars.next().is_some() { start + "..." } else { start }
 }
 
+/// Without its folders, on any system.
+pub fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or_default()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

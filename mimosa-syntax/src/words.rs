@@ -17,7 +17,7 @@ pub fn items<'a>(ty: &'a Type, words: &'a [u64]) -> impl Iterator<Item = (&'a Ty
     let (types, count, mut rest) = match ty.kind() {
         TypeKind::Option(_) | TypeKind::List(..) => (ty.children(), words[0] as usize, &words[1..]),
         TypeKind::Enum(_, payloads) => {
-            (&payloads[words[0] as usize..], 1, &words[payload_offset(ty, words[0] as usize)..])
+            (&payloads[words[0] as usize..], 1, &words[member_offset(ty, words[0] as usize)..])
         }
         _ => (ty.children(), ty.children().len(), words),
     };
@@ -28,8 +28,10 @@ pub fn items<'a>(ty: &'a Type, words: &'a [u64]) -> impl Iterator<Item = (&'a Ty
     })
 }
 
-fn payload_offset(enumeration: &Type, constructor: usize) -> usize {
-    1 + enumeration.children()[..constructor].iter().map(Type::width).sum::<usize>()
+/// Where a record's field, or the payload of an enumeration's constructor, starts.
+pub fn member_offset(ty: &Type, index: usize) -> usize {
+    let tags = usize::from(matches!(ty.kind(), TypeKind::Enum(..)));
+    tags + ty.children()[..index].iter().map(Type::width).sum::<usize>()
 }
 
 pub fn decode(ty: &Type, words: &[u64]) -> Value {
@@ -90,7 +92,7 @@ pub fn encode(ty: &Type, value: &Value, words: &mut [u64]) -> Result<(), WrongTy
             let index = ty.position(name).ok_or(WrongType)?;
             words[0] = index as u64;
             crate::deeper(|| {
-                encode(&payloads[index], payload, &mut words[payload_offset(ty, index)..])
+                encode(&payloads[index], payload, &mut words[member_offset(ty, index)..])
             })?;
         }
         _ => return Err(WrongType),
@@ -98,11 +100,10 @@ pub fn encode(ty: &Type, value: &Value, words: &mut [u64]) -> Result<(), WrongTy
     Ok(())
 }
 
-/// Appends the words of `value`.
-pub fn append(ty: &Type, value: &Value, words: &mut Vec<u64>) -> Result<(), WrongType> {
-    let start = words.len();
-    words.resize(start + ty.width(), 0);
-    encode(ty, value, &mut words[start..])
+/// The words of `value`.
+pub fn of(ty: &Type, value: &Value) -> Result<Vec<u64>, WrongType> {
+    let mut words = vec![0; ty.width()];
+    encode(ty, value, &mut words).map(|()| words)
 }
 
 /// Whether words from outside are a value of type `ty`, and so safe to decode.

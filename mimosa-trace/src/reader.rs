@@ -103,7 +103,12 @@ impl Reader {
         let cut = (self.is_finished && self.end.is_none()).then(|| {
             format!("{name} is cut off at line {}; using its {events}", self.scanner.line)
         });
-        let unknown = self.first_unknown.map(|line| format!("{name} has events of an unknown kind, the first at line {line}; a newer mimosa may know them"));
+        let unknown = self.first_unknown.map(|line| {
+            format!(
+                "{name} has events of an unknown kind, the first at line {line}; \
+ a newer mimosa may know them"
+            )
+        });
         cut.into_iter().chain(unknown).reduce(|first, second| format!("{first}; also, {second}"))
     }
 

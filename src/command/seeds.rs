@@ -44,28 +44,19 @@ pub fn sweep(
             (finished, stop)
         };
         let workers: Vec<_> = seeds.clone().take(threads).map(start).collect();
-        let printed = seeds
-            .clone()
-            .zip(workers.iter().cycle())
-            .map_while(|(seed, (finished, _))| {
-                let mut tries = std::iter::from_fn(|| {
-                    (!interrupted.load(Relaxed)).then(|| finished.recv_timeout(TICK))
-                });
-                Some((
-                    seed,
-                    tries
-                        .find(|tried| !matches!(tried, Err(mpsc::RecvTimeoutError::Timeout)))?
-                        .ok()?,
-                ))
-            })
-            .try_for_each(|(seed, fault)| {
-                (told, faults) = (told + 1, faults + u64::from(fault.is_some()));
-                progress.show(told);
-                fault.map_or(Ok(()), |fault| {
-                    progress
-                        .around_output(|| io::stdout().write_all(report(seed, &fault).as_bytes()))
-                })
-            });
+        let mut printed = Ok(());
+        for (seed, (finished, _)) in seeds.clone().zip(workers.iter().cycle()) {
+            let Some(fault) = wait(finished, &interrupted) else { break };
+            (told, faults) = (told + 1, faults + u64::from(fault.is_some()));
+            progress.show(told);
+            if let Some(fault) = fault {
+                printed = progress
+                    .around_output(|| io::stdout().write_all(report(seed, &fault).as_bytes()));
+            }
+            if printed.is_err() {
+                break;
+            }
+        }
         workers.iter().for_each(|(_, stop)| stop.store(true, Relaxed));
         printed
     });
@@ -86,6 +77,17 @@ pub fn sweep(
         0 => Status::Fine,
         _ => Status::Fault,
     })
+}
+
+/// A thread's next result, unless Ctrl-C comes first.
+fn wait<T>(finished: &mpsc::Receiver<T>, interrupted: &AtomicBool) -> Option<T> {
+    while !interrupted.load(Relaxed) {
+        match finished.recv_timeout(TICK) {
+            Err(mpsc::RecvTimeoutError::Timeout) => {}
+            result => return result.ok(),
+        }
+    }
+    None
 }
 
 /// `None` if it was stopped.

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use crate::support::{ROOT, Scratch, command, files};
+use crate::support::{ROOT, Scratch, command, copy_folder, files};
 use crate::tools::for_pico;
 
 /// A block marked with a file name is saved under it, and any other `mimosa` block is checked. In a
@@ -35,16 +35,6 @@ fn programs_and_commands_in_the_docs_work() {
         }
     }
     assert!(replayed > 5);
-}
-
-pub fn copy_folder(from: &Path, to: &Path) {
-    std::fs::create_dir(to).unwrap();
-    for entry in from.read_dir().unwrap().map(Result::unwrap) {
-        match entry.path().is_dir() {
-            true => copy_folder(&entry.path(), &to.join(entry.file_name())),
-            false => _ = std::fs::copy(entry.path(), to.join(entry.file_name())).unwrap(),
-        }
-    }
 }
 
 fn replay(scratch: &Scratch, arguments: &str, expected: &str) {

@@ -23,7 +23,7 @@ fn the_tests_of_the_examples_pass() {
 fn the_language_tests_pass_on_both_engines() {
     for engine in ["native", "rewrite"] {
         let scratch = Scratch::new();
-        crate::docs::copy_folder(
+        crate::support::copy_folder(
             &Path::new(ROOT).join("tests/language"),
             &scratch.path().join("t"),
         );
@@ -100,7 +100,7 @@ fn the_autopilot_is_bounded_and_its_assertions_bite() {
         ("capture_band = 64.0", "capture_band = 20.0", "0.005"),
     ] {
         let scratch = Scratch::new();
-        crate::docs::copy_folder(
+        crate::support::copy_folder(
             &Path::new(ROOT).join("examples/autopilot"),
             &scratch.path().join("a"),
         );

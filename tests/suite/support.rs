@@ -140,3 +140,13 @@ pub fn examples() -> impl Iterator<Item = (String, PathBuf)> {
         (arguments.into(), Path::new(ROOT).join("traces").join(name(&path.with_extension("json"))))
     })
 }
+
+pub fn copy_folder(from: &Path, to: &Path) {
+    fs::create_dir(to).unwrap();
+    for entry in from.read_dir().unwrap().map(Result::unwrap) {
+        match entry.path().is_dir() {
+            true => copy_folder(&entry.path(), &to.join(entry.file_name())),
+            false => _ = fs::copy(entry.path(), to.join(entry.file_name())).unwrap(),
+        }
+    }
+}

@@ -1,6 +1,7 @@
 //! Records and enumerations, and the tests that patterns make.
 
 use mimosa_syntax::ast::{self, Case, CaseKind};
+use mimosa_syntax::words::member_offset;
 use mimosa_syntax::{Type, Value, deeper};
 
 use super::builder::{Builder, is_array, kinds, scalar};
@@ -29,10 +30,7 @@ impl Builder<'_> {
         if let [Part::Words(start, _)] = *value
             && is_array(ty)
         {
-            let at = self.advance(
-                start,
-                Operand::int((tags + earlier.iter().map(Type::width).sum::<usize>()) as i64),
-            );
+            let at = self.advance(start, Operand::int(member_offset(ty, index) as i64));
             return self.read(own, at);
         }
         value[tags + earlier.iter().map(|ty| kinds(ty).len()).sum::<usize>()..][..kinds(own).len()]
@@ -49,7 +47,7 @@ impl Builder<'_> {
         let value = self.join(ty, pieces);
         let at = self.advance(
             super::builder::address(&value),
-            Operand::int(1 + earlier.iter().map(Type::width).sum::<usize>() as i64),
+            Operand::int(member_offset(ty, index) as i64),
         );
         self.write(at, &payload);
         value

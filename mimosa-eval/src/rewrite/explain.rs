@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use mimosa_syntax::ast::{Binary, Step};
+use mimosa_syntax::ast::{Binary, Level, Step, infix_level};
 use mimosa_syntax::{Program, Span, Value, deeper};
 
 use super::partial::{Environment, Partial};
@@ -28,11 +28,13 @@ pub fn firing(
         }
     }
     for (pattern, right_side) in left_sides.zip(equations.unwrap_or_default()) {
-        let names: Vec<_> =
-            pattern.variables().map(|(variable, _)| step.variables[variable].as_str()).collect();
         printer.text += &format!(
             "    next, {} = ",
-            if names.is_empty() { "_".into() } else { printer.source(pattern.span) }
+            if pattern.variables().next().is_none() {
+                "_".into()
+            } else {
+                printer.source(pattern.span)
+            }
         );
         printer.term(right_side, LOOSEST);
         printer.text.push('\n');
@@ -50,21 +52,14 @@ fn partial(value: &Partial) -> String {
     }
 }
 
-const LOOSEST: u8 = 0;
-const MEMORY: u8 = 1;
-const PREFIX: u8 = 9;
-const CALL: u8 = 10;
-const ATOM: u8 = 11;
+const LOOSEST: u8 = Level::Either as u8;
+const MEMORY: u8 = Level::Memory as u8;
+const PREFIX: u8 = Level::Prefix as u8;
+const CALL: u8 = PREFIX + 1;
+const ATOM: u8 = CALL + 1;
 
 fn level_of(operator: Binary) -> u8 {
-    match operator.spelling().trim_end_matches('.') {
-        "=>" => 2,
-        "||" => 3,
-        "&&" => 4,
-        "+" | "-" => 7,
-        "*" | "/" => 8,
-        _ => 5,
-    }
+    infix_level(operator.spelling()) as u8
 }
 
 enum Piece<'a> {
@@ -161,7 +156,7 @@ impl Printer<'_> {
                 [0, 1].map(|tighter| level_of(*operator) + tighter),
             ),
             Term::Unary(operator, operand) => (
-                if operator.spelling() == "!" { 6 } else { PREFIX },
+                if operator.spelling() == "!" { Level::Not as u8 } else { PREFIX },
                 vec![text(operator.spelling()), Piece::Term(operand, CALL)],
             ),
             Term::If(condition, then, otherwise) => (

@@ -241,8 +241,8 @@ impl Firing<'_> {
 
     fn ask_host(&mut self, prototype: &Lambda, argument: &Value) -> Result<Value, Stop> {
         let instance = &self.program.instances[prototype.instance];
-        let (mut asked, mut answer) = (Vec::new(), vec![0; instance.output.width()]);
-        words::append(&instance.input, argument, &mut asked).expect(TYPED);
+        let asked = words::of(&instance.input, argument).expect(TYPED);
+        let mut answer = vec![0; instance.output.width()];
         self.host
             .call(self.node, self.now, prototype.instance, &asked, &mut answer)
             .map_err(|_| Stop::Halted)?;

@@ -1,7 +1,8 @@
 //! `main.rs`: the channels, a function for each node's release, and the table of tasks.
 
-use mimosa_syntax::program::{NodeId, Port, PortKind};
-use mimosa_syntax::text::printable;
+use mimosa_eval::ports;
+use mimosa_syntax::program::{ChannelId, NodeId, PortKind};
+use mimosa_syntax::text::{file_name, printable};
 use mimosa_syntax::time;
 
 use super::names::{signature, user_function};
@@ -14,7 +15,7 @@ use crate::logic::ticks::in_duration;
 pub fn write(context: &Context, identity: u32, description_bytes: usize) -> String {
     let Context { program, board, .. } = context;
     let mut out = Text::default();
-    let file = program.source.name().rsplit(['/', '\\']).next().unwrap_or_default();
+    let file = file_name(program.source.name());
     out.line(format!(
         "//! The network of {}, for a Raspberry Pi Pico.",
         printable(file).escape_default()
@@ -123,40 +124,37 @@ fn release(context: &Context, id: NodeId, out: &mut Text) {
     ["Ok(())", "}"].into_iter().for_each(|line| out.line(line));
 }
 
-/// Each port with the start and end of its words.
-fn laid_out<'a>(
-    context: &'a Context,
-    ports: &'a [Port],
-) -> impl Iterator<Item = (&'a Port, usize, usize)> {
-    ports.iter().scan(0, |at, port| {
-        let width = context.program.channels[port.channel].ty.width();
-        let end = *at
-            + match port.kind {
-                PortKind::Plain => width,
-                PortKind::Optional => 1 + width,
-                PortKind::UpTo(most) => 1 + most * width,
-            };
-        Some((port, std::mem::replace(at, end), end))
+/// The inputs and the outputs, each with the start and end of its words in the argument or the result.
+fn laid_out(
+    Context { program, .. }: &Context,
+    id: NodeId,
+) -> [Vec<(ports::Link, usize, usize)>; 2] {
+    ports::Link::all(program, &program.nodes[id]).map(|links| {
+        links
+            .iter()
+            .map(|&link| (link, link.at - links[0].at, link.next_at() - links[0].at))
+            .collect()
     })
 }
 
 fn inputs(context: &Context, id: NodeId, out: &mut Text) {
     let Context { program, plan, symbols, .. } = context;
     let node = &program.nodes[id];
-    let name = |port: &Port| {
-        let reader = program.channels[port.channel].readers.iter().position(|&reader| reader == id);
-        &symbols.channels[port.channel][reader.unwrap_or_default()]
+    let name = |channel: ChannelId| {
+        let reader = program.channels[channel].readers.iter().position(|&reader| reader == id);
+        &symbols.channels[channel][reader.unwrap_or_default()]
     };
     let mut blockers = Vec::new();
     for port in &node.inputs {
         match plan.rings[port.channel] {
-            None => out.line(format!("{}.catch_up(at);", name(port))),
+            None => out.line(format!("{}.catch_up(at);", name(port.channel))),
             Some(ring) => {
                 ring.checked.iter().for_each(|capacity| {
-                    out.line(format!("{}.within(at, {capacity})?;", name(port)))
+                    out.line(format!("{}.within(at, {capacity})?;", name(port.channel)))
                 });
                 blockers.extend(
-                    (port.kind == PortKind::Plain).then(|| format!("{}.blocks(at)", name(port))),
+                    (port.kind == PortKind::Plain)
+                        .then(|| format!("{}.blocks(at)", name(port.channel))),
                 );
             }
         }
@@ -173,19 +171,21 @@ fn inputs(context: &Context, id: NodeId, out: &mut Text) {
             program.instances[node.instance].input.width()
         ));
     }
-    for (port, start, end) in laid_out(context, &node.inputs) {
+    let [links, _] = laid_out(context, id);
+    for (port, start, end) in links {
         let call = match port.kind {
             PortKind::Plain => "read(at".into(),
             PortKind::Optional => "read_up_to(at, 1".into(),
             PortKind::UpTo(most) => format!("read_up_to(at, {most}"),
         };
-        out.line(format!("{}.{call}, &mut argument[{start}..{end}]);", name(port)));
+        out.line(format!("{}.{call}, &mut argument[{start}..{end}]);", name(port.channel)));
     }
 }
 
 fn outputs(context: &Context, id: NodeId, out: &mut Text) {
     let Context { program, symbols, .. } = context;
-    for (port, start, end) in laid_out(context, &program.nodes[id].outputs) {
+    let [_, links] = laid_out(context, id);
+    for (port, start, end) in links {
         let (channel, names, is_plain) = (
             &program.channels[port.channel],
             &symbols.channels[port.channel],

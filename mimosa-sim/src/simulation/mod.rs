@@ -24,7 +24,6 @@ use crate::history::{History, Printer};
 use crate::inputs::Inputs;
 use crate::network::Network;
 use crate::recorder::Recorder;
-use crate::schedule::parallel::Parallel;
 use crate::schedule::shuffled::Shuffled;
 use crate::schedule::timeline::Timeline;
 use crate::summary::Summary;
@@ -96,7 +95,6 @@ pub struct Simulation {
     bindings: Bindings,
     sprints: Sprints,
     threading: Threading,
-    parallel: Option<Parallel>,
     history: History,
     timeline: Timeline,
     feeds: Feeds,
@@ -141,7 +139,7 @@ impl Simulation {
                 if shuffled.is_some() { 1 } else { options.threads },
                 options.is_eager,
             ),
-            parallel: None,
+
             feeds: Feeds::new(&program, channels, options.seed),
             pins: None,
             next_pin_change: Time::MAX,
@@ -228,7 +226,7 @@ impl Simulation {
                 self.instant_on_trial(now)?;
             }
             if now >= self.sprints.from
-                && self.parallel.is_none()
+                && self.threading.parallel().is_none()
                 && self.shuffled.is_none()
                 && self.history.broken.is_none()
             {
@@ -266,8 +264,9 @@ impl Simulation {
     #[inline]
     fn instant(&mut self, now: Time) -> Result<(), Ending> {
         let Self {
-            program, network, bindings, history, timeline, feeds, shuffled, parallel, ..
+            program, network, bindings, history, timeline, feeds, shuffled, threading, ..
         } = self;
+        let mut parallel = threading.parallel();
         (history.now, network.settled) = (now, now);
         if feeds.next_instant() == now {
             feeds
@@ -278,7 +277,7 @@ impl Simulation {
         history.land_all(released).map_err(|cause| cause.ending(program, None, now))?;
         parallel.iter_mut().for_each(|parallel| parallel.begin(released, network, bindings));
         for &node in released {
-            let outcome = match (&mut *shuffled, &mut *parallel) {
+            let outcome = match (&mut *shuffled, &mut parallel) {
                 (Some(shuffled), _) => shuffled.release(node, network, bindings, history),
                 (_, Some(parallel)) => parallel.release(node, network, bindings, history),
                 _ => network.apply(node, bindings, history),

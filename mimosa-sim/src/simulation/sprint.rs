@@ -9,10 +9,10 @@ use mimosa_syntax::program::{ChannelId, InstanceId, Node, NodeId};
 use mimosa_syntax::time::Time;
 
 use super::Simulation;
-use crate::bindings::{Answers, Bindings};
+use crate::bindings::Bindings;
 use crate::ending::{Cause, Ending};
 use crate::history::History;
-use crate::network::Witness;
+use crate::network::Caller;
 
 /// Compiling one operation takes about as long as this many releases gain.
 const RELEASES_FOR_AN_OPERATION: f64 = 100.0;
@@ -40,14 +40,13 @@ impl Sprints {
     }
 }
 
-struct Caller<'a> {
-    bindings: &'a mut Bindings,
-    history: &'a mut History,
+/// The host of many firings, so it also keeps the history's time, and stops them if output fails.
+struct Pausing<'a> {
+    caller: Caller<'a, Bindings, History>,
     pause: &'a AtomicBool,
-    refusal: Option<Cause>,
 }
 
-impl Host for Caller<'_> {
+impl Host for Pausing<'_> {
     fn call(
         &mut self,
         node: NodeId,
@@ -56,13 +55,9 @@ impl Host for Caller<'_> {
         argument: &[u64],
         result: &mut [u64],
     ) -> Result<(), Halt> {
-        self.bindings
-            .answer(node, now, prototype, argument, result)
-            .map_err(|cause| self.refusal = Some(cause))
-            .map_err(|()| Halt)?;
-        self.history.now = now;
-        self.history.call(node, prototype, argument, result);
-        if self.history.broken.is_some() {
+        self.caller.witness.now = now;
+        self.caller.call(node, now, prototype, argument, result)?;
+        if self.caller.witness.broken.is_some() {
             self.pause.store(true, Relaxed);
         }
         Ok(())
@@ -72,18 +67,20 @@ impl Host for Caller<'_> {
 impl Simulation {
     /// Goes on from the end of an instant. It may stop short of `horizon`, or not start.
     pub(super) fn sprint(&mut self, horizon: Time) -> Result<(), Ending> {
-        let is_watched = self.history.is_watched()
-            || self.pins.is_some()
-            || self.feeds.next_instant() != Time::MAX;
-        let Self { program, network, bindings, history, timeline, sprints, pause, .. } = self;
+        let Self {
+            program, network, bindings, history, timeline, sprints, pause, pins, feeds, ..
+        } = self;
         if horizon.saturating_sub(timeline.next_instant()) <= sprints.shortest {
             return Ok(());
         }
+        let is_watched =
+            history.is_watched() || pins.is_some() || feeds.next_instant() != Time::MAX;
         let (loads, room, before) = (history.loads(), history.most_waiting, history.now);
-        let mut caller = Caller { bindings, history, pause, refusal: None };
+        let mut host =
+            Pausing { caller: Caller { bindings, witness: history, refusal: None }, pause };
         let native = network.engine.native().filter(|_| !is_watched);
         let Some(mut sprint) =
-            native.and_then(|native| native.sprint(&mut network.queues, loads, room, &mut caller))
+            native.and_then(|native| native.sprint(&mut network.queues, loads, room, &mut host))
         else {
             sprints.from = Time::MAX;
             return Ok(());
@@ -131,7 +128,7 @@ impl Simulation {
             Ok(None)
         });
         let (last, was_cut_short) = (sprint.now().max(before), sprint.is_over());
-        let ((fires, loads), refusal) = (sprint.finish(last), caller.refusal);
+        let ((fires, loads), refusal) = (sprint.finish(last), host.caller.refusal);
         let releases =
             network.catch_up(last, outcome.as_ref().err().map_or(NodeId::MAX, |&(node, _)| node));
         history.catch_up(last, [&releases, &fires], &loads, &network.queues);

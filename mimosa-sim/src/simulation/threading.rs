@@ -48,6 +48,7 @@ struct Trial {
 }
 
 struct Stretch {
+    parallel: Parallel,
     start: Instant,
     /// What it would take on one thread.
     alone: Duration,
@@ -69,21 +70,25 @@ impl Threading {
             next_stretch: if is_eager { 2 } else { FIRST_STRETCH },
         }
     }
+
+    /// The threads of the stretch in hand.
+    pub fn parallel(&mut self) -> Option<&mut Parallel> {
+        self.stretch.as_mut().map(|stretch| &mut stretch.parallel)
+    }
 }
 
 impl Simulation {
     pub(super) fn instant_on_trial(&mut self, now: Time) -> Result<(), Ending> {
-        if let Some(parallel) = self.parallel.take() {
-            parallel.finish(&mut self.network, &mut self.bindings);
-        }
-        if let Some(Stretch { start, alone, after_a_rest }) = self.threading.stretch.take()
-            && start.elapsed().mul_f64(LEAST_GAIN) > alone
-            && !self.threading.is_eager
+        if let Some(Stretch { parallel, start, alone, after_a_rest }) =
+            self.threading.stretch.take()
         {
-            tracing::info!("threads have not paid");
-            (self.threading.next_trial, self.threading.next_stretch) =
-                (after_a_rest, FIRST_STRETCH);
-            return self.instant(now);
+            parallel.finish(&mut self.network, &mut self.bindings);
+            if start.elapsed().mul_f64(LEAST_GAIN) > alone && !self.threading.is_eager {
+                tracing::info!("threads have not paid");
+                (self.threading.next_trial, self.threading.next_stretch) =
+                    (after_a_rest, FIRST_STRETCH);
+                return self.instant(now);
+            }
         }
         let fresh = || Trial {
             start: now,
@@ -107,7 +112,7 @@ impl Simulation {
         let (next, length, start) =
             (self.next_instant(), self.threading.next_stretch, Instant::now());
         let after = |length: u64| next.saturating_add((next - trial.start).saturating_mul(length));
-        self.parallel = self.partition(trial).and_then(|partition| {
+        let parallel = self.partition(trial).and_then(|partition| {
             Parallel::start(
                 &self.program,
                 &mut self.network,
@@ -117,13 +122,14 @@ impl Simulation {
             )
         });
         let (threading, count) =
-            (&mut self.threading, self.parallel.as_ref().map_or(1, Parallel::threads));
+            (&mut self.threading, parallel.as_ref().map_or(1, Parallel::threads));
         tracing::info!("running on {}", counted(count as u64, "thread"));
         threading.most_used = threading.most_used.max(count);
         threading.next_trial = after(if count > 1 { length } else { REST });
-        if count > 1 {
+        if let Some(parallel) = parallel {
             let alone = trial.spent * length as u32;
-            threading.stretch = Some(Stretch { start, alone, after_a_rest: after(length + REST) });
+            threading.stretch =
+                Some(Stretch { parallel, start, alone, after_a_rest: after(length + REST) });
             threading.next_stretch = (2 * length).min(LONGEST_STRETCH);
         }
     }

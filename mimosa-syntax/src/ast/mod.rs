@@ -7,7 +7,7 @@ mod primitives;
 pub use self::amounts::{Amount, Role};
 pub use self::cases::{Case, CaseKind, Constructor};
 pub(crate) use self::primitives::spelled;
-pub use self::primitives::{Binary, Builtin, Numeric, Unary};
+pub use self::primitives::{Binary, Builtin, Level, Numeric, Unary, infix_level};
 use crate::source::Span;
 use crate::value::Value;
 

@@ -76,3 +76,33 @@ spelled! {
         AddFloat = "+.", SubtractFloat = "-.", MultiplyFloat = "*.", DivideFloat = "/.",
     }
 }
+
+/// How tightly an operator binds, the loosest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    Either,
+    Comma,
+    If,
+    Memory,
+    Implies,
+    Or,
+    And,
+    Comparison,
+    Not,
+    Sum,
+    Product,
+    Prefix,
+}
+
+pub fn infix_level(operator: &str) -> Level {
+    match operator.trim_end_matches('.') {
+        "," => Level::Comma,
+        "->" | "fby" => Level::Memory,
+        "=>" => Level::Implies,
+        "||" => Level::Or,
+        "&&" => Level::And,
+        "+" | "-" => Level::Sum,
+        "*" | "/" => Level::Product,
+        _ => Level::Comparison,
+    }
+}

@@ -54,9 +54,7 @@ fn in_declared_order(initial: ast::Initial, ty: &Type) -> Value {
     if initial.constant.is_none() {
         return initial.value;
     }
-    let mut encoded = Vec::new();
-    words::append(ty, &initial.value, &mut encoded).expect(SOUND);
-    words::decode(ty, &encoded)
+    words::decode(ty, &words::of(ty, &initial.value).expect(SOUND))
 }
 
 /// What one firing of an instance takes, with everything that it calls.

@@ -14,36 +14,6 @@ use crate::text::grouped;
 use crate::value::Value;
 use crate::{deeper, limits};
 
-/// Loosest first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
-    Either,
-    Comma,
-    If,
-    Memory,
-    Implies,
-    Or,
-    And,
-    Comparison,
-    Not,
-    Sum,
-    Product,
-    Prefix,
-}
-
-fn infix_level(operator: &str) -> Level {
-    match operator.trim_end_matches('.') {
-        "," => Level::Comma,
-        "->" | "fby" => Level::Memory,
-        "=>" => Level::Implies,
-        "||" => Level::Or,
-        "&&" => Level::And,
-        "+" | "-" => Level::Sum,
-        "*" | "/" => Level::Product,
-        _ => Level::Comparison,
-    }
-}
-
 /// The tables of the step being built.
 pub(super) struct Body {
     pub exprs: Vec<Expr>,

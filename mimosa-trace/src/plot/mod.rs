@@ -175,7 +175,7 @@ impl Plot {
 
 impl Run {
     fn new(reader: &Reader, timeline: &Timeline) -> Self {
-        let file = reader.name().rsplit(['/', '\\']).next().unwrap_or_default();
+        let file = mimosa_syntax::text::file_name(reader.name());
         let cut = if timeline.end.is_none() { ", cut off" } else { "" };
         let name =
             format!("{} ({}{cut})", shortened(file, 40), shortened(&timeline.header.origin, 12));

@@ -227,7 +227,7 @@ fn any_names_work_and_rust_functions_get_native_types() {
 #[test]
 fn the_autopilot_flies_the_same_on_the_chip() {
     let bench = Bench::new("", "");
-    crate::docs::copy_folder(
+    crate::support::copy_folder(
         format!("{ROOT}/examples/autopilot").as_ref(),
         &bench.0.path().join("a"),
     );
@@ -241,7 +241,7 @@ fn the_language_tests_give_the_same_on_the_chip() {
         let path = format!("{ROOT}/tests/language/{name}.mim");
         let bench =
             Bench::new(&std::fs::read_to_string(path).unwrap().replace("1.5ms", "15ms"), "");
-        crate::docs::copy_folder(
+        crate::support::copy_folder(
             format!("{ROOT}/tests/language/parts").as_ref(),
             &bench.0.path().join("parts"),
         );

@@ -3,30 +3,17 @@
 # and compiles the core library for it there. It needs no root and changes nothing else.
 # Afterwards, MIMOSA_RUSTC=FOLDER/rustc makes mimosa use it.
 set -euo pipefail
+# shellcheck source=tests/debian.sh
+source "$(dirname "$0")/debian.sh"
 
 target=thumbv6m-none-eabi
-mkdir -p "${1:?name a folder}"
-root=$(cd "$1" && pwd)
-work="$root/work"
-mkdir -p "$work/lists/partial" "$work/core"
-cd "$work"
-
-# Package lists of our own, because the system's may be stale or missing.
-apt=(-o "Dir::State::Lists=$work/lists" -o "Dir::Cache=$work" -o Debug::NoLocking=1)
-apt-get "${apt[@]}" -qq update
+begin_unpacking "${1:?name a folder}"
 mapfile -t libraries < <(
     apt-cache "${apt[@]}" depends --recurse --important rustc-web | grep -E '^lib(std-rust-web|llvm)'
 )
-apt-get "${apt[@]}" -qq download rustc-web rust-web-src rust-web-clippy "${libraries[@]}"
-for package in ./*.deb; do
-    dpkg-deb --extract "$package" "$root"
-done
-
-for tool in rustc clippy-driver; do
-    printf '#!/bin/sh\nexport LD_LIBRARY_PATH="%s"\nexec "%s" "$@"\n' \
-        "$root/usr/lib:$root/usr/lib/$(uname -m)-linux-gnu" "$root/usr/bin/$tool" >"$root/$tool"
-    chmod +x "$root/$tool"
-done
+unpack rustc-web rust-web-src rust-web-clippy "${libraries[@]}"
+wrap rustc
+wrap clippy-driver
 
 # Debian's Rust has no linker for bare metal; rustup's does.
 tools="$("$root/rustc" --print target-libdir)/../bin"
@@ -34,6 +21,7 @@ mkdir -p "$tools"
 ln -sf "$(rustc --print target-libdir)/../bin/rust-lld" "$tools/rust-lld"
 
 sources=("$root"/usr/src/rustc-*/library)
+mkdir -p core
 cd core
 echo '#![no_std]' >empty.rs
 cat >Cargo.toml <<MANIFEST

@@ -188,22 +188,34 @@ pub enum Trace {
         #[arg(long, value_enum, default_value_t)]
         format: Format,
     },
-    /// Convert a trace for Perfetto, a waveform viewer or a spreadsheet
-    Export {
-        trace: PathBuf,
-        /// [default: by the output's name, where .json is for Perfetto]
-        #[arg(long, value_enum)]
-        format: Option<ExportFormat>,
-        /// The file to write
-        #[arg(long, short, value_name = "OUT")]
-        output: PathBuf,
-    },
+    /// Convert a trace for Perfetto, GTKWave, PulseView or a spreadsheet
+    Export(Export),
+}
+
+#[derive(Args)]
+pub struct Export {
+    /// A trace from `run`, `emulate` or `monitor`
+    pub trace: PathBuf,
+    /// What to write [default: by the output's name]
+    #[arg(long, value_enum)]
+    pub format: Option<ExportFormat>,
+    /// The file to write: .json for Perfetto, .vcd for GTKWave, .sr for PulseView, or .csv
+    #[arg(long, short, value_name = "OUT")]
+    pub output: PathBuf,
+    /// For sigrok, start the samples here [default: 0]
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    pub from: Option<Time>,
+    /// For sigrok, end the samples here [default: where the trace ends]
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    pub to: Option<Time>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum ExportFormat {
     Perfetto,
     Vcd,
+    #[value(alias = "pulseview", alias = "sr")]
+    Sigrok,
     Csv,
 }
 

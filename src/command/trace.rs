@@ -4,10 +4,11 @@ use std::io::BufWriter;
 use std::path::Path;
 
 use mimosa_syntax::text::{counted, printable};
-use mimosa_trace::export::{self, ExportError};
+use mimosa_syntax::time;
+use mimosa_trace::export::{self, Coarseness, ExportError, Sigrok};
 use mimosa_trace::{Comparison, Difference, Reader};
 
-use crate::arguments::{ExportFormat, Trace};
+use crate::arguments::{Export, ExportFormat, Trace};
 use crate::console::{self, Failure, Outcome, Status};
 use crate::{outputs, summary};
 
@@ -15,7 +16,7 @@ pub fn dispatch(command: Trace) -> Outcome {
     match command {
         Trace::Diff { a, b, tolerance } => diff(&a, &b, tolerance),
         Trace::Summary { trace, format } => summary::summary(&trace, format),
-        Trace::Export { trace, format, output } => export(&trace, format, &output),
+        Trace::Export(arguments) => export(&arguments),
     }
 }
 
@@ -39,33 +40,72 @@ fn diff(a: &Path, b: &Path, tolerance: u64) -> Outcome {
     }
 }
 
-fn export(path: &Path, format: Option<ExportFormat>, output: &Path) -> Outcome {
-    let by_name = || {
-        outputs::ending(output, &["json", "vcd", "csv"]).map(|ending| match ending {
-            "vcd" => ExportFormat::Vcd,
-            "csv" => ExportFormat::Csv,
-            _ => ExportFormat::Perfetto,
-        })
-    };
-    let (format, mut trace) = (format.map_or_else(by_name, Ok)?, Reader::open(path)?);
-    if format == ExportFormat::Vcd && !path.is_file() {
+fn export(arguments: &Export) -> Outcome {
+    let Export { trace: path, output, from, to, .. } = arguments;
+    let format = arguments.format.map_or_else(|| format_by_name(output), Ok)?;
+    if format != ExportFormat::Sigrok && (from.is_some() || to.is_some()) {
         return Err(Failure::new(
-            "a VCD export reads the trace twice, so it needs a file",
+            "only a sigrok export takes `--from` and `--to`",
+            "leave them out to export the whole trace",
+        ));
+    }
+    let mut trace = Reader::open(path)?;
+    if matches!(format, ExportFormat::Vcd | ExportFormat::Sigrok) && !path.is_file() {
+        return Err(Failure::new(
+            "this export reads the trace twice, so it needs a file",
             "save the trace first",
         ));
     }
-    let out = BufWriter::with_capacity(1 << 18, outputs::create(output, [path])?);
+    let create = || {
+        let file = outputs::create(output, [path.as_path()]);
+        file.map(|file| BufWriter::with_capacity(1 << 18, file))
+    };
     let exported = match format {
-        ExportFormat::Perfetto => export::perfetto(&mut trace, out),
-        ExportFormat::Vcd => export::vcd(&mut Reader::open(path)?, &mut trace, out),
-        ExportFormat::Csv => export::csv(&mut trace, out),
+        ExportFormat::Perfetto => export::perfetto(&mut trace, create()?),
+        ExportFormat::Vcd => export::vcd(&mut Reader::open(path)?, &mut trace, create()?),
+        ExportFormat::Sigrok => {
+            match Sigrok::survey(&mut Reader::open(path)?, from.unwrap_or(0), *to) {
+                Ok(session) => {
+                    let out = create()?;
+                    session.coarseness().inspect(warn_of_coarseness);
+                    session.write(&mut trace, out)
+                }
+                Err(error) => Err(error),
+            }
+        }
+        ExportFormat::Csv => export::csv(&mut trace, create()?),
     };
     trace.warning().into_iter().for_each(console::warning);
     match exported {
-        Err(ExportError::Read(error)) => Err(error.into()),
+        Err(ExportError::Read(error)) => return Err(error.into()),
+        Err(ExportError::Choice { message, hint }) => return Err(Failure::new(message, hint)),
         Err(ExportError::Write(cause)) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(outputs::unwritable(output, &cause))
+            return Err(outputs::unwritable(output, &cause));
         }
-        _ => Ok(Status::Fine),
+        Err(ExportError::Write(_)) | Ok(()) => {}
     }
+    if format == ExportFormat::Vcd {
+        console::note(
+            "PulseView and sigrok stop at a VCD's first integer; for them, use `--format sigrok -o NAME.sr`",
+        );
+    }
+    Ok(Status::Fine)
+}
+
+fn format_by_name(output: &Path) -> Outcome<ExportFormat> {
+    Ok(match outputs::ending(output, &["json", "vcd", "sr", "csv"])? {
+        "vcd" => ExportFormat::Vcd,
+        "sr" => ExportFormat::Sigrok,
+        "csv" => ExportFormat::Csv,
+        _ => ExportFormat::Perfetto,
+    })
+}
+
+fn warn_of_coarseness(coarseness: &Coarseness) {
+    console::warning(format_args!(
+        "to fit in PulseView's memory, samples are {} apart, so a change may show that much late and a shorter pulse not at all; \
+         for exact times, export up to {} with `--from` and `--to`",
+        time::show(coarseness.interval),
+        time::show(coarseness.exact_stretch)
+    ));
 }

@@ -8,7 +8,7 @@ use crate::pictures::{HOSTILE, hostile};
 use crate::support::{ROOT, Scratch, files};
 
 /// With its trace in `t.json`.
-fn simulated() -> Scratch {
+pub fn simulated() -> Scratch {
     let scratch = Scratch::with(
         "step show (_ : int * float?) --> ()
         step make () --> (l, x) { n = -2 -> pre n + 1; l = [n; 7]; x = 0.5 -> pre x *. 2.0 }
@@ -21,7 +21,7 @@ fn simulated() -> Scratch {
 }
 
 /// As a device might give it.
-const MEASURED: &str = r#"{"format":"mimosa-trace","version":1,"origin":"device",
+pub const MEASURED: &str = r#"{"format":"mimosa-trace","version":1,"origin":"device",
 "nodes":[{"name":"n","step":"s","period_ns":10000}],"channels":[],"events":[
 {"t":0,"kind":"fire","node":"n","start":1000,"finish":4000},
 {"t":2000,"kind":"pin","pin":3,"value":true},
@@ -52,7 +52,7 @@ fn traces_follow_the_schema() {
 }
 
 /// By variable, its changes as `time:value`, and the time scale; as the `vcd` crate reads them.
-fn dumped(scratch: &Scratch) -> (HashMap<String, String>, String) {
+pub fn dumped(scratch: &Scratch) -> (HashMap<String, String>, String) {
     use vcd::Command::*;
     scratch.mimosa("trace export t.json --format vcd -o t.out").ok();
     let (mut names, mut changes, mut scope, mut now, mut scale) =
@@ -92,15 +92,60 @@ fn an_independent_reader_finds_the_values_in_the_vcd() {
     assert_eq!(scale, "10ms");
     assert_eq!(changes["channels/c"], "1:-2 1:7 2:-1 2:7 3:0 3:7 4:1 4:7 ");
     assert_eq!(changes["calls/take/show_1"], "2:1 4:4 ");
-    assert_eq!(changes["nodes/take/fires"], "0:0 0:1 2:2 4:3 ");
-    assert!(changes["occupancy/c"].ends_with("4:5 4:4 4:3 4:2 "));
+    assert_eq!(changes["nodes/take/take_fires"], "0:0 0:1 2:2 4:3 ");
+    assert!(changes["occupancy/c_waiting"].ends_with("4:5 4:4 4:3 4:2 "));
     scratch.write("t.json", MEASURED);
     let (changes, scale) = dumped(&scratch);
     assert_eq!(
-        [&scale, &changes["nodes/n/running"], &changes["pins/GP3"], &changes["calls/n/show"]],
+        [&scale, &changes["nodes/n/n_running"], &changes["pins/GP3"], &changes["calls/n/n_show"]],
         ["1us", "0:0 1:1 4:0 13:1 19:0 ", "2:1 ", "10:2 20:NaN "]
     );
     assert_eq!(dumped(&hostile()).0.len(), 7);
+}
+
+#[test]
+fn no_two_variables_share_a_name_even_in_different_scopes() {
+    let scratch = Scratch::with(
+        "step show (_ : bool) --> ()  step alone (_ : bool) --> ()
+        step make () --> (x, y) { x = true; y = false; _ = show x; _ = alone x }
+        step take (x, y) --> () { _ = show (x && y) }
+        channel show : bool  channel a_fired : bool
+        node a implements make () --> (show, a_fired) every 1ms
+        node b implements take (show, a_fired) --> () every 1ms",
+    );
+    scratch.mimosa("run p.mim --for 3ms --trace t.json").ok();
+    let mut paths = Vec::from_iter(dumped(&scratch).0.into_keys());
+    paths.sort();
+    let expected = [
+        "calls/a/a_show",
+        "calls/a/alone",
+        "calls/b/b_show",
+        "channels/a_fired_2",
+        "channels/channel_show",
+        "nodes/a/a_fired",
+        "nodes/a/a_fires",
+        "nodes/b/b_fired",
+        "nodes/b/b_fires",
+        "occupancy/a_fired_waiting",
+        "occupancy/show_waiting",
+    ];
+    assert_eq!(paths, expected);
+}
+
+/// The prototype's and the channel's wires lag behind the pin, and must not be taken for it.
+#[test]
+fn a_vcd_export_drives_the_pins_again() {
+    let scratch = Scratch::with(
+        "step key () --> (_ : bool)  step show (_ : bool) --> ()  channel key : bool
+        node read implements key () --> (key) every 1ms
+        node show implements show (key) --> () every 1ms",
+    );
+    scratch.write("p.pico.toml", "[pins]\nkey = { level = 15 }");
+    let run = "run p.mim --board p.pico.toml --for 20ms";
+    scratch.mimosa(&format!("{run} --square key=160Hz --trace t.json")).ok();
+    scratch.mimosa("trace export t.json -o t.vcd").says(0, &["PulseView", "--format sigrok"]);
+    scratch.mimosa(&format!("{run} --pins t.vcd --trace again.json")).ok();
+    scratch.mimosa("trace diff t.json again.json").ok();
 }
 
 #[test]
@@ -196,6 +241,7 @@ fn every_view_treats_a_bad_trace_alike() {
     for command in [
         "trace summary",
         "trace export -o o.vcd",
+        "trace export -o o.sr --to 1s",
         "trace export -o o.csv",
         "trace export -o o.json",
         "plot -o o.png",

@@ -14,6 +14,7 @@ mod pico;
 mod pictures;
 mod properties;
 mod running;
+mod sigrok;
 mod support;
 mod tools;
 mod traces;

@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::sync::{Mutex, OnceLock};
 
 use mimosa_hw::project::{TARGET, has_target};
@@ -52,16 +52,39 @@ pub fn toolchain() -> &'static Toolchain {
                 return own;
             }
             if !is_ready(&debian.join("rustc")) {
-                succeed(
-                    Command::new(
-                        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/debian-rust.sh"),
-                    )
-                    .arg(&debian),
-                );
+                unpack_from_debian("debian-rust.sh", &debian);
             }
             in_folder(&debian)
         })
     })
+}
+
+/// Runs a script of `tests/`. It says what it fetches on standard error, past the tests' capture.
+fn unpack_from_debian(script: &str, folder: &Path) {
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(script);
+    succeed(Command::new(script).arg(folder).stderr(Stdio::inherit()));
+}
+
+/// The `sigrok-cli` on the path, or else Debian's.
+pub fn sigrok_cli() -> Command {
+    static FOUND: OnceLock<PathBuf> = OnceLock::new();
+    let works = |program: &Path| {
+        Command::new(program).arg("--version").output().is_ok_and(|done| done.status.success())
+    };
+    Command::new(FOUND.get_or_init(|| {
+        let own = PathBuf::from("sigrok-cli");
+        if works(&own) {
+            return own;
+        }
+        let debian = folder("debian-sigrok");
+        let unpacked = debian.join("sigrok-cli");
+        locked(|| {
+            if !works(&unpacked) {
+                unpack_from_debian("debian-sigrok.sh", &debian);
+            }
+        });
+        unpacked
+    }))
 }
 
 /// Makes sure that `program` is on the path, from Debian's `packages` if it is not.

@@ -2,10 +2,13 @@
 
 mod csv;
 mod perfetto;
+mod sigrok;
 mod vcd;
+mod waves;
 
 pub use self::csv::csv;
 pub use self::perfetto::perfetto;
+pub use self::sigrok::{Coarseness, Sigrok};
 pub use self::vcd::vcd;
 use crate::ReadError;
 
@@ -15,4 +18,7 @@ pub enum ExportError {
     Read(#[from] ReadError),
     #[error(transparent)]
     Write(#[from] std::io::Error),
+    /// The part of the trace that was asked for cannot be exported.
+    #[error("{message}")]
+    Choice { message: String, hint: String },
 }

@@ -4,6 +4,7 @@ mod building;
 mod exactness;
 mod faults;
 mod monitor;
+mod second_emulator;
 
 use std::path::Path;
 

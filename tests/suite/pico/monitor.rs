@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::Bench;
-use crate::tools::{node, succeed};
+use super::second_emulator::sent_over_usb;
 
 const PROGRAM: &str = "step show (_ : int * float) --> ()
     step count () --> (n, x) { n = 0 -> pre n + 1; x = 1e-305 -> pre x /. 3.0 }
@@ -13,11 +13,7 @@ const PROGRAM: &str = "step show (_ : int * float) --> ()
 /// The bytes of the first 120 ms.
 fn sent() -> &'static [u8] {
     static SENT: OnceLock<Vec<u8>> = OnceLock::new();
-    SENT.get_or_init(|| {
-        let bench = Bench::new(PROGRAM, "");
-        bench.mimosa("build p.mim").ok();
-        succeed(node("boot.mjs").arg(bench.0.path().join("p.uf2")).arg("120"))
-    })
+    SENT.get_or_init(|| sent_over_usb(&Bench::new(PROGRAM, ""), 120))
 }
 
 /// With the simulation in `ideal.json`, and its output.

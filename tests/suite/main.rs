@@ -13,6 +13,7 @@ mod limits;
 mod pico;
 mod pictures;
 mod properties;
+mod released;
 mod running;
 mod sigrok;
 mod support;

@@ -110,6 +110,7 @@ pub fn name(path: &Path) -> &str {
 /// Compares with a file of the project, or rewrites it if `MIMOSA_UPDATE` is set.
 #[track_caller]
 pub fn snapshot(path: &Path, actual: &str) {
+    assert!(!path.starts_with(Path::new(ROOT).join("tests/released")), "samples never change");
     if std::env::var_os("MIMOSA_UPDATE").is_some() {
         fs::write(path, actual).unwrap();
     }

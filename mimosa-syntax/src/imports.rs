@@ -9,6 +9,8 @@ use crate::text::excerpt;
 use crate::{deeper, limits};
 
 pub const STANDARD_LIBRARY: &str = include_str!("std.mim");
+/// What messages call its file.
+pub(crate) const LIBRARY_NAME: &str = "<std>";
 
 /// Reads imported files.
 pub trait Files {
@@ -95,7 +97,7 @@ impl Gatherer<'_> {
         let alias = alias.unwrap_or(file_name.strip_suffix(".mim").unwrap_or(file_name));
         let rename = || format!("give it a name: `import \"{shown}\" as NAME`");
         let (source, identity) = match path {
-            None => (Source::new("<std>", STANDARD_LIBRARY), String::new()),
+            None => (Source::new(LIBRARY_NAME, STANDARD_LIBRARY), String::new()),
             Some(path) => {
                 let hint = if *path == "std" {
                     "write `import std`, with no quotes"

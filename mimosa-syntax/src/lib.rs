@@ -62,9 +62,10 @@ fn passes(
     check::constants::evaluate(&mut file, &callees_first, &scopes, report);
     check::initialization::analyse(&file.steps, report);
     check::lints::fby_without_state(&file.steps, &callees_first, source, report);
-    file.steps
-        .iter()
-        .for_each(|step| check::lints::patterns_that_compare_nothing(step, &scopes, report));
+    for step in &file.steps {
+        check::lints::patterns_that_compare_nothing(step, &scopes, report);
+        check::lints::feedback_inside_a_branch(step, report);
+    }
 
     let mut types = types::Types::default();
     let typedefs = check::typedefs::Typedefs::new(&file.types, &scopes, &mut types, report);
@@ -72,7 +73,9 @@ fn passes(
     let mut inference =
         check::infer::steps(&file.steps, &callees_first, &typedefs, &mut types, report)?;
     check::network::type_ports(&file, &mut network, &mut inference, &mut types, report);
+    check::lints::lists_with_commas(&file.steps, &mut inference, report);
     if !report.has_errors() {
+        check::lints::pushes_without_a_bound(&file.steps, &callees_first, &mut inference, report);
         check::coverage::check(&file.steps, &typedefs, report);
     }
     if report.has_errors() {

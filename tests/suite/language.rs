@@ -44,7 +44,19 @@ fn the_language_tests_pass_on_both_engines() {
             scratch.write(&name, scratch.read(&name).lines().map(flagged).collect::<String>());
         }
         let done = scratch.mimosa("test");
-        assert!(done.status == 0 && done.out.contains("7 passed"), "{}", done.out);
+        assert!(done.status == 0 && done.out.contains("9 passed"), "{}", done.out);
+    }
+}
+
+/// Nor do they get a false alarm.
+#[test]
+fn the_examples_and_the_library_get_no_warning() {
+    let folders = ["examples", "examples/pico", "examples/host", "examples/autopilot"];
+    let programs = folders.into_iter().chain(["tests/language"]).flat_map(|at| files(at, "mim"));
+    for path in programs.chain(files("mimosa-syntax/src", "mim")) {
+        let arguments = format!("check --open {}", crate::support::name(&path));
+        let done = mimosa(path.parent().unwrap(), &arguments).says(0, &[]);
+        assert!(!done.err.contains("warning"), "{}", done.err);
     }
 }
 

@@ -129,6 +129,9 @@ fn check_initial_values(channel: &ast::Channel, ends: &Ends, report: &mut Report
                 Value::Tuple(_) if !matches!(ty.kind(), TypeKind::Tuple(_)) => {
                     ("a tuple", "`,` makes a tuple, and `;` separates values")
                 }
+                Value::List(elements) if matches!(elements[..], [Value::Tuple(_)]) => {
+                    ("a list of one tuple", "`,` makes a tuple, and `;` separates elements")
+                }
                 _ => ("something else", "change the value or the type"),
             };
             let hint = if matches!(ty.kind(), TypeKind::Option(_)) {

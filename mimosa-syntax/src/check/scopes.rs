@@ -115,6 +115,10 @@ impl<'a> Scopes<'a> {
         self.module(at).imports.contains_key(name)
     }
 
+    pub fn is_in_library(&self, span: Span) -> bool {
+        self.source.name_at(span.start) == crate::imports::LIBRARY_NAME
+    }
+
     /// 0 if both are in one file, and 1 if the file of `user` imports that of `definition`.
     pub fn distance(&self, user: Span, definition: Span) -> Option<u8> {
         let [own, other] = [user, definition].map(|span| self.source.file_at(span.start));

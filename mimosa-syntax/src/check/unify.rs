@@ -124,7 +124,8 @@ impl Terms {
         self.make(Head::List, &[element, bound])
     }
 
-    fn root(&mut self, term: Term) -> Term {
+    /// The same for all terms that have been unified.
+    pub fn root(&mut self, term: Term) -> Term {
         self.work += 1;
         self.classes.find(term)
     }

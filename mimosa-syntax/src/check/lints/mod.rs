@@ -1,5 +1,12 @@
 //! Warnings about programs that are sound, but probably not what was meant.
 
+mod branches;
+mod commas;
+mod pushes;
+
+pub use self::branches::feedback_inside_a_branch;
+pub use self::commas::lists_with_commas;
+pub use self::pushes::pushes_without_a_bound;
 use super::scopes::Scopes;
 use crate::ast::*;
 use crate::diagnostic::{Diagnostic, Report};

@@ -1,5 +1,6 @@
 //! `mimosa analyze`.
 
+use mimosa_sim::analysis::response::Response;
 use mimosa_sim::analysis::{self, Analysis, Bound, Delay, Latency, Liveness, Worst};
 use mimosa_syntax::diagnostic::Severity;
 use mimosa_syntax::program::{Channel, NodeId};
@@ -77,6 +78,13 @@ fn worst_text(worst: Worst) -> String {
     }
 }
 
+fn response_text(response: Response) -> String {
+    match response.worst {
+        Worst::Time(time) if !response.is_exact => format!("at most {}", duration(time)),
+        worst => worst_text(worst),
+    }
+}
+
 fn delay_text(Delay { best, worst, is_exact }: Delay) -> String {
     match (worst == Worst::Time(best), is_exact) {
         (true, _) => duration(best),
@@ -95,7 +103,7 @@ fn to_text(program: &Program, analysis: &Analysis) -> String {
     let nodes = program.nodes.iter().zip(&analysis.liveness).zip(&timing.responses).map(
         |((node, &liveness), response)| {
             let (wcet, response) =
-                (node.wcet.map_or_else(dash, duration), response.map_or_else(dash, worst_text));
+                (node.wcet.map_or_else(dash, duration), response.map_or_else(dash, response_text));
             [node.name.text.clone(), state(liveness).into(), duration(node.period), wcet, response]
         },
     );
@@ -103,6 +111,9 @@ fn to_text(program: &Program, analysis: &Analysis) -> String {
         + &columns(["node", "state", "period", "wcet", "response"], nodes);
     for latency in &analysis.latencies {
         text += &latency_text(program, latency);
+    }
+    if has_loose_bound(analysis) {
+        text += "\"at most\" and \"safe bounds\" hold in every run, but may not be tight\n";
     }
     let utilization = format!("{}% utilization", (timing.utilization * 1000.0).round() / 10.0);
     text + &match timing.is_schedulable {
@@ -113,6 +124,15 @@ fn to_text(program: &Program, analysis: &Analysis) -> String {
         }
         None => format!("schedulability is unknown, at {utilization} or more\n"),
     }
+}
+
+fn has_loose_bound(analysis: &Analysis) -> bool {
+    let is_time = |worst: Worst| matches!(worst, Worst::Time(_));
+    let mut responses = analysis.timing.responses.iter().flatten();
+    let mut delays = analysis.latencies.iter().filter_map(|latency| latency.delay);
+    analysis.bounds.iter().any(|bound| matches!(bound, Some(Bound::AtMost(_))))
+        || responses.any(|response| !response.is_exact && is_time(response.worst))
+        || delays.any(|delay| !delay.is_exact && delay.worst != Worst::Time(delay.best))
 }
 
 fn latency_text(program: &Program, latency: &Latency) -> String {
@@ -172,11 +192,13 @@ fn to_json(program: &Program, analysis: &Analysis) -> Value {
         .zip(&analysis.bounds)
         .filter_map(|(channel, &bound)| Some(channel_json(channel, bound?)));
     let nodes = analysis.liveness.iter().enumerate().map(|(id, &liveness)| {
+        let response = analysis.timing.responses[id];
         json!({
             "name": name(id),
             "live": liveness == Liveness::Live,
             "state": state(liveness),
-            "response_ns": analysis.timing.responses[id].map(worst_json),
+            "response_ns": response.map(|response| worst_json(response.worst)),
+            "response_exact": response.is_some_and(|response| response.is_exact),
         })
     });
     let latencies = analysis.latencies.iter().map(|latency| {

@@ -179,11 +179,78 @@ fn past_the_work_limit_the_answer_is_safe_or_unknown() {
     let ring = periods.map(|(n, period)| format!("channel c{n} : int = {{ 1 }}\nnode n{n} implements pass (c{n}) --> (c{}) every {period}\n", (n + 1) % 3));
     assert_eq!(
         column(&analysed(&ring.collect::<String>(), "").1, "channels", "bound"),
-        json!([3, 2, 2])
+        json!([3, 1, 2])
     );
     let line = "channel c : int\nchannel d : int\nnode a implements one () --> (c) every 999999937ns
         node b implements pass (c) --> (d) every 99999989ns\nnode z implements take (d) --> () every 999999929ns";
     let (status, result) = analysed(line, "--latency a:z");
-    assert_eq!((status, column(&result, "channels", "bound")), (1, json!([1, "unknown"])));
+    assert_eq!((status, column(&result, "channels", "bound")), (0, json!([1, 2])));
+    // The ring sets its own pace, and only its phases tell whether the reader keeps up.
+    let close_call = "channel c : int = { 1 }\nchannel d : int\nchannel e : int
+        node a implements fork (c) --> (d, e) every 33333333ns\nnode b implements pass (d) --> (c) every 14285713ns
+        node z implements take (e) --> () every 70ms";
+    let (status, result) = analysed(close_call, "");
+    assert_eq!((status, column(&result, "channels", "bound")), (1, json!([1, 1, "unknown"])));
     mentions(&result, &["work limit", "declare a `capacity`"]);
+}
+
+/// A camera's frames go to a controller, both directly and through a filter.
+const CAMERA: &str = "const frame = 1s / 30\nconst half = 1s / 60
+    channel raw : int\nchannel direct : int\nchannel a : int\nchannel filtered : int
+    node split implements fork (raw) --> (a, direct) every 1ms
+    node filter implements pass (a) --> (filtered) every half
+    node control implements take (direct, filtered) --> () every 1ms\n";
+
+#[test]
+fn a_join_of_periods_that_never_line_up_gets_safe_bounds() {
+    for camera in ["one () --> (raw)", "maybe () --> (raw?)"] {
+        let network = format!("{CAMERA}node camera implements {camera} every frame");
+        let (status, result) = analysed(&network, "--latency camera:control");
+        assert_eq!((status, column(&result, "channels", "bound")), (0, json!([1, 2, 1, 1])));
+        assert_eq!(result["channels"][1]["exact"], false);
+        // Three periods, and less than a period of waiting at each of three nodes.
+        let worst = 33_333_333 + 1_000_000 + 16_666_666 + 999_999 + 16_666_664 + 999_998;
+        let path = &result["latencies"][0]["paths"][1];
+        assert_eq!((&path["worst_ns"], &path["exact"]), (&json!(worst), &json!(false)));
+        assert_eq!(result["latencies"][0]["worst_ns"], worst);
+        let text = Scratch::with(format!("{STEPS}{network}")).mimosa("analyze p.mim").ok();
+        assert!(text.contains("at most 2") && text.contains("may not be tight"), "{text}");
+    }
+}
+
+#[test]
+fn feedback_and_registers_at_such_periods_get_safe_answers_too() {
+    let network = "const frame = 1s / 30\nconst fast = 1s / 700
+        step mix (x, y) --> (a, b, c) { a, b, c = x + y, x, y }
+        channel seen : int\nchannel ask : int\nchannel reply : int = { 0 }\nchannel log : int
+        register shown : int = 0
+        node camera implements one () --> (seen) every frame
+        node track implements mix (seen, reply) --> (ask, log, shown) every fast
+        node model implements pass (ask) --> (reply) every 999983ns
+        node screen implements take (shown) --> () every 10ms\n";
+    let logger =
+        |port: &str| format!("{network}node logger implements take ({port}) --> () every 1s");
+    let (status, result) = analysed(&logger("log[31]"), "--latency camera:screen");
+    assert_eq!((status, column(&result, "channels", "bound")), (0, json!([1, 1, 1, 31])));
+    assert!(result["latencies"][0]["worst_ns"].as_u64().unwrap() < 75_000_000, "{result}");
+    // `1s / 30` is rounded down, so now and then a second has 31 frames.
+    assert_eq!(analysed(&logger("log[30]"), "").1["channels"][3]["bound"], "unbounded");
+}
+
+#[test]
+fn a_busy_period_too_long_to_follow_gets_a_safe_response_time() {
+    // Each takes exactly a third of the processor.
+    let nodes = [11_111_111, 13_888_889, 17_543_861].iter().enumerate().map(|(n, wcet)| {
+        format!("node n{n} implements idle () --> () every {}ns wcet {wcet}ns\n", 3 * wcet)
+    });
+    let (status, result) =
+        analysed(&format!("step idle () --> () {{ }}\n{}", String::from_iter(nodes)), "");
+    assert_eq!((status, &result["schedulable"]), (1, &json!(false)));
+    let all_once = 11_111_111 + 13_888_889 + 17_543_861;
+    assert_eq!(
+        column(&result, "nodes", "response_ns"),
+        json!([11_111_111, 25_000_000, 3 * all_once])
+    );
+    assert_eq!(column(&result, "nodes", "response_exact"), json!([true, true, false]));
+    mentions(&result, &["may take up to"]);
 }

@@ -13,11 +13,84 @@ use mimosa_trace::format::Kind;
 use crate::properties::{MS, Shared, checked};
 use crate::support::seeds;
 
-/// Every node implements a prototype, so that the test decides what each one writes.
-fn network(rng: &mut Rng) -> String {
+/// The period and offset of a node, as they are written.
+type Timing = fn(&mut Rng) -> String;
+
+/// A run shows many hyperperiods of these.
+fn whole_milliseconds(rng: &mut Rng) -> String {
+    let period = [2, 3, 4, 4, 6, 6, 7, 12][rng.usize(..8)];
+    let offset = [0, 0, 0, 1, 17][rng.usize(..5)];
+    format!("every {period}ms offset {offset}ms")
+}
+
+/// Periods such as `1s / 30`, whose hyperperiods take days. Their phases drift by nanoseconds, so
+/// it takes random offsets to meet the bad ones.
+fn fractions_of_a_second(rng: &mut Rng) -> String {
+    let hertz = [30, 30, 60, 60, 70, 110, 130, 300][rng.usize(..8)];
+    let offset = if rng.bool() { rng.u64(..40 * MS) } else { 0 };
+    format!("every {}ns offset {offset}ns", 1000 * MS / hertz)
+}
+
+/// One source feeds a network of forks, joins and feedback that mostly keeps up with it, which
+/// [`network`] seldom draws.
+fn paced_network(rng: &mut Rng, timing: Timing) -> String {
+    let count = rng.usize(3..7);
+    let mut text = String::new();
+    let mut nodes = vec![Ports::default(); count];
+    let mut connect = |writer: usize, written: &str, reader: usize, read: &str, initial: usize| {
+        let name = format!("c{}", text.lines().count());
+        text += &format!("channel {name} : int = {{ {} }}\n", "0; ".repeat(initial));
+        nodes[writer].outputs.push(Port { channel: name.clone(), mark: written.into() });
+        nodes[reader].inputs.push(Port { channel: name, mark: read.into() });
+    };
+    connect(0, ["", "", "?", "[2]"][rng.usize(..4)], 1, "", 0);
+    for reader in 2..count {
+        connect(rng.usize(1..reader), "", reader, "", usize::from(rng.u32(..6) == 0));
+        for _ in 0..rng.usize(..3) {
+            let read = ["", "", "", "?", "[3]"][rng.usize(..5)];
+            connect(rng.usize(1..reader), "", reader, read, [0, 0, 0, 2][rng.usize(..4)]);
+        }
+        if rng.u32(..4) == 0 {
+            connect(reader, "", rng.usize(1..=reader), "", rng.usize(1..5));
+        }
+    }
+    let slowest = ["every 33333333ns", "every 41666666ns offset 7ms"][rng.usize(..2)];
+    for (index, ports) in nodes.iter().enumerate() {
+        text += &ports.node(index, &if index == 0 { slowest.into() } else { timing(rng) });
+    }
+    text
+}
+
+#[derive(Clone)]
+struct Port {
+    channel: String,
+    /// `?`, `[N]` or nothing.
+    mark: String,
+}
+
+#[derive(Clone, Default)]
+struct Ports {
+    inputs: Vec<Port>,
+    outputs: Vec<Port>,
+}
+
+impl Ports {
+    /// It implements a prototype, so that the test decides what it writes.
+    fn node(&self, index: usize, timing: &str) -> String {
+        let sides = |show: fn(&Port) -> String| {
+            let side = |ports: &[Port]| Vec::from_iter(ports.iter().map(show)).join(", ");
+            format!("({}) --> ({})", side(&self.inputs), side(&self.outputs))
+        };
+        let types = sides(|port| format!("_ : int{}", port.mark));
+        let ports = sides(|port| format!("{}{}", port.channel, port.mark));
+        format!("step p{index} {types}\nnode n{index} implements p{index} {ports} {timing}\n")
+    }
+}
+
+fn network(rng: &mut Rng, timing: Timing) -> String {
     let (count, variability) = (rng.usize(2..7), rng.u32(..3));
     let mut text = String::new();
-    let mut sides: Vec<[Vec<(String, String)>; 2]> = vec![Default::default(); count];
+    let mut nodes = vec![Ports::default(); count];
     for index in 0..rng.usize(count - 1..2 * count) {
         let is_register = rng.u32(..6) == 0;
         let initial = ["", "", "0", "0", "0; 0; 0"][rng.usize(..5)];
@@ -34,20 +107,12 @@ fn network(rng: &mut Rng) -> String {
                 true if !is_register => ["?", "?", "[2]", "[3]"][rng.usize(..4)],
                 _ => "",
             };
-            sides[node][side].push((format!("c{index}{mark}"), format!("_ : int{mark}")));
+            let ports = if side == 0 { &mut nodes[node].inputs } else { &mut nodes[node].outputs };
+            ports.push(Port { channel: format!("c{index}"), mark: mark.into() });
         }
     }
-    for (index, sides) in sides.into_iter().enumerate() {
-        let [(inputs, takes), (outputs, gives)] = sides.map(|side| {
-            let (ports, types): (Vec<_>, Vec<_>) = side.into_iter().unzip();
-            (ports.join(", "), types.join(", "))
-        });
-        let (period, offset) =
-            ([2, 3, 4, 4, 6, 6, 7, 12][rng.usize(..8)], [0, 0, 0, 1, 17][rng.usize(..5)]);
-        text += &format!("step p{index} ({takes}) --> ({gives})\n");
-        text += &format!(
-            "node n{index} implements p{index} ({inputs}) --> ({outputs}) every {period}ms offset {offset}ms\n"
-        );
+    for (index, ports) in nodes.iter().enumerate() {
+        text += &ports.node(index, &timing(rng));
     }
     text
 }
@@ -147,8 +212,15 @@ fn delays(program: &Program, reads: &Reads, path: &Path) -> Option<(Time, Time)>
     all.iter().copied().min().zip(all.iter().copied().max())
 }
 
+/// Whether a run is long enough to reach every exact answer.
+#[derive(Clone, Copy, PartialEq)]
+enum Run {
+    ShowsAll,
+    ShowsAPart,
+}
+
 /// Gives the kinds of answer that it was able to test.
-fn check(text: &str, rng: &mut Rng) -> Vec<&'static str> {
+fn check(text: &str, length: Run, rng: &mut Rng) -> Vec<&'static str> {
     let program = checked(text).unwrap();
     let pairs = [(); 3].map(|()| [(); 2].map(|()| rng.usize(..program.nodes.len())));
     let analysis = analysis::analyse(&program, &pairs);
@@ -157,6 +229,9 @@ fn check(text: &str, rng: &mut Rng) -> Vec<&'static str> {
     for (id, bound) in analysis.bounds.iter().enumerate() {
         let peak = whole.channels[id].peak;
         let (kind, holds) = match *bound {
+            Some(Bound::Exact(values)) if length == Run::ShowsAPart => ("exact", peak <= values),
+            Some(Bound::Unbounded { .. }) if length == Run::ShowsAPart => continue,
+            Some(Bound::Unknown) if length == Run::ShowsAPart => ("unknown", true),
             Some(Bound::Exact(values)) => ("exact", peak == values),
             Some(Bound::AtMost(values)) => ("safe", peak <= values),
             Some(Bound::Unbounded { is_data_dependent: false, .. }) => {
@@ -174,6 +249,7 @@ fn check(text: &str, rng: &mut Rng) -> Vec<&'static str> {
         };
         assert!(holds, "c{id} reached {peak}, with the bound {bound:?}");
         tested.push(kind);
+        tested.extend((*bound == Some(Bound::AtMost(peak))).then_some("safe and reached"));
     }
     for (liveness, node) in analysis.liveness.iter().zip(&whole.nodes) {
         assert!(*liveness == Liveness::Live || node.fires == 0);
@@ -188,7 +264,7 @@ fn check(text: &str, rng: &mut Rng) -> Vec<&'static str> {
             "{seen:?} against {delay:?}"
         );
         assert!(
-            !delay.is_exact || seen == Some((delay.best, delay.worst)),
+            !delay.is_exact || length == Run::ShowsAPart || seen == Some((delay.best, delay.worst)),
             "{seen:?} against {delay:?} on {:?}",
             path.hops
         );
@@ -201,19 +277,38 @@ fn check(text: &str, rng: &mut Rng) -> Vec<&'static str> {
     tested
 }
 
-#[test]
-fn no_run_contradicts_an_analysis() {
-    let mut tested = BTreeMap::<_, u64>::new();
-    for seed in seeds(600) {
-        let text = network(&mut Rng::with_seed(seed));
-        let kinds = std::panic::catch_unwind(|| check(&text, &mut Rng::with_seed(seed)));
+/// How often each kind of answer was tested.
+fn check_all(count: u64, length: Run, draw: fn(&mut Rng) -> String) -> BTreeMap<&'static str, u64> {
+    let mut tested = BTreeMap::new();
+    for seed in seeds(count) {
+        let text = draw(&mut Rng::with_seed(seed));
+        let kinds = std::panic::catch_unwind(|| check(&text, length, &mut Rng::with_seed(seed)));
         kinds
             .unwrap_or_else(|_| panic!("seed {seed}:\n{text}"))
             .into_iter()
             .for_each(|kind| *tested.entry(kind).or_default() += 1);
     }
     println!("{tested:?}");
+    tested
+}
+
+#[test]
+fn no_run_contradicts_an_analysis() {
+    let tested = check_all(600, Run::ShowsAll, |rng| network(rng, whole_milliseconds));
     for kind in ["exact", "safe", "unbounded", "dead", "exact latency", "safe latency"] {
         assert!(tested[kind] > seeds(50).end, "a poor sample: {tested:?}");
     }
+}
+
+#[test]
+fn no_run_exceeds_a_bound_where_the_hyperperiod_is_too_long_to_walk() {
+    let tested = check_all(150, Run::ShowsAPart, |rng| match rng.u32(..3) {
+        0 => network(rng, fractions_of_a_second),
+        _ => paced_network(rng, fractions_of_a_second),
+    });
+    for kind in ["safe", "safe and reached", "safe latency"] {
+        assert!(tested[kind] > seeds(50).end, "a poor sample: {tested:?}");
+    }
+    let unknown = tested.get("unknown").copied().unwrap_or(0);
+    assert!(4 * unknown < tested["safe"], "too many unknown: {tested:?}");
 }

@@ -9,6 +9,8 @@ use mimosa_syntax::program::ChannelId;
 use mimosa_syntax::text::counted;
 use rustc_hash::FxHashSet;
 
+use super::backlog;
+use super::envelopes::Envelopes;
 use super::explore::explore;
 use super::flow::Flow;
 use super::pattern::{Pattern, Rate};
@@ -38,9 +40,14 @@ impl Bound {
     }
 }
 
-pub fn all(flow: &Flow, budget: &Budget, findings: &mut Vec<Diagnostic>) -> Vec<Option<Bound>> {
+pub fn all(
+    envelopes: &Envelopes,
+    budget: &Budget,
+    findings: &mut Vec<Diagnostic>,
+) -> Vec<Option<Bound>> {
+    let flow = envelopes.flow;
     let bounds = flow.program.channels.iter().enumerate().map(|(id, channel)| {
-        let bound = (!channel.is_register).then(|| bound(flow, id, budget))?;
+        let bound = (!channel.is_register).then(|| bound(envelopes, id, budget))?;
         findings.extend(finding(flow, id, bound));
         Some(bound)
     });
@@ -58,8 +65,9 @@ pub fn certain_queue<'a>(flow: &'a Flow, channel: ChannelId) -> Option<Queue<'a>
     })
 }
 
-fn bound(flow: &Flow, channel: ChannelId, budget: &Budget) -> Bound {
-    if let Some(unbounded) = disagreement(flow, channel, budget) {
+fn bound(envelopes: &Envelopes, channel: ChannelId, budget: &Budget) -> Bound {
+    let flow = envelopes.flow;
+    if let Some(unbounded) = disagreement(envelopes, channel, budget) {
         return unbounded;
     }
     let exact = certain_queue(flow, channel).map(|queue| budget.ask(|work| queue.extremes(work)));
@@ -69,19 +77,23 @@ fn bound(flow: &Flow, channel: ChannelId, budget: &Budget) -> Bound {
     let explored = || {
         budget.ask(|work| explore(flow, channel, false, work)).ok().map(|explored| explored.peak)
     };
-    with_fastest_writer(flow, channel, exact.is_none(), budget)
+    let followed = with_fastest_writer(flow, channel, exact.is_none(), budget)
         .or_else(explored)
-        .or_else(|| budget.ask(|work| around_a_cycle(flow, channel, work)).ok()?)
-        .map_or(Bound::Unknown, Bound::AtMost)
+        .or_else(|| budget.ask(|work| around_a_cycle(flow, channel, work)).ok()?);
+    let can_be_bettered = followed.is_none_or(|values| values > 1);
+    let enveloped = can_be_bettered.then(|| backlog::most_values(envelopes, channel)).flatten();
+    followed.into_iter().chain(enveloped).min().map_or(Bound::Unknown, Bound::AtMost)
 }
 
 /// Looks for data with which the writer outruns the reader for ever.
-fn disagreement(flow: &Flow, channel: ChannelId, budget: &Budget) -> Option<Bound> {
+fn disagreement(envelopes: &Envelopes, channel: ChannelId, budget: &Budget) -> Option<Bound> {
+    let flow = envelopes.flow;
     let link = flow.links[channel];
-    let written = flow.written(channel).filter(|&written| written > Rate::ZERO)?;
+    let written = envelopes.rate(link.writer).filter(|&rate| rate > Rate::ZERO)?.times(link.batch);
     // A reader whose rate is not known is at least no faster than its period.
-    let fastest =
-        flow.rates[link.reader].unwrap_or(Rate::once_in(flow.program.nodes[link.reader].period));
+    let fastest = envelopes
+        .rate(link.reader)
+        .unwrap_or(Rate::once_in(flow.program.nodes[link.reader].period));
     let read = fastest.times(link.taken);
     if written > read {
         let is_data_dependent = link.is_variable || !flow.is_steady[link.writer];

@@ -64,6 +64,7 @@ pub fn work_out(flow: &mut Flow, members: &[NodeId], work: &mut Work) -> Limited
         flow.firings[*node] = Some(Pattern::every_release(&flow.program.nodes[*node]));
         return Ok(());
     }
+    work.foresee(fewest_firings(flow, members, &inputs, window).saturating_mul(4))?;
     let (is_scheduled, emptied) = (vec![false; members.len()], vec![None; inputs.len()]);
     let group = Group {
         flow,
@@ -76,6 +77,19 @@ pub fn work_out(flow: &mut Flow, members: &[NodeId], work: &mut Work) -> Limited
         upcoming: BinaryHeap::new(),
     };
     group.follow(reachable(Some(start))?, window, work)
+}
+
+/// A low estimate of the firings in `window`, so as not to start a walk that cannot end in time.
+fn fewest_firings(flow: &Flow, members: &[NodeId], inputs: &[ChannelId], window: Time) -> u64 {
+    if members.iter().any(|&node| !flow.is_live[node]) {
+        return 0;
+    }
+    // Going once round the group takes at most a wait for a release and a period at each member.
+    let round = members.iter().map(|&node| 2.0 * flow.program.nodes[node].period as f64).sum();
+    // The members have no rates yet.
+    let from_outside = inputs.iter().filter_map(|&input| flow.rates[flow.links[input].writer]);
+    let interval = from_outside.map(|rate| 1e9 / rate.per_second()).fold(round, f64::max);
+    (window as f64 / interval * members.len() as f64) as u64
 }
 
 impl Group<'_, '_> {

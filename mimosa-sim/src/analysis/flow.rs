@@ -2,6 +2,7 @@
 
 use mimosa_syntax::Program;
 use mimosa_syntax::program::{ChannelId, NodeId, PortKind};
+use mimosa_syntax::time::{Time, gcd};
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashSet;
 
@@ -37,6 +38,14 @@ pub struct Flow<'a> {
     pub rates: Vec<Option<Rate>>,
     /// By node: whether it fires at the same times whatever the data.
     pub is_steady: Vec<bool>,
+    /// By node.
+    pub is_live: Vec<bool>,
+}
+
+/// From a value's tag to the next release of its reader, once that has started.
+pub struct UntilRelease {
+    pub shortest: Time,
+    pub longest: Time,
 }
 
 pub fn links(program: &Program) -> Vec<Link> {
@@ -91,25 +100,26 @@ impl<'a> Flow<'a> {
         let edges = links.iter().filter(|link| link.blocks).map(|link| (link.writer, link.reader));
         let order = components(count, edges);
         let (firings, rates, is_steady) = (vec![None; count], vec![None; count], vec![true; count]);
-        let mut flow = Self { program, links, waits_for, firings, rates, is_steady };
+        let is_live = liveness.iter().map(|&own| own == Liveness::Live).collect();
+        let mut flow = Self { program, links, waits_for, firings, rates, is_steady, is_live };
         for members in order {
-            flow.add(&members, liveness, budget);
+            flow.add(&members, budget);
         }
         flow
     }
 
     /// Works out a group of nodes that wait for each other, given all that they wait for besides.
-    fn add(&mut self, members: &[NodeId], liveness: &[Liveness], budget: &Budget) {
+    fn add(&mut self, members: &[NodeId], budget: &Budget) {
         let mut inputs = members
             .iter()
             .flat_map(|&node| &self.waits_for[node])
             .map(|&channel| self.links[channel]);
         let is_steady = inputs.all(|link| !link.is_variable && self.is_steady[link.writer]);
         for &node in members {
-            self.is_steady[node] = is_steady || liveness[node] != Liveness::Live;
+            self.is_steady[node] = is_steady || !self.is_live[node];
             self.firings[node] = Some(Pattern::default());
         }
-        let is_dead = members.iter().all(|&node| liveness[node] != Liveness::Live);
+        let is_dead = members.iter().all(|&node| !self.is_live[node]);
         if !is_dead && budget.ask(|work| firings::work_out(self, members, work)).is_err() {
             members.iter().for_each(|&node| self.firings[node] = None);
         }
@@ -125,9 +135,18 @@ impl<'a> Flow<'a> {
     }
 
     /// The most values that come into `channel` in the long run.
-    pub fn written(&self, channel: ChannelId) -> Option<Rate> {
+    fn written(&self, channel: ChannelId) -> Option<Rate> {
         let link = self.links[channel];
         self.rates[link.writer].map(|rate| rate.times(link.batch))
+    }
+
+    /// Tags and releases each keep to a grid, so the time between them does too.
+    pub fn until_release(&self, writer: NodeId, reader: NodeId) -> UntilRelease {
+        let writer = &self.program.nodes[writer];
+        let reader = &self.program.nodes[reader];
+        let grid = gcd(writer.period, reader.period);
+        let shortest = (reader.offset % grid + grid - writer.offset % grid) % grid;
+        UntilRelease { shortest, longest: reader.period - grid + shortest }
     }
 
     pub fn arrivals<'p>(&self, channel: ChannelId, writer: &'p Pattern) -> Arrivals<'p> {

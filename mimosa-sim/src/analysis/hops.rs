@@ -1,9 +1,11 @@
 //! How long a value waits in one channel, or how old it gets in one register.
 
 use mimosa_syntax::program::{ChannelId, NodeId};
-use mimosa_syntax::time::{Time, gcd};
+use mimosa_syntax::time::Time;
 
+use super::backlog;
 use super::bounds::{Bound, certain_queue};
+use super::envelopes::Envelopes;
 use super::explore::explore;
 use super::flow::Flow;
 use super::pattern::{Pattern, Rate};
@@ -48,12 +50,13 @@ pub struct Hop {
 
 /// `None` if no written value is ever read.
 pub fn hop(
-    flow: &Flow,
+    envelopes: &Envelopes,
     channel: ChannelId,
     reader: NodeId,
     bound: Option<Bound>,
     budget: &Budget,
 ) -> Option<Hop> {
+    let flow = envelopes.flow;
     let writer = flow.links[channel].writer;
     if [writer, reader]
         .iter()
@@ -76,16 +79,17 @@ pub fn hop(
         })?;
         return Some(Hop { channel, reader, wait, settled });
     }
-    // Tags and releases each keep to a grid, so the time between them does too.
-    let (from, to) = (&flow.program.nodes[writer], &flow.program.nodes[reader]);
-    let grid = gcd(from.period, to.period);
-    let best = (to.offset % grid + grid - from.offset % grid) % grid;
-    let until_release =
-        (to.period - grid + best).max(to.offset.saturating_sub(from.offset + from.period));
+    let until_release = flow.until_release(writer, reader);
+    let best = until_release.shortest;
+    let first_tag = flow.program.nodes[writer].offset + flow.program.nodes[writer].period;
+    let until_start = flow.program.nodes[reader].offset.saturating_sub(first_tag);
     let worst = match bound.map(|bound| (bound, bound.values())) {
-        None => oldest(flow, channel),
+        None => oldest(envelopes, channel),
         Some((_, Some(values))) => {
-            behind_others(flow, channel, values, budget).plus(Worst::Time(until_release))
+            let first_chance = Worst::Time(until_release.longest.max(until_start));
+            let queued = behind_others(flow, channel, values, budget).plus(first_chance);
+            let enveloped = backlog::longest_wait(envelopes, channel, values);
+            enveloped.map_or(queued, |wait| queued.min(Worst::Time(wait.max(best))))
         }
         Some((Bound::Unknown, _)) => Worst::Unknown,
         Some(_) => Worst::Unbounded,
@@ -128,12 +132,14 @@ fn ages(
 }
 
 /// A register's value lasts until the next is written.
-fn oldest(flow: &Flow, register: ChannelId) -> Worst {
+fn oldest(envelopes: &Envelopes, register: ChannelId) -> Worst {
+    let flow = envelopes.flow;
     let link = flow.links[register];
     match flow.certain(link.writer) {
         _ if link.is_variable || !flow.is_steady[link.writer] => Worst::Unbounded,
         Some(writes) => writes.longest_gap().map_or(Worst::Unbounded, |gap| Worst::Time(gap - 1)),
-        None => Worst::Unknown,
+        None => backlog::longest_gap(envelopes, link.writer)
+            .map_or(Worst::Unknown, |gap| Worst::Time(gap - 1)),
     }
 }
 

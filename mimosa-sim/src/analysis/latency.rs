@@ -7,7 +7,9 @@ use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::{Dfs, Walker};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::backlog;
 use super::bounds::{Bound, certain_queue};
+use super::envelopes::Envelopes;
 use super::flow::Flow;
 use super::hops::{self, Delay, Hop, Worst};
 use super::queueing::widened;
@@ -33,19 +35,20 @@ pub struct Path {
 type Routes = FxHashMap<NodeId, Vec<Hop>>;
 
 pub fn between(
-    flow: &Flow,
+    envelopes: &Envelopes,
     bounds: &[Option<Bound>],
     [from, to]: [NodeId; 2],
     budget: &Budget,
     findings: &mut Vec<Diagnostic>,
 ) -> Latency {
-    let routes = routes(flow, bounds, [from, to], budget);
+    let flow = envelopes.flow;
+    let routes = routes(envelopes, bounds, [from, to], budget);
     let (delay, paths) = match budget.ask(|work| simple_paths(&routes, [from, to], work)) {
         Err(Exhausted) => (over_all_routes(flow, &routes, [from, to]), Vec::new()),
         Ok(paths) => {
-            let paths = paths
-                .into_iter()
-                .filter_map(|hops| Some(Path { delay: along(flow, from, &hops, budget)?, hops }));
+            let paths = paths.into_iter().filter_map(|hops| {
+                Some(Path { delay: along(envelopes, from, &hops, budget)?, hops })
+            });
             let paths: Vec<_> = paths.collect();
             let both = |a: Delay, b: Delay| Delay {
                 best: a.best.min(b.best),
@@ -61,11 +64,12 @@ pub fn between(
 }
 
 fn routes(
-    flow: &Flow,
+    envelopes: &Envelopes,
     bounds: &[Option<Bound>],
     [from, to]: [NodeId; 2],
     budget: &Budget,
 ) -> Routes {
+    let flow = envelopes.flow;
     let channels = flow.program.channels.iter().enumerate();
     let edges = channels.flat_map(|(id, channel)| {
         channel.readers.iter().map(move |&reader| (flow.links[id].writer, reader, id))
@@ -91,7 +95,7 @@ fn routes(
     for (writer, reader, channel) in edges {
         if downstream.contains(&writer) && upstream.contains(&reader) {
             routes.entry(writer).or_default().extend(hops::hop(
-                flow,
+                envelopes,
                 channel,
                 reader,
                 bounds[channel],
@@ -139,7 +143,8 @@ fn crossing(flow: &Flow, hop: &Hop) -> (Time, Worst) {
 }
 
 /// The extremes of the hops need not meet in one value, so their sum is only a bound.
-fn along(flow: &Flow, from: NodeId, hops: &[Hop], budget: &Budget) -> Option<Delay> {
+fn along(envelopes: &Envelopes, from: NodeId, hops: &[Hop], budget: &Budget) -> Option<Delay> {
+    let flow = envelopes.flow;
     let crossings = hops.iter().map(|hop| crossing(flow, hop));
     let (best, worst) = crossings.fold((0, Worst::Time(0)), |(best, worst): (Time, _), own| {
         (best.saturating_add(own.0), worst.plus(own.1))
@@ -154,6 +159,10 @@ fn along(flow: &Flow, from: NodeId, hops: &[Hop], budget: &Budget) -> Option<Del
             is_exact: true,
         });
     }
+    let channels = Vec::from_iter(hops.iter().map(|hop| hop.channel));
+    let end_to_end = backlog::longest_passage(envelopes, &channels)
+        .map(|passage| passage.saturating_add(flow.program.nodes[from].period).max(best));
+    let worst = end_to_end.map_or(worst, |time| worst.min(Worst::Time(time)));
     Some(Delay { best, worst, is_exact: false })
 }
 

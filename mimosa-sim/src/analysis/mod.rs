@@ -1,7 +1,9 @@
 //! What can be known of a network without running it. `docs/analysis.md` gives the methods.
 
+mod backlog;
 mod bounds;
 mod clashes;
+mod envelopes;
 mod explore;
 mod firings;
 mod flow;
@@ -18,6 +20,7 @@ use mimosa_syntax::{Diagnostic, Program};
 
 pub use self::bounds::Bound;
 pub use self::clashes::callers;
+use self::envelopes::Envelopes;
 use self::flow::Flow;
 pub use self::hops::{Delay, Hop, Worst};
 pub use self::latency::{Latency, Path};
@@ -41,10 +44,11 @@ pub fn analyse(program: &Program, pairs: &[[NodeId; 2]]) -> Analysis {
     let (budget, mut findings) = (Budget::new(), Vec::new());
     let liveness = liveness::classify(program, &mut findings);
     let flow = Flow::new(program, &liveness, &budget);
-    let bounds = bounds::all(&flow, &budget, &mut findings);
+    let envelopes = Envelopes::new(&flow);
+    let bounds = bounds::all(&envelopes, &budget, &mut findings);
     let latencies = pairs
         .iter()
-        .map(|&pair| latency::between(&flow, &bounds, pair, &budget, &mut findings))
+        .map(|&pair| latency::between(&envelopes, &bounds, pair, &budget, &mut findings))
         .collect();
     let timing = response::analyse(program, &response::rate_monotonic(program), &mut findings);
     clashes::find(&flow, &budget, &mut findings);
@@ -55,5 +59,5 @@ pub fn analyse(program: &Program, pairs: &[[NodeId; 2]]) -> Analysis {
 pub fn bounds(program: &Program) -> (Vec<Option<Bound>>, Vec<Diagnostic>) {
     let (budget, mut findings) = (Budget::new(), Vec::new());
     let flow = Flow::new(program, &liveness::classify(program, &mut Vec::new()), &budget);
-    (bounds::all(&flow, &budget, &mut findings), findings)
+    (bounds::all(&Envelopes::new(&flow), &budget, &mut findings), findings)
 }

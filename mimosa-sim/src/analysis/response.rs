@@ -1,21 +1,33 @@
 //! Worst response times on one processor with fixed, preemptive priorities.
 
+use std::collections::BTreeMap;
+
 use mimosa_syntax::program::NodeId;
 use mimosa_syntax::text::quoted;
-use mimosa_syntax::time::{self, Time};
+use mimosa_syntax::time::{self, Time, gcd};
 use mimosa_syntax::{Diagnostic, Program};
 
 use super::hops::Worst;
-use super::work::{self, Budget, Limited, Work, reachable};
+use super::work::{self, Budget, Limited, Work, hyperperiod, reachable};
 
 pub struct Timing {
     /// Of the nodes that have a `wcet`.
     pub utilization: f64,
     /// By node. `None` where its own `wcet`, or that of a node that can delay it, is missing.
-    pub responses: Vec<Option<Worst>>,
+    pub responses: Vec<Option<Response>>,
     /// `None` if it cannot be told.
     pub is_schedulable: Option<bool>,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Response {
+    pub worst: Worst,
+    /// The whole busy period was followed. Otherwise a time is safe, but may not be reached.
+    pub is_exact: bool,
+}
+
+/// The total `wcet` for each period.
+type Loads = BTreeMap<Time, Time>;
 
 /// Groups of nodes, most urgent first. A group preempts later ones; its members wait for each other.
 pub type Levels = Vec<Vec<NodeId>>;
@@ -30,8 +42,8 @@ pub fn rate_monotonic(program: &Program) -> Levels {
 pub fn analyse(program: &Program, levels: &Levels, findings: &mut Vec<Diagnostic>) -> Timing {
     let (budget, nodes) = (Budget::new(), &program.nodes);
     let (mut responses, mut utilization, mut is_complete) = (vec![None; nodes.len()], 0.0, true);
-    // The total `wcet` for each period, at this level and above.
-    let mut loads = std::collections::BTreeMap::<Time, Time>::new();
+    // At this level and above.
+    let mut loads = Loads::new();
     let mut is_late = false;
     for level in levels {
         for node in level.iter().map(|&node| &nodes[node]) {
@@ -47,14 +59,12 @@ pub fn analyse(program: &Program, levels: &Levels, findings: &mut Vec<Diagnostic
         for &id in level {
             let (node, Some(wcet)) = (&nodes[id], nodes[id].wcet) else { continue };
             let response = match utilization > 1.0 + 1e-9 {
-                true => Worst::Unbounded,
-                false => budget
-                    .ask(|work| response(node.period, wcet, &loads, work))
-                    .map_or(Worst::Unknown, Worst::Time),
+                true => Response { worst: Worst::Unbounded, is_exact: false },
+                false => response(node.period, wcet, &loads, &budget),
             };
             responses[id] = is_complete.then_some(response);
-            if response > Worst::Time(node.period) {
-                is_late |= response != Worst::Unknown;
+            if response.worst > Worst::Time(node.period) {
+                is_late |= response.worst != Worst::Unknown;
                 findings.push(late(program, id, response, utilization));
             }
         }
@@ -69,19 +79,53 @@ pub fn analyse(program: &Program, levels: &Levels, findings: &mut Vec<Diagnostic
                 .hint("add it after the period, as in `every 10ms wcet 2ms`"),
         );
     }
-    let is_known = responses.iter().all(|response| matches!(response, Some(Worst::Time(_))));
+    let is_known = responses
+        .iter()
+        .all(|response| matches!(response, Some(Response { worst: Worst::Time(_), .. })));
     Timing { utilization, responses, is_schedulable: (is_late || is_known).then_some(!is_late) }
 }
 
-/// The worst over the jobs of one busy period, which starts with all nodes released together.
 /// `loads` includes the node's own.
-fn response(
+fn response(period: Time, wcet: Time, loads: &Loads, budget: &Budget) -> Response {
+    let mut longest = 0;
+    if budget.ask(|work| follow_busy_period(period, wcet, loads, &mut longest, work)).is_ok() {
+        return Response { worst: Worst::Time(longest), is_exact: true };
+    }
+    // A bound beyond the deadline proves no miss, unless the part that was followed has one.
+    let bound = budget.ask(|work| linear_bound(period, wcet, loads, work)).ok().flatten();
+    let bound = bound.filter(|&bound| bound <= period || longest > period);
+    Response { worst: bound.map_or(Worst::Unknown, Worst::Time), is_exact: false }
+}
+
+/// In any span, the others take at most their share of it and one `wcet` each. `None` unless what
+/// they leave is enough for the node in the long run.
+fn linear_bound(period: Time, wcet: Time, loads: &Loads, work: &mut Work) -> Limited<Option<Time>> {
+    work.spend(loads.len() as u64)?;
+    let others =
+        loads.iter().map(|(&other, &load)| (other, load - if other == period { wcet } else { 0 }));
+    // Shares count in parts of `whole`, and are rounded up if no common denominator fits.
+    let denominators = others.clone().map(|(other, load)| other / gcd(other, load));
+    let whole = u128::from(hyperperiod(denominators).unwrap_or(time::LATEST));
+    let shares = others.map(|(other, load)| (u128::from(load) * whole).div_ceil(other.into()));
+    let left = whole.saturating_sub(shares.fold(0, u128::saturating_add));
+    if left == 0 || u128::from(wcet) * whole > left * u128::from(period) {
+        return Ok(None);
+    }
+    let all_once = loads.values().copied().fold(0, Time::saturating_add);
+    Ok(Time::try_from((u128::from(all_once) * whole).div_ceil(left)).ok())
+}
+
+/// Raises `longest` to the response time of each job in one busy period, which starts with all
+/// nodes released together.
+fn follow_busy_period(
     period: Time,
     wcet: Time,
-    loads: &std::collections::BTreeMap<Time, Time>,
+    loads: &Loads,
+    longest: &mut Time,
     work: &mut Work,
-) -> Limited<Time> {
-    let (mut worst, mut finish, mut jobs) = (0, 1, 1);
+) -> Limited<()> {
+    let mut finish = 1;
+    let mut jobs = 1;
     loop {
         work.spend(loads.len() as u64)?;
         let demand = loads.iter().map(|(&other, &load)| {
@@ -91,23 +135,24 @@ fn response(
         let demand = reachable(
             Time::try_from(demand.sum::<u128>() + u128::from(wcet) * u128::from(jobs)).ok(),
         )?;
+        *longest = demand.saturating_sub((jobs - 1) * period).max(*longest);
         if demand > finish {
             finish = demand;
             continue;
         }
-        worst = worst.max(demand.saturating_sub((jobs - 1) * period));
         if demand <= jobs * period {
-            return Ok(worst);
+            return Ok(());
         }
         jobs += 1;
     }
 }
 
-fn late(program: &Program, node: NodeId, response: Worst, utilization: f64) -> Diagnostic {
+fn late(program: &Program, node: NodeId, response: Response, utilization: f64) -> Diagnostic {
     let (name, period) = (&program.nodes[node].name, time::show(program.nodes[node].period));
-    let message = match response {
+    let message = match response.worst {
         Worst::Time(time) => format!(
-            "`{name}` can miss its deadline: it may take {}, but its period is {period}",
+            "`{name}` can miss its deadline: it may take {}{}, but its period is {period}",
+            if response.is_exact { "" } else { "up to " },
             time::show(time)
         ),
         Worst::Unbounded => format!(

@@ -5,6 +5,7 @@ mod by_hand;
 mod measure;
 mod peers;
 mod pico;
+mod signals;
 mod simulation;
 mod views;
 mod wide;
@@ -17,6 +18,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("memory", simulation::memory),
     ("start", simulation::start),
     ("analysis", analysis::analysis),
+    ("signals", signals::signals),
     ("views", views::views),
     ("pico", pico::pico),
 ];

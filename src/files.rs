@@ -11,12 +11,14 @@ use mimosa_syntax::{Source, text};
 const LARGEST_MIB: u64 = 256;
 
 pub fn read(path: &Path) -> io::Result<Source> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take((LARGEST_MIB << 20) + 1).read_to_end(&mut bytes)?;
+    let file = File::open(path)?;
+    let expected = file.metadata().map_or(0, |metadata| metadata.len().min(LARGEST_MIB << 20));
+    let mut bytes = Vec::with_capacity(expected as usize + 1);
+    file.take((LARGEST_MIB << 20) + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > LARGEST_MIB << 20 {
         return Err(io::Error::other(format!("it is larger than the limit of {LARGEST_MIB} MiB")));
     }
-    Ok(Source::new(path.display().to_string(), text::decode(&bytes)))
+    Ok(Source::new(path.display().to_string(), text::decode(bytes)))
 }
 
 /// Where imports come from.

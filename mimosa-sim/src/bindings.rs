@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use mimosa_signals::Sampler;
 use mimosa_syntax::program::{InstanceId, NodeId};
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Program, Type, TypeKind, Value, words};
@@ -62,6 +63,7 @@ pub struct Unordered {
     seed: u64,
     /// By instance.
     stimuli: Arc<[Option<Stimulus>]>,
+    samplers: FxHashMap<InstanceId, Sampler>,
     streams: FxHashMap<(NodeId, InstanceId), Stream>,
 }
 
@@ -89,6 +91,7 @@ impl Bindings {
                 program,
                 seed,
                 stimuli: stimuli.into(),
+                samplers: FxHashMap::default(),
                 streams: FxHashMap::default(),
             },
         }
@@ -140,7 +143,8 @@ impl Answers for Bindings {
                 .answer(&program.step_of(prototype).name.text, instance, call())
                 .map_err(refused)?,
             Some(Binding::Stimulus(Stimulus::Listed(values))) => values
-                .pop_front()
+                .next()
+                .map(|(_, value)| value)
                 .or_else(|| none(&instance.output))
                 .ok_or(Cause::InputEnded(prototype))?,
             _ => return self.unordered.answer(node, now, prototype, argument, result),
@@ -161,13 +165,13 @@ impl Answers for Unordered {
     ) -> Result<(), Cause> {
         let (program, ty) = (&self.program, &self.program.instances[prototype].output);
         let value = match &self.stimuli[prototype] {
-            Some(Stimulus::Timed(rows)) => {
-                let newest = rows.partition_point(|&(time, _)| time <= now).checked_sub(1);
-                let too_early = || match rows.front() {
-                    Some(&(first, _)) => Cause::NoRowYet { prototype, first },
+            Some(Stimulus::Timed(series)) => {
+                let sampler = self.samplers.entry(prototype).or_insert_with(|| series.sampler());
+                let too_early = || match series.rows().next_time() {
+                    Some(first) => Cause::NoRowYet { prototype, first },
                     None => Cause::InputEnded(prototype),
                 };
-                newest.map(|row| rows[row].1.clone()).or_else(|| none(ty)).ok_or_else(too_early)?
+                sampler.at(now).cloned().or_else(|| none(ty)).ok_or_else(too_early)?
             }
             Some(Stimulus::Random(range)) => {
                 let fresh = || {

@@ -70,7 +70,10 @@ impl Cause {
             Self::NoRowYet { prototype, first } => (
                 name_of(prototype).span,
                 format!("`{}` is called before its first row of input", name_of(prototype)),
-                vec![format!("that row is at {}: add one at 0", unit.show(first))],
+                vec![format!(
+                    "that row is at {}: add one at 0, or start there with `--time-zero first`",
+                    unit.show(first)
+                )],
             ),
             Self::WrongAnswer(prototype, value) => (
                 name_of(prototype).span,

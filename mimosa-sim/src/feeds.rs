@@ -91,13 +91,13 @@ fn tagged(
         std::iter::successors(pace, |&(period, time)| Some((period, time.checked_add(period)?)));
     let releases = releases.map(|(_, time)| time);
     match stimulus {
-        Stimulus::Timed(rows) => Box::new(rows.into_iter()),
+        Stimulus::Timed(series) => Box::new(series.rows()),
         Stimulus::Listed(values)
             if pace.is_some() && (channel.is_register || channel.capacity.is_some()) =>
         {
-            Box::new(releases.zip(values))
+            Box::new(releases.zip(values.map(|(_, value)| value)))
         }
-        Stimulus::Listed(values) => Box::new(values.into_iter().map(|value| (0, value))),
+        Stimulus::Listed(values) => Box::new(values),
         Stimulus::Random(range) => {
             let (mut stream, ty) = (Stream::new(seed, &[&channel.name.text]), channel.ty.clone());
             Box::new(releases.map(move |time| (time, stream.value(&ty, range))))

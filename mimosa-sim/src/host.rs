@@ -5,13 +5,13 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
+use mimosa_signals::values::{example_value, from_json};
 use mimosa_syntax::program::Instance;
 use mimosa_syntax::text::excerpt;
 use mimosa_syntax::{Type, Value, words};
 use mimosa_trace::Datum;
 
 use crate::bindings::{Call, Refusal};
-use crate::stimulus::{example_value, from_json};
 
 const LONGEST_ANSWER_BYTES: u64 = 64 << 20;
 
@@ -32,14 +32,14 @@ fn json(ty: &Type, value: &Value) -> String {
 
 /// The answer to a call of the prototype `name`, which returns `ty`.
 fn decode(line: &[u8], name: &str, ty: &Type) -> Result<Value, Refusal> {
-    let text = mimosa_syntax::text::decode(line);
+    let text = mimosa_syntax::text::decode(line.to_vec());
     let refusal = |which: &str, hint: &str| Refusal {
         cause: format!("the host answered `{}` to `{name}`, which {which}", excerpt(text.trim())),
         hint: hint.into(),
     };
     let answer: serde_json::Value = serde_json::from_str(&text)
         .map_err(|_| refusal("is not JSON", "have it write other text to standard error"))?;
-    match from_json(&answer, ty, true) {
+    match from_json(&answer, ty) {
         Some(value) => Ok(value),
         None if ty.is_unit() && answer.is_null() => Ok(Value::Unit),
         None if ty.is_unit() => {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use mimosa_eval::{Explainer, Native};
+use mimosa_signals::{Input, Signal, values};
 use mimosa_syntax::program::{ChannelId, InstanceId};
 use mimosa_syntax::text::{excerpt, nearest, quoted};
 use mimosa_syntax::{Diagnostic, Findings, Program, Source, Span, Type, TypeKind, Value};
@@ -19,8 +20,22 @@ pub struct Inputs {
     pub(crate) compiled: Option<Native>,
     program: Arc<Program>,
     targets: Vec<Target>,
-    /// By target: its binding, and the name of what gave it.
-    bound: Vec<Option<(Binding, String)>>,
+    /// By target.
+    bound: Vec<Option<Bound>>,
+}
+
+struct Bound {
+    binding: Binding,
+    /// The name of what gave it.
+    origin: String,
+    /// It gives way to any other.
+    is_guess: bool,
+}
+
+impl Bound {
+    fn new(binding: Binding, origin: &str) -> Self {
+        Self { binding, origin: origin.into(), is_guess: false }
+    }
 }
 
 /// Something that takes values from outside.
@@ -67,7 +82,7 @@ impl Inputs {
 
     pub(crate) fn stimuli(&self) -> (Arc<Program>, Vec<Option<Stimulus>>) {
         let stimuli = self.bound.iter().map(|bound| {
-            if let Some((Binding::Stimulus(stimulus), _)) = bound {
+            if let Some(Bound { binding: Binding::Stimulus(stimulus), .. }) = bound {
                 Some(stimulus.clone())
             } else {
                 None
@@ -80,7 +95,7 @@ impl Inputs {
         Self {
             bound: stimuli
                 .into_iter()
-                .map(|stimulus| Some((Binding::Stimulus(stimulus?), String::new())))
+                .map(|stimulus| Some(Bound::new(Binding::Stimulus(stimulus?), "")))
                 .collect(),
             ..Self::new(program)
         }
@@ -105,7 +120,7 @@ impl Inputs {
             let hint = suggestion(name, prototypes().map(|(_, target)| target));
             return Err([format!("no node calls a prototype named `{}`", excerpt(name)), hint]);
         };
-        self.set(index, Binding::Closure(Box::new(closure)), origin)
+        self.set(index, Bound::new(Binding::Closure(Box::new(closure)), origin))
     }
 
     /// Binds the prototypes that are still unbound.
@@ -117,7 +132,7 @@ impl Inputs {
             .zip(&mut self.bound)
             .filter(|(target, _)| !matches!(target.role, Role::Channel(_)));
         prototypes.for_each(|(_, bound)| {
-            _ = bound.get_or_insert_with(|| (Binding::Host(host.clone()), "`--host`".into()))
+            _ = bound.get_or_insert_with(|| Bound::new(Binding::Host(host.clone()), "`--host`"))
         });
         host
     }
@@ -127,10 +142,14 @@ impl Inputs {
         self.explainer = Some(explainer);
     }
 
-    fn set(&mut self, target: usize, binding: Binding, origin: &str) -> Result<(), [String; 2]> {
-        match self.bound[target].replace((binding, origin.to_owned())) {
-            None => Ok(()),
-            Some((_, first)) => Err([
+    fn set(&mut self, target: usize, new: Bound) -> Result<(), [String; 2]> {
+        match &self.bound[target] {
+            Some(_) if new.is_guess => Ok(()),
+            None | Some(Bound { is_guess: true, .. }) => {
+                self.bound[target] = Some(new);
+                Ok(())
+            }
+            Some(Bound { origin: first, .. }) => Err([
                 format!("`{}` is bound twice", self.targets[target].name),
                 format!("it is already bound by {first}: keep one of the two"),
             ]),
@@ -148,23 +167,36 @@ impl Inputs {
         let target = self.fillable().iter().position(|target| target.name == name);
         let target = target.ok_or_else(|| reject(self.not_fillable(name)))?;
         let values = Span::new((name_end + 1).min(source.text().len()), source.text().len());
-        let stimulus = stimulus::from_flag(&source, values, &self.targets[target]);
+        let stimulus = stimulus::from_flag(&source, values, name, &self.targets[target].ty);
         let stimulus = stimulus.map_err(|error| Findings::one(&source, *error))?;
-        self.set(target, Binding::Stimulus(stimulus), "another `--input`").map_err(reject)
+        self.set(target, Bound::new(Binding::Stimulus(stimulus), "another `--input`"))
+            .map_err(reject)
     }
 
-    /// Reads a CSV or JSON file, and gives the warnings about it.
-    pub fn add_file(&mut self, source: &Source) -> Result<Findings, Findings> {
-        let file = stimulus::from_file(source, self.fillable())
-            .map_err(|error| Findings::one(source, *error))?;
-        for (target, span, stimulus) in file.columns {
-            self.set(target, Binding::Stimulus(stimulus), source.name()).map_err(
-                |[message, hint]| {
-                    Findings::one(source, Diagnostic::error(span, message).hint(hint))
+    /// What a file of signals can feed.
+    pub fn wanted(&self) -> Vec<Input> {
+        let input = |Target { name, ty, role }: &Target| Input {
+            name: name.clone(),
+            ty: ty.clone(),
+            role: match *role {
+                Role::Prototype(_) | Role::Sink(_) => mimosa_signals::Role::Prototype,
+                Role::Channel(id) => mimosa_signals::Role::Channel {
+                    initial_values: self.program.channels[id].initial.len(),
                 },
-            )?;
+            },
+        };
+        self.fillable().iter().map(input).collect()
+    }
+
+    /// Binds the `signals` that were read from `source` for [`Self::wanted`].
+    pub fn add_signals(&mut self, source: &Source, signals: Vec<Signal>) -> Result<(), Findings> {
+        for Signal { input, span, is_guess, series } in signals {
+            let bound = Bound::new(Binding::Stimulus(series.into()), source.name());
+            self.set(input, Bound { is_guess, ..bound }).map_err(|[message, hint]| {
+                Findings::one(source, Diagnostic::error(span, message).hint(hint))
+            })?;
         }
-        Ok(Findings { source: source.clone(), diagnostics: file.warnings })
+        Ok(())
     }
 
     fn not_fillable(&self, name: &str) -> [String; 2] {
@@ -197,7 +229,7 @@ impl Inputs {
         let mut channels: Vec<_> = program.channels.iter().map(|_| None).collect();
         let mut diagnostics = Vec::new();
         for (target, bound) in self.targets.iter().zip(self.bound) {
-            match (target.role, bound.map(|(binding, _)| binding)) {
+            match (target.role, bound.map(|bound| bound.binding)) {
                 (Role::Prototype(id), None) => {
                     diagnostics.push(unbound(target, program.step_of(id).name.span))
                 }
@@ -215,7 +247,7 @@ impl Inputs {
     }
 }
 
-pub fn suggestion<'a>(name: &str, targets: impl IntoIterator<Item = &'a Target>) -> String {
+fn suggestion<'a>(name: &str, targets: impl IntoIterator<Item = &'a Target>) -> String {
     let names: Vec<_> = targets.into_iter().map(|target| target.name.as_str()).collect();
     match nearest(name, names.iter().copied()) {
         Some(other) => format!("did you mean `{other}`?"),
@@ -229,7 +261,7 @@ fn unbound(Target { name, ty, .. }: &Target, span: Span) -> Diagnostic {
         TypeKind::Int => format!("{name}=3,1,4"),
         TypeKind::Float => format!("{name}=0.5,1.5"),
         TypeKind::Bool => format!("{name}=true,false"),
-        _ => format!("'{name}={}'", stimulus::example(ty)),
+        _ => format!("'{name}={}'", values::example(ty)),
     };
     Diagnostic::error(
         span,

@@ -25,6 +25,5 @@ pub use history::Printer;
 pub use host::Host;
 pub use inputs::Inputs;
 pub use simulation::{EngineKind, Options, PinChange, Pins, Schedule, Simulation};
-pub use stimulus::timed_columns;
 pub use summary::{ChannelSummary, NodeSummary, Summary};
 pub use sweep::Sweep;

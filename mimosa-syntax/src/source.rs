@@ -41,13 +41,25 @@ struct Text {
     /// The name of each file, and where it starts.
     files: Vec<(String, u32)>,
     text: String,
-    line_starts: OnceLock<Vec<u32>>,
+    /// The number of line breaks before each block. An entry for each line could take more memory
+    /// than the text.
+    breaks_before_block: OnceLock<Vec<u32>>,
+}
+
+const BLOCK_BYTES: usize = 256;
+
+fn count_breaks(bytes: &[u8]) -> u32 {
+    bytes.iter().filter(|&&byte| byte == b'\n').count() as u32
 }
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
         let text = crate::text::normalize(text.into());
-        Self(Arc::new(Text { files: vec![(name.into(), 0)], text, line_starts: OnceLock::new() }))
+        Self(Arc::new(Text {
+            files: vec![(name.into(), 0)],
+            text,
+            breaks_before_block: OnceLock::new(),
+        }))
     }
 
     /// The texts one after the other, with a line break between them.
@@ -62,7 +74,7 @@ impl Source {
         Self(Arc::new(Text {
             files,
             text: Vec::from_iter(sources.iter().map(Self::text)).join("\n"),
-            line_starts: OnceLock::new(),
+            breaks_before_block: OnceLock::new(),
         }))
     }
 
@@ -112,14 +124,27 @@ impl Source {
 
     /// The number of the line that holds `offset`, and its extent without the line break.
     pub fn line_at(&self, offset: u32) -> (usize, Span) {
-        let starts = self.0.line_starts.get_or_init(|| {
-            let breaks = self.text().match_indices('\n').map(|(at, _)| at as u32 + 1);
-            std::iter::once(0).chain(breaks).collect()
+        let file_start = self.0.files[self.file_at(offset)].1;
+        let line = self.breaks_before(offset) - self.breaks_before(file_start) + 1;
+        let (before, after) =
+            self.text().split_at(self.text().floor_char_boundary(offset as usize));
+        let start = before.rfind('\n').map_or(0, |at| at + 1);
+        let end = before.len() + after.find('\n').unwrap_or(after.len());
+        (line as usize, Span::new(start, end))
+    }
+
+    fn breaks_before(&self, offset: u32) -> u32 {
+        let bytes = self.text().as_bytes();
+        let blocks = self.0.breaks_before_block.get_or_init(|| {
+            let totals = bytes.chunks(BLOCK_BYTES).scan(0, |total, block| {
+                *total += count_breaks(block);
+                Some(*total)
+            });
+            std::iter::once(0).chain(totals).collect()
         });
-        let line = starts.partition_point(|&start| start <= offset);
-        let end = starts.get(line).map_or(self.text().len() as u32, |next| next - 1);
-        let earlier = starts.partition_point(|&start| start < self.0.files[self.file_at(offset)].1);
-        (line - earlier, Span { start: starts[line - 1], end })
+        let offset = bytes.len().min(offset as usize);
+        let block = offset / BLOCK_BYTES;
+        blocks[block] + count_breaks(&bytes[block * BLOCK_BYTES..offset])
     }
 }
 

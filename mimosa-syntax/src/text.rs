@@ -6,30 +6,44 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Decodes UTF-8, UTF-16 or UTF-32. Bytes that are not valid UTF-8 are read as Windows-1252:
 /// names and numbers are ASCII, so a wrong guess can only change a comment or a title.
-pub fn decode(bytes: &[u8]) -> String {
-    let utf16 = |encoding: &'static Encoding| encoding.decode(bytes).0.into_owned();
+pub fn decode(bytes: Vec<u8>) -> String {
+    let utf16 = |encoding: &'static Encoding| encoding.decode(&bytes).0.into_owned();
     let utf32 = |unit: fn([u8; 4]) -> u32| {
         let units = bytes.as_chunks().0.iter();
         units.map(|&four| char::from_u32(unit(four)).unwrap_or('\u{fffd}')).collect()
     };
-    normalize(match bytes {
+    normalize(match bytes[..] {
         [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => utf32(u32::from_le_bytes),
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => utf32(u32::from_be_bytes),
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(UTF_16LE),
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(UTF_16BE),
-        _ => bytes.utf8_chunks().fold(String::new(), |text, chunk| {
-            text + chunk.valid() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+        _ => String::from_utf8(bytes).unwrap_or_else(|error| {
+            error.as_bytes().utf8_chunks().fold(String::new(), |text, chunk| {
+                text + chunk.valid() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+            })
         }),
     })
 }
 
-/// Drops byte-order marks and a DOS end-of-file mark, and makes every line end in `\n`.
-pub(crate) fn normalize(text: String) -> String {
-    let inner = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    if inner.len() == text.len() && !text.contains('\r') {
+/// Drops byte-order marks and a DOS end-of-file mark, and makes every line end in `\n`. It works in
+/// place, since a log may be large.
+pub(crate) fn normalize(mut text: String) -> String {
+    text.truncate(text.trim_end_matches('\u{1a}').len());
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    if !text.contains('\r') {
         return text;
     }
-    inner.replace("\r\n", "\n").replace('\r', "\n")
+    let mut bytes = text.into_bytes();
+    let mut follows_return = false;
+    bytes.retain_mut(|byte| {
+        let is_second_half = follows_return && *byte == b'\n';
+        follows_return = *byte == b'\r';
+        if follows_return {
+            *byte = b'\n';
+        }
+        !is_second_half
+    });
+    String::from_utf8(bytes).expect("only ASCII bytes were changed")
 }
 
 /// The candidate that `name` is most likely a misspelling of.
@@ -113,13 +127,13 @@ mod tests {
         for form in [saved, text] {
             let units = || form.encode_utf16();
             let chars = || form.chars().map(u32::from);
-            assert_eq!(decode(form.as_bytes()), text);
-            assert_eq!(decode(&units().flat_map(u16::to_le_bytes).collect::<Vec<_>>()), text);
-            assert_eq!(decode(&units().flat_map(u16::to_be_bytes).collect::<Vec<_>>()), text);
-            assert_eq!(decode(&chars().flat_map(u32::to_le_bytes).collect::<Vec<_>>()), text);
-            assert_eq!(decode(&chars().flat_map(u32::to_be_bytes).collect::<Vec<_>>()), text);
+            assert_eq!(decode(form.into()), text);
+            assert_eq!(decode(units().flat_map(u16::to_le_bytes).collect()), text);
+            assert_eq!(decode(units().flat_map(u16::to_be_bytes).collect()), text);
+            assert_eq!(decode(chars().flat_map(u32::to_le_bytes).collect()), text);
+            assert_eq!(decode(chars().flat_map(u32::to_be_bytes).collect()), text);
         }
-        assert_eq!(decode(b"(* \xe9 *) 5\xb5s\r\x1a"), text);
+        assert_eq!(decode(b"(* \xe9 *) 5\xb5s\r\x1a".into()), text);
     }
 
     #[test]

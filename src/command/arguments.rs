@@ -77,7 +77,7 @@ pub struct Run {
     #[arg(long = "for", value_name = "DURATION", value_parser = parse_duration, allow_hyphen_values = true)]
     pub horizon: Option<Time>,
     /// Give values to a prototype or loose channel: NAME=3,1,4, NAME=random, NAME=random(0,9), or a
-    /// CSV or JSON file. May be repeated
+    /// CSV, JSON or VCD file. May be repeated
     #[arg(long = "input", value_name = "INPUT", value_hint = ValueHint::FilePath)]
     pub inputs: Vec<String>,
     /// Have this program answer the prototypes that have no other binding, in lines of JSON
@@ -131,6 +131,41 @@ pub struct Run {
     pub board: Option<PathBuf>,
     #[command(flatten)]
     pub pins: Pins,
+    #[command(flatten)]
+    pub columns: Columns,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Files of signals (start a value with FILE: if it is for one file)")]
+pub struct Columns {
+    /// Feed an input or pin from this column: a heading, or a position from 1. May be repeated
+    #[arg(long = "column", value_name = "INPUT=COLUMN")]
+    pub columns: Vec<String>,
+    /// The column with the times; `row` if rows are one --time-unit apart, `none` for no times
+    #[arg(long, value_name = "COLUMN")]
+    pub time_column: Vec<String>,
+    /// What the times count, where the file does not say: a unit such as us, a length such as
+    /// 10ms, or a rate such as 24MHz
+    #[arg(long, value_name = "UNIT")]
+    pub time_unit: Vec<String>,
+    /// The time in the file at which the run starts, or `first` for that of its first row
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
+    pub time_zero: Vec<String>,
+    /// `point` or `comma`; the other may then group thousands
+    #[arg(long, value_name = "MARK")]
+    pub decimal_mark: Vec<String>,
+    /// Take the numbers for pins and truth values as volts, with this supply, such as 3.3
+    #[arg(long, value_name = "SUPPLY")]
+    pub volts: Vec<String>,
+}
+
+impl Columns {
+    pub fn is_any_given(&self) -> bool {
+        let Self { columns, time_column, time_unit, time_zero, decimal_mark, volts } = self;
+        [columns, time_column, time_unit, time_zero, decimal_mark, volts]
+            .iter()
+            .any(|values| !values.is_empty())
+    }
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -310,6 +345,8 @@ pub struct Emulate {
     /// Print no values, execution times or progress; warnings and errors remain
     #[arg(long, short)]
     pub quiet: bool,
+    #[command(flatten)]
+    pub columns: Columns,
 }
 
 #[derive(Args)]

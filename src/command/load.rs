@@ -4,6 +4,7 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::Arc;
 
+use mimosa_signals::Clock;
 use mimosa_sim::{Host, Inputs};
 use mimosa_syntax::program::NodeId;
 use mimosa_syntax::text::{nearest, quoted};
@@ -11,6 +12,7 @@ use mimosa_syntax::time::Time;
 use mimosa_syntax::{Findings, Program, Source, Wiring};
 
 use crate::console::{self, Failure, Outcome};
+use crate::signals::SignalFiles;
 
 pub fn text(path: &Path) -> Outcome<Source> {
     mimosa::files::read(path).map_err(|cause| {
@@ -62,20 +64,27 @@ pub fn input_file(argument: &str) -> Option<&Path> {
         .then_some(path)
 }
 
-pub fn inputs(program: &Arc<Program>, arguments: &[String]) -> Outcome<Inputs> {
+pub fn inputs(
+    program: &Arc<Program>,
+    arguments: &[String],
+    files: &mut SignalFiles,
+) -> Outcome<Inputs> {
     let mut inputs = Inputs::new(program.clone());
     for argument in arguments {
         match input_file(argument) {
             Some(path) if !path.exists() && !argument.contains(['.', '/', '\\']) => {
                 let hint = format!(
-                    "give values with `--input {argument}=3,1,4`, or name a CSV or JSON file"
+                    "give values with `--input {argument}=3,1,4`, or name a CSV, JSON or VCD file"
                 );
                 return Err(Failure::new(
                     format!("the input `{argument}` has no values and is no file"),
                     hint,
                 ));
             }
-            Some(path) => console::findings(&inputs.add_file(&text(path)?)?),
+            Some(path) => {
+                let (source, signals) = files.read(path, &inputs.wanted(), Clock::Nanoseconds)?;
+                inputs.add_signals(&source, signals)?;
+            }
             None => inputs.add_flag(argument)?,
         }
     }

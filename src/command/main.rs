@@ -13,6 +13,7 @@ mod plot;
 mod progress;
 mod run;
 mod seeds;
+mod signals;
 mod stats;
 mod summary;
 mod test;

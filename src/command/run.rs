@@ -12,6 +12,7 @@ use tempfile::{NamedTempFile, TempPath};
 use crate::arguments::{Engine, Run, Schedule};
 use crate::console::{self, Failure, Outcome, Status};
 use crate::pacing::Pacer;
+use crate::signals::SignalFiles;
 use crate::{load, outputs, pico, plot, seeds, stats};
 
 const DEFAULT_HORIZON: Time = 1_000_000_000;
@@ -19,10 +20,17 @@ const MOST_WARNINGS: usize = 10;
 
 pub fn run(arguments: &Run) -> Outcome {
     let program = load::program(&arguments.file, arguments.open)?;
-    let mut inputs = load::inputs(&program, &arguments.inputs)?;
+    let horizon = arguments.horizon.unwrap_or(DEFAULT_HORIZON);
+    let mut signal_files = SignalFiles::new(&arguments.columns, signal_paths(arguments), horizon)?;
+    let mut inputs = load::inputs(&program, &arguments.inputs, &mut signal_files)?;
+    let pins = (arguments.board.as_ref())
+        .map(|board| {
+            pico::ideal_pins(&program, board, &arguments.pins, &mut signal_files, &mut inputs)
+        })
+        .transpose()?;
+    signal_files.finish()?;
     if let Some(seeds) = arguments.seeds.clone() {
-        let (sweep, horizon) =
-            (Sweep::new(inputs, options(arguments))?, arguments.horizon.unwrap_or(DEFAULT_HORIZON));
+        let sweep = Sweep::new(inputs, options(arguments))?;
         note_default_horizon(arguments);
         if !arguments.inputs.iter().any(|input| input.contains("random")) {
             console::warning("no input is `random`, so every seed gives the same run");
@@ -35,11 +43,6 @@ pub fn run(arguments: &Run) -> Outcome {
             arguments.quiet,
         );
     }
-    let pins = arguments
-        .board
-        .as_ref()
-        .map(|board| pico::ideal_pins(&program, board, &arguments.pins, &mut inputs))
-        .transpose()?;
     if let Some(name) = arguments.explain.clone() {
         let (node, unit) = (load::node(&program, &name)?, program.time_unit());
         inputs.explain((
@@ -63,12 +66,7 @@ pub fn run(arguments: &Run) -> Outcome {
     if let Some(why) = simulation.fallback() {
         console::warning(format_args!("{why}, so the slower rewriting interpreter runs it"));
     }
-    let mut pacer = Pacer::new(
-        &mut simulation,
-        &program,
-        arguments,
-        arguments.horizon.unwrap_or(DEFAULT_HORIZON),
-    );
+    let mut pacer = Pacer::new(&mut simulation, &program, arguments, horizon);
     // Last of all, so that a run that cannot start leaves an older trace alone.
     let files = input_files(arguments, &program);
     let trace = trace_file(arguments, &files)?;
@@ -105,16 +103,19 @@ fn note_default_horizon(arguments: &Run) {
     }
 }
 
+fn signal_paths(arguments: &Run) -> Vec<PathBuf> {
+    let inputs = arguments.inputs.iter().filter_map(|input| load::input_file(input));
+    inputs.map(PathBuf::from).chain(arguments.pins.files.iter().cloned()).collect()
+}
+
 /// All that the run may read.
 fn input_files(arguments: &Run, program: &Program) -> Vec<PathBuf> {
-    let named = arguments.inputs.iter().filter_map(|input| load::input_file(input));
     let of_the_host = arguments.host.iter().flat_map(|command| shlex::split(command)).flatten();
-    let of_the_board = arguments.pins.files.iter().chain(&arguments.board).cloned();
-    named
-        .chain(outputs::files_of(program))
+    outputs::files_of(program)
         .map(PathBuf::from)
         .chain(of_the_host.map(PathBuf::from))
-        .chain(of_the_board)
+        .chain(signal_paths(arguments))
+        .chain(arguments.board.clone())
         .collect()
 }
 

@@ -70,7 +70,7 @@ fn a_doubtful_table_is_refused_with_its_line_and_cause() {
         ("level;valve_open\n1 234,5;true", ["in.csv:2:1", "bad value"]),
         ("level,valve_open\n1,true\n,true\n2,true", ["in.csv:3:", "no value"]),
         ("time,level,valve_open\n0,1,true\n10,1,true", ["in.csv:3:", "no unit"]),
-        ("time (sec),level,valve_open\n0,1,true", ["in.csv:1:", "unit is unknown"]),
+        ("time (ticks),level,valve_open\n0,1,true", ["in.csv:1:", "unit is unknown"]),
         ("time,level,valve_open\n1s,1,true\n0s,1,true", ["in.csv:3:", "earlier"]),
         ("level,Level\n1,2", ["in.csv:1:7", "twice"]),
         ("levle,valve_open\n1,true", ["did you mean `level`", "--input level="]),

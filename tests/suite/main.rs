@@ -15,6 +15,7 @@ mod pictures;
 mod properties;
 mod released;
 mod running;
+mod signals;
 mod sigrok;
 mod support;
 mod tools;

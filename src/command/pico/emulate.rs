@@ -16,11 +16,15 @@ use crate::console::{self, Outcome, Status};
 use crate::outputs;
 use crate::pacing::catch_interrupts;
 use crate::progress::Progress;
+use crate::signals::SignalFiles;
 use crate::stats::columns;
 
 pub fn emulate(arguments: &Emulate) -> Outcome {
     let (design, horizon) = (Design::load(&arguments.target)?, arguments.horizon);
-    let (program, stimulus) = (&design.program, super::stimulus(&design.board, &arguments.pins)?);
+    let program = &design.program;
+    let mut files = SignalFiles::new(&arguments.columns, arguments.pins.files.clone(), horizon)?;
+    let stimulus = super::stimulus(&design.board, &arguments.pins, &mut files)?;
+    files.finish()?;
     if let Some(path) = &arguments.trace {
         outputs::check(
             path,

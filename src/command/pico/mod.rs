@@ -13,12 +13,13 @@ use mimosa_hw::board::Board;
 use mimosa_hw::ideal::{self, IdealPins};
 use mimosa_hw::plan::{self, Plan};
 use mimosa_hw::project::Project;
-use mimosa_hw::stimulus::Stimulus;
+use mimosa_hw::stimulus::{CLOCK, Stimulus, wanted};
 use mimosa_sim::Inputs;
 use mimosa_syntax::{Diagnostic, Findings, Program, Source};
 
 use crate::arguments::{Pins, Target};
 use crate::console::{self, Failure, Outcome};
+use crate::signals::SignalFiles;
 use crate::{load, outputs};
 
 /// A network that fits the chip, with the sources of its firmware.
@@ -71,10 +72,11 @@ impl Design {
     }
 }
 
-fn stimulus(board: &Board, pins: &Pins) -> Outcome<Stimulus> {
+fn stimulus(board: &Board, pins: &Pins, files: &mut SignalFiles) -> Outcome<Stimulus> {
     let mut stimulus = Stimulus::new(board);
     for path in &pins.files {
-        console::findings(&stimulus.add_file(board, &load::text(path)?)?);
+        let (source, signals) = files.read(path, &wanted(board), CLOCK)?;
+        stimulus.add_signals(board, &source, signals)?;
     }
     pins.squares.iter().try_for_each(|square| stimulus.add_square(board, square))?;
     pins.wires.iter().try_for_each(|wire| stimulus.add_wire(board, wire))?;
@@ -86,6 +88,7 @@ pub fn ideal_pins(
     program: &Program,
     path: &Path,
     pins: &Pins,
+    files: &mut SignalFiles,
     inputs: &mut Inputs,
 ) -> Outcome<IdealPins> {
     let board = Board::new(load::text(path)?, program)?;
@@ -94,7 +97,7 @@ pub fn ideal_pins(
     if !diagnostics.is_empty() {
         return Err(Findings { source: program.source.clone(), diagnostics }.into());
     }
-    ideal::bind(program, &board, stimulus(&board, pins)?, inputs)
+    ideal::bind(program, &board, stimulus(&board, pins, files)?, inputs)
         .map_err(|[message, hint]| Failure::new(message, hint))
 }
 

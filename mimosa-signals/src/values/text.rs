@@ -2,81 +2,48 @@
 
 use std::ops::Range;
 
-use mimosa_syntax::text::{excerpt, listed};
-use mimosa_syntax::{Diagnostic, Span, Type, TypeKind, Value, deeper};
+use mimosa_syntax::text::listed;
+use mimosa_syntax::{Type, TypeKind, Value, deeper};
 
 use super::numbers;
-use crate::inputs::Target;
 
-pub struct Problem {
+/// Where a text stops being a value of its type.
+#[derive(Clone, Debug)]
+pub struct Mismatch {
     pub at: Range<usize>,
-    wanted: String,
-    found: String,
-}
-
-impl Problem {
-    pub fn diagnostic(&self, span: Span, Target { name, ty, .. }: &Target) -> Diagnostic {
-        let found = if self.found.is_empty() {
-            "nothing".into()
-        } else {
-            format!("`{}`", excerpt(&self.found))
-        };
-        Diagnostic::error(
-            span,
-            format!("bad value for `{name}`: expected {}, found {found}", self.wanted),
-        )
-        .hint(format!("`{name}` takes `{}`, such as `{}`", ty.brief(), example(ty)))
-    }
-}
-
-/// A value of type `ty`, for messages.
-pub fn example(ty: &Type) -> String {
-    excerpt(&example_value(ty).to_string())
-}
-
-pub fn example_value(ty: &Type) -> Value {
-    let inner = || deeper(|| ty.children().iter().map(example_value).collect::<Vec<_>>());
-    match ty.kind() {
-        TypeKind::Unit => Value::Unit,
-        TypeKind::Int => Value::Int(3),
-        TypeKind::Float => Value::Float(1.5),
-        TypeKind::Bool => Value::Bool(true),
-        TypeKind::Tuple(_) => Value::Tuple(inner()),
-        TypeKind::Option(_) => inner().pop().into(),
-        TypeKind::List(..) => Value::List(inner()),
-        TypeKind::Record(..) => Value::Record(ty.labels().iter().cloned().zip(inner()).collect()),
-        TypeKind::Enum(..) => Value::Case(ty.labels()[0].clone(), inner().swap_remove(0).into()),
-    }
+    pub(crate) wanted: String,
+    pub(crate) found: String,
 }
 
 /// Values with commas between them.
-pub fn list(text: &str, ty: &Type) -> Result<Vec<Value>, Problem> {
-    let (mut cursor, mut values) = (Cursor { text, at: 0 }, Vec::new());
+pub fn list(text: &str, ty: &Type) -> Result<Vec<Value>, Mismatch> {
+    let mut cursor = Cursor { text, at: 0 };
+    let mut values = Vec::new();
     while !cursor.eat("") {
         values.push(cursor.lenient(ty)?);
         if !cursor.eat(",") && !cursor.eat("") {
-            return Err(cursor.problem("`,`"));
+            return Err(cursor.mismatch("`,`"));
         }
     }
     Ok(values)
 }
 
 /// One value and nothing else. A tuple needs no parentheses here.
-pub fn single(text: &str, ty: &Type) -> Result<Value, Problem> {
+pub fn single(text: &str, ty: &Type) -> Result<Value, Mismatch> {
     let whole = |text| {
         let mut cursor = Cursor { text, at: 0 };
         let value = cursor.lenient(ty)?;
         if cursor.eat("") {
             Ok(value)
         } else {
-            Err(Problem { at: 0..text.len(), wanted: "one value".into(), found: text.into() })
+            Err(Mismatch { at: 0..text.len(), wanted: "one value".into(), found: text.into() })
         }
     };
     match ty.kind() {
-        TypeKind::Tuple(_) => whole(text).or_else(|problem| {
+        TypeKind::Tuple(_) => whole(text).or_else(|mismatch| {
             let wrapped = format!("({text})");
             let mut cursor = Cursor { text: &wrapped, at: 0 };
-            cursor.value(ty).ok().filter(|_| cursor.eat("")).ok_or(problem)
+            cursor.value(ty).ok().filter(|_| cursor.eat("")).ok_or(mismatch)
         }),
         _ => whole(text),
     }
@@ -104,28 +71,28 @@ impl<'a> Cursor<'a> {
         is_next
     }
 
-    fn problem(&mut self, wanted: &str) -> Problem {
+    fn mismatch(&mut self, wanted: &str) -> Mismatch {
         let found = self.peek();
-        Problem { at: self.at..self.at + found.len(), wanted: wanted.into(), found: found.into() }
+        Mismatch { at: self.at..self.at + found.len(), wanted: wanted.into(), found: found.into() }
     }
 
-    fn expect(&mut self, token: &str) -> Result<(), Problem> {
-        if self.eat(token) { Ok(()) } else { Err(self.problem(&format!("`{token}`"))) }
+    fn expect(&mut self, token: &str) -> Result<(), Mismatch> {
+        if self.eat(token) { Ok(()) } else { Err(self.mismatch(&format!("`{token}`"))) }
     }
 
     fn word<T: Into<Value>>(
         &mut self,
         wanted: &str,
         read: impl Fn(&str) -> Option<T>,
-    ) -> Result<Value, Problem> {
+    ) -> Result<Value, Mismatch> {
         let word = self.peek();
-        let value = read(word).ok_or_else(|| self.problem(wanted))?;
+        let value = read(word).ok_or_else(|| self.mismatch(wanted))?;
         self.at += word.len();
         Ok(value.into())
     }
 
     /// A field or constructor that `is_open`. Letter case matters only between two that differ in nothing else.
-    fn label(&mut self, ty: &Type, is_open: impl Fn(usize) -> bool) -> Result<usize, Problem> {
+    fn label(&mut self, ty: &Type, is_open: impl Fn(usize) -> bool) -> Result<usize, Mismatch> {
         let word = self.peek();
         let open = || ty.labels().iter().enumerate().filter(|&(index, _)| is_open(index));
         let mut alike =
@@ -135,17 +102,16 @@ impl<'a> Cursor<'a> {
             .filter(|&index| is_open(index))
             .or_else(|| alike.next().filter(|_| alike.next().is_none()));
         let index = found.ok_or_else(|| {
-            self.problem(&listed(open().take(8).map(|(_, label)| format!("`{label}`")), "or"))
+            self.mismatch(&listed(open().take(8).map(|(_, label)| format!("`{label}`")), "or"))
         })?;
         self.at += word.len();
         Ok(index)
     }
 
     /// Here `Some` may be left out.
-    fn lenient(&mut self, ty: &Type) -> Result<Value, Problem> {
-        let (TypeKind::Option(content), mut ahead) = (ty.kind(), Self { ..*self }) else {
-            return self.value(ty);
-        };
+    fn lenient(&mut self, ty: &Type) -> Result<Value, Mismatch> {
+        let TypeKind::Option(content) = ty.kind() else { return self.value(ty) };
+        let mut ahead = Self { ..*self };
         if !matches!(content.kind(), TypeKind::Tuple(_)) {
             ahead.eat("(");
         }
@@ -156,13 +122,13 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    fn value(&mut self, ty: &Type) -> Result<Value, Problem> {
+    fn value(&mut self, ty: &Type) -> Result<Value, Mismatch> {
         let is_wrapped = !matches!(ty.kind(), TypeKind::Unit | TypeKind::Tuple(_)) && self.eat("(");
         let value = deeper(|| self.bare(ty))?;
         if is_wrapped { self.expect(")").map(|()| value) } else { Ok(value) }
     }
 
-    fn bare(&mut self, ty: &Type) -> Result<Value, Problem> {
+    fn bare(&mut self, ty: &Type) -> Result<Value, Mismatch> {
         match ty.kind() {
             TypeKind::Int => self.word("a whole number of at most 64 bits", numbers::int),
             TypeKind::Float => self.word("a number", numbers::float),
@@ -175,7 +141,7 @@ impl<'a> Cursor<'a> {
             }
             TypeKind::Option(_) if self.eat("none") => Ok(Value::Option(None)),
             TypeKind::Option(content) if self.eat("some") => Ok(Some(self.value(content)?).into()),
-            TypeKind::Option(_) => Err(self.problem("`None` or `Some`")),
+            TypeKind::Option(_) => Err(self.mismatch("`None` or `Some`")),
             TypeKind::Unit => self.expect("(").and_then(|()| self.expect(")")).map(Value::from),
             TypeKind::Tuple(components) => {
                 let components = components.iter().enumerate().map(|(index, component)| {
@@ -199,7 +165,7 @@ impl<'a> Cursor<'a> {
                 for count in 0..types.len() {
                     if count > 0 && self.peek() == "}" {
                         let missing = fields.iter().position(Option::is_none).unwrap_or_default();
-                        return Err(self.problem(&format!("the field `{}`", ty.labels()[missing])));
+                        return Err(self.mismatch(&format!("the field `{}`", ty.labels()[missing])));
                     }
                     self.expect(if count == 0 { "{" } else { ";" })?;
                     let index = self.label(ty, |index| fields[index].is_none())?;
@@ -218,7 +184,7 @@ impl<'a> Cursor<'a> {
                 let mut elements = Vec::new();
                 while !self.eat("]") {
                     if elements.len() == *most {
-                        return Err(self.problem(&format!("`]` after at most {most} elements")));
+                        return Err(self.mismatch(&format!("`]` after at most {most} elements")));
                     }
                     if !elements.is_empty() {
                         self.expect(";")?;

@@ -1,0 +1,67 @@
+//! Reads values in the JSON form that traces use.
+
+use mimosa_syntax::{Type, TypeKind, Value};
+use serde_json::Value as Json;
+
+use super::{numbers, text};
+
+/// The outermost `{"some": ...}` may be left out.
+pub fn from_json(json: &Json, ty: &Type) -> Option<Value> {
+    value(json, ty, true)
+}
+
+fn value(json: &Json, ty: &Type, is_outermost: bool) -> Option<Value> {
+    let each = |items: &[Json]| {
+        items
+            .iter()
+            .zip(ty.children().iter().cycle())
+            .map(|(item, ty)| value(item, ty, false))
+            .collect::<Option<_>>()
+    };
+    match (ty.kind(), json) {
+        (TypeKind::Option(_), Json::Null) => Some(Value::Option(None)),
+        (TypeKind::Option(content), Json::Object(fields))
+            if fields.len() == 1
+                && let Some(inner) = fields.get("some") =>
+        {
+            Some(Some(value(inner, content, false)?).into())
+        }
+        (TypeKind::Option(content), _) if is_outermost => {
+            Some(Some(value(json, content, false)?).into())
+        }
+        (TypeKind::Int, Json::Number(number)) => {
+            // Beyond 2^53, a number written as a float has already lost digits.
+            let exact = number.as_f64().filter(|number| number.abs() < 9e15);
+            number.as_i64().or_else(|| numbers::int(&exact?.to_string())).map(Value::Int)
+        }
+        (TypeKind::Float, Json::Number(number)) => number.as_f64().map(Value::Float),
+        (TypeKind::Bool, Json::Bool(truth)) => Some(Value::Bool(*truth)),
+        (TypeKind::Bool, Json::Number(number)) => {
+            number.as_f64().filter(|&bit| bit == 0.0 || bit == 1.0).map(|bit| (bit == 1.0).into())
+        }
+        (TypeKind::Unit, Json::Array(items)) if items.is_empty() => Some(Value::Unit),
+        (TypeKind::Tuple(types), Json::Array(items)) if items.len() == types.len() => {
+            each(items).map(Value::Tuple)
+        }
+        (TypeKind::List(_, most), Json::Array(items)) if items.len() <= *most => {
+            each(items).map(Value::List)
+        }
+        (TypeKind::Record(_, types), Json::Object(fields)) if fields.len() == types.len() => {
+            let fields = ty
+                .labels()
+                .iter()
+                .zip(types)
+                .map(|(name, ty)| Some((name.clone(), value(fields.get(name)?, ty, false)?)));
+            fields.collect::<Option<_>>().map(Value::Record)
+        }
+        (TypeKind::Enum(_, payloads), Json::Object(fields)) if fields.len() == 1 => {
+            let (label, payload) = fields.iter().next()?;
+            Some(Value::Case(
+                label.clone(),
+                value(payload, &payloads[ty.position(label)?], false)?.into(),
+            ))
+        }
+        (_, Json::String(text)) => text::single(text, ty).ok(),
+        _ => None,
+    }
+}

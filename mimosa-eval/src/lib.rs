@@ -3,15 +3,11 @@
 //! It is a part of `mimosa`, whose API is the stable one; items here serve the sibling crates.
 #![doc(hidden)]
 
-pub mod flat;
-mod lower;
 mod native;
-pub mod ports;
 pub mod queue;
 mod rewrite;
 
-pub use lower::lower;
-use mimosa_syntax::Span;
+pub use mimosa_flat::{Fault, FaultKind};
 use mimosa_syntax::program::{InstanceId, NodeId};
 use mimosa_syntax::time::Time;
 pub use native::{Load, Native};
@@ -62,40 +58,6 @@ pub struct Halt;
 pub enum Stop {
     Halted,
     Fault(Fault),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Fault {
-    pub kind: FaultKind,
-    pub span: Span,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum FaultKind {
-    #[error("division by zero")]
-    DivisionByZero,
-    #[error("`push` on a full list, whose bound is {0}")]
-    ListFull(usize),
-    #[error("assertion failed")]
-    Assertion,
-    /// Only the rewriting interpreter can tell, and initialization analysis rules it out.
-    #[error("an undefined value was used")]
-    Undefined,
-}
-
-impl FaultKind {
-    pub fn remedy(self) -> &'static str {
-        match self {
-            Self::DivisionByZero => "test the divisor first: `if d == 0 then 0 else n / d`",
-            Self::ListFull(_) => {
-                "test `length` first, or give the list a larger type, such as `int[16]`"
-            }
-            Self::Assertion => {
-                "`mimosa run --explain NODE` shows the node's variables at each firing"
-            }
-            Self::Undefined => "this is a bug in mimosa, which should have rejected the program",
-        }
-    }
 }
 
 /// An engine cannot run this program on this machine.

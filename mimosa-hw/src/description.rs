@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use mimosa_eval::Fault;
+use mimosa_flat::Fault;
 use mimosa_syntax::types::{Labels, Types};
 use mimosa_syntax::{Program, Span, Type, TypeKind, deeper, words};
 use mimosa_trace::format::Header;
@@ -143,7 +143,7 @@ impl Description {
         let prototypes = prototypes.collect();
         let sites = faults.iter().map(|fault| Site {
             cause: fault.kind.to_string(),
-            hint: fault.kind.remedy().into(),
+            hint: fault.kind.remedy().to_string(),
             place: place(fault.span),
         });
         // The bare name, so that the image is the same wherever it is built.

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use mimosa_eval::flat::{Code, Kind};
-use mimosa_sim::analysis::{self, Bound, response};
+use mimosa_analysis::{self as analysis, Bound, response};
+use mimosa_flat::code::{Code, Kind};
 use mimosa_syntax::diagnostic::Severity;
 use mimosa_syntax::program::{Channel, NodeId, PortKind};
 use mimosa_syntax::text::grouped;
@@ -97,7 +97,7 @@ impl Plan {
             .zip(bounds)
             .map(|(channel, bound)| Some(ring(program, channel, bound?)))
             .collect();
-        let (code, largest) = (mimosa_eval::lower(program), Default::default());
+        let (code, largest) = (mimosa_flat::lower(program), Default::default());
         let mut plan =
             Self { code, levels, upkeep, rings, stack_bytes: 0, largest, warnings: Vec::new() };
         let data_bytes = plan.measure(program, board);

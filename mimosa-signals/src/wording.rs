@@ -265,7 +265,7 @@ impl values::Mismatch {
         Diagnostic::error(span, message).hint(format!(
             "`{input}` takes `{}`, such as `{}`",
             ty.brief(),
-            values::example(ty)
+            mimosa_syntax::example::text(ty)
         ))
     }
 }

@@ -58,23 +58,23 @@ impl Cause {
         };
         const SLOW_READER: &str =
             "make its reader keep up: a shorter period, an up-to port, or a register";
-        let (span, cause, hints): (Span, String, Vec<String>) = match self {
+        let (span, cause, hints): (Span, String, Vec<mimosa_syntax::advice::Hint>) = match self {
             Self::InputEnded(prototype) => {
                 let node =
                     node.map(|node| program.nodes[node].name.text.clone()).unwrap_or_default();
                 return Ending::Input { prototype: name_of(prototype).text.clone(), node };
             }
-            Self::Fault(fault) => {
-                (fault.span, fault.kind.to_string(), vec![fault.kind.remedy().into()])
-            }
-            Self::NoRowYet { prototype, first } => (
-                name_of(prototype).span,
-                format!("`{}` is called before its first row of input", name_of(prototype)),
-                vec![format!(
+            Self::Fault(fault) => (fault.span, fault.kind.to_string(), vec![fault.kind.remedy()]),
+            Self::NoRowYet { prototype, first } => {
+                (
+                    name_of(prototype).span,
+                    format!("`{}` is called before its first row of input", name_of(prototype)),
+                    vec![format!(
                     "that row is at {}: add one at 0, or start there with `--time-zero first`",
                     unit.show(first)
-                )],
-            ),
+                ).into()],
+                )
+            }
             Self::WrongAnswer(prototype, value) => (
                 name_of(prototype).span,
                 format!(
@@ -82,26 +82,33 @@ impl Cause {
                     name_of(prototype),
                     excerpt(&value.to_string())
                 ),
-                vec![format!(
-                    "it must give a value of type `{}`",
-                    program.instances[prototype].output.brief()
-                )],
+                vec![
+                    format!(
+                        "it must give a value of type `{}`",
+                        program.instances[prototype].output.brief()
+                    )
+                    .into(),
+                ],
             ),
             Self::Refused(prototype, Refusal { cause, hint }) => {
-                (name_of(prototype).span, cause, vec![hint])
+                (name_of(prototype).span, cause, vec![hint.into()])
             }
             Self::OverCapacity(channel) => {
                 let channel = blame(channel);
                 let capacity = counted(channel.capacity.unwrap_or_default(), "value");
                 let cause = format!("`{}` exceeds its capacity of {capacity}", channel.name);
-                (channel.name.span, cause, vec![format!("raise the capacity, or {SLOW_READER}")])
+                (
+                    channel.name.span,
+                    cause,
+                    vec![format!("raise the capacity, or {SLOW_READER}").into()],
+                )
             }
             Self::TooManyWaiting { fullest, limit } => {
                 let name = &blame(fullest).name;
                 let cause =
                     format!("more values wait in channels than the limit of {}", grouped(limit));
                 let hints = [
-                    format!("`{name}` holds the most: {SLOW_READER}"),
+                    format!("`{name}` holds the most: {SLOW_READER}").into(),
                     "or raise the limit with `--max-waiting`".into(),
                 ];
                 (name.span, cause, hints.into())

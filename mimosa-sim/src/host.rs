@@ -5,7 +5,7 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
-use mimosa_signals::values::{example_value, from_json};
+use mimosa_signals::values::from_json;
 use mimosa_syntax::program::Instance;
 use mimosa_syntax::text::excerpt;
 use mimosa_syntax::{Type, Value, words};
@@ -46,7 +46,7 @@ fn decode(line: &[u8], name: &str, ty: &Type) -> Result<Value, Refusal> {
             Err(refusal("returns `()`", "answer `null`, and only one line for each call"))
         }
         None => {
-            let example = excerpt(&json(ty, &example_value(ty)));
+            let example = excerpt(&json(ty, &mimosa_syntax::example::value(ty)));
             Err(refusal(
                 &format!("returns `{}`", ty.brief()),
                 &format!("answer with JSON such as `{example}`"),

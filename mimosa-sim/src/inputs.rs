@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use mimosa_eval::{Explainer, Native};
-use mimosa_signals::{Input, Signal, values};
+use mimosa_signals::{Input, Signal};
 use mimosa_syntax::program::{ChannelId, InstanceId};
 use mimosa_syntax::text::{excerpt, nearest, quoted};
 use mimosa_syntax::{Diagnostic, Findings, Program, Source, Span, Type, TypeKind, Value};
@@ -261,7 +261,7 @@ fn unbound(Target { name, ty, .. }: &Target, span: Span) -> Diagnostic {
         TypeKind::Int => format!("{name}=3,1,4"),
         TypeKind::Float => format!("{name}=0.5,1.5"),
         TypeKind::Bool => format!("{name}=true,false"),
-        _ => format!("'{name}={}'", values::example(ty)),
+        _ => format!("'{name}={}'", mimosa_syntax::example::text(ty)),
     };
     Diagnostic::error(
         span,

@@ -3,7 +3,6 @@
 //! It is a part of `mimosa`, whose API is the stable one; items here serve the sibling crates.
 #![doc(hidden)]
 
-pub mod analysis;
 mod bindings;
 mod ending;
 mod feeds;

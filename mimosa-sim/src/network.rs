@@ -3,9 +3,9 @@
 //! Applying a rule to a node performs its next release. The rules may be applied in any order in
 //! which they are enabled, and every order gives one history (Theorem 2).
 
-use mimosa_eval::ports::{Link, Role};
 use mimosa_eval::queue::{Queue, copy};
 use mimosa_eval::{Engine, Halt, Host, Native, Stop};
+use mimosa_flat::ports::{Link, Role};
 use mimosa_syntax::Program;
 use mimosa_syntax::program::{ChannelId, InstanceId, NodeId, PortKind};
 use mimosa_syntax::time::Time;

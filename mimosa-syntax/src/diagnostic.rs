@@ -2,6 +2,7 @@
 
 use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
 
+use crate::advice::Hint;
 use crate::limits;
 use crate::source::{Source, Span};
 
@@ -24,7 +25,7 @@ pub struct Diagnostic {
     pub primary: Label,
     /// The other places involved.
     pub related: Vec<Label>,
-    pub hints: Vec<String>,
+    pub hints: Vec<Hint>,
 }
 
 impl Diagnostic {
@@ -52,12 +53,12 @@ impl Diagnostic {
         self
     }
 
-    pub fn hint(mut self, text: impl Into<String>) -> Self {
+    pub fn hint(mut self, text: impl Into<Hint>) -> Self {
         self.hints.push(text.into());
         self
     }
 
-    pub fn hints(mut self, texts: impl IntoIterator<Item = impl Into<String>>) -> Self {
+    pub fn hints(mut self, texts: impl IntoIterator<Item = impl Into<Hint>>) -> Self {
         self.hints.extend(texts.into_iter().map(Into::into));
         self
     }
@@ -86,7 +87,8 @@ impl Diagnostic {
         };
         let elsewhere = self.related.iter().filter(|label| file(label) != file(&self.primary));
         let group = group.elements(elsewhere.filter_map(|label| self.snippet(source, vec![label])));
-        let group = group.elements(self.hints.iter().map(|hint| Level::HELP.message(hint)));
+        let group =
+            group.elements(self.hints.iter().map(|hint| Level::HELP.message(hint.to_string())));
         if styled { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }
 

@@ -3,9 +3,12 @@
 //! It is a part of `mimosa`, whose API is the stable one; items here serve the sibling crates.
 #![doc(hidden)]
 
+pub mod advice;
 pub mod ast;
 mod check;
 pub mod diagnostic;
+pub mod example;
+pub mod ids;
 pub mod imports;
 pub mod limits;
 pub mod math;

@@ -1,7 +1,7 @@
 //! `mimosa analyze`.
 
-use mimosa_sim::analysis::response::Response;
-use mimosa_sim::analysis::{self, Analysis, Bound, Delay, Latency, Liveness, Worst};
+use mimosa_analysis::response::Response;
+use mimosa_analysis::{self as analysis, Analysis, Bound, Delay, Latency, Liveness, Worst};
 use mimosa_syntax::diagnostic::Severity;
 use mimosa_syntax::program::{Channel, NodeId};
 use mimosa_syntax::text::{counted, grouped};

@@ -72,6 +72,6 @@ pub fn to_json(diagnostic: &Diagnostic, source: &Source) -> Value {
         if diagnostic.severity == Severity::Error { "error" } else { "warning" }.into();
     object["message"] = diagnostic.message.as_str().into();
     object["related"] = diagnostic.related.iter().map(place).collect();
-    object["hints"] = diagnostic.hints.as_slice().into();
+    object["hints"] = diagnostic.hints.iter().map(crate::advice::with_flags).collect();
     object
 }

@@ -71,6 +71,10 @@ pub fn warning(text: impl Display) {
 
 pub fn findings(findings: &Findings) {
     if !findings.diagnostics.is_empty() {
+        let mut findings = findings.clone();
+        for hint in findings.diagnostics.iter_mut().flat_map(|diagnostic| &mut diagnostic.hints) {
+            *hint = crate::advice::with_flags(hint).into();
+        }
         message(findings.render(true) + "\n");
     }
 }

@@ -1,6 +1,6 @@
 //! `mimosa graph`.
 
-use mimosa_sim::analysis::{self, Bound};
+use mimosa_analysis::{self as analysis, Bound};
 use mimosa_syntax::text::{excerpt, grouped};
 use mimosa_trace::Diagram;
 

@@ -1,5 +1,6 @@
 //! The `mimosa` command: arguments, files and the terminal.
 
+mod advice;
 mod analyze;
 mod arguments;
 mod check;

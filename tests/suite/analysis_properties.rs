@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use mimosa_sim::analysis::{self, Bound, Liveness, Path, Worst};
+use mimosa_analysis::{self as analysis, Bound, Liveness, Path, Worst};
 use mimosa_sim::{EngineKind, Inputs, Options, Simulation, Summary};
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Program, Type, TypeKind, Value};

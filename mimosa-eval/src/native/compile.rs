@@ -11,8 +11,8 @@ use cranelift_module::Module;
 use super::plan::Plan;
 use super::shape::Shape;
 use super::translate::{Compiled, Needs, Translator};
-use crate::flat::{Code, FunctionId};
 use crate::{Fault, Unavailable};
+use mimosa_flat::code::{Code, FunctionId};
 
 /// A gigabyte of intermediate values.
 const MOST_WORKSPACE_WORDS: usize = 1 << 27;

@@ -3,7 +3,7 @@
 use mimosa_syntax::deeper;
 
 use crate::Unavailable;
-use crate::flat::{Code, Function, FunctionId, Statement};
+use mimosa_flat::code::{Code, Function, FunctionId, Statement};
 
 /// Past these sizes, in statements, Cranelift takes longer than most runs would gain.
 const LARGEST_FUNCTION: usize = 100_000;

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::{F64, I8, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value};
 use cranelift_frontend::FunctionBuilder;
 
-use crate::flat::{Binary, Kind, Math, Operand};
+use mimosa_flat::code::{Binary, Kind, Math, Operand};
 
 pub fn type_of(kind: Kind) -> Type {
     if kind == Kind::Bool { I8 } else { type_in_memory(kind) }

@@ -1,8 +1,8 @@
 //! What a compiled rule is specialized to, and the layout of the record that it works on.
 
 use super::plan::Plan;
-use crate::flat::FunctionId;
-use crate::ports::Link;
+use mimosa_flat::code::FunctionId;
+use mimosa_flat::ports::Link;
 
 /// The words that every record starts with. Then come its frame and its ports.
 pub mod record {

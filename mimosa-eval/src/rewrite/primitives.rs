@@ -2,20 +2,13 @@
 
 use mimosa_syntax::Value::{Bool, Int, List, Tuple};
 use mimosa_syntax::ast::Builtin;
-use mimosa_syntax::operators::{self, Refused};
+use mimosa_syntax::operators;
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Type, TypeKind, Value};
 
 use crate::FaultKind;
 
 pub const TYPED: &str = "the checker has typed this operation";
-
-impl From<Refused> for FaultKind {
-    fn from(refused: Refused) -> Self {
-        assert_eq!(refused, Refused::DivisionByZero, "{TYPED}");
-        Self::DivisionByZero
-    }
-}
 
 pub fn builtin(
     builtin: Builtin,

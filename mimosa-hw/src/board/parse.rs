@@ -30,7 +30,7 @@ fn wrong<T>(item: &Item, wanted: &str) -> Read<T> {
 pub fn board(source: Source, program: &Program, errors: &mut Vec<Diagnostic>) -> Board {
     let mut board =
         Board { source: source.clone(), bindings: Vec::new(), link: Link::Usb, rust: None };
-    let reader = Reader { program, callers: mimosa_sim::analysis::callers(program) };
+    let reader = Reader { program, callers: mimosa_analysis::callers(program) };
     let document = match DeTable::parse(source.text()) {
         Ok(document) => Spanned::new(document.span(), DeValue::Table(document.into_inner())),
         Err(error) => {

@@ -1,6 +1,6 @@
 //! `io.rs`: the pins, and a function for each prototype.
 
-use mimosa_eval::flat::Kind;
+use mimosa_flat::code::Kind;
 use mimosa_syntax::TypeKind;
 use mimosa_syntax::program::{InstanceId, NodeId};
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use heck::{ToShoutySnakeCase, ToUpperCamelCase};
-use mimosa_eval::flat::{Code, Function, Kind, Part};
+use mimosa_flat::code::{Code, Function, Kind, Part};
 use mimosa_syntax::Program;
 use mimosa_syntax::program::InstanceId;
 

@@ -1,6 +1,6 @@
 //! `main.rs`: the channels, a function for each node's release, and the table of tasks.
 
-use mimosa_eval::ports;
+use mimosa_flat::ports;
 use mimosa_syntax::program::{ChannelId, NodeId, PortKind};
 use mimosa_syntax::text::{file_name, printable};
 use mimosa_syntax::time;

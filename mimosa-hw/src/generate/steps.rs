@@ -1,7 +1,7 @@
 //! `steps.rs`: flat code as Rust.
 
-use mimosa_eval::Fault;
-use mimosa_eval::flat::*;
+use mimosa_flat::Fault;
+use mimosa_flat::code::*;
 use mimosa_syntax::deeper;
 
 use super::Context;

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use mimosa_eval::flat::Kind;
+use mimosa_flat::code::Kind;
 
 #[derive(Default)]
 pub struct Text {

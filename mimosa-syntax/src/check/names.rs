@@ -153,8 +153,9 @@ fn resolve_calls(step: &mut Step, scopes: &Scopes, report: &mut Report) {
                 if name.text == "not" {
                     error.hints = vec!["`!` is the logical not".into()];
                 } else if step.variables.contains(&name.text) {
-                    error.hints =
-                        vec![format!("`{name}` is a variable: is an operator missing after it?")];
+                    error.hints = vec![
+                        format!("`{name}` is a variable: is an operator missing after it?").into(),
+                    ];
                 }
                 error
             });

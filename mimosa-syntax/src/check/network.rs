@@ -93,11 +93,8 @@ fn check_ends(
     for (role, side, users, remedy) in &sides[..if channel.is_register { 1 } else { 2 }] {
         match users[..] {
             [] if !may_be_loose => report.add(
-                Diagnostic::error(name.span, format!("the {noun} `{name}` has no {role}")).hint(
-                    format!(
-                        "list it among the {side} of a node, or `check` and `run` with `--open`"
-                    ),
-                ),
+                Diagnostic::error(name.span, format!("the {noun} `{name}` has no {role}"))
+                    .hint(crate::advice::Advice::ConnectOrOpen { side }),
             ),
             [(first, first_span), (second, span), ..] => report.add(
                 Diagnostic::error(span, format!("the {noun} `{name}` has more than one {role}"))

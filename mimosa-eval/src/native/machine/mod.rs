@@ -17,8 +17,8 @@ use mimosa_syntax::time::Time;
 use super::compile::{Compiler, Image};
 use super::plan::Plan;
 use super::translate::Compiled;
-use crate::flat::Code;
 use crate::{Engine, Fault, Host, Stop, Unavailable};
+use mimosa_flat::code::Code;
 
 /// Statuses: 0 is success, 1 a halt by the host, and the rest number the faults.
 const HALTED: u32 = 1;
@@ -102,7 +102,7 @@ pub struct Native {
 
 impl Native {
     pub fn new(program: Arc<Program>) -> Result<Self, Unavailable> {
-        let code = crate::lower(&program);
+        let code = mimosa_flat::lower(&program);
         let roots: Vec<_> = program.nodes.iter().map(|node| code.entries[node.instance]).collect();
         let plan = Plan::new(&code, &roots)?;
         let (image, functions) = Compiler::steps(&code, &plan)?;
@@ -210,5 +210,5 @@ pub unsafe extern "C" fn copy_words(to: *mut u64, from: *const u64, count: usize
 }
 
 pub extern "C" fn compute(function: usize, a: u64, b: u64) -> u64 {
-    crate::flat::Math::ALL[function].apply(a, b)
+    mimosa_flat::code::Math::ALL[function].apply(a, b)
 }

@@ -11,7 +11,7 @@ use super::channels::Load;
 use super::{Entry, Module, Shared};
 use crate::native::compile::Compiler;
 use crate::native::shape::Shape;
-use crate::ports::Link;
+use mimosa_flat::ports::Link;
 
 const WIDEST_SHORT: usize = 7;
 /// A run or sweep whose channels keep changing their form gets rings for all of them after this many.

@@ -14,9 +14,9 @@ use super::channels::{Channels, Load, Ring};
 use super::rules::Rules;
 use super::{Context, Entry, Native};
 use crate::native::shape::{EMPTY, record};
-use crate::ports::Role;
 use crate::queue::Queue;
 use crate::{Host, Stop};
+use mimosa_flat::ports::Role;
 
 /// One instant: the offsets in bytes of its records, and the time to the next.
 #[repr(C)]

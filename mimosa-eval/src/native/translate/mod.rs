@@ -20,7 +20,7 @@ use super::machine::{self, FIRST_FAULT};
 use super::plan::Plan;
 use super::scalars;
 use crate::Fault;
-use crate::flat::*;
+use mimosa_flat::code::*;
 
 /// Building SSA form takes variables times blocks, so a larger function keeps in memory the
 /// variables that would need it.

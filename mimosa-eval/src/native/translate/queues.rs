@@ -7,10 +7,10 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
 use super::{Piece, Place, Translator};
-use crate::flat::Kind;
 use crate::native::machine::channels::{self, Ring};
 use crate::native::shape::EMPTY;
-use crate::ports::{Link, Role};
+use mimosa_flat::code::Kind;
+use mimosa_flat::ports::{Link, Role};
 
 const BASE: usize = offset_of!(Ring, base) / 8;
 const MASK: usize = offset_of!(Ring, mask) / 8;

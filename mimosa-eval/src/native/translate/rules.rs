@@ -7,9 +7,9 @@ use mimosa_syntax::program::PortKind;
 
 use super::queues::Port;
 use super::{Piece, Place, Translator};
-use crate::flat::Kind;
 use crate::native::shape::{Shape, record};
-use crate::ports::{Link, Role};
+use mimosa_flat::code::Kind;
+use mimosa_flat::ports::{Link, Role};
 
 impl Translator<'_> {
     /// Performs the release of the node with this `record`, and jumps to `released`.

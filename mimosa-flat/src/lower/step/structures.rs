@@ -4,7 +4,7 @@ use mimosa_syntax::Type;
 use mimosa_syntax::ast::{Case, ExprId, ExprKind, Name};
 
 use super::{Lowered, Lowering};
-use crate::flat::*;
+use crate::code::*;
 use crate::lower::data::position;
 use crate::lower::regions::Defined;
 

@@ -3,7 +3,7 @@
 use mimosa_syntax::ast::Numeric;
 
 use super::builder::{Builder, scalar};
-use crate::flat::*;
+use crate::code::*;
 
 /// The first and the last, which are the same if there is one.
 pub fn operands(argument: &[Part]) -> [Operand; 2] {

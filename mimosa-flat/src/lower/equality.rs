@@ -3,7 +3,7 @@
 use mimosa_syntax::{Type, TypeKind, deeper};
 
 use super::builder::{Builder, is_array, scalar};
-use crate::flat::*;
+use crate::code::*;
 
 impl Builder<'_> {
     pub fn equal(&mut self, ty: &Type, left: &[Part], right: &[Part]) -> Operand {

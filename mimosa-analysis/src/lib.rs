@@ -1,4 +1,7 @@
 //! What can be known of a network without running it. `docs/analysis.md` gives the methods.
+//!
+//! It is a part of `mimosa`, whose API is the stable one; items here serve the sibling crates.
+#![doc(hidden)]
 
 mod backlog;
 mod bounds;

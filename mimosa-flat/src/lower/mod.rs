@@ -11,7 +11,7 @@ mod step;
 use mimosa_syntax::{Program, Type};
 use rustc_hash::FxHashMap;
 
-use crate::flat::{Code, FunctionId};
+use crate::code::{Code, FunctionId};
 
 /// What the functions of one program share while they are made.
 #[derive(Default)]

@@ -3,7 +3,7 @@
 use mimosa_syntax::{Span, Type, TypeKind};
 
 use super::builder::{Builder, address, scalar};
-use crate::flat::*;
+use crate::code::*;
 use crate::{Fault, FaultKind};
 
 impl Builder<'_> {

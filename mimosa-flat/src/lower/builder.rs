@@ -3,7 +3,7 @@
 use mimosa_syntax::{Type, TypeKind, deeper};
 
 use super::Library;
-use crate::flat::*;
+use crate::code::*;
 
 /// A value wider than this lives in an array, so that code size does not grow with value size.
 const WIDEST_IN_SCALARS: usize = 32;

@@ -267,9 +267,7 @@ fn finding(flow: &Flow, latency: &Latency, routes: &Routes) -> Option<Diagnostic
     let Some(Delay { worst, .. }) = latency.delay else {
         let error = Diagnostic::error(from.span, format!("no value gets from `{from}` to `{to}`"));
         return Some(
-            error
-                .related(to.span, "the end")
-                .hint("`--latency FROM:TO` follows channels and registers in their direction"),
+            error.related(to.span, "the end").hint(mimosa_syntax::advice::Advice::FollowChannels),
         );
     };
     let (verdict, hint) = match worst {

@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::builder::Builder;
-use crate::flat::*;
+use crate::code::*;
 
 /// A region is numbered after those around it.
 pub type RegionId = usize;

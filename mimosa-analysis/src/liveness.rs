@@ -91,6 +91,6 @@ fn deadlock(program: &Program, links: &[Link], cycle: &[ChannelId]) -> Diagnosti
             "start it: `channel {} : {} = {{ {} }}`",
             last.name,
             last.ty.brief(),
-            mimosa_signals::values::example(&last.ty)
+            mimosa_syntax::example::text(&last.ty)
         ))
 }

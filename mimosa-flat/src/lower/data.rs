@@ -5,7 +5,7 @@ use mimosa_syntax::words::member_offset;
 use mimosa_syntax::{Type, Value, deeper};
 
 use super::builder::{Builder, is_array, kinds, scalar};
-use crate::flat::*;
+use crate::code::*;
 
 /// Each variable of a pattern, with its type and value.
 pub type Bound<'a> = Vec<(ast::VariableId, &'a Type, Vec<Part>)>;

@@ -13,7 +13,7 @@ use super::builder::{Builder, kinds, scalar};
 use super::data::position;
 use super::numbers::operands;
 use super::regions::{BODY, Defined, RegionId, Regions};
-use crate::flat::*;
+use crate::code::*;
 use crate::{Fault, FaultKind};
 
 pub fn lower(program: &Program, id: InstanceId, library: &mut Library) -> Function {

@@ -1,0 +1,46 @@
+//! The ways in which a step can fail, and their wording.
+
+use mimosa_syntax::Span;
+use mimosa_syntax::advice::{Advice, Hint};
+use mimosa_syntax::operators::Refused;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub kind: FaultKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum FaultKind {
+    #[error("division by zero")]
+    DivisionByZero,
+    #[error("`push` on a full list, whose bound is {0}")]
+    ListFull(usize),
+    #[error("assertion failed")]
+    Assertion,
+    /// Only the rewriting interpreter can tell, and initialization analysis rules it out.
+    #[error("an undefined value was used")]
+    Undefined,
+}
+
+impl FaultKind {
+    pub fn remedy(self) -> Hint {
+        match self {
+            Self::DivisionByZero => "test the divisor first: `if d == 0 then 0 else n / d`".into(),
+            Self::ListFull(_) => {
+                "test `length` first, or give the list a larger type, such as `int[16]`".into()
+            }
+            Self::Assertion => Advice::ExplainNode.into(),
+            Self::Undefined => {
+                "this is a bug in mimosa, which should have rejected the program".into()
+            }
+        }
+    }
+}
+
+impl From<Refused> for FaultKind {
+    fn from(refused: Refused) -> Self {
+        assert_eq!(refused, Refused::DivisionByZero, "the checker has typed this operation");
+        Self::DivisionByZero
+    }
+}

@@ -1,0 +1,98 @@
+//! The remedies that go with a diagnostic.
+
+use std::fmt;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Hint {
+    Text(String),
+    Advice(Advice),
+}
+
+/// A remedy that lies in how the tools are called. It displays in general words, which the command
+/// replaces with its flags.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Advice {
+    /// `side` is where a node would list the channel: `inputs` or `outputs`.
+    ConnectOrOpen {
+        side: &'static str,
+    },
+    /// `values` is a list that the prototype could be given.
+    BindPrototype {
+        name: String,
+        values: String,
+    },
+    FillChannel {
+        name: String,
+    },
+    /// A path was given where values should be.
+    GiveFileAlone {
+        path: String,
+    },
+    /// `time` is that of the file's first row.
+    StartAtFirstRow {
+        time: String,
+    },
+    RaiseWaitingLimit,
+    AnswerEachCall,
+    UseNativeEngine,
+    ExplainNode,
+    FollowChannels,
+}
+
+impl fmt::Display for Advice {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::ConnectOrOpen { side } => {
+                write!(f, "list it among the {side} of a node, or load the network as an open one")
+            }
+            Self::BindPrototype { name, .. } => write!(f, "bind `{name}` before the run starts"),
+            Self::FillChannel { name } => write!(f, "give `{name}` values before the run starts"),
+            Self::GiveFileAlone { path } => {
+                write!(f, "`{path}` looks like a file, not like values")
+            }
+            Self::StartAtFirstRow { time } => write!(f, "that row is at {time}: add one at 0"),
+            Self::RaiseWaitingLimit => f.write_str("or raise the limit"),
+            Self::AnswerEachCall => f.write_str(
+                "it must write and flush one line for each call, `null` if there is no result",
+            ),
+            Self::UseNativeEngine => f.write_str("use the native engine"),
+            Self::ExplainNode => f.write_str("look at the values that the node reads before it"),
+            Self::FollowChannels => {
+                f.write_str("a latency follows channels and registers in their direction")
+            }
+        }
+    }
+}
+
+impl fmt::Display for Hint {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Text(text) => f.write_str(text),
+            Self::Advice(advice) => advice.fmt(f),
+        }
+    }
+}
+
+impl From<Advice> for Hint {
+    fn from(advice: Advice) -> Self {
+        Self::Advice(advice)
+    }
+}
+
+impl From<String> for Hint {
+    fn from(text: String) -> Self {
+        Self::Text(text)
+    }
+}
+
+impl From<&String> for Hint {
+    fn from(text: &String) -> Self {
+        Self::Text(text.clone())
+    }
+}
+
+impl From<&str> for Hint {
+    fn from(text: &str) -> Self {
+        Self::Text(text.into())
+    }
+}

@@ -1,0 +1,41 @@
+//! Words the other crates' advice with the command's flags, which only it knows.
+
+use mimosa_syntax::advice::{Advice, Hint};
+
+pub fn with_flags(hint: &Hint) -> String {
+    let advice = match hint {
+        Hint::Text(text) => return text.clone(),
+        Hint::Advice(advice) => advice,
+    };
+    match advice {
+        Advice::ConnectOrOpen { side } => {
+            format!("list it among the {side} of a node, or `check` and `run` with `--open`")
+        }
+        Advice::BindPrototype { name, values } => {
+            let is_plain = values.chars().all(|c| c.is_alphanumeric() || ",.".contains(c));
+            let quote = if is_plain && values.contains(',') { "" } else { "'" };
+            format!(
+                "add `--input {quote}{name}={values}{quote}`, `--input {name}=random` or `--input \
+                 FILE.csv`"
+            )
+        }
+        Advice::FillChannel { name } => {
+            format!("fill the channel: `--input {name}=VALUE,VALUE,...`")
+        }
+        Advice::GiveFileAlone { path } => {
+            format!("a file is given without a name: `--input {path}`")
+        }
+        Advice::StartAtFirstRow { .. } => {
+            format!("{advice}, or start there with `--time-zero first`")
+        }
+        Advice::RaiseWaitingLimit => format!("{advice} with `--max-waiting`"),
+        Advice::AnswerEachCall => format!("{advice}; `--host-timeout` gives it longer"),
+        Advice::UseNativeEngine => "use `--engine native`".into(),
+        Advice::ExplainNode => {
+            "`mimosa run --explain NODE` shows the node's variables at each firing".into()
+        }
+        Advice::FollowChannels => {
+            "`--latency FROM:TO` follows channels and registers in their direction".into()
+        }
+    }
+}

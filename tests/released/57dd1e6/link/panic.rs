@@ -1,0 +1,3 @@
+pub fn sensor(now: i64) -> i64 {
+    [20, 21, 23][now as usize / 1_000_000]
+}

@@ -1,4 +1,5 @@
-/* All code runs from RAM, so that no flash cache miss can add to a response time. */
+/* Code runs from RAM, so that no flash cache miss can add to a response time. Only some that runs
+   before time zero stays in flash, in `.flash.start`. */
 MEMORY {
     FLASH : ORIGIN = 0x10000000, LENGTH = 2048K
     RAM   : ORIGIN = 0x20000000, LENGTH = 264K
@@ -16,6 +17,13 @@ SECTIONS {
     /* First, because the DMA engine wraps on an address that is a multiple of the size. */
     .capture (NOLOAD) : { *(.capture) } > RAM
 
+    /* It takes all that is left, and lies below code and data, so that it cannot grow into them. */
+    .stack (NOLOAD) : {
+        __stack_bottom = .;
+        . += (LENGTH(RAM) - MIN(LENGTH(RAM), SIZEOF(.capture) + SIZEOF(.image) + SIZEOF(.bss))) & ~255;
+        __stack_top = .;
+    } > RAM
+
     .image : ALIGN(256) {
         __image_start = .;
         KEEP(*(.vectors))
@@ -26,8 +34,6 @@ SECTIONS {
     __image_source = LOADADDR(.image);
 
     .bss (NOLOAD) : ALIGN(8) { *(.bss .bss.*) . = ALIGN(8); __bss_end = .; } > RAM
-
-    __stack_top = ORIGIN(RAM) + LENGTH(RAM);
 
     /DISCARD/ : { *(.ARM.exidx .ARM.exidx.* .ARM.extab.*) }
 }

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use mimosa_flat::Fault;
+use mimosa_syntax::text::file_name;
 use mimosa_syntax::types::{Labels, Types};
 use mimosa_syntax::{Program, Span, Type, TypeKind, deeper, words};
 use mimosa_trace::format::Header;
@@ -22,6 +23,9 @@ pub struct Description {
     pub channels: Vec<Channel>,
     pub prototypes: Vec<Prototype>,
     pub sites: Vec<Site>,
+    /// The name of the user's Rust file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rust_file: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -147,11 +151,7 @@ impl Description {
             place: place(fault.span),
         });
         // The bare name, so that the image is the same wherever it is built.
-        let files = program
-            .source
-            .files()
-            .map(|(name, _)| mimosa_syntax::text::file_name(name).into())
-            .collect();
+        let files = program.source.files().map(|(name, _)| file_name(name).into()).collect();
         let header = mimosa_trace::header(program, "device");
         Self {
             header,
@@ -161,6 +161,7 @@ impl Description {
             channels,
             prototypes,
             sites: sites.collect(),
+            rust_file: board.rust.as_ref().map(|rust| file_name(&rust.file).into()),
         }
     }
 

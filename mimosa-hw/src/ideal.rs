@@ -15,6 +15,7 @@ use crate::faults::explain;
 use crate::logic::line::Line;
 use crate::logic::ticks::{self, CYCLES_PER_TICK, EPOCH};
 use crate::logic::{FaultKind, duty};
+use crate::pwm::Counter;
 use crate::stimulus::{Stimulus, cycle_at, time_of};
 
 /// One node's unread edges.
@@ -110,10 +111,12 @@ impl Pin {
                 )
                 .into());
             }
-            (Job::Pwm { steps, .. }, share) => {
-                self.upcoming.clear();
-                self.upcoming
-                    .push_back((cycle_at(end), duty(share.as_float().unwrap_or_default(), steps)));
+            (Job::Pwm { divider, steps }, share) => {
+                let counter = Counter { divider: divider.into(), steps: steps.into() };
+                let wrap = counter.wrap_after(cycle_at(end));
+                // Of the duties for one wrap, the last counts.
+                self.upcoming.pop_back_if(|&mut (cycle, _)| cycle == wrap);
+                self.upcoming.push_back((wrap, duty(share.as_float().unwrap_or_default(), steps)));
                 return Ok(Value::Unit);
             }
             (_, Value::Tuple(pair)) => (

@@ -1,31 +1,37 @@
 //! What goes into the Pico's flash, from the ELF file, and as a UF2 file.
 
+use std::ops::Range;
+
 use object::read::elf::{ElfFile32, ProgramHeader};
 use object::{LittleEndian, Object, ObjectSymbol};
 
 use crate::Problem;
+use crate::plan::RAM_BYTES;
 
 pub const FLASH_BYTES: u64 = 2 << 20;
 const FLASH_START: u32 = 0x1000_0000;
-const RAM_START: u64 = 0x2000_0000;
 const PAGE_BYTES: usize = 256;
 
 pub struct Image {
     pub elf: Vec<u8>,
     pub flash: Vec<u8>,
-    /// Without the stack.
-    pub ram_bytes: u64,
+    /// All the RAM that code and data leave.
+    pub stack: Range<u32>,
     /// The address of the runtime's table of running nodes.
     pub(crate) running: u32,
 }
 
 impl Image {
     pub fn new(elf: Vec<u8>) -> Result<Self, Problem> {
-        let (flash, ram_bytes, running) = read(&elf).ok_or(Problem::new(
+        read(elf).ok_or(Problem::new(
             "the compiler's output is no Pico firmware",
             "delete mimosa's cache folder, and build again",
-        ))?;
-        Ok(Self { elf, flash, ram_bytes, running })
+        ))
+    }
+
+    /// Without the stack.
+    pub fn ram_bytes(&self) -> u64 {
+        RAM_BYTES.saturating_sub(self.stack.len() as u64)
     }
 
     /// One 512-byte block for each page of flash.
@@ -47,15 +53,15 @@ impl Image {
     }
 }
 
-fn read(elf: &[u8]) -> Option<(Vec<u8>, u64, u32)> {
-    let file = ElfFile32::<LittleEndian>::parse(elf).ok()?;
+fn read(elf: Vec<u8>) -> Option<Image> {
+    let file = ElfFile32::<LittleEndian>::parse(elf.as_slice()).ok()?;
     let mut flash = Vec::new();
     for segment in file
         .elf_program_headers()
         .iter()
         .filter(|segment| segment.p_type(LittleEndian) == object::elf::PT_LOAD)
     {
-        let bytes = segment.data(LittleEndian, elf).ok()?;
+        let bytes = segment.data(LittleEndian, elf.as_slice()).ok()?;
         if !bytes.is_empty() {
             let start = segment
                 .p_paddr(LittleEndian)
@@ -65,6 +71,8 @@ fn read(elf: &[u8]) -> Option<(Vec<u8>, u64, u32)> {
             flash[start..start + bytes.len()].copy_from_slice(bytes);
         }
     }
-    let address = |name| file.symbol_by_name(name).map(|symbol| symbol.address());
-    Some((flash, address("__bss_end")?.checked_sub(RAM_START)?, address("MIMOSA_RUNNING")? as u32))
+    let address = |name| file.symbol_by_name(name).map(|symbol| symbol.address() as u32);
+    let stack = address("__stack_bottom")?..address("__stack_top")?;
+    let running = address("MIMOSA_RUNNING")?;
+    Some(Image { elf, flash, stack, running })
 }

@@ -16,6 +16,7 @@ pub mod image;
 pub mod logic;
 pub mod plan;
 pub mod project;
+pub mod pwm;
 pub mod stimulus;
 
 /// Something that stops a build, and is no fault of one place in a file.

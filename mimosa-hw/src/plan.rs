@@ -25,7 +25,7 @@ pub struct Plan {
     pub upkeep: (usize, Time),
     /// By channel; none for a register.
     pub rings: Vec<Option<Ring>>,
-    /// An estimate from above.
+    /// An estimate from above, without the user's Rust.
     pub stack_bytes: u64,
     /// The largest user of RAM, for when there is too little.
     largest: (u64, Span, String),
@@ -73,6 +73,7 @@ impl Plan {
             .filter(|finding| checked.contains(&finding.primary.span))
             .for_each(|finding| finding.severity = Severity::Warning);
         findings.extend(off_the_grid(program).chain(unbound(program, board)));
+        findings.extend(crate::pwm::lost_duties(program, board));
         if program.nodes.is_empty() {
             findings.push(
                 Diagnostic::error(Span::default(), "the program has no nodes")

@@ -12,6 +12,8 @@ use crate::plan::Plan;
 use crate::{Problem, generate};
 
 pub const TARGET: &str = "thumbv6m-none-eabi";
+/// Where the user's Rust is in the project, and so in the messages of the compiler and of panics.
+pub(crate) const USER_FILE: &str = "src/user.rs";
 
 macro_rules! embedded {
     ($($to:literal = $from:literal,)* ; $($source:literal)*) => {
@@ -31,9 +33,11 @@ const FIXED: &[(&str, &str)] = embedded! {
     "link.x" = "link.x",
     "runtime/Cargo.toml" = "manifest.toml",
     ;
-    "lib" "analog" "boot" "capture" "chip" "faults" "machines" "math" "memory" "output" "scheduler" "shared" "value" "watchdog"
-    "link/mod" "link/uart" "link/usb"
+    "lib" "analog" "blocks" "boot" "capture" "chip" "crash" "faults" "machines" "math" "memory" "output"
+    "scheduler" "shared" "stack" "value" "watchdog"
+    "link/mod" "link/detour" "link/uart" "link/usb"
     "logic/mod" "logic/channel" "logic/frame" "logic/line" "logic/log" "logic/tap" "logic/ticks"
+    "logic/usb_frames" "logic/window"
 };
 
 pub struct Project {
@@ -173,6 +177,6 @@ fn explain(messages: &str, user_file: Option<&str>) -> Failure {
                  look at"
             .into(),
     };
-    let messages = user_file.map_or(messages.into(), |file| messages.replace("src/user.rs", file));
+    let messages = user_file.map_or(messages.into(), |file| messages.replace(USER_FILE, file));
     Problem::new(format!("the firmware did not compile:\n\n{}", messages.trim_end()), hint).into()
 }

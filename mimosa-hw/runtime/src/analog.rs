@@ -1,4 +1,4 @@
-//! The ADC and PWM. Neither is timed by PIO: they act when the node's task runs.
+//! The ADC and PWM. Neither is timed by PIO: the node's task reads the one and writes the other.
 
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -42,38 +42,47 @@ impl Pwm {
         Self { pin, divider, steps, wanted: AtomicU32::new(0) }
     }
 
+    pub(crate) fn slice(&self) -> usize {
+        usize::from(self.pin / 2 % 8)
+    }
+
     pub fn set(&self, share: f64) {
         self.wanted.store(duty(share, self.steps).into(), Relaxed);
     }
 
-    /// To be called at each release, which is the end of the period that set the duty.
+    /// To be called at each release, which is the end of the period that set the duty. The
+    /// pin takes it when its counter next wraps.
     pub fn apply(&self) {
         let (pwm, wanted) = (chip::registers().PWM, self.wanted.load(Relaxed) as u16);
         // The slice's other pin may belong to another node.
         uninterrupted(|| {
             // SAFETY: any compare value is valid.
-            pwm.ch(usize::from(self.pin / 2 % 8)).cc().modify(|_, w| unsafe {
+            pwm.ch(self.slice()).cc().modify(|_, w| unsafe {
                 if self.pin.is_multiple_of(2) { w.a().bits(wanted) } else { w.b().bits(wanted) }
             });
         });
     }
 }
 
-pub(crate) fn start(network: &Network) {
-    let chip = chip::registers();
-    for adc in network.adcs {
-        chip::set_pad(adc.0, false, Pull::None);
-        chip.ADC.cs().write(|w| w.en().set_bit());
-        while chip.ADC.cs().read().ready().bit_is_clear() {}
+pub(crate) fn start_adc(network: &Network) {
+    let adc = chip::registers().ADC;
+    if !network.adcs.is_empty() {
+        adc.cs().modify(|_, w| w.en().set_bit());
+        while adc.cs().read().ready().bit_is_clear() {}
     }
+}
+
+/// The counters stand still until time zero.
+pub(crate) fn connect(network: &Network) {
+    let chip = chip::registers();
+    network.adcs.iter().for_each(|adc| chip::set_pad(adc.0, false, Pull::None));
     for pwm in network.pwms {
-        let slice = chip.PWM.ch(usize::from(pwm.pin / 2 % 8));
+        let slice = chip.PWM.ch(pwm.slice());
         // SAFETY: the build has worked these out within their ranges.
         unsafe {
             slice.div().write(|w| w.bits(pwm.divider.into()));
             slice.top().write(|w| w.bits((pwm.steps - 1).into()));
         }
-        slice.csr().write(|w| w.en().set_bit());
         chip::set_pad(pwm.pin, false, Pull::None);
         chip::connect(pwm.pin, Function::Pwm);
     }

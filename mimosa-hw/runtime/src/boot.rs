@@ -1,16 +1,33 @@
-//! From reset to `main`, the vector table, and the way out of a panic.
+//! From reset to `main`, the vector table, and the way out of a node.
 
 use core::arch::global_asm;
-use core::sync::atomic::{AtomicUsize, Ordering};
+use core::ptr;
+use core::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
-use crate::{FaultKind, faults, link, scheduler, watchdog};
+use crate::{FaultKind, crash, link, scheduler, watchdog};
 
 #[unsafe(link_section = ".boot2")]
 #[unsafe(no_mangle)]
 static BOOT2: [u8; 256] = rp2040_boot2::BOOT_LOADER_W25Q080;
 
-/// The stack pointer of the innermost `guarded`, or zero outside any.
-static WAY_OUT: AtomicUsize = AtomicUsize::new(0);
+/// The stack pointer of the innermost `guarded`, or null outside any.
+static WAY_OUT: AtomicPtr<Guard> = AtomicPtr::new(ptr::null_mut());
+
+/// What `guarded` keeps on the stack, before the rest of the registers.
+#[repr(C)]
+struct Guard {
+    outer: *mut Guard,
+    high_registers: [u32; 4],
+    level: usize,
+}
+
+/// The words that the processor stacks as it takes an exception.
+#[repr(C)]
+pub struct Frame {
+    registers: [u32; 6],
+    pub resume_at: u32,
+    pub status: u32,
+}
 
 global_asm!(
     r#"
@@ -42,7 +59,7 @@ reset:
     .global guarded, abandon
     .thumb_func
 guarded:
-    push {{r4-r7, lr}}
+    push {{r0, r1, r4-r7, lr}}
     mov r4, r8
     mov r5, r9
     mov r6, r10
@@ -64,6 +81,7 @@ abandon:
     mov r9, r5
     mov r10, r6
     mov r11, r7
+    add sp, #8
     pop {{r4-r7, pc}}
     .ltorg
     "#,
@@ -78,12 +96,14 @@ unsafe extern "C" {
 
 type Handler = extern "C" fn();
 
+const HARD_FAULT: usize = 3;
 const FIRST_INTERRUPT: usize = 16;
 
 #[unsafe(link_section = ".vectors")]
 #[unsafe(no_mangle)]
 static VECTORS: [Handler; FIRST_INTERRUPT + 32] = {
-    let mut vectors = [unexpected as Handler; FIRST_INTERRUPT + 32];
+    let mut vectors = [crash::stray_interrupt_handler as Handler; FIRST_INTERRUPT + 32];
+    vectors[HARD_FAULT] = crash::hard_fault_handler;
     vectors[FIRST_INTERRUPT - 1] = watchdog::handler;
     vectors[FIRST_INTERRUPT] = alarm::<0>;
     vectors[FIRST_INTERRUPT + 1] = alarm::<1>;
@@ -99,27 +119,29 @@ extern "C" fn alarm<const LEVEL: usize>() {
     cortex_m::asm::sev();
 }
 
-/// A hard fault. Nothing can be trusted to report it, but the pins can be made safe.
-extern "C" fn unexpected() {
-    faults::silence_pins();
-    loop {
-        cortex_m::asm::wfi();
-    }
+/// The priority level whose handler is innermost.
+pub fn running_level() -> Option<usize> {
+    // SAFETY: it is null, or points into the frame of a `guarded` that has not returned.
+    unsafe { WAY_OUT.load(Relaxed).as_ref() }.map(|guard| guard.level)
 }
 
-/// A panic in a node is a fault like any other, so the link must get to run afterwards.
-#[panic_handler]
-fn panic(_: &core::panic::PanicInfo) -> ! {
-    abandon_node(FaultKind::Panic)
+/// Runs `work` as if no node were running.
+pub fn outside_nodes(work: impl FnOnce()) {
+    let guard = WAY_OUT.load(Relaxed);
+    forget_nodes();
+    work();
+    WAY_OUT.store(guard, Relaxed);
 }
 
-/// Leaves the node that is running, with this fault.
+pub fn forget_nodes() {
+    WAY_OUT.store(ptr::null_mut(), Relaxed);
+}
+
+/// Leaves the node that is running, with this fault. Earlier releases of other nodes still finish.
 pub fn abandon_node(fault: FaultKind) -> ! {
-    while WAY_OUT.load(Ordering::Relaxed) == 0 {
-        unexpected();
-    }
+    let Some(level) = running_level() else { crash::halt(fault.of(0)) };
     restore_interrupts(true);
-    scheduler::abandoned(crate::chip::active_interrupt(), fault);
+    scheduler::abandoned(level, fault);
     // SAFETY: this is inside a `guarded`. The frames that it skips are never entered again, and
     // whatever they had borrowed stays taken.
     unsafe { abandon() }
@@ -145,11 +167,11 @@ struct CriticalSection;
 
 critical_section::set_impl!(CriticalSection);
 
-// SAFETY: once the network has started, code outside the handlers is the link alone, and no handler
+// SAFETY: once the network has started, code outside the nodes is the link alone, and no node
 // touches its USB driver. So that code needs no lock, and must not hold up a node with one.
 unsafe impl critical_section::Impl for CriticalSection {
     unsafe fn acquire() -> u8 {
-        (WAY_OUT.load(Ordering::Relaxed) != 0 && disable_interrupts()).into()
+        (!WAY_OUT.load(Relaxed).is_null() && disable_interrupts()).into()
     }
 
     unsafe fn release(were_enabled: u8) {

@@ -3,8 +3,9 @@
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::logic::ticks::{self, EPOCH};
+use crate::logic::window::Window;
 use crate::shared::uninterrupted;
-use crate::{Exclusive, Fault, FaultKind, Pull, Release, Tap, chip, faults, machines};
+use crate::{Exclusive, FaultKind, Pull, Release, Tap, chip, faults, machines};
 
 /// The most that DMA can wrap around: 4,096 changes of two words each.
 const RING_WORDS: u32 = 8192;
@@ -13,9 +14,14 @@ static LAP_WORDS: u32 = 1 << 24;
 /// The first lap is short, so that every run with a few edges exercises the restart.
 const FIRST_LAP_WORDS: u32 = 64;
 
-const BATCH: u32 = 4;
+const BATCH: usize = 4;
+/// Passing over so many changes of other pins takes as long as a batch.
+const SKIPPED_AT_ONCE: usize = 24;
 /// Room for what DMA may write while a batch is being read.
 const GUARD_WORDS: u32 = 128;
+
+/// A sample of the pins, and the machine's count.
+type Change = [AtomicU32; 2];
 
 /// Must be placed in the `.capture` section, which aligns it to its size.
 #[repr(transparent)]
@@ -36,10 +42,37 @@ pub struct Inputs {
 }
 
 struct Cursor {
-    position: u32,
+    /// How many changes have been handled.
+    taken: u32,
+    /// The last sample.
     levels: u32,
+    /// To the right, from the bits of a sample to the numbers of the pins.
+    rotation: u32,
+    /// The bits of a sample that are our pins.
+    served: u32,
     /// A recent tick, by which to tell the high bits of a stamp.
     recent: u64,
+    is_past_zero: bool,
+}
+
+impl Cursor {
+    /// The machine counts down, and has left out a tick at this change and at each before it.
+    #[inline(always)]
+    fn tick(&self, change: u32, count: &AtomicU32) -> u64 {
+        ticks::extend((!count.load(Relaxed)).wrapping_add(change).wrapping_add(1), self.recent)
+    }
+
+    /// Whether only pins of the window that are not ours have changed.
+    #[inline(always)]
+    fn is_others(&self, [sample, _]: &Change) -> bool {
+        (sample.load(Relaxed) ^ self.levels) & self.served == 0
+    }
+
+    #[inline(never)]
+    fn count_others(&self, changes: &[Change]) -> usize {
+        let changes = &changes[..changes.len().min(SKIPPED_AT_ONCE)];
+        changes.iter().position(|change| !self.is_others(change)).unwrap_or(changes.len())
+    }
 }
 
 /// How many words have been captured, modulo a lap. The address registers cannot tell this while a
@@ -59,12 +92,32 @@ impl Inputs {
             pins,
             taps,
             ring,
-            cursor: Exclusive::new(Cursor { position: 0, levels: 0, recent: EPOCH }),
+            cursor: Exclusive::new(Cursor {
+                taken: 0,
+                levels: 0,
+                rotation: 0,
+                served: 0,
+                recent: EPOCH,
+                is_past_zero: false,
+            }),
         }
     }
 
-    pub(crate) fn start(&self) {
+    pub(crate) fn connect(&self) {
         self.pins.iter().for_each(|&(pin, pull)| chip::set_pad(pin, true, pull));
+    }
+
+    /// To be called after the user's `setup`, when the other pins in use are known.
+    #[inline(never)]
+    #[unsafe(link_section = ".flash.start")]
+    pub(crate) fn start(&self) {
+        let served = self.pins.iter().fold(0, |served, &(pin, _)| served | 1 << pin);
+        let window = Window::around(served, activity);
+        self.taps.iter().for_each(|tap| tap.rotate_mask(window.rotation()));
+        self.cursor.with(|cursor| {
+            cursor.served = served.rotate_left(window.rotation());
+            cursor.rotation = window.rotation();
+        });
         let chip = chip::registers();
         chip.BUSCTRL.bus_priority().write(|w| w.dma_r().set_bit().dma_w().set_bit());
         let (mover, restarter) = (chip.DMA.ch(0), chip.DMA.ch(1));
@@ -104,6 +157,7 @@ impl Inputs {
         }
         // Pulls take a moment to settle.
         cortex_m::asm::delay(1000);
+        machines::launch_capture(window);
     }
 
     /// Fixes what the tap numbered `tap` shows to this release.
@@ -117,7 +171,7 @@ impl Inputs {
         self.drain();
         // A machine that has stalled on a full FIFO has lost count of time.
         if machines::block(0).fdebug().read().rxstall().bits() & 1 != 0 {
-            faults::stop(FaultKind::EdgeFlood.of(0), self.taps[0].node, tick);
+            self.cursor.locked(|cursor| self.report_flood(cursor));
         }
     }
 
@@ -125,41 +179,106 @@ impl Inputs {
     /// so that a faster node waits for one at most.
     fn drain(&self) {
         let end = captured();
-        loop {
-            match self.cursor.locked(|cursor| self.advance(cursor, end)) {
-                Ok(true) => {}
-                Ok(false) => return,
-                Err((fault, node, tick)) => return faults::stop(fault, node, tick),
-            }
-        }
+        while self.cursor.locked(|cursor| self.advance(cursor, end)) {}
     }
 
     /// Gives whether there is more to handle.
     #[inline(always)]
-    fn advance(&self, cursor: &mut Cursor, end: u32) -> Result<bool, (Fault, u16, u64)> {
-        let Cursor { mut position, mut levels, recent } = *cursor;
-        let (wanted, there) =
-            (end.wrapping_sub(position) % LAP_WORDS, captured().wrapping_sub(position) % LAP_WORDS);
+    fn advance(&self, cursor: &mut Cursor, end: u32) -> bool {
+        let position = cursor.taken.wrapping_mul(2);
+        let wanted = end.wrapping_sub(position) % LAP_WORDS;
+        let there = captured().wrapping_sub(position) % LAP_WORDS;
         if there >= RING_WORDS - GUARD_WORDS {
-            return Err((FaultKind::EdgeFlood.of(0), self.taps[0].node, recent));
+            self.report_flood(cursor);
+            return false;
         }
         // A faster node may have drained past `end` in the meantime.
-        let changes = if wanted > there { 0 } else { wanted / 2 };
-        for _ in 0..changes.min(BATCH) {
-            let at = (position % RING_WORDS) as usize & !1;
-            let (tick, now) = (
-                ticks::extend(!self.ring.0[at].load(Relaxed), recent),
-                self.ring.0[at + 1].load(Relaxed),
-            );
-            for tap in self.taps.iter().filter(|tap| (now ^ levels) & tap.mask != 0) {
-                match tick > EPOCH {
-                    true => tap.edge(tick).map_err(|fault| (fault, tap.node, tick))?,
-                    false => tap.start_at(now & tap.mask != 0),
+        if wanted > there || wanted < 2 {
+            return false;
+        }
+        let waiting = wanted as usize / 2;
+        let changes = self.ring.0[Self::place(cursor.taken)..].as_chunks::<2>().0;
+        let changes = &changes[..waiting.min(changes.len())];
+        let handled = if !cursor.is_past_zero {
+            self.note_first_levels(cursor, &changes[0])
+        } else if cursor.is_others(&changes[0]) {
+            cursor.count_others(changes)
+        } else {
+            let batch = &changes[..changes.len().min(BATCH)];
+            if !self.hand_to_taps(cursor, batch) {
+                return false;
+            }
+            batch.len()
+        };
+        cursor.taken = cursor.taken.wrapping_add(handled as u32);
+        handled < waiting
+    }
+
+    /// Gives whether they had room. On its own, this loop keeps more of its values in registers.
+    #[inline(never)]
+    fn hand_to_taps(&self, cursor: &mut Cursor, batch: &[Change]) -> bool {
+        let mut number = cursor.taken;
+        for [sample, count] in batch {
+            let sample = sample.load(Relaxed);
+            let moved = sample ^ core::mem::replace(&mut cursor.levels, sample);
+            let tick = cursor.tick(number, count);
+            number = number.wrapping_add(1);
+            for tap in self.taps {
+                if moved & tap.mask() != 0
+                    && let Err(fault) = tap.edge(tick)
+                {
+                    faults::stop(fault, tap.node, tick);
+                    return false;
                 }
             }
-            (position, levels) = (position.wrapping_add(2), now);
         }
-        (cursor.position, cursor.levels) = (position, levels);
-        Ok(changes > BATCH)
+        true
+    }
+
+    /// Gives how many changes that has handled: this one, unless it is after time zero.
+    #[cold]
+    #[inline(never)]
+    fn note_first_levels(&self, cursor: &mut Cursor, [sample, count]: &Change) -> usize {
+        cursor.is_past_zero = cursor.tick(cursor.taken, count) > EPOCH;
+        if cursor.is_past_zero {
+            return 0;
+        }
+        cursor.levels = sample.load(Relaxed);
+        self.taps.iter().for_each(|tap| tap.start_at(cursor.levels & tap.mask() != 0));
+        1
+    }
+
+    #[inline(always)]
+    fn place(change: u32) -> usize {
+        (change.wrapping_mul(2) % RING_WORDS) as usize
+    }
+
+    /// Names another pin, if one is among the latest changes.
+    #[cold]
+    fn report_flood(&self, cursor: &Cursor) {
+        let end = captured() / 2;
+        let latest = |back: u32| self.ring.0[Self::place(end.wrapping_sub(back))].load(Relaxed);
+        let moved = (1..16).fold(0, |moved, back| moved | (latest(back) ^ latest(back + 1)));
+        let fault = match (moved & !cursor.served).rotate_right(cursor.rotation) {
+            0 => FaultKind::EdgeFlood.of(0),
+            others => FaultKind::NeighbourFlood.of(others.trailing_zeros() as u16),
+        };
+        faults::stop(fault, self.taps[0].node, cursor.recent);
+    }
+}
+
+/// A rank for how fast a pin that the user's Rust has set up may change.
+fn activity(pin: u8) -> u32 {
+    let chip = chip::registers();
+    if pin >= chip::PINS || chip.PADS_BANK0.gpio(pin.into()).read().ie().bit_is_clear() {
+        return 0;
+    }
+    let function = chip.IO_BANK0.gpio(pin.into()).gpio_ctrl().read().funcsel();
+    if function.is_spi() {
+        256
+    } else if function.is_uart() || function.is_i2c() || function.is_null() {
+        1
+    } else {
+        16
     }
 }

@@ -1,6 +1,6 @@
 //! Clocks, the timer and the pads.
 
-use rp2040_hal::clocks::{ClocksManager, UsbClock};
+use rp2040_hal::clocks::ClocksManager;
 use rp2040_hal::fugit::{HertzU32, RateExtU32};
 use rp2040_hal::pll::{PLLConfig, common_configs::PLL_USB_48MHZ, setup_pll_blocking};
 use rp2040_hal::{Watchdog, pac, xosc};
@@ -8,6 +8,7 @@ use rp2040_hal::{Watchdog, pac, xosc};
 use crate::logic::Wide;
 use crate::logic::ticks::{EPOCH, TICKS_PER_MICROSECOND};
 
+/// The clock of the processor and the peripherals.
 pub const SYSTEM_HZ: u32 = 128_000_000;
 const CRYSTAL_MHZ: u8 = 12;
 const PLL_128MHZ: PLLConfig =
@@ -16,13 +17,32 @@ const PLL_128MHZ: PLLConfig =
 /// Added to the timer's count to get the microsecond of a tick.
 static TIMER_OFFSET: Wide = Wide::new(0);
 
+/// ADC, BUSCTRL, DMA, IO_BANK0, PADS_BANK0, PIO0, PIO1, PWM, TIMER, UART0 and UART1.
+const USED_BLOCKS: u32 = 0b1110_0000_0100_1101_0010_0111;
+pub const PIO_BLOCKS: u32 = 0b11 << 10;
+pub const USB_BLOCK: u32 = 1 << 24;
+pub const PINS: u8 = 30;
+
 #[inline(always)]
 pub fn registers() -> pac::Peripherals {
-    // SAFETY: each register that the runtime uses belongs to one of its modules.
-    unsafe { pac::Peripherals::steal() }
+    // SAFETY: it has no bytes, and each register that the runtime uses belongs to one of its modules.
+    // `steal` would mark the peripherals as taken, and so make the user's `take` fail.
+    unsafe { core::mem::transmute(()) }
 }
 
-pub fn start() -> (UsbClock, pac::RESETS) {
+pub fn start() {
+    start_clocks();
+    hold_in_reset(USED_BLOCKS);
+    release_blocks();
+    // So the inputs that are on are those of the board file and those that the user's Rust turns on.
+    for pin in 0..PINS {
+        registers().PADS_BANK0.gpio(pin.into()).modify(|_, w| w.ie().clear_bit());
+    }
+}
+
+#[inline(never)]
+#[unsafe(link_section = ".flash.start")]
+fn start_clocks() {
     let mut chip = registers();
     let crystal = xosc::setup_xosc_blocking(chip.XOSC, u32::from(CRYSTAL_MHZ).MHz()).ok().unwrap();
     Watchdog::new(chip.WATCHDOG).enable_tick_generation(CRYSTAL_MHZ);
@@ -36,19 +56,34 @@ pub fn start() -> (UsbClock, pac::RESETS) {
             .ok()
             .unwrap();
     clocks.init_default(&crystal, &system, &usb).ok().unwrap();
+}
 
-    // ADC, BUSCTRL, DMA, IO_BANK0, PADS_BANK0, PIO0, PIO1, PWM, TIMER, UART0 and UART1.
-    const USED: u32 = 0b1110_0000_0100_1101_0010_0111;
-    for is_held in [true, false] {
-        // SAFETY: none of these blocks is in use yet.
-        chip.RESETS.reset().modify(|r, w| unsafe {
-            w.bits(if is_held { r.bits() | USED } else { r.bits() & !USED })
-        });
+/// Changes with the speed of the system clock.
+pub fn clock_setting() -> u32 {
+    let pll = registers().PLL_SYS;
+    pll.fbdiv_int().read().bits() | pll.prim().read().bits()
+}
+
+/// Undoes a change of the system clock by the user's Rust.
+pub fn restore_clocks() {
+    let PLLConfig { vco_freq, post_div1, post_div2, .. } = PLL_128MHZ;
+    let multiplier = vco_freq.to_MHz() / u32::from(CRYSTAL_MHZ);
+    if clock_setting() != multiplier | u32::from(post_div1) << 16 | u32::from(post_div2) << 12 {
+        start_clocks();
     }
-    while chip.RESETS.reset_done().read().bits() & USED != USED {}
-    // The capture machine sees every pin whose input is on, so only those that it serves have it on.
-    (0..30).for_each(|pin| chip.PADS_BANK0.gpio(pin).modify(|_, w| w.ie().clear_bit()));
-    (clocks.usb_clock, chip.RESETS)
+}
+
+pub fn hold_in_reset(blocks: u32) {
+    // SAFETY: the callers set these blocks up anew.
+    registers().RESETS.reset().modify(|r, w| unsafe { w.bits(r.bits() | blocks) });
+}
+
+/// Brings the blocks that the runtime uses out of reset, if they are in it.
+pub fn release_blocks() {
+    let resets = registers().RESETS;
+    // SAFETY: a block that leaves reset is idle.
+    resets.reset().modify(|r, w| unsafe { w.bits(r.bits() & !USED_BLOCKS) });
+    while resets.reset_done().read().bits() & USED_BLOCKS != USED_BLOCKS {}
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -82,8 +117,14 @@ pub fn connect(pin: u8, function: Function) {
         .write(|w| unsafe { w.funcsel().bits(function as u8) });
 }
 
+/// Enough for the length of a short wait.
 #[inline(always)]
-pub fn microseconds() -> u64 {
+pub fn wrapping_microseconds() -> u32 {
+    registers().TIMER.timerawl().read().bits()
+}
+
+#[inline(always)]
+fn microseconds() -> u64 {
     let timer = registers().TIMER;
     loop {
         let (high, low) = (timer.timerawh().read().bits(), timer.timerawl().read().bits());
@@ -104,6 +145,8 @@ pub fn now() -> u64 {
 #[inline(always)]
 pub fn start_time(start_counters: impl FnOnce()) {
     let (timer, zero) = (registers().TIMER, EPOCH / TICKS_PER_MICROSECOND);
+    // By default a debug probe that halts a core stops the timer, while PIO counts on.
+    timer.dbgpause().write(|w| w.dbg0().clear_bit().dbg1().clear_bit());
     // SAFETY: the counter can hold any value. The low half is written first.
     timer.timelw().write(|w| unsafe { w.bits(zero as u32 - 4) });
     // SAFETY: as above.
@@ -145,9 +188,9 @@ pub fn enable_interrupt(number: u8, level: u8) {
     }
 }
 
-pub fn active_interrupt() -> usize {
+pub fn active_exception() -> u16 {
     // SAFETY: reading ICSR changes nothing.
-    interrupt_in(unsafe { (*cortex_m::peripheral::SCB::PTR).icsr.read() })
+    (unsafe { (*cortex_m::peripheral::SCB::PTR).icsr.read() } & 0x1ff) as u16
 }
 
 /// The interrupt that a status word names; a very large number if it names none.

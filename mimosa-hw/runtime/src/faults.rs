@@ -42,14 +42,12 @@ pub fn stop(fault: Fault, node: u16, tick: u64) {
     });
 }
 
+/// Drives the pins low, whatever has become of the blocks that they are connected to.
 pub fn silence_pins() {
     let Some(network) = scheduler::network() else { return };
-    for pin in network
-        .outputs
-        .iter()
-        .map(|output| output.pin)
-        .chain(network.pwms.iter().map(|pwm| pwm.pin))
-    {
-        chip::registers().IO_BANK0.gpio(pin.into()).gpio_ctrl().modify(|_, w| w.outover().low());
+    let timed = network.outputs.iter().map(|output| output.pin);
+    for pin in timed.chain(network.pwms.iter().map(|pwm| pwm.pin)) {
+        let bank = chip::registers().IO_BANK0;
+        bank.gpio(pin.into()).gpio_ctrl().modify(|_, w| w.outover().low().oeover().enable());
     }
 }

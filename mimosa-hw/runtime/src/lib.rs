@@ -6,9 +6,11 @@
 #![no_std]
 
 mod analog;
+mod blocks;
 mod boot;
 mod capture;
 mod chip;
+mod crash;
 mod faults;
 mod link;
 pub mod logic;
@@ -18,12 +20,15 @@ mod memory;
 mod output;
 mod scheduler;
 mod shared;
+mod stack;
 mod value;
 mod watchdog;
 
 pub use analog::{Adc, Pwm};
+pub use blocks::check_blocks;
 pub use capture::{CaptureRing, Inputs};
-pub use chip::Pull;
+pub use chip::{Pull, SYSTEM_HZ};
+pub use crash::panicked;
 pub use link::{Port, Uart, Usb};
 pub use logic::channel::{Channel, Sample};
 pub use logic::log::{Log, Release};
@@ -43,19 +48,49 @@ pub struct Network {
     pub outputs: &'static [Output],
     pub adcs: &'static [Adc],
     pub pwms: &'static [Pwm],
+    pub link: &'static dyn Port,
     /// The names and types that a monitor needs to read the trace, and their checksum.
     pub description: &'static [u8],
     pub identity: u32,
 }
 
 /// Sets the chip up, calls `prepare`, and runs the network for ever.
-pub fn run<P: Port>(network: &'static Network, settings: P::Settings, prepare: fn()) -> ! {
-    let (usb_clock, mut resets) = chip::start();
-    analog::start(network);
-    machines::load(network);
+pub fn run(network: &'static Network, prepare: fn()) -> ! {
+    scheduler::adopt(network);
+    stack::guard();
+    chip::start();
+    // Before `prepare`, so that the outputs are low while it runs, and it can adjust their pads.
+    connect_pins(network);
+    blocks::remember(network);
     prepare();
-    let port = P::open(settings, usb_clock, &mut resets);
+    chip::release_blocks();
+    if blocks::first_changed(network).is_some() {
+        chip::restore_clocks();
+        connect_pins(network);
+    }
+    analog::start_adc(network);
+    network.inputs.inspect(|inputs| inputs.start());
+    network.link.open();
     watchdog::start();
     scheduler::start(network);
-    link::serve(network, port)
+    link::serve(network)
+}
+
+#[inline(never)]
+#[unsafe(link_section = ".flash.start")]
+fn connect_pins(network: &Network) {
+    machines::launch_outputs(network);
+    network.inputs.inspect(|inputs| inputs.connect());
+    analog::connect(network);
+    analog::start_adc(network);
+}
+
+impl Network {
+    fn has_pins(&self) -> bool {
+        self.inputs.is_some()
+            || !self.outputs.is_empty()
+            || !self.adcs.is_empty()
+            || !self.pwms.is_empty()
+            || self.link.uart().is_some()
+    }
 }

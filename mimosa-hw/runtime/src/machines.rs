@@ -1,18 +1,20 @@
 //! The PIO programs, and their start in step with the timer.
 //!
 //! Every machine counts ticks down in a loop of eight cycles, holding the complement of the tick.
-//! Machine 0 captures all inputs; each of the other seven drives one output.
+//! Machine 0 captures all inputs, and has no time to count the ticks at which they change: its
+//! reader adds those. Each of the other seven drives one output.
 
 use rp2040_hal::pac::pio0::RegisterBlock;
 use rp2040_hal::pac::{PIO0, PIO1};
 
 use crate::Network;
 use crate::chip::{self, Function, Pull};
-use crate::logic::ticks::{EPOCH, LEAD_TICKS};
+use crate::logic::ticks::{EPOCH, LEAD_TICKS, START_TO_ZERO_CYCLES};
+use crate::logic::window::Window;
 
 /// The two blocks have no common start signal, so all machines wait for this pin. Its input is
 /// overridden; on a Pico it only senses USB power.
-const START_PIN: usize = 24;
+pub const START_PIN: u8 = 24;
 
 #[inline(always)]
 pub fn block(machine: u8) -> &'static RegisterBlock {
@@ -20,27 +22,43 @@ pub fn block(machine: u8) -> &'static RegisterBlock {
     unsafe { &*if machine < 4 { PIO0::ptr() } else { PIO1::ptr() } }
 }
 
-pub fn load(network: &Network) {
+/// Where a machine begins, and the first and last instructions of its loop.
+#[derive(Clone, Copy)]
+struct Routine {
+    entry: i32,
+    loop_start: i32,
+    loop_end: i32,
+}
+
+struct Routines {
+    capture: Routine,
+    output: Routine,
+}
+
+/// Writes the programs to both blocks, for a capture of `width` pins.
+fn load(width: u8) -> Routines {
     let code = pio::pio_asm!(
-        // Pushes the tick and all the pins whenever any of them changes. Y holds the last pins.
+        // Pushes the pins and the count whenever a pin changes. Y holds the last pins, OSR the count.
         "public capture:",
         "    pull",
         // An edge that an output makes in a tick gets here ten cycles after that tick's count.
-        "    wait 1 gpio 24 [6]",
-        "    jmp count",
+        "    wait 1 gpio 24 [9]",
+        "    jmp sample",
         "changed:",
-        "    mov y, x",
-        "    in osr, 32",
-        "    in y, 32",
-        "public count:",
+        "    push",
+        "    mov isr, osr",
+        "    push",
+        "    mov y, x [1]",
+        "public sample:",
+        "    in pins, 32",
+        "    mov x, isr",
+        "    jmp x!=y changed",
         "    mov x, osr",
         "    jmp x-- counted",
         "counted:",
         "    mov osr, x",
-        "    mov x, pins",
-        "    jmp x!=y changed",
         "public unchanged:",
-        "    nop [2]",
+        "    mov isr, null [1]",
         // Toggles its pin at each tick that it is given. Y counts, and ISR holds the level.
         "public output:",
         "    pull",
@@ -66,19 +84,38 @@ pub fn load(network: &Network) {
         "    mov pins, isr",
     );
     let labels = code.public_defines;
-    let chip = chip::registers();
-    chip.IO_BANK0.gpio(START_PIN).gpio_ctrl().modify(|_, w| w.inover().low());
+    let mut instructions = code.program.code;
+    // The low bits of an `in` are its number of bits, where zero stands for 32.
+    instructions[labels.sample as usize] |= u16::from(width);
     for first in [0, 4] {
-        for (slot, &instruction) in block(first).instr_mem_iter().zip(&code.program.code) {
-            // SAFETY: no machine is running yet.
+        for (slot, &instruction) in block(first).instr_mem_iter().zip(&instructions) {
+            // SAFETY: only `sample` can change, and no machine has got there yet.
             slot.write(|w| unsafe { w.bits(instruction.into()) });
         }
     }
-    if let Some(inputs) = network.inputs {
-        inputs.start();
-        block(0).sm(0).sm_shiftctrl().modify(|_, w| w.autopush().set_bit());
-        launch(0, [labels.capture, labels.count, labels.unchanged], &[]);
+    Routines {
+        capture: Routine {
+            entry: labels.capture,
+            loop_start: labels.sample,
+            loop_end: labels.unchanged,
+        },
+        output: Routine { entry: labels.output, loop_start: labels.idle, loop_end: labels.toggle },
     }
+}
+
+pub fn launch_capture(window: Window) {
+    // SAFETY: any pin can be the first.
+    block(0).sm(0).sm_pinctrl().write(|w| unsafe { w.in_base().bits(window.first) });
+    launch(0, load(window.width).capture, &[]);
+}
+
+/// Connects the outputs, which stay low until the start.
+pub fn launch_outputs(network: &Network) {
+    chip::hold_in_reset(chip::PIO_BLOCKS);
+    chip::release_blocks();
+    chip::set_pad(START_PIN, false, Pull::None);
+    chip::registers().IO_BANK0.gpio(START_PIN.into()).gpio_ctrl().write(|w| w.inover().low());
+    let routine = load(0).output;
     for output in network.outputs {
         const SET_PIN_LOW: u16 = 0xe000;
         const SET_PIN_TO_OUTPUT: u16 = 0xe081;
@@ -95,18 +132,14 @@ pub fn load(network: &Network) {
                 .set_count()
                 .bits(1)
         });
-        launch(
-            output.machine,
-            [labels.output, labels.idle, labels.toggle],
-            &[SET_PIN_LOW, SET_PIN_TO_OUTPUT],
-        );
+        launch(output.machine, routine, &[SET_PIN_LOW, SET_PIN_TO_OUTPUT]);
         chip::set_pad(output.pin, false, Pull::None);
         chip::connect(output.pin, if output.machine < 4 { Function::Pio0 } else { Function::Pio1 });
     }
 }
 
 /// Has a machine execute `first`, and then run from `entry` until it waits for the start.
-fn launch(number: u8, [entry, loop_start, loop_end]: [i32; 3], first: &[u16]) {
+fn launch(number: u8, Routine { entry, loop_start, loop_end }: Routine, first: &[u16]) {
     let (block, index) = (block(number), usize::from(number % 4));
     // SAFETY: the addresses are labels of the loaded program, and a jump is its bare address.
     unsafe {
@@ -127,7 +160,45 @@ fn launch(number: u8, [entry, loop_start, loop_end]: [i32; 3], first: &[u16]) {
     }
 }
 
+/// Starts the machines, and at time zero the PWM counters that have a bit in `slices`.
 #[inline(always)]
-pub fn start() {
-    chip::registers().IO_BANK0.gpio(START_PIN).gpio_ctrl().write(|w| w.inover().high());
+pub fn start(slices: u32) {
+    /// No function, and the input overridden to high.
+    const SIGNAL: u32 = 0x1f | 0b11 << 16;
+    /// A write to this alias of a register sets the bits given, and leaves the others.
+    const SET_ALIAS: usize = 0x2000;
+    let chip = chip::registers();
+    let start_pin = chip.IO_BANK0.gpio(START_PIN.into()).gpio_ctrl().as_ptr();
+    // SAFETY: both addresses are those of registers that the runtime owns.
+    unsafe {
+        match slices {
+            0 => start_pin.write_volatile(SIGNAL),
+            _ => write_now_and_at_zero(
+                start_pin,
+                SIGNAL,
+                chip.PWM.en().as_ptr().byte_add(SET_ALIAS),
+                slices,
+            ),
+        }
+    }
+}
+
+/// In assembly, so that no compiler changes the distance between the two writes. The first takes
+/// two of the cycles.
+#[unsafe(naked)]
+unsafe extern "C" fn write_now_and_at_zero(
+    first: *mut u32,
+    now: u32,
+    second: *mut u32,
+    later: u32,
+) {
+    core::arch::naked_asm!(
+        "str r1, [r0]",
+        ".rept {cycles} - 2",
+        "nop",
+        ".endr",
+        "str r3, [r2]",
+        "bx lr",
+        cycles = const START_TO_ZERO_CYCLES,
+    )
 }

@@ -1,14 +1,15 @@
 //! Releases the nodes: rate-monotonic, preemptive between levels and in turn within one.
 
 use core::ptr;
-use core::sync::atomic::{AtomicPtr, AtomicU32, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU32, Ordering::Relaxed};
 
+use crate::logic::frame::IN_RUNTIME;
 use crate::logic::ticks::EPOCH;
 use crate::shared::uninterrupted;
-use crate::{Fault, FaultKind, Log, Network, Release, Wide, chip, faults, machines};
+use crate::{Fault, FaultKind, Log, Network, Release, Wide, blocks, chip, faults, machines};
 
 const NEVER: u64 = u64::MAX / 2;
-const UPKEEP: u16 = u16::MAX;
+const UPKEEP: u16 = IN_RUNTIME;
 
 pub struct Task {
     node: u16,
@@ -28,6 +29,7 @@ pub struct Level {
 }
 
 static NETWORK: AtomicPtr<Network> = AtomicPtr::new(ptr::null_mut());
+static HAS_STARTED: AtomicBool = AtomicBool::new(false);
 
 /// By level, the node that it is serving. An emulator watches this to time the nodes.
 #[unsafe(export_name = "MIMOSA_RUNNING")]
@@ -85,12 +87,20 @@ impl Level {
 }
 
 pub(crate) fn network() -> Option<&'static Network> {
-    // SAFETY: it is null, or comes from the static reference in `start`.
+    // SAFETY: it is null, or comes from the static reference in `adopt`.
     unsafe { NETWORK.load(Relaxed).as_ref() }
 }
 
-pub(crate) fn start(network: &'static Network) {
+/// From here on, a crash can find the pins and the link.
+pub(crate) fn adopt(network: &'static Network) {
     NETWORK.store(ptr::from_ref(network).cast_mut(), Relaxed);
+}
+
+pub(crate) fn has_started() -> bool {
+    HAS_STARTED.load(Relaxed)
+}
+
+pub(crate) fn start(network: &'static Network) {
     uninterrupted(|| {
         for (alarm, level) in network.levels.iter().enumerate() {
             level.take_stock();
@@ -103,7 +113,10 @@ pub(crate) fn start(network: &'static Network) {
             chip::registers().TIMER.inte().write(|w| w.bits(all));
             (*cortex_m::peripheral::NVIC::PTR).ispr[0].write(all);
         }
-        chip::start_time(machines::start);
+        blocks::remember(network);
+        HAS_STARTED.store(true, Relaxed);
+        let slices = network.pwms.iter().fold(0, |slices, pwm| slices | 1 << pwm.slice());
+        chip::start_time(|| machines::start(slices));
     });
 }
 
@@ -176,11 +189,15 @@ fn running(alarm: usize) -> Option<&'static Task> {
     tasks.find(|task| u32::from(task.node) == RUNNING[alarm % 4].load(Relaxed))
 }
 
-/// That task's node and release, if its period is over.
-pub(crate) fn overdue(alarm: usize) -> Option<(u16, u64)> {
+/// That task's node and release.
+pub(crate) fn running_release(alarm: usize) -> Option<(u16, u64)> {
+    running(alarm).map(|task| (task.node, task.release.get()))
+}
+
+/// The ticks that are left of that node's period.
+pub(crate) fn time_left(alarm: usize) -> Option<u64> {
     let task = running(alarm).filter(|task| task.node != UPKEEP)?;
-    Some((task.node, task.release.get()))
-        .filter(|&(_, release)| release + task.period <= chip::now())
+    Some((task.release.get() + task.period).saturating_sub(chip::now()))
 }
 
 pub(crate) fn abandoned(alarm: usize, fault: FaultKind) {

@@ -31,6 +31,22 @@ impl<T> Exclusive<T> {
         result
     }
 
+    /// Does nothing if it has interrupted another use.
+    pub fn try_with<R>(&self, work: impl FnOnce(&mut T) -> R) -> Option<R> {
+        (!self.is_taken.load(Ordering::Relaxed)).then(|| self.with(work))
+    }
+
+    /// Ends a use that a crash has cut short, and gives whether there was one.
+    ///
+    /// # Safety
+    ///
+    /// That use must never resume, and the caller must allow for a value that is half changed.
+    pub(crate) unsafe fn reclaim(&self) -> bool {
+        let was_taken = self.is_taken.load(Ordering::Relaxed);
+        self.is_taken.store(false, Ordering::Relaxed);
+        was_taken
+    }
+
     /// For a value that several priority levels use.
     #[inline(always)]
     pub fn locked<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {

@@ -1,23 +1,23 @@
-//! Gives up on a node that does not finish, so that the link gets to report it.
+//! Keeps a long node from silencing the link, and gives up on one that does not finish.
 //!
-//! SysTick looks at the code that it interrupts, every 131 ms. It outranks all nodes unless they
+//! SysTick looks at the code that it interrupts, every 4 ms. It outranks all nodes unless they
 //! need all four priorities; then it cannot reach those of the first.
 
-use crate::{Exclusive, boot, chip, scheduler};
+use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-/// The words that the processor stacks as it takes an exception.
-#[repr(C)]
-pub struct Frame {
-    registers: [u32; 6],
-    resume_at: u32,
-    status: u32,
-}
+use crate::boot::{self, Frame};
+use crate::{Exclusive, chip, link, scheduler};
+
+/// No round number of microseconds, so that it meets every part of a periodic load.
+const PERIOD_CYCLES: u32 = 524_287;
+/// A node is looked at every 131 ms, so that one that is merely late gets to finish.
+const PERIODS_BETWEEN_LOOKS: u32 = 32;
 
 pub fn start() {
     // SAFETY: the vector table has its handler. Its priority is the highest from reset on.
     unsafe {
         let systick = &*cortex_m::peripheral::SYST::PTR;
-        systick.rvr.write(0xff_ffff);
+        systick.rvr.write(PERIOD_CYCLES - 1);
         systick.cvr.write(0);
         systick.csr.write(0b111);
     }
@@ -25,12 +25,28 @@ pub fn start() {
 
 #[unsafe(naked)]
 pub extern "C" fn handler() {
-    core::arch::naked_asm!("mov r0, sp", "ldr r1, ={look}", "bx r1", ".ltorg", look = sym look)
+    core::arch::naked_asm!("mov r0, sp", "ldr r1, ={tick}", "bx r1", ".ltorg", tick = sym tick)
 }
 
-extern "C" fn look(interrupted: &mut Frame) {
+extern "C" fn tick(interrupted: &mut Frame) {
+    static PERIODS: AtomicU32 = AtomicU32::new(0);
+    let periods = PERIODS.load(Relaxed).wrapping_add(1);
+    PERIODS.store(periods, Relaxed);
+    if periods.is_multiple_of(PERIODS_BETWEEN_LOOKS) {
+        look(interrupted);
+    } else {
+        link::detour::take_if_starved(interrupted);
+    }
+}
+
+#[inline(never)]
+fn look(interrupted: &mut Frame) {
     static SEEN: Exclusive<Option<(u16, u64)>> = Exclusive::new(None);
-    let overdue = scheduler::overdue(chip::interrupt_in(interrupted.status));
+    let level = chip::interrupt_in(interrupted.status);
+    let overdue = match scheduler::time_left(level) {
+        Some(0) => scheduler::running_release(level),
+        _ => None,
+    };
     // Seen twice, it is in the node's own code and not on its way there.
     if SEEN.with(|seen| core::mem::replace(seen, overdue)) == overdue && overdue.is_some() {
         interrupted.resume_at = give_up as extern "C" fn() -> ! as usize as u32 & !1;

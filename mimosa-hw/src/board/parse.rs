@@ -142,7 +142,8 @@ pub fn millihertz(text: &str) -> Option<u64> {
     time::scale(number.trim_end(), unit).ok().filter(|&frequency| frequency > 0)
 }
 
-/// The smallest divider gives the finest duty.
+/// The smallest divider gives the finest duty. One up to twice that is preferred if it gives the
+/// very frequency, because the counter's wraps then keep in step with the nodes' releases.
 fn pwm(frequency: &Item) -> Read<Job> {
     let wanted = frequency
         .get_ref()
@@ -153,7 +154,9 @@ fn pwm(frequency: &Item) -> Read<Job> {
         return wrong(frequency, "a frequency from \"8Hz\" to \"10MHz\"");
     };
     let sixteenths = 16_000 * SYSTEM_HZ / wanted;
-    let divider = sixteenths.div_ceil(u16::MAX.into()).max(16);
+    let smallest = sixteenths.div_ceil(u16::MAX.into()).max(16);
+    let is_exact = |divider: &u64| (16_000 * SYSTEM_HZ).is_multiple_of(wanted * divider);
+    let divider = (smallest..(2 * smallest).min(1 << 12)).find(is_exact).unwrap_or(smallest);
     Ok(Job::Pwm { divider: divider as u16, steps: ((sixteenths + divider / 2) / divider) as u16 })
 }
 

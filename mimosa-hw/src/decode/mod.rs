@@ -1,15 +1,17 @@
 //! From the bytes of the trace link to the events of a trace.
 
+mod fault;
 mod record;
 mod replay;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
+use mimosa_syntax::Value;
 use mimosa_syntax::time::Time;
-use mimosa_syntax::{Span, Value};
 use mimosa_trace::Datum;
 use mimosa_trace::format::{Event, Header};
 
+pub use self::fault::{Culprit, DeviceFault};
 pub use self::replay::Replay;
 use crate::logic::frame::{self, LONGEST_FRAME_BYTES, kind};
 
@@ -25,23 +27,13 @@ pub trait Sink {
     fn restart(&mut self, reached: Time, fault: Option<&DeviceFault>);
 }
 
-#[derive(Clone, Debug)]
-pub struct DeviceFault {
-    pub node: String,
-    pub time: Time,
-    pub cause: String,
-    pub hint: String,
-    /// `file:line:column`.
-    pub place: String,
-    pub span: Span,
-}
-
 #[derive(Default)]
 pub struct Decoder {
     bytes: Vec<u8>,
     /// The program's identity, and the next sequence number.
     expected: Option<(u32, u32)>,
-    description: Vec<u8>,
+    /// The pieces of the description so far, by their offsets.
+    pieces: BTreeMap<u32, Vec<u8>>,
     held: VecDeque<Vec<u32>>,
     pub replay: Option<Replay>,
     /// Frames that were damaged or never came.
@@ -77,7 +69,8 @@ impl Decoder {
                     replay.drain(horizon, sink);
                     sink.restart(replay.reached(), replay.fault.as_ref());
                 }
-                (self.description, self.held) = Default::default();
+                self.pieces.clear();
+                self.held.clear();
             }
         }
         self.expected = Some((identity, sequence.wrapping_add(1)));
@@ -85,11 +78,10 @@ impl Decoder {
             (_, Some(replay)) => replay.accept(body),
             ([kind::DESCRIPTION, length, offset, piece @ ..], None) => {
                 // Pieces that were missed come round again.
-                if *offset as usize == self.description.len() {
-                    self.description.extend(piece.iter().map(|&byte| byte as u8));
-                }
-                if self.description.len() >= *length as usize {
-                    let text = std::mem::take(&mut self.description);
+                self.pieces.insert(*offset, piece.iter().map(|&byte| byte as u8).collect());
+                if self.pieces.values().map(Vec::len).sum::<usize>() >= *length as usize {
+                    let text: Vec<_> =
+                        std::mem::take(&mut self.pieces).into_values().flatten().collect();
                     self.replay = serde_json::from_slice(&text)
                         .ok()
                         .filter(|_| frame::checksum(&text) == identity)

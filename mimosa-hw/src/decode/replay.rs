@@ -3,19 +3,18 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 
-use mimosa_sim::{PinChange, Refusal};
-use mimosa_syntax::text::counted;
+use mimosa_sim::PinChange;
 use mimosa_syntax::time::Time;
-use mimosa_syntax::{Span, Type, words};
+use mimosa_syntax::{Type, words};
 use mimosa_trace::Datum;
 use mimosa_trace::format::{Event, Header, Kind};
 
+use super::fault::Stop;
 use super::record::{Item, Record, time_of};
 use super::{DeviceFault, Sink};
-use crate::description::{Description, Place};
-use crate::faults::explain;
+use crate::description::Description;
+use crate::logic::FaultKind;
 use crate::logic::frame::kind;
-use crate::logic::{Fault, FaultKind};
 
 /// If this many records wait for one that does not come, it is given up for lost.
 const MOST_RECORDS_WAITING: usize = 1 << 20;
@@ -39,8 +38,7 @@ pub struct Replay {
     released: VecDeque<usize>,
     now: Option<Time>,
     occupancies: Vec<u64>,
-    /// What the device has reported: the fault, its time and its node.
-    stop: Option<(Fault, Time, usize)>,
+    stop: Option<Stop>,
     /// Changes measured by an emulator, in time order.
     pub pins: VecDeque<(Time, PinChange)>,
     /// Set once everything before it has been told.
@@ -94,11 +92,7 @@ impl Replay {
             [kind::PROGRESS, level, low, high] => {
                 _ = self.progress.insert(level as usize, time_of(low, high))
             }
-            [kind::FAULT, kind, subject, node, low, high] if (node as usize) < self.nodes.len() => {
-                self.stop = FaultKind::ALL
-                    .get(kind as usize)
-                    .map(|kind| (kind.of(subject as u16), time_of(low, high), node as usize));
-            }
+            [kind::FAULT, ref words @ ..] => self.stop = Stop::read(words, self.nodes.len()),
             _ => {}
         }
     }
@@ -111,7 +105,7 @@ impl Replay {
             .filter_map(|node| node.records.back())
             .map(|record| record.time)
             .min();
-        let latest = self.stop.map(|(_, time, _)| time).or(latest);
+        let latest = self.stop.as_ref().map(|stop| stop.time).or(latest);
         self.advance(latest.map_or(0, |time| horizon.min(time + 1)), true, sink);
     }
 
@@ -135,11 +129,10 @@ impl Replay {
                 .now
                 .and(self.upcoming.peek().map_or(Some(Time::MAX), |&Reverse((time, _))| Some(time)))
                 .unwrap_or(0);
-            if let Some((fault, time, node)) =
-                self.stop.filter(|&(_, time, _)| time < next.min(horizon))
-            {
-                self.tell_pins(time + 1, sink);
-                self.end_in(fault, time, node);
+            let comes_first = |stop: &&Stop| stop.is_in_setup() || stop.time < next.min(horizon);
+            if let Some(stop) = self.stop.as_ref().filter(comes_first).cloned() {
+                self.tell_pins(stop.time + 1, sink);
+                self.end_in(&stop);
             } else if !gives_up && self.stop.is_none() && !self.has_news_from(next.min(horizon)) {
                 return false;
             } else if next >= horizon {
@@ -199,11 +192,8 @@ impl Replay {
             if self.gaps == 0
                 && channel.capacity.is_some_and(|capacity| self.occupancies[id] > capacity)
             {
-                return self.end_in(
-                    FaultKind::ChannelFull.of(id as u16),
-                    now,
-                    self.description.channels[id].writer,
-                );
+                let writer = self.description.channels[id].writer;
+                return self.end_in(&Stop::new(FaultKind::ChannelFull.of(id as u16), now, writer));
             }
         }
     }
@@ -217,22 +207,26 @@ impl Replay {
         let is_told = |record: &mut Record| {
             record.time == now && (!record.follows_fault || self.stop.is_some() || gives_up)
         };
-        let stop = self.stop.filter(|&(_, time, node)| (time, node) <= (now, id));
+        let stop = self.stop.as_ref().filter(|stop| (stop.time, stop.node) <= (now, id)).cloned();
         if let Some(record) = records
             .pop_front_if(is_told)
-            .filter(|_| stop.is_none_or(|(_, time, node)| (time, node) == (now, id)))
+            .filter(|_| stop.as_ref().is_none_or(|stop| (stop.time, stop.node) == (now, id)))
         {
             self.waiting -= 1;
             self.nodes[id].is_in_gap = false;
             self.tell(record, sink);
             self.upcoming.push(Reverse((now + period, id)));
-        } else if stop.is_none() {
+        } else if stop.is_none()
+            && !self.stop.as_ref().is_some_and(|stop| stop.cuts_short(now + period))
+        {
             let progress =
                 self.progress.get(&self.description.nodes[id].level).copied().unwrap_or(0);
-            let unknown = self.stop.map_or(
-                if gives_up { horizon.min(now + period) } else { progress },
-                |(_, time, _)| time.max(now + 1),
-            );
+            let unknown = self
+                .stop
+                .as_ref()
+                .map_or(if gives_up { horizon.min(now + period) } else { progress }, |stop| {
+                    stop.time.max(now + 1)
+                });
             let Some(lost_for) =
                 records.front().map_or(unknown, |record| record.time).checked_sub(now + 1)
             else {
@@ -248,8 +242,8 @@ impl Replay {
             self.upcoming
                 .push(Reverse(((now + period).saturating_add(lost_for / period * period), id)));
         }
-        if let Some((fault, time, node)) = stop {
-            self.end_in(fault, time, node);
+        if let Some(stop) = stop {
+            self.end_in(&stop);
         }
         true
     }
@@ -314,38 +308,8 @@ impl Replay {
         }
     }
 
-    fn end_in(&mut self, fault: Fault, time: Time, mut node: usize) {
-        let (description, subject) = (&self.description, usize::from(fault.subject));
-        let (place, Refusal { cause, hint }) =
-            match (fault.kind, description.sites.get(subject), description.channels.get(subject)) {
-                (FaultKind::Step, Some(site), _) => {
-                    (site.place, Refusal { cause: site.cause.clone(), hint: site.hint.clone() })
-                }
-                (FaultKind::ChannelFull, _, Some(channel)) => {
-                    let named = &description.header.channels[subject];
-                    let cause = format!(
-                        "`{}` exceeds its capacity of {}",
-                        named.name,
-                        counted(named.capacity.unwrap_or_default(), "value")
-                    );
-                    node = channel.writer;
-                    (
-                        channel.place,
-                        Refusal {
-                            cause,
-                            hint: "raise the capacity, or make its reader keep up".into(),
-                        },
-                    )
-                }
-                _ => (description.nodes[node].place, explain(fault)),
-            };
-        let Place(file, line, column, start, end) = place;
-        let (node, place) = (
-            description.header.nodes[node].name.clone(),
-            format!("{}:{line}:{column}", description.files.get(file).map_or("", String::as_str)),
-        );
-        self.now = Some(time.max(self.reached()));
-        self.fault =
-            Some(DeviceFault { node, time, cause, hint, place, span: Span { start, end } });
+    fn end_in(&mut self, stop: &Stop) {
+        self.now = Some(stop.time.max(self.reached()));
+        self.fault = Some(stop.explain(&self.description));
     }
 }

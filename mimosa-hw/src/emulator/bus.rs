@@ -4,12 +4,16 @@ use rp2040_emu::Bus;
 use rp2040_emu::bus::ppb::Ppb;
 use rp2040_emu::core::{CoreBus, Nvic};
 
+use super::mpu::Mpu;
 use super::pads::Pads;
 use super::pio::Wraps;
+use super::resets::{self, UART_BASES, UART_CONTROL};
 use super::usb::{self, Usb};
 use crate::board::{Board, Link};
+use crate::logic::ticks::CYCLES_PER_TICK;
 use crate::stimulus::Stimulus;
 
+pub const HARD_FAULT: u32 = 3;
 const CYCLES_PER_MICROSECOND: u64 = 128;
 const TIMEHW: u32 = 0x4005_4000;
 const TIMELW: u32 = 0x4005_4004;
@@ -18,9 +22,10 @@ const TIMERAWL: u32 = 0x4005_4028;
 const TIMER_INTS: u32 = 0x4005_4040;
 const ADC_CS: u32 = 0x4004_c000;
 const ADC_RESULT: u32 = 0x4004_c004;
-const UART_DATA: [u32; 2] = [0x4003_4000, 0x4003_8000];
+/// The address bits that make a write set, clear or flip bits.
+const ALIASES: u32 = 0x3000;
 const SYSTICK_CONTROL: u32 = 0xe000_e010;
-const SYSTICK_CYCLES: u64 = 1 << 24;
+const SYSTICK_RELOAD: u32 = 0xe000_e014;
 const ICSR: u32 = 0xe000_ed04;
 /// What the crate passes to `set_active_pc` as it returns from an exception.
 const RETURNING: u32 = 0xffff_fffd;
@@ -31,8 +36,11 @@ pub struct System {
     pub usb: Usb,
     wraps: Wraps,
     restarts: u64,
-    /// When SysTick is next due. Only its longest period is modelled.
+    mpu: Mpu,
+    has_broken_protection: bool,
+    /// When SysTick is next due.
     next_systick: u64,
+    systick_cycles: u64,
     pub cycle: u64,
     /// The next cycle at which the timer or the USB host acts.
     pub next_event: u64,
@@ -42,8 +50,8 @@ pub struct System {
     timer_low_written: u32,
     /// The interrupt lines that are high.
     lines: u32,
-    /// The data register of the UART that is the link, and what has been sent through it.
-    uart: Option<u32>,
+    /// The pin of the UART that is the link, and what has been sent through it.
+    uart_pin: Option<u8>,
     uart_bytes: Vec<u8>,
     running_table: u32,
     pub started_node: Option<u32>,
@@ -53,41 +61,39 @@ pub struct System {
 
 impl System {
     pub fn new(bus: Bus, running_table: u32, board: &Board, stimulus: Stimulus) -> Self {
-        let uart = if let Link::Uart { pin, .. } = board.link {
-            Some(UART_DATA[usize::from(matches!(pin, 4 | 8 | 20))])
-        } else {
-            None
-        };
-        let (cycle, next_event, caught_up, timer_cycle, timer_low_written, lines) =
-            Default::default();
-        let (usb, uart_bytes, started_node, active_exception, has_returned) = Default::default();
-        let pads = Pads::new(board, stimulus);
         Self {
             bus,
-            pads,
-            usb,
+            pads: Pads::new(board, stimulus),
+            usb: Usb::default(),
             wraps: Wraps::default(),
             restarts: 0,
+            mpu: Mpu::default(),
+            has_broken_protection: false,
             next_systick: u64::MAX,
-            cycle,
-            next_event,
-            caught_up,
-            timer_cycle,
-            timer_low_written,
-            lines,
-            uart,
-            uart_bytes,
+            systick_cycles: 1,
+            cycle: 0,
+            next_event: 0,
+            caught_up: 0,
+            timer_cycle: 0,
+            timer_low_written: 0,
+            lines: 0,
+            uart_pin: if let Link::Uart { pin, .. } = board.link { Some(pin) } else { None },
+            uart_bytes: Vec::new(),
             running_table,
-            started_node,
-            active_exception,
-            has_returned,
+            started_node: None,
+            active_exception: 0,
+            has_returned: false,
         }
+    }
+
+    pub fn has_link_bytes(&self) -> bool {
+        !self.uart_bytes.is_empty() || !self.usb.received.is_empty()
     }
 
     pub fn take_link_bytes(&mut self) -> Vec<u8> {
         // The crate logs for ever what UART0 sends.
         self.bus.drain_uart0_tx_log();
-        std::mem::take(if self.uart.is_some() {
+        std::mem::take(if self.uart_pin.is_some() {
             &mut self.uart_bytes
         } else {
             &mut self.usb.received
@@ -129,7 +135,7 @@ impl System {
 
     pub fn take_systick(&mut self) {
         self.next_systick +=
-            (1 + (self.cycle - self.next_systick) / SYSTICK_CYCLES) * SYSTICK_CYCLES;
+            (1 + (self.cycle - self.next_systick) / self.systick_cycles) * self.systick_cycles;
     }
 
     /// A line that is high makes its interrupt pending, unless its handler is running.
@@ -151,7 +157,7 @@ impl System {
         while self.cycle < until {
             let seen = self.pads.synchronized();
             match self.pads.zero {
-                Some(zero) if Wraps::is_near(self.cycle.wrapping_sub(zero)) => {
+                Some(zero) if self.is_wrap_near(self.cycle.wrapping_sub(zero)) => {
                     self.wraps.step(&mut self.bus, seen)
                 }
                 _ => self.bus.pio.iter_mut().for_each(|pio| pio.step(seen)),
@@ -163,6 +169,13 @@ impl System {
             self.pads.settle(&self.bus, self.cycle);
             self.cycle += 1;
         }
+    }
+
+    /// The capture machine's counter is a tick behind for each change, of two words, that it has sent.
+    #[inline]
+    fn is_wrap_near(&self, elapsed: u64) -> bool {
+        let lag = self.bus.dma_channel(0).transfers_issued / 2 * CYCLES_PER_TICK;
+        Wraps::is_near(elapsed) || Wraps::is_near(elapsed.wrapping_sub(lag))
     }
 
     /// The crate drops what DMA writes to its own registers, which is how channel 1 restarts channel 0.
@@ -193,18 +206,52 @@ impl System {
         match address {
             // The crate's timer cannot be set, but its clock can be moved.
             TIMELW => self.timer_low_written = value,
-            TIMEHW => {
-                let count = u64::from(self.bus.read32(TIMERAWH)) << 32
-                    | u64::from(self.bus.read32(TIMERAWL));
-                let wanted = u64::from(value) << 32 | u64::from(self.timer_low_written);
-                self.advance_timer(wanted.wrapping_sub(count).wrapping_mul(CYCLES_PER_MICROSECOND));
-            }
-            _ if Some(address) == self.uart => self.uart_bytes.push(value as u8),
+            TIMEHW => self.set_timer(u64::from(value) << 32 | u64::from(self.timer_low_written)),
+            _ if self.is_link_uart(address) => self.uart_bytes.push(value as u8),
             _ => {}
         }
+        let held = self.bus.resets.state;
         self.bus.write32(address, value);
+        if address & !ALIASES == resets::REGISTER {
+            // On leaving reset too, which undoes the writes that a held block should have ignored.
+            self.reset(held ^ self.bus.resets.state);
+        }
         self.pads.reconfigure(&mut self.bus, address, self.cycle);
         self.look_ahead();
+    }
+
+    fn set_timer(&mut self, wanted: u64) {
+        let count =
+            u64::from(self.bus.read32(TIMERAWH)) << 32 | u64::from(self.bus.read32(TIMERAWL));
+        self.advance_timer(wanted.wrapping_sub(count).wrapping_mul(CYCLES_PER_MICROSECOND));
+    }
+
+    /// Whether a byte written to `address` comes out at the link's pin.
+    fn is_link_uart(&mut self, address: u32) -> bool {
+        const UART_FUNCTION: u32 = 2;
+        self.uart_pin.is_some_and(|pin| {
+            address == UART_BASES[usize::from(matches!(pin, 4 | 8 | 20))]
+                && self.bus.read32(address + UART_CONTROL) & 1 == 1
+                && self.bus.io_bank0.funcsel(pin.into()) == UART_FUNCTION
+        })
+    }
+
+    fn reset(&mut self, blocks: u32) {
+        resets::reset(&mut self.bus, blocks);
+        if blocks & resets::TIMER & !self.bus.resets.state != 0 {
+            self.set_timer(0);
+        }
+        if blocks & resets::USB != 0 {
+            self.usb.reset();
+        }
+    }
+
+    /// The MPU is off in the handler of a hard fault.
+    #[inline]
+    fn refuses_write(&mut self, address: u32) -> bool {
+        let refuses = self.mpu.forbids_write(address) && self.active_exception != HARD_FAULT;
+        self.has_broken_protection |= refuses;
+        refuses
     }
 }
 
@@ -228,19 +275,26 @@ macro_rules! forward {
 
 impl CoreBus for System {
     forward! {
-        fn bus_fault() -> bool;
         fn bus_fault_addr() -> u32;
         fn ppb(core: usize) -> &Ppb;
         fn nvic(core: usize) -> &Nvic;
         fn active_core() -> usize;
         fn event_flag(core: usize) -> bool;
         mut
-        fn clear_bus_fault() -> ();
         fn ppb_mut(core: usize) -> &mut Ppb;
         fn nvic_mut(core: usize) -> &mut Nvic;
         fn consume_event_flag(core: usize) -> bool;
         fn set_wfe_waiting(core: usize, is_waiting: bool) -> ();
         fn signal_sev() -> ();
+    }
+
+    fn bus_fault(&self) -> bool {
+        self.has_broken_protection || self.bus.bus_fault()
+    }
+
+    fn clear_bus_fault(&mut self) {
+        self.has_broken_protection = false;
+        self.bus.clear_bus_fault();
     }
 
     fn set_active_pc(&mut self, pc: u32) {
@@ -258,6 +312,7 @@ impl CoreBus for System {
     fn read32(&mut self, address: u32) -> u32 {
         match address {
             _ if is_slow_peripheral(address) => self.read_peripheral(address),
+            usb::FRAME_NUMBER => usb::frame_number(self.cycle),
             _ if usb::holds(address) => self.usb.read(address),
             ICSR => self.bus.read32(address) | self.active_exception,
             _ => self.bus.read32(address),
@@ -265,6 +320,9 @@ impl CoreBus for System {
     }
 
     fn write8(&mut self, address: u32, value: u8) {
+        if self.refuses_write(address) {
+            return;
+        }
         if usb::holds(address) {
             self.usb.write(address, &[value])
         } else {
@@ -274,6 +332,9 @@ impl CoreBus for System {
     }
 
     fn write16(&mut self, address: u32, value: u16) {
+        if self.refuses_write(address) {
+            return;
+        }
         if usb::holds(address) {
             self.usb.write(address, &value.to_le_bytes())
         } else {
@@ -283,16 +344,25 @@ impl CoreBus for System {
     }
 
     fn write32(&mut self, address: u32, value: u32) {
+        if self.refuses_write(address) {
+            return;
+        }
         if is_slow_peripheral(address) {
             return self.write_peripheral(address, value);
         }
         if usb::holds(address) {
-            self.usb.write(address, &value.to_le_bytes());
+            self.usb.write_word(address, value, self.cycle);
             return self.catch_up();
         }
         if address == SYSTICK_CONTROL {
             return self.next_systick =
-                if value & 3 == 3 { self.cycle + SYSTICK_CYCLES } else { u64::MAX };
+                if value & 3 == 3 { self.cycle + self.systick_cycles } else { u64::MAX };
+        }
+        if address == SYSTICK_RELOAD {
+            return self.systick_cycles = u64::from(value) + 1;
+        }
+        if Mpu::holds(address) {
+            return self.mpu.write(address, value);
         }
         if address.wrapping_sub(self.running_table) < 16 && self.active_exception != 0 {
             self.started_node = Some(value);

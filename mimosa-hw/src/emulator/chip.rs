@@ -4,9 +4,11 @@ use std::collections::HashMap;
 
 use mimosa_sim::PinChange;
 use mimosa_syntax::time::Time;
+use rp2040_emu::core::CoreBus;
 use rp2040_emu::{Config, CortexM0Plus, Emulator};
 
-use super::bus::System;
+use super::bus::{HARD_FAULT, System};
+use super::usb::HostAction;
 use crate::Problem;
 use crate::board::Board;
 use crate::image::Image;
@@ -14,7 +16,6 @@ use crate::stimulus::Stimulus;
 
 const FIRST_INTERRUPT: u32 = 16;
 const SYSTICK: u32 = 15;
-const HARD_FAULT: u32 = 3;
 
 /// What one node's releases have taken.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,6 +33,8 @@ pub struct Chip {
     /// By level: the node being served, and its cycles so far.
     serving: [(Option<u32>, u64); 4],
     usage: HashMap<u32, Usage>,
+    stack_top: u32,
+    lowest_stack_pointer: u32,
 }
 
 impl Chip {
@@ -48,6 +51,8 @@ impl Chip {
             busy_until: 0,
             serving: Default::default(),
             usage: HashMap::new(),
+            stack_top: image.stack.end,
+            lowest_stack_pointer: image.stack.end,
         }
     }
 
@@ -64,8 +69,33 @@ impl Chip {
         self.system.bus.wfe_waiting[0] && self.system.usb.is_idle()
     }
 
-    pub fn pads(&self) -> u32 {
-        self.system.pads.levels
+    /// A bit for each pin that is driven low whatever it is connected to.
+    pub fn pins_held_low(&self) -> u32 {
+        self.system.pads.held_low
+    }
+
+    pub fn stack_bytes(&self) -> u32 {
+        self.stack_top - self.lowest_stack_pointer
+    }
+
+    /// Replaces what the USB host has yet to do. Left alone, it does what `monitor` does.
+    pub fn direct_host(&mut self, actions: &[HostAction]) {
+        self.system.usb.script = actions.iter().copied().collect();
+        self.system.catch_up();
+    }
+
+    /// Whether the chip has answered all that the USB host has asked.
+    pub fn has_answered_host(&self) -> bool {
+        self.system.usb.is_answered()
+    }
+
+    /// How many packets have been offered in the last 200 µs of a USB frame.
+    pub fn late_packets(&self) -> u64 {
+        self.system.usb.late_packets
+    }
+
+    pub fn has_link_bytes(&self) -> bool {
+        self.system.has_link_bytes()
     }
 
     pub fn usage(&self, node: usize) -> Usage {
@@ -140,6 +170,10 @@ impl Chip {
         } else {
             system.active_exception = active;
             let cycles = self.core.step(system);
+            if active != HARD_FAULT && self.core.is_in_hardfault() {
+                // The processor enters the handler even if it cannot stack its registers.
+                system.clear_bus_fault();
+            }
             if let Some((node, used)) = serving {
                 *used += u64::from(cycles);
                 let next = system.started_node.take();
@@ -156,11 +190,11 @@ impl Chip {
             cycles
         };
         self.busy_until = system.cycle + u64::from(cycles.max(1));
-        if self.core.regs.xpsr & 0x1ff == HARD_FAULT || self.core.is_halted() {
+        self.lowest_stack_pointer = self.lowest_stack_pointer.min(self.core.regs.r[13]);
+        if self.core.is_halted() {
             return Err(Problem::new(
-                "the firmware crashed",
-                "look for a panic in `setup`, unsafe Rust, or Rust that uses the boot ROM, which \
-                 is not emulated",
+                "the firmware crashed, and crashed again as it reported that",
+                "look for unsafe Rust that overwrites memory",
             ));
         }
         Ok(())

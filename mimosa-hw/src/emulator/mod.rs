@@ -1,18 +1,21 @@
 //! Runs the firmware on rp2040-emu, one cycle at a time.
 //!
 //! The crate's own loop lets PIO and DMA stand still during sleep, and nests no interrupts. So
-//! `chip` steps its parts itself, and `bus`, `pads`, `pio` and `usb` add what the crate leaves out.
+//! `chip` steps its parts itself, and the other modules add what the crate leaves out.
 
 mod bus;
 mod chip;
+mod mpu;
 mod pads;
 mod pio;
+mod pwm;
+mod resets;
 mod usb;
 
 use mimosa_syntax::time::Time;
 
-use self::chip::Chip;
-pub use self::chip::Usage;
+pub use self::chip::{Chip, Usage};
+pub use self::usb::HostAction;
 use crate::Problem;
 use crate::board::Board;
 use crate::decode::{Decoder, Sink};
@@ -37,7 +40,7 @@ pub struct Emulation {
 }
 
 impl Emulation {
-    /// Boots the image up to time zero.
+    /// Boots the image up to time zero, or until it reports a crash in `setup`.
     pub fn new(
         image: &Image,
         board: &Board,
@@ -46,7 +49,7 @@ impl Emulation {
         longest_period: Time,
     ) -> Result<Self, Problem> {
         let mut chip = Chip::new(image, board, stimulus);
-        while chip.elapsed().is_none() {
+        while chip.elapsed().is_none() && !chip.has_link_bytes() {
             chip.run(1000)?;
             if chip.cycle() > LONGEST_BOOT_CYCLES {
                 return Err(Problem::new(
@@ -67,7 +70,8 @@ impl Emulation {
     /// Runs for a moment, and gives whether the trace is complete.
     pub fn step(&mut self, sink: &mut dyn Sink) -> Result<bool, Problem> {
         self.chip.run(SLICE_CYCLES)?;
-        let (bytes, now) = (self.chip.take_link_bytes(), self.chip.elapsed().unwrap_or(0));
+        let bytes = self.chip.take_link_bytes();
+        let now = self.chip.elapsed().unwrap_or(self.chip.cycle());
         if !bytes.is_empty() {
             self.last_heard = now;
         }
@@ -95,8 +99,8 @@ impl Emulation {
         self.chip.usage(node)
     }
 
-    /// The level at each pad, as a bit.
-    pub fn pads(&self) -> u32 {
-        self.chip.pads()
+    /// The most that has been in use so far.
+    pub fn stack_bytes(&self) -> u32 {
+        self.chip.stack_bytes()
     }
 }

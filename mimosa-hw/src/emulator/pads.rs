@@ -6,15 +6,15 @@ use mimosa_syntax::time::Time;
 use mimosa_trace::PinLevel;
 use rp2040_emu::Bus;
 
-use crate::board::{Board, Job};
-use crate::logic::ticks::{CYCLES_PER_TICK, LEAD_TICKS};
+use super::pwm::{self, PwmPin};
+use super::resets;
+use crate::board::Board;
+use crate::logic::ticks::START_TO_ZERO_CYCLES;
 use crate::stimulus::{PINS, Stimulus, time_of};
 
 const START_PIN: usize = 24;
-/// From the write that raises the start pin: three cycles until the machines see it, one to leave
-/// their `wait`, and eight from a tick's count to its edge.
-const START_TO_ZERO_CYCLES: u64 = 12 + LEAD_TICKS * CYCLES_PER_TICK;
-const PWM: u32 = 0x4005_0000;
+const IO_BANK0: u32 = 0x4001_4000;
+const PADS_BANK0: u32 = 0x4001_c000;
 
 pub struct Pads {
     stimulus: Stimulus,
@@ -27,14 +27,15 @@ pub struct Pads {
     external: u32,
     on_pio: [u32; 2],
     on_sio: u32,
-    held_low: u32,
+    pub held_low: u32,
     listens: u32,
     reads_high: u32,
-    pub levels: u32,
+    levels: u32,
     /// What PIO will see in the next three cycles.
     pipeline: [u32; 3],
-    /// Each PWM pin, and its last duty.
-    duties: Vec<(u8, f64)>,
+    pwms: Vec<PwmPin>,
+    /// The next cycle at which one of them takes a new duty.
+    next_wrap: u64,
     pub changes: Vec<(Time, PinChange)>,
 }
 
@@ -53,28 +54,22 @@ impl Pads {
         };
         let digital =
             mask(|pin| job(pin).is_some_and(|job| job.is_captured() || job.is_timed_output()));
-        let duties = (0..PINS)
-            .filter(|&pin| matches!(job(pin), Some(Job::Pwm { .. })))
-            .map(|pin| (pin as u8, 0.0))
-            .collect();
-        let external = digital & mask(|pin| stimulus.levels[pin] == 1);
-        let (zero, on_pio, on_sio, held_low, listens, reads_high, levels, pipeline, changes) =
-            Default::default();
         Self {
+            external: digital & mask(|pin| stimulus.levels[pin] == 1),
             stimulus,
-            zero,
+            zero: None,
             next_stimulus: u64::MAX,
             digital,
-            external,
-            on_pio,
-            on_sio,
-            held_low,
-            listens,
-            reads_high,
-            levels,
-            pipeline,
-            duties,
-            changes,
+            on_pio: [0; 2],
+            on_sio: 0,
+            held_low: 0,
+            listens: 0,
+            reads_high: 0,
+            levels: 0,
+            pipeline: [0; 3],
+            pwms: PwmPin::all(board),
+            next_wrap: u64::MAX,
+            changes: Vec::new(),
         }
     }
 
@@ -90,11 +85,12 @@ impl Pads {
     /// To be called after a write to a peripheral at `address`.
     pub fn reconfigure(&mut self, bus: &mut Bus, address: u32, cycle: u64) {
         let block = address & !0x3fff;
-        if block == 0x4001_4000 || block == 0x4001_c000 {
+        let touches_pins = matches!(block, IO_BANK0 | PADS_BANK0 | resets::REGISTER);
+        if touches_pins {
             let field = |pin: usize, shift: u32| bus.io_bank0.ctrl[pin] >> shift & 3;
             let on = |function| mask(|pin| bus.io_bank0.funcsel(pin) == function);
             (self.on_sio, self.on_pio, self.held_low) =
-                (on(5), [on(6), on(7)], mask(|pin| field(pin, 8) == 2));
+                (on(5), [on(6), on(7)], mask(|pin| field(pin, 8) == 2 && field(pin, 12) == 3));
             self.listens = mask(|pin| bus.pads_bank0.pads[pin] & 0x40 != 0 && field(pin, 16) == 0);
             self.reads_high = mask(|pin| field(pin, 16) == 3);
             if self.zero.is_none() && self.reads_high >> START_PIN & 1 == 1 {
@@ -102,24 +98,36 @@ impl Pads {
                 self.zero = Some(self.next_stimulus);
             }
         }
-        // The crate's PWM drives no pad, so its duty is read from its registers.
-        for (pin, last) in self.duties.iter_mut().filter(|_| block == PWM || self.held_low != 0) {
-            let [control, compare, top] = [0, 0xc, 0x10]
-                .map(|offset| bus.read32(PWM + 0x14 * u32::from(*pin / 2 % 8) + offset));
-            let is_on = control & 1 == 1
-                && bus.io_bank0.funcsel((*pin).into()) == 4
-                && self.held_low >> *pin & 1 == 0;
-            let duty = if is_on {
-                f64::from(compare >> (16 * (*pin % 2)) & 0xffff) / f64::from(top + 1)
-            } else {
-                0.0
-            };
-            if std::mem::replace(last, duty) != duty
-                && let Some(zero) = self.zero
-            {
-                self.changes
-                    .push((time_of(cycle.saturating_sub(zero)), (*pin, PinLevel::Duty(duty))));
+        if touches_pins || block == pwm::BASE {
+            for index in 0..self.pwms.len() {
+                let pin = self.pwms[index].number;
+                let is_connected =
+                    bus.io_bank0.funcsel(pin.into()) == 4 && self.held_low >> pin & 1 == 0;
+                self.change_pwm(index, cycle, |pwm| pwm.read_registers(bus, is_connected, cycle));
             }
+        }
+    }
+
+    fn change_pwm(&mut self, index: usize, cycle: u64, change: impl FnOnce(&mut PwmPin)) {
+        let pwm = &mut self.pwms[index];
+        let before = pwm.duty();
+        change(pwm);
+        if pwm.duty() != before
+            && let Some(zero) = self.zero
+        {
+            let time = time_of(cycle.saturating_sub(zero));
+            self.changes.push((time, (pwm.number, PinLevel::Duty(pwm.duty()))));
+        }
+        self.next_wrap = self.pwms.iter().map(PwmPin::next_change).min().unwrap_or(u64::MAX);
+    }
+
+    #[cold]
+    fn wrap_counters(&mut self, until: u64) {
+        while self.next_wrap <= until
+            && let Some(index) =
+                self.pwms.iter().position(|pwm| pwm.next_change() == self.next_wrap)
+        {
+            self.change_pwm(index, self.next_wrap, PwmPin::wrap);
         }
     }
 
@@ -127,6 +135,9 @@ impl Pads {
     #[inline]
     pub fn settle(&mut self, bus: &Bus, cycle: u64) {
         let is_zero = cycle + 1 >= self.next_stimulus && self.stimulate(cycle + 1);
+        if cycle + 1 >= self.next_wrap {
+            self.wrap_counters(cycle + 1);
+        }
         let driven =
             |index: usize| bus.pio[index].pad_out & bus.pio[index].pad_oe & self.on_pio[index];
         let mut levels = (driven(0) | driven(1) | bus.sio.gpio_out & bus.sio.gpio_oe & self.on_sio)
@@ -163,10 +174,8 @@ impl Pads {
         for pin in 0..PINS as u8 {
             if shown >> pin & 1 == 1 {
                 self.changes.push((time, (pin, PinLevel::Digital(self.levels >> pin & 1 == 1))));
-            } else if is_zero
-                && let Some(&(_, duty)) = self.duties.iter().find(|&&(other, _)| other == pin)
-            {
-                self.changes.push((time, (pin, PinLevel::Duty(duty))));
+            } else if is_zero && let Some(pwm) = self.pwms.iter().find(|pwm| pwm.number == pin) {
+                self.changes.push((time, (pin, PinLevel::Duty(pwm.duty()))));
             }
         }
     }

@@ -1,6 +1,11 @@
 //! The USB controller as a serial device uses it, and a host that opens the port and reads.
 //! It lets the emulator run the very image that is deployed.
 
+use std::collections::VecDeque;
+
+use crate::logic::frame::GREETING;
+
+pub const FRAME_NUMBER: u32 = MEMORY + REGISTERS as u32 + 0x48;
 pub const INTERRUPT: u32 = 5;
 const MEMORY: u32 = 0x5010_0000;
 const REGISTERS: usize = 0x1_0000;
@@ -10,6 +15,10 @@ const BUFF_STATUS: usize = REGISTERS + 0x58;
 const INTE: usize = REGISTERS + 0x90;
 const INTS: usize = REGISTERS + 0x98;
 
+/// Each endpoint has a word for IN and one for OUT, here and at the start of the memory.
+const BUFFER_CONTROLS: usize = 0x80;
+const ENDPOINTS: usize = 4;
+
 const PULLUP_EN: u32 = 1 << 16;
 const SETUP_REC: u32 = 1 << 17;
 const BUS_RESET: u32 = 1 << 19;
@@ -18,9 +27,29 @@ const FULL: u32 = 1 << 15;
 
 /// One 64-byte packet in this time is a megabyte a second, a little under what full speed allows.
 const PACKET_CYCLES: u64 = 64 * 128;
-/// Set the address, choose the configuration, and raise DTR.
-const REQUESTS: [[u8; 8]; 3] =
-    [[0, 5, 1, 0, 0, 0, 0, 0], [0, 9, 1, 0, 0, 0, 0, 0], [0x21, 0x22, 3, 0, 0, 0, 0, 0]];
+const FRAME_CYCLES: u64 = 128_000;
+/// The part of a frame before that of erratum RP2040-E15.
+const SAFE_CYCLES: u64 = 800 * 128;
+
+#[derive(Clone, Copy, Debug)]
+pub enum HostAction {
+    ResetBus,
+    SetAddress,
+    Configure,
+    RaiseDtr,
+    LowerDtr,
+    Greet,
+}
+
+impl HostAction {
+    /// What happens when a Pico is plugged in while `monitor` waits for it.
+    pub const CONNECT: [Self; 5] =
+        [Self::ResetBus, Self::SetAddress, Self::Configure, Self::RaiseDtr, Self::Greet];
+}
+
+pub fn frame_number(cycle: u64) -> u32 {
+    (cycle / FRAME_CYCLES % 2048) as u32
+}
 
 pub fn holds(address: u32) -> bool {
     (address.wrapping_sub(MEMORY) as usize) < REGISTERS + 0x100
@@ -29,26 +58,35 @@ pub fn holds(address: u32) -> bool {
 pub struct Usb {
     /// The dual-port memory, and then the registers.
     bytes: Vec<u8>,
-    /// 0 before the bus reset; then one more for each request sent.
-    stage: usize,
+    /// What the host has yet to do.
+    pub script: VecDeque<HostAction>,
     awaits_status: bool,
     last_service: u64,
     pub received: Vec<u8>,
+    pub late_packets: u64,
 }
 
 impl Default for Usb {
     fn default() -> Self {
         Self {
             bytes: vec![0; REGISTERS + 0x104],
-            stage: 0,
+            script: HostAction::CONNECT.into(),
             awaits_status: false,
             last_service: 0,
             received: Vec::new(),
+            late_packets: 0,
         }
     }
 }
 
 impl Usb {
+    /// The host sees the device go, and starts again when it comes back.
+    pub fn reset(&mut self) {
+        self.bytes[REGISTERS..].fill(0);
+        self.script = HostAction::CONNECT.into();
+        self.awaits_status = false;
+    }
+
     fn word(&self, at: usize) -> u32 {
         self.bytes[at..].first_chunk().copied().map_or(0, u32::from_le_bytes)
     }
@@ -81,16 +119,28 @@ impl Usb {
         }
     }
 
+    pub fn write_word(&mut self, address: u32, word: u32, cycle: u64) {
+        let at = (address - MEMORY) as usize;
+        let offers_packet = (1..ENDPOINTS).any(|endpoint| at == BUFFER_CONTROLS + 8 * endpoint)
+            && word & AVAILABLE != 0;
+        self.late_packets += u64::from(offers_packet && cycle % FRAME_CYCLES >= SAFE_CYCLES);
+        self.write(address, &word.to_le_bytes());
+    }
+
     /// The first endpoint that has a packet for the host.
     fn ready_endpoint(&self) -> Option<usize> {
-        (0..4).find(|endpoint| {
-            self.word(0x80 + 8 * endpoint) & (AVAILABLE | FULL) == AVAILABLE | FULL
+        (0..ENDPOINTS).find(|endpoint| {
+            self.word(BUFFER_CONTROLS + 8 * endpoint) & (AVAILABLE | FULL) == AVAILABLE | FULL
         })
+    }
+
+    pub fn is_answered(&self) -> bool {
+        self.script.is_empty() && !self.awaits_status
     }
 
     pub fn is_idle(&self) -> bool {
         self.word(SIE_CTRL) & PULLUP_EN == 0
-            || (self.stage > REQUESTS.len() && self.ready_endpoint().is_none())
+            || (self.script.is_empty() && self.ready_endpoint().is_none())
     }
 
     pub fn next_service(&self) -> u64 {
@@ -104,22 +154,49 @@ impl Usb {
         }
         self.last_service = cycle;
         if let Some(endpoint) = self.ready_endpoint() {
-            let control = self.word(0x80 + 8 * endpoint);
-            if endpoint == 0 {
-                self.awaits_status = false;
-            } else {
-                let start = (self.word(8 * endpoint) & 0xfff) as usize;
-                self.received.extend(&self.bytes[start..][..(control & 0x3ff) as usize]);
+            self.receive(endpoint);
+        } else if !self.awaits_status
+            && self.word(SIE_STATUS) | self.word(BUFF_STATUS) == 0
+            && let Some(action) = self.script.pop_front()
+        {
+            match action {
+                HostAction::ResetBus => self.set(SIE_STATUS, BUS_RESET),
+                HostAction::SetAddress => self.request([0, 5, 1, 0, 0, 0, 0, 0]),
+                HostAction::Configure => self.request([0, 9, 1, 0, 0, 0, 0, 0]),
+                HostAction::RaiseDtr => self.request([0x21, 0x22, 3, 0, 0, 0, 0, 0]),
+                HostAction::LowerDtr => self.request([0x21, 0x22, 0, 0, 0, 0, 0, 0]),
+                HostAction::Greet => self.send(GREETING),
             }
-            self.set(0x80 + 8 * endpoint, control & !(AVAILABLE | FULL));
-            self.set(BUFF_STATUS, self.word(BUFF_STATUS) | 1 << (2 * endpoint));
-        } else if self.stage == 0 {
-            self.set(SIE_STATUS, BUS_RESET);
-            self.stage = 1;
-        } else if !self.awaits_status && self.word(SIE_STATUS) | self.word(BUFF_STATUS) == 0 {
-            self.bytes[..8].copy_from_slice(&REQUESTS[self.stage - 1]);
-            self.set(SIE_STATUS, SETUP_REC);
-            (self.stage, self.awaits_status) = (self.stage + 1, true);
         }
+    }
+
+    fn receive(&mut self, endpoint: usize) {
+        let control = self.word(BUFFER_CONTROLS + 8 * endpoint);
+        if endpoint == 0 {
+            self.awaits_status = false;
+        } else {
+            let start = (self.word(8 * endpoint) & 0xfff) as usize;
+            self.received.extend(&self.bytes[start..][..(control & 0x3ff) as usize]);
+        }
+        self.set(BUFFER_CONTROLS + 8 * endpoint, control & !(AVAILABLE | FULL));
+        self.set(BUFF_STATUS, self.word(BUFF_STATUS) | 1 << (2 * endpoint));
+    }
+
+    fn request(&mut self, setup: [u8; 8]) {
+        self.bytes[..8].copy_from_slice(&setup);
+        self.set(SIE_STATUS, SETUP_REC);
+        self.awaits_status = true;
+    }
+
+    /// To the endpoint that has room for a packet.
+    fn send(&mut self, packet: &[u8]) {
+        let control = |endpoint: usize| BUFFER_CONTROLS + 8 * endpoint + 4;
+        let has_room = |&endpoint: &usize| self.word(control(endpoint)) & AVAILABLE != 0;
+        let Some(endpoint) = (1..ENDPOINTS).find(has_room) else { return };
+        let start = (self.word(8 * endpoint + 4) & 0xfff) as usize;
+        self.bytes[start..][..packet.len()].copy_from_slice(packet);
+        let flags = self.word(control(endpoint)) & !(AVAILABLE | 0x3ff);
+        self.set(control(endpoint), flags | FULL | packet.len() as u32);
+        self.set(BUFF_STATUS, self.word(BUFF_STATUS) | 2 << (2 * endpoint));
     }
 }

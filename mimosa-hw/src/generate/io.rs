@@ -156,6 +156,7 @@ fn answer(
             types.name(&instance.output),
             commas(names)
         ));
+        out.line("check_blocks(&crate::NETWORK);");
         return "pack(answer)".into();
     }
     let Some(binding) = board.binding(id) else { return "[]".into() };

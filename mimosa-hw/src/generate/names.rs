@@ -13,7 +13,8 @@ const KEYWORDS: &str = "_ Self abstract as async await become box break const co
                         trait true try type typeof unsafe unsized use virtual where while yield";
 
 /// What the generated code itself calls things.
-const OURS: &str = "at concat divide math types slice pack main prepare argument result io steps \
+const OURS: &str = "at concat divide math types slice pack main prepare on_panic check_blocks \
+                    argument result io steps \
                     user Channel Err Exclusive Fault FaultKind Level Log Network None Ok Option \
                     Release Result Sample Some Task Uart Usb DESCRIPTION LEVELS LOGS NETWORK \
                     STATE TASKS_0 TASKS_1 TASKS_2 TASKS_3";

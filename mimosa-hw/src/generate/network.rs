@@ -55,12 +55,17 @@ pub fn write(context: &Context, identity: u32, description_bytes: usize) -> Stri
     } else {
         "inputs: None,"
     };
+    let link = match board.link {
+        Link::Usb => "link: &Usb,".into(),
+        Link::Uart { pin, baud } => format!("link: &Uart {{ pin: {pin}, baud: {baud} }},"),
+    };
     let fields = [
         "levels: &LEVELS,",
         inputs,
         "outputs: &io::OUTPUTS,",
         "adcs: &io::ADCS,",
         "pwms: &io::PWMS,",
+        &link,
         "description: &DESCRIPTION,",
     ];
     fields
@@ -69,11 +74,13 @@ pub fn write(context: &Context, identity: u32, description_bytes: usize) -> Stri
         .for_each(|line| out.line(line));
     prepare(context, &mut out);
     out.line("\n#[unsafe(no_mangle)]\nextern \"C\" fn main() -> ! {");
-    out.line(match board.link {
-        Link::Usb => "mimosa_runtime::run::<Usb>(&NETWORK, (), prepare)".into(),
-        Link::Uart { pin, baud } => {
-            format!("mimosa_runtime::run::<Uart>(&NETWORK, ({pin}, {baud}), prepare)")
-        }
+    out.line("mimosa_runtime::run(&NETWORK, prepare)");
+    out.line("}");
+    out.line("\n#[panic_handler]\nfn on_panic(panic: &core::panic::PanicInfo) -> ! {");
+    // Only the user's Rust is expected to panic, and formatting a message takes kilobytes of RAM.
+    out.line(match board.rust {
+        Some(_) => "mimosa_runtime::panicked(Some(panic))",
+        None => "mimosa_runtime::panicked(None)",
     });
     out.line("}");
     out.text

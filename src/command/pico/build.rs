@@ -85,7 +85,7 @@ impl Design {
             )?;
         tracing::info!("compiled the firmware");
         let image = Image::new(elf)?;
-        too_large(image.ram_bytes).map_or(Ok(image), Err)
+        too_large(image.ram_bytes()).map_or(Ok(image), Err)
     }
 
     pub(super) fn sizes(&self, image: &Image) -> String {
@@ -98,11 +98,16 @@ impl Design {
             )
         };
         let stack = self.plan.stack_bytes;
+        let for_rust = self.board.rust.as_ref().map(|_| {
+            let left = RAM_BYTES.saturating_sub(image.ram_bytes() + stack);
+            format!("; the stack of your Rust has the other {}", grouped(left))
+        });
         format!(
-            "flash {}\nRAM   {}, with {} for the stack\n",
+            "flash {}\nRAM   {}, with {} for the stack{}\n",
             share(image.flash.len() as u64, FLASH_BYTES),
-            share(image.ram_bytes + stack, RAM_BYTES),
-            grouped(stack)
+            share(image.ram_bytes() + stack, RAM_BYTES),
+            grouped(stack),
+            for_rust.unwrap_or_default()
         )
     }
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 
+use mimosa_hw::decode::Culprit;
 use mimosa_hw::emulator::Emulation;
 use mimosa_hw::stimulus::time_of;
 use mimosa_syntax::text::grouped;
@@ -32,13 +33,8 @@ pub fn emulate(arguments: &Emulate) -> Outcome {
         )?;
     }
     let longest_period = program.nodes.iter().map(|node| node.period).max().unwrap_or(0);
-    let mut emulation = Emulation::new(
-        &design.compile(arguments.quiet)?,
-        &design.board,
-        stimulus,
-        horizon,
-        longest_period,
-    )?;
+    let image = design.compile(arguments.quiet)?;
+    let mut emulation = Emulation::new(&image, &design.board, stimulus, horizon, longest_period)?;
     let mut recording = Recording::new("emulation", arguments.trace.as_deref(), arguments.quiet);
 
     let (interrupted, mut progress) =
@@ -64,16 +60,26 @@ pub fn emulate(arguments: &Emulate) -> Outcome {
     }
     recording.flush()?;
     is_complete?;
-    if !arguments.quiet {
+    let has_run = fault.is_none_or(|fault| !matches!(fault.culprit, Culprit::Setup));
+    if !arguments.quiet && has_run {
         console::message(usage(program, &emulation).trim_end());
+        if design.board.rust.is_some() && emulation.stack_bytes() as usize <= image.stack.len() {
+            console::message(format_args!(
+                "the stack reached {} of {} bytes",
+                grouped(emulation.stack_bytes().into()),
+                grouped(image.stack.len() as u64)
+            ));
+        }
     }
     warn_of_losses(&emulation.decoder);
     let mut diagnostics: Vec<_> = beyond_wcet(program, &emulation).collect();
-    diagnostics.extend(
-        fault.map(|fault| {
-            Diagnostic::error(fault.span, recording.describe(fault)).hint(&fault.hint)
-        }),
-    );
+    if let Some(fault) = fault {
+        match fault.culprit {
+            Culprit::Node { span, .. } => diagnostics
+                .push(Diagnostic::error(span, recording.describe(fault)).hint(&fault.hint)),
+            Culprit::Setup | Culprit::Runtime => recording.report(fault),
+        }
+    }
     console::findings(&Findings { source: program.source.clone(), diagnostics });
     Ok(match fault {
         Some(_) => Status::Fault,

@@ -5,6 +5,7 @@ pub mod deploy;
 pub mod emulate;
 pub mod monitor;
 mod recording;
+mod serial;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -13,6 +14,7 @@ use mimosa_hw::board::Board;
 use mimosa_hw::ideal::{self, IdealPins};
 use mimosa_hw::plan::{self, Plan};
 use mimosa_hw::project::Project;
+use mimosa_hw::pwm;
 use mimosa_hw::stimulus::{CLOCK, Stimulus, wanted};
 use mimosa_sim::Inputs;
 use mimosa_syntax::{Diagnostic, Findings, Program, Source};
@@ -97,6 +99,8 @@ pub fn ideal_pins(
     if !diagnostics.is_empty() {
         return Err(Findings { source: program.source.clone(), diagnostics }.into());
     }
+    let diagnostics = pwm::lost_duties(program, &board).collect();
+    console::findings(&Findings { source: program.source.clone(), diagnostics });
     ideal::bind(program, &board, stimulus(&board, pins, files)?, inputs)
         .map_err(|[message, hint]| Failure::new(message, hint))
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use mimosa_hw::decode::{Decoder, DeviceFault, Sink};
+use mimosa_hw::decode::{Culprit, Decoder, DeviceFault, Sink};
 use mimosa_syntax::Value;
 use mimosa_syntax::text::{counted, printable};
 use mimosa_syntax::time::{Time, Unit};
@@ -70,7 +70,10 @@ impl Recording {
             Some(fault) => End {
                 t: fault.time,
                 reason: Reason::Fault,
-                node: Some(fault.node.clone()),
+                node: match &fault.culprit {
+                    Culprit::Node { name, .. } => Some(name.clone()),
+                    Culprit::Setup | Culprit::Runtime => None,
+                },
                 message: Some(fault.cause.clone()),
             },
             None => End { t, reason, node: None, message: None },
@@ -81,20 +84,21 @@ impl Recording {
 
     /// For when there is no source to show.
     pub fn report(&self, fault: &DeviceFault) {
-        Failure::new(
-            format!("{}\n  --> {}", self.describe(fault), printable(&fault.place)),
-            printable(&fault.hint),
-        )
-        .report();
+        let mut message = self.describe(fault);
+        if let Culprit::Node { place, .. } = &fault.culprit {
+            message += &format!("\n  --> {}", printable(place));
+        }
+        Failure::new(message, printable(&fault.hint)).report();
     }
 
     pub fn describe(&self, fault: &DeviceFault) -> String {
-        printable(&format!(
-            "fault in node `{}` at {}: {}",
-            fault.node,
-            self.unit.show(fault.time),
-            fault.cause
-        ))
+        let time = self.unit.show(fault.time);
+        let cause = &fault.cause;
+        printable(&match &fault.culprit {
+            Culprit::Node { name, .. } => format!("fault in node `{name}` at {time}: {cause}"),
+            Culprit::Setup => format!("fault in `setup`, before time zero: {cause}"),
+            Culprit::Runtime => format!("fault outside the nodes at {time}: {cause}"),
+        })
     }
 }
 

@@ -100,13 +100,13 @@ fn a_missing_target_gives_the_command_that_adds_it() {
 #[test]
 fn an_emitted_project_passes_clippy_and_is_never_overwritten() {
     let bench = Bench::new("", "");
-    for example in ["button", "loopback"] {
+    for (example, features) in [("button", ""), ("loopback", "mimosa-runtime/rp2040-e5")] {
         bench
             .mimosa(&format!("build '{ROOT}/examples/pico/{example}.mim' --emit-project {example}"))
             .ok();
         let mut cargo = Command::new("cargo");
         cargo
-            .args(["check", "--locked", "--workspace", "--target", TARGET])
+            .args(["check", "--locked", "--workspace", "--target", TARGET, "--features", features])
             .current_dir(bench.0.path().join(example));
         cargo
             .env("RUSTC", &toolchain().rustc)

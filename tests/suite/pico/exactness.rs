@@ -197,11 +197,45 @@ fn adc_pwm_levels_and_a_uart_link_work() {
         "[pins]\nknob = { adc = 27 }\nkey = { level = 9, pull = 'up' }\nmotor = { pwm = 17, frequency = '20kHz' }\n[link]\nuart = 4",
     );
     bench.0.write("pins.csv", "time (ms);KNOB;gp9\n0;100;1\n3;100;0\n7;4095;0\n12;4095;1\n");
-    bench.agrees("--for 20ms --pins pins.csv", "20us").ok();
+    bench.agrees("--for 20ms --pins pins.csv", "63ns").ok();
     let duties: Vec<_> =
         bench.events("pin").iter().filter_map(|event| event["value"].as_f64()).collect();
     assert_eq!(duties, [0.0, 0.1, 0.75, 0.0]);
-    assert_eq!(bench.mimosa("trace diff ideal.json emulated.json --tolerance 63ns").status, 1);
+}
+
+#[test]
+fn a_pwm_pin_takes_the_last_duty_before_each_wrap_of_its_counter() {
+    let program = |period: &str| {
+        format!(
+            "step servo (_ : float) --> ()
+            step go () --> () {{ duty = 0.125 -> pre duty +. 0.0625; _ = servo duty }}
+            node go implements go () --> () every {period}"
+        )
+    };
+    let board = "[pins]\nservo = { pwm = 16, frequency = '50Hz' }";
+    let bench = Bench::new(&program("5ms"), board);
+    let warning = ["warning", "every 5ms, but pin 16 takes one only every 20ms"];
+    bench.agrees("--for 50ms", "63ns").says(0, &warning);
+    bench.mimosa("run p.mim --board p.pico.toml --for 1ms").says(0, &warning);
+    let duties: Vec<_> =
+        bench.events("pin").iter().filter_map(|event| event["value"].as_f64()).collect();
+    assert_eq!(duties, [0.0, 0.25, 0.5]);
+    assert_eq!(bench.edges(16), [20_000_000, 40_000_000]);
+
+    let bench = Bench::new(&program("20ms"), board);
+    assert!(!bench.agrees("--for 70ms", "63ns").err.contains("warning"));
+    assert_eq!(bench.edges(16), [40_000_000, 60_000_000]);
+}
+
+/// The emulator reads a floating pin as low, where a chip reads noise.
+#[test]
+fn no_example_leaves_an_input_floating() {
+    for path in crate::support::files("examples/pico", "toml") {
+        for line in std::fs::read_to_string(&path).unwrap().lines() {
+            let is_input = ["{ level", "{ edges", "{ count"].iter().any(|job| line.contains(job));
+            assert!(!is_input || line.contains("pull = "), "{}: {line}", path.display());
+        }
+    }
 }
 
 #[test]

@@ -1,15 +1,24 @@
 //! The Pico: real firmware, built by the command and run on two emulators.
 
 mod building;
+mod crashes;
 mod exactness;
 mod faults;
+mod link;
 mod monitor;
+mod own_rust;
 mod second_emulator;
 
 use std::path::Path;
 
+use mimosa_hw::board::Board;
+use mimosa_hw::emulator::Chip;
+use mimosa_hw::image::Image;
+use mimosa_hw::stimulus::Stimulus;
+use mimosa_syntax::Source;
 use serde_json::Value;
 
+use crate::properties::checked;
 use crate::support::{Done, Scratch, command, finish};
 use crate::tools::for_pico;
 
@@ -60,6 +69,21 @@ impl Bench {
         emulated
     }
 
+    /// The firmware on an emulated chip at reset, for tests that play its host.
+    fn chip(&self) -> Chip {
+        self.mimosa("build p.mim").ok();
+        let program = checked(&self.0.read("p.mim")).unwrap();
+        let board = Source::new("p.pico.toml", self.0.read("p.pico.toml"));
+        let board = Board::new(board, &program).ok().unwrap();
+        let image = Image::new(std::fs::read(self.0.path().join("p.elf")).unwrap()).unwrap();
+        Chip::new(&image, &board, Stimulus::new(&board))
+    }
+
+    fn monitor(&self, link_bytes: &[u8], flags: &str) -> Done {
+        self.0.write("link.bin", link_bytes);
+        self.mimosa(&format!("monitor --port link.bin {flags}"))
+    }
+
     fn events(&self, kind: &str) -> Vec<Value> {
         let trace = self.0.json("emulated.json");
         trace["events"]
@@ -76,6 +100,13 @@ impl Bench {
         let changes = self.events("pin").into_iter().filter(|event| event["pin"] == pin);
         changes.skip(1).map(|event| event["t"].as_u64().unwrap()).collect()
     }
+}
+
+/// Runs the chip, and gives what it has sent.
+fn listen(chip: &mut Chip, milliseconds: u64) -> Vec<u8> {
+    const CYCLES_PER_MILLISECOND: u64 = 128_000;
+    chip.run(milliseconds * CYCLES_PER_MILLISECOND).unwrap();
+    chip.take_link_bytes()
 }
 
 /// Toggles `led` every `period`.

@@ -1,137 +1,216 @@
 //! Sends the logs to the host, in the time that the nodes leave over.
 
+pub(crate) mod detour;
 mod uart;
 mod usb;
 
-use core::sync::atomic::Ordering::Relaxed;
-
-use rp2040_hal::clocks::UsbClock;
-use rp2040_hal::pac::RESETS;
+use core::ops::Range;
+use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 pub use self::uart::Uart;
 pub use self::usb::{USB_INTERRUPT, Usb, wake};
 use crate::logic::frame::{Builder, LONGEST_FRAME_BYTES, kind};
 use crate::logic::log::LONGEST_RECORD_WORDS;
 use crate::shared::uninterrupted;
-use crate::{Exclusive, Network, faults};
+use crate::{Exclusive, Network, chip, crash, faults, scheduler};
 
 /// Small frames lose little to noise; a longer record gets a frame to itself.
 const FRAME_WORDS: usize = 128;
+/// A listener can come unnoticed, so the description and the fault are repeated after this pause.
+const REPEAT_MICROSECONDS: u32 = 2_000_000;
 
-pub trait Port {
-    type Settings;
+pub trait Port: Sync {
+    fn open(&self);
 
-    fn open(settings: Self::Settings, clock: UsbClock, resets: &mut RESETS) -> Self;
+    /// Makes it work after a crash, which may have come before `open` or in the middle of a call.
+    fn recover(&self);
 
     /// Does the port's own work, and tells who is at the other end.
-    fn poll(&mut self) -> Listener;
+    fn poll(&self) -> Listener;
 
     /// Takes as many bytes as it can without waiting.
-    fn write(&mut self, bytes: &[u8]) -> usize;
+    fn write(&self, bytes: &[u8]) -> usize;
 
-    /// Whether an interrupt will signal when it takes more.
-    const WAKES: bool;
+    /// Whether an interrupt will signal when there is more to do, after a `write` that took nothing.
+    fn may_sleep(&self, has_unsent: bool) -> bool;
+
+    /// Whether the other end waits for [`Port::answer_host`], the part of `poll` that has a deadline.
+    fn is_host_waiting(&self) -> bool;
+
+    fn answer_host(&self);
+
+    fn uart(&self) -> Option<&Uart>;
 }
 
 #[derive(PartialEq, Eq)]
 pub enum Listener {
     Nobody,
-    /// Perhaps somebody who has not had the description.
+    /// Somebody who has not had the description.
     New,
     Known,
 }
 
 struct Sender {
-    network: &'static Network,
-    sequence: u32,
     /// How much of the description has been sent.
     described: usize,
+    /// When it was last being sent.
+    described_at: u32,
+    owes_description: bool,
     has_told_fault: bool,
     /// The logs and the description take turns.
     turn: usize,
 }
 
-pub(crate) fn serve<P: Port>(network: &'static Network, mut port: P) -> ! {
-    static BUFFER: Exclusive<[u8; LONGEST_FRAME_BYTES]> = Exclusive::new([0; LONGEST_FRAME_BYTES]);
-    let mut sender = Sender { network, sequence: 0, described: 0, has_told_fault: false, turn: 0 };
-    BUFFER.with(|buffer| {
-        // The first zero cuts off whatever a reset has left on the line.
-        let mut unsent = 0..1;
-        loop {
-            let listener = port.poll();
-            if listener == Listener::New && sender.described == network.description.len() {
-                (sender.described, sender.has_told_fault) = (0, false);
-                // Releases from before its time are lost to it.
-                network.levels.iter().for_each(|level| level.log.has_dropped.store(true, Relaxed));
-            }
-            if unsent.is_empty()
-                && listener != Listener::Nobody
-                && let Some(length) = sender.next_frame(buffer)
-            {
-                buffer[length] = 0;
-                unsent = 0..length + 1;
-            }
-            let taken =
-                if listener == Listener::Nobody { 0 } else { port.write(&buffer[unsent.clone()]) };
-            unsent.start += taken;
-            if taken == 0 && (unsent.is_empty() || P::WAKES) {
-                cortex_m::asm::wfe();
-            }
+struct Outbox {
+    bytes: [u8; LONGEST_FRAME_BYTES],
+    unsent: Range<usize>,
+}
+
+// These outlive a crash, and start as zeros, so that they take no room in flash.
+static SEQUENCE: AtomicU32 = AtomicU32::new(0);
+static OUTBOX: Exclusive<Outbox> =
+    Exclusive::new(Outbox { bytes: [0; LONGEST_FRAME_BYTES], unsent: 0..0 });
+
+pub(crate) fn serve(network: &Network) -> ! {
+    OUTBOX.with(Outbox::cut_off);
+    send_for_ever(network, cortex_m::asm::wfe)
+}
+
+/// Interrupts are off for good, so this never sleeps.
+pub(crate) fn serve_after_crash() -> ! {
+    let network = scheduler::network().expect("it is adopted before anything can crash");
+    // SAFETY: nothing returns to the code that crashed, and what it left half done is dropped.
+    let was_in_use = unsafe {
+        crash::MESSAGE.reclaim();
+        OUTBOX.reclaim()
+    };
+    if was_in_use || !scheduler::has_started() {
+        OUTBOX.with(Outbox::cut_off);
+    }
+    network.link.recover();
+    send_for_ever(network, || {})
+}
+
+fn send_for_ever(network: &Network, sleep: fn()) -> ! {
+    let port = network.link;
+    let mut sender = Sender {
+        described: 0,
+        described_at: 0,
+        owes_description: false,
+        has_told_fault: false,
+        turn: 0,
+    };
+    loop {
+        detour::note_poll();
+        let listener = port.poll();
+        let is_idle = listener == Listener::Nobody || {
+            sender.introduce_if_due(network, listener == Listener::New);
+            OUTBOX.with(|outbox| {
+                outbox.fill(|bytes| sender.next_frame(network, bytes));
+                let taken = port.write(&outbox.bytes[outbox.unsent.clone()]);
+                outbox.unsent.start += taken;
+                taken == 0 && port.may_sleep(!outbox.unsent.is_empty())
+            })
+        };
+        if is_idle {
+            sleep();
         }
-    })
+    }
+}
+
+impl Outbox {
+    /// A zero ends whatever a reset or a crash has left on the line.
+    fn cut_off(&mut self) {
+        self.bytes[0] = 0;
+        self.unsent = 0..1;
+    }
+
+    fn fill(&mut self, next_frame: impl FnOnce(&mut [u8]) -> Option<usize>) {
+        if self.unsent.is_empty()
+            && let Some(length) = next_frame(&mut self.bytes)
+        {
+            self.bytes[length] = 0;
+            self.unsent = 0..length + 1;
+        }
+    }
+}
+
+#[inline(never)]
+fn frame<'a>(network: &Network, buffer: &'a mut [u8], kind: u32, words: &[u32]) -> Builder<'a> {
+    let sequence = SEQUENCE.load(Relaxed);
+    SEQUENCE.store(sequence.wrapping_add(1), Relaxed);
+    let mut frame = Builder::new(buffer, network.identity, sequence, kind);
+    words.iter().for_each(|&word| frame.put(word));
+    frame
+}
+
+fn fault_frame(network: &Network, buffer: &mut [u8], stop: faults::Stop) -> usize {
+    let faults::Stop { fault, node, tick } = stop;
+    let words = [
+        fault.kind as u32,
+        fault.subject.into(),
+        node.into(),
+        tick as u32,
+        (tick >> 32) as u32,
+        crash::ADDRESS.load(Relaxed),
+    ];
+    let mut frame = frame(network, buffer, kind::FAULT, &words);
+    crash::MESSAGE.try_with(|message| message.0.bytes().for_each(|byte| frame.put(byte.into())));
+    frame.finish()
 }
 
 impl Sender {
-    fn frame<'a>(&mut self, buffer: &'a mut [u8], kind: u32, words: &[u32]) -> Builder<'a> {
-        let mut frame = Builder::new(buffer, self.network.identity, self.sequence, kind);
-        self.sequence = self.sequence.wrapping_add(1);
-        words.iter().for_each(|&word| frame.put(word));
-        frame
+    fn introduce_if_due(&mut self, network: &Network, is_listener_new: bool) {
+        let now = chip::wrapping_microseconds();
+        self.owes_description |= is_listener_new && self.described > 0;
+        if self.described < network.description.len() {
+            self.described_at = now;
+            return;
+        }
+        let is_due =
+            self.owes_description || now.wrapping_sub(self.described_at) >= REPEAT_MICROSECONDS;
+        // The fault follows the description, and must get its turn however often that is asked for.
+        if is_due && (self.has_told_fault || !faults::has_stopped()) {
+            self.described = 0;
+            self.owes_description = false;
+            self.has_told_fault = false;
+            // Releases from before its time are lost to a new listener.
+            network.levels.iter().for_each(|level| level.log.has_dropped.store(true, Relaxed));
+        }
     }
 
-    fn next_frame(&mut self, buffer: &mut [u8]) -> Option<usize> {
+    fn next_frame(&mut self, network: &Network, buffer: &mut [u8]) -> Option<usize> {
         // Read before the logs are found empty, so that all that led to it has been sent.
         let stop = faults::has_stopped().then(faults::earliest).flatten();
-        for _ in 0..=self.network.levels.len() {
-            self.turn = if self.turn == 0 { self.network.levels.len() } else { self.turn - 1 };
-            let length = if self.turn == self.network.levels.len() {
-                self.describe(buffer)
+        for _ in 0..=network.levels.len() {
+            self.turn = if self.turn == 0 { network.levels.len() } else { self.turn - 1 };
+            let length = if self.turn == network.levels.len() {
+                self.describe(network, buffer)
             } else {
-                self.empty_log(buffer)
+                self.empty_log(network, buffer)
             };
             if length.is_some() {
                 return length;
             }
         }
-        let faults::Stop { fault, node, tick } =
-            stop.filter(|_| !core::mem::replace(&mut self.has_told_fault, true))?;
-        let words = [
-            fault.kind as u32,
-            fault.subject.into(),
-            node.into(),
-            tick as u32,
-            (tick >> 32) as u32,
-        ];
-        Some(self.frame(buffer, kind::FAULT, &words).finish())
+        let stop = stop.filter(|_| !core::mem::replace(&mut self.has_told_fault, true))?;
+        Some(fault_frame(network, buffer, stop))
     }
 
-    fn describe(&mut self, buffer: &mut [u8]) -> Option<usize> {
-        let description = self.network.description;
+    fn describe(&mut self, network: &Network, buffer: &mut [u8]) -> Option<usize> {
+        let description = network.description;
         let piece = description[self.described..].chunks(4 * FRAME_WORDS).next()?;
-        let mut frame = self.frame(
-            buffer,
-            kind::DESCRIPTION,
-            &[description.len() as u32, self.described as u32],
-        );
+        let place = [description.len() as u32, self.described as u32];
+        let mut frame = frame(network, buffer, kind::DESCRIPTION, &place);
         piece.iter().for_each(|&byte| frame.put(byte.into()));
         self.described += piece.len();
         Some(frame.finish())
     }
 
-    fn empty_log(&mut self, buffer: &mut [u8]) -> Option<usize> {
-        let (number, level) = (self.turn as u32, &self.network.levels[self.turn]);
+    fn empty_log(&self, network: &Network, buffer: &mut [u8]) -> Option<usize> {
+        let (number, level) = (self.turn as u32, &network.levels[self.turn]);
         if !level.log.is_empty() {
-            let mut frame = self.frame(buffer, kind::RECORDS, &[number]);
+            let mut frame = frame(network, buffer, kind::RECORDS, &[number]);
             let mut words = level.log.take(LONGEST_RECORD_WORDS, |word| frame.put(word))?;
             while let Some(more) =
                 level.log.take(FRAME_WORDS.saturating_sub(words), |word| frame.put(word))
@@ -149,7 +228,7 @@ impl Sender {
                 })
         })?;
         Some(
-            self.frame(buffer, kind::PROGRESS, &[number, tick as u32, (tick >> 32) as u32])
+            frame(network, buffer, kind::PROGRESS, &[number, tick as u32, (tick >> 32) as u32])
                 .finish(),
         )
     }

@@ -1,26 +1,79 @@
 //! The trace link as a USB serial port.
 
+use core::mem::MaybeUninit;
+
 use cortex_m::peripheral::NVIC;
-use rp2040_hal::clocks::UsbClock;
-use rp2040_hal::pac::{Interrupt, RESETS};
+use rp2040_hal::clocks::ClocksManager;
+use rp2040_hal::pac::Interrupt;
 use rp2040_hal::usb::UsbBus;
-use usb_device::bus::UsbBusAllocator;
+use usb_device::class_prelude::{
+    ControlIn, ControlOut, DescriptorWriter, UsbBusAllocator, UsbClass,
+};
 use usb_device::prelude::*;
 use usbd_serial::SerialPort;
 
-use super::{Listener, Port};
-use crate::chip;
-use crate::logic::frame::{USB_ID, USB_PRODUCT};
+use super::{Listener, Port, Uart};
+use crate::logic::frame::{GREETING, USB_ID, USB_PRODUCT};
+use crate::logic::usb_frames::UsbFrames;
+use crate::{Exclusive, chip};
 
 pub const USB_INTERRUPT: u8 = Interrupt::USBCTRL_IRQ as u8;
 
-/// A host expects quick answers while it enumerates, which busy nodes might not leave time for.
-const WAIT_FOR_HOST_MICROSECONDS: u64 = 1_000_000;
+/// A host enumerates faster while no nodes run.
+const WAIT_FOR_HOST_MICROSECONDS: u32 = 1_000_000;
+/// A host raises DTR before it has set its port up, and then may drop or garble what it has got.
+/// pico-sdk waits as long.
+const SETTLING_MICROSECONDS: u32 = 50_000;
+/// Long enough for a hub to notice that the device has gone.
+const UNPLUGGED_MICROSECONDS: u32 = 10_000;
 
-pub struct Usb {
+pub struct Usb;
+
+static DRIVER: Exclusive<Option<Driver>> = Exclusive::new(None);
+
+struct Driver {
     device: UsbDevice<'static, UsbBus>,
-    serial: SerialPort<'static, UsbBus>,
-    was_open: bool,
+    serial: Serial,
+    session: Session,
+    frames: UsbFrames,
+    /// Whether `serial` holds bytes that it has not handed to the controller.
+    has_backlog: bool,
+    waits_for_frame: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Session {
+    Closed,
+    Settling {
+        since: u32,
+    },
+    /// The link has not been told of this listener yet.
+    New,
+    Known,
+}
+
+/// A serial port that sends only when it is told to, and not as soon as a packet has gone.
+struct Serial(SerialPort<'static, UsbBus>);
+
+impl UsbClass<UsbBus> for Serial {
+    fn get_configuration_descriptors(
+        &self,
+        writer: &mut DescriptorWriter,
+    ) -> usb_device::Result<()> {
+        self.0.get_configuration_descriptors(writer)
+    }
+
+    fn reset(&mut self) {
+        self.0.reset();
+    }
+
+    fn control_in(&mut self, transfer: ControlIn<UsbBus>) {
+        self.0.control_in(transfer);
+    }
+
+    fn control_out(&mut self, transfer: ControlOut<UsbBus>) {
+        self.0.control_out(transfer);
+    }
 }
 
 /// Only ends the link's sleep. The work is done there, where it delays no node.
@@ -29,60 +82,151 @@ pub extern "C" fn wake() {
     cortex_m::asm::sev();
 }
 
-impl Port for Usb {
-    type Settings = ();
+fn elapsed(since: u32) -> u32 {
+    chip::wrapping_microseconds().wrapping_sub(since)
+}
 
-    const WAKES: bool = true;
-
-    fn open((): (), clock: UsbClock, resets: &mut RESETS) -> Self {
-        let chip = chip::registers();
-        let bus = UsbBusAllocator::new(UsbBus::new(
-            chip.USBCTRL_REGS,
-            chip.USBCTRL_DPRAM,
-            clock,
-            true,
-            resets,
-        ));
-        let bus = &*cortex_m::singleton!(: UsbBusAllocator<UsbBus> = bus).unwrap();
-        let serial = SerialPort::new(bus);
+impl Driver {
+    /// Resets the controller, and puts its new driver in `slot`.
+    #[inline(never)]
+    #[unsafe(link_section = ".flash.start")]
+    fn start(slot: &mut Option<Self>) -> &mut Self {
+        static mut BUS: MaybeUninit<UsbBusAllocator<UsbBus>> = MaybeUninit::uninit();
+        let mut chip = chip::registers();
+        let clock = ClocksManager::new(chip.CLOCKS).usb_clock;
+        let bus = UsbBus::new(chip.USBCTRL_REGS, chip.USBCTRL_DPRAM, clock, true, &mut chip.RESETS);
+        let place = &raw mut BUS;
+        // SAFETY: only the driver in `slot` refers to it, and that is being replaced.
+        let bus = &*unsafe { (*place).write(UsbBusAllocator::new(bus)) };
+        let serial = Serial(SerialPort::new(bus));
         let strings = [StringDescriptors::default().product(USB_PRODUCT).serial_number("mimosa")];
         let device = UsbDeviceBuilder::new(bus, UsbVidPid(USB_ID.0, USB_ID.1))
             .strings(&strings)
-            .ok()
-            .unwrap();
-        let device = device
-            .device_class(usbd_serial::USB_CLASS_CDC)
-            .max_packet_size_0(64)
+            .and_then(|device| {
+                device.device_class(usbd_serial::USB_CLASS_CDC).max_packet_size_0(64)
+            })
             .ok()
             .unwrap()
             .build();
-        let (mut usb, start) = (Self { device, serial, was_open: false }, chip::microseconds());
-        while usb.device.state() != UsbDeviceState::Configured
-            && chip::microseconds() - start < WAIT_FOR_HOST_MICROSECONDS
-        {
-            usb.device.poll(&mut [&mut usb.serial]);
-        }
-        chip::enable_interrupt(USB_INTERRUPT, 3);
-        usb
+        slot.insert(Self {
+            device,
+            serial,
+            session: Session::Closed,
+            frames: UsbFrames::default(),
+            has_backlog: false,
+            waits_for_frame: false,
+        })
+    }
+
+    fn is_configured(&self) -> bool {
+        self.device.state() == UsbDeviceState::Configured
+    }
+
+    #[inline(never)]
+    fn answer_host(&mut self) {
+        let is_greeted = self.device.poll(&mut [&mut self.serial]) && self.read_greeting();
+        self.session = match self.session {
+            _ if !self.is_configured() || !self.serial.0.dtr() => Session::Closed,
+            _ if is_greeted => Session::New,
+            Session::Closed => Session::Settling { since: chip::wrapping_microseconds() },
+            Session::Settling { since } if elapsed(since) >= SETTLING_MICROSECONDS => Session::New,
+            unchanged => unchanged,
+        };
+    }
+
+    /// Anything else that the host sends means nothing, but must be taken.
+    fn read_greeting(&mut self) -> bool {
+        let mut packet = [0; 64];
+        self.serial.0.read(&mut packet).is_ok_and(|length| packet[..length].ends_with(GREETING))
     }
 
     fn poll(&mut self) -> Listener {
-        if self.device.poll(&mut [&mut self.serial]) {
-            // Whatever the host sends means nothing, but must be taken.
-            _ = self.serial.read(&mut [0; 64]);
-        }
+        self.answer_host();
         NVIC::unpend(Interrupt::USBCTRL_IRQ);
         // SAFETY: the handler shares nothing.
         unsafe { NVIC::unmask(Interrupt::USBCTRL_IRQ) };
-        let is_open = self.device.state() == UsbDeviceState::Configured && self.serial.dtr();
-        match (is_open, core::mem::replace(&mut self.was_open, is_open)) {
-            (false, _) => Listener::Nobody,
-            (true, false) => Listener::New,
-            (true, true) => Listener::Known,
+        match self.session {
+            Session::Closed | Session::Settling { .. } => Listener::Nobody,
+            Session::New => {
+                self.session = Session::Known;
+                Listener::New
+            }
+            Session::Known => Listener::Known,
         }
     }
 
     fn write(&mut self, bytes: &[u8]) -> usize {
-        self.serial.write(bytes).unwrap_or(0)
+        self.waits_for_frame = false;
+        if bytes.is_empty() && !self.has_backlog {
+            return 0;
+        }
+        let now = chip::wrapping_microseconds();
+        let frame = chip::registers().USBCTRL_REGS.sof_rd().read().count().bits();
+        if !self.frames.may_send(now, frame) {
+            self.waits_for_frame = true;
+            return 0;
+        }
+        if bytes.is_empty() {
+            self.has_backlog = self.serial.0.flush().is_err();
+            return 0;
+        }
+        self.has_backlog = true;
+        self.serial.0.write(bytes).unwrap_or(0)
+    }
+}
+
+fn with_driver<R>(work: impl FnOnce(&mut Driver) -> R) -> Option<R> {
+    DRIVER.try_with(|slot| slot.as_mut().map(work)).flatten()
+}
+
+impl Port for Usb {
+    fn open(&self) {
+        DRIVER.with(|slot| {
+            let driver = Driver::start(slot);
+            let start = chip::wrapping_microseconds();
+            while !driver.is_configured() && elapsed(start) < WAIT_FOR_HOST_MICROSECONDS {
+                driver.answer_host();
+            }
+        });
+        chip::enable_interrupt(USB_INTERRUPT, 3);
+    }
+
+    fn recover(&self) {
+        // SAFETY: nothing returns to the code that crashed, and a driver that it was using is replaced.
+        let was_in_use = unsafe { DRIVER.reclaim() };
+        if was_in_use {
+            chip::hold_in_reset(chip::USB_BLOCK);
+            let start = chip::wrapping_microseconds();
+            while elapsed(start) < UNPLUGGED_MICROSECONDS {}
+        }
+        DRIVER.with(|slot| {
+            if was_in_use || slot.is_none() {
+                Driver::start(slot);
+            }
+        });
+    }
+
+    fn poll(&self) -> Listener {
+        with_driver(Driver::poll).unwrap_or(Listener::Nobody)
+    }
+
+    fn write(&self, bytes: &[u8]) -> usize {
+        with_driver(|driver| driver.write(bytes)).unwrap_or(0)
+    }
+
+    fn may_sleep(&self, _: bool) -> bool {
+        with_driver(|driver| driver.waits_for_frame) != Some(true)
+    }
+
+    fn is_host_waiting(&self) -> bool {
+        chip::registers().USBCTRL_REGS.ints().read().bits() != 0
+    }
+
+    fn answer_host(&self) {
+        with_driver(Driver::answer_host);
+    }
+
+    fn uart(&self) -> Option<&Uart> {
+        None
     }
 }

@@ -13,6 +13,13 @@ pub const LONGEST_FRAME_BYTES: usize = 5 * LONGEST_RECORD_WORDS + 128;
 pub const USB_ID: (u16, u16) = (0x2e8a, 0x000a);
 pub const USB_PRODUCT: &str = "Mimosa network";
 
+/// A host sends this when it is ready to read, and wants the description.
+pub const GREETING: &[u8] = b"who is there?";
+
+/// In place of the node, for a fault outside any.
+pub const IN_SETUP: u16 = u16::MAX - 1;
+pub const IN_RUNTIME: u16 = u16::MAX;
+
 static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
 
 pub mod kind {
@@ -22,7 +29,8 @@ pub mod kind {
     pub const RECORDS: u32 = 1;
     /// A level, and the halves of a tick before which it has no more records to send.
     pub const PROGRESS: u32 = 2;
-    /// The kind, the subject, the node, and the halves of the tick.
+    /// The kind, the subject, the node, and the halves of the tick. Then may come the address of a
+    /// hard fault, and the bytes of a panic's message.
     pub const FAULT: u32 = 3;
 }
 
@@ -30,7 +38,8 @@ pub fn checksum(bytes: &[u8]) -> u32 {
     CRC.checksum(bytes)
 }
 
-/// Builds a frame in a buffer of [`LONGEST_FRAME_BYTES`].
+/// Builds a frame in a buffer of [`LONGEST_FRAME_BYTES`]. Inlined at each use, its methods would take
+/// many kilobytes of RAM.
 pub struct Builder<'a> {
     encoder: cobs::CobsEncoder<'a>,
     digest: crc::Digest<'static, u32>,
@@ -50,6 +59,7 @@ impl<'a> Builder<'a> {
         builder
     }
 
+    #[inline(never)]
     pub fn put(&mut self, mut word: u32) {
         if self.length + 5 > self.pending.len() {
             self.flush();
@@ -72,6 +82,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The length of the frame, without the zero that must follow it.
+    #[inline(never)]
     pub fn finish(mut self) -> usize {
         self.flush();
         _ = self.encoder.push(&self.digest.finalize().to_le_bytes());

@@ -7,6 +7,8 @@ pub mod line;
 pub mod log;
 pub mod tap;
 pub mod ticks;
+pub mod usb_frames;
+pub mod window;
 
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -53,11 +55,19 @@ pub enum FaultKind {
     OutputOutOfOrder,
     OutputQueueFull,
     Panic,
+    HardFault,
+    StackOverflow,
+    /// The subject is the number of the exception.
+    StrayInterrupt,
+    /// The user's Rust has reset a [`Block`].
+    BlockReset,
+    /// The capture ring overflowed with changes of a pin that it does not serve.
+    NeighbourFlood,
 }
 
 impl FaultKind {
     /// By their numbers on the wire.
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 15] = [
         Self::Step,
         Self::Overrun,
         Self::ChannelFull,
@@ -68,11 +78,34 @@ impl FaultKind {
         Self::OutputOutOfOrder,
         Self::OutputQueueFull,
         Self::Panic,
+        Self::HardFault,
+        Self::StackOverflow,
+        Self::StrayInterrupt,
+        Self::BlockReset,
+        Self::NeighbourFlood,
     ];
 
     pub const fn of(self, subject: u16) -> Fault {
         Fault { kind: self, subject }
     }
+}
+
+/// A part of the chip that the runtime has set up, and that the HAL's constructors reset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Block {
+    Pins,
+    Clocks,
+    Pio,
+    Dma,
+    Pwm,
+    Timer,
+    Uart,
+}
+
+impl Block {
+    /// By their numbers on the wire.
+    pub const ALL: [Self; 7] =
+        [Self::Pins, Self::Clocks, Self::Pio, Self::Dma, Self::Pwm, Self::Timer, Self::Uart];
 }
 
 /// The PWM counts, out of `steps`, that are nearest to a share from 0 to 1. NaN gives none.

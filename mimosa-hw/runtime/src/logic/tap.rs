@@ -8,7 +8,9 @@ use super::{Fault, FaultKind, Wide};
 
 /// The counters number the pin's edges since time zero.
 pub struct Tap {
-    pub mask: u32,
+    /// The pin's bit in a sample.
+    mask: AtomicU32,
+    pin: u8,
     pub node: u16,
     /// The node's next release.
     boundary: Wide,
@@ -25,7 +27,8 @@ impl Tap {
     /// `offset` is the node's.
     pub const fn new(pin: u8, node: u16, offset: u64, queue: &'static [Wide]) -> Self {
         Self {
-            mask: 1 << pin,
+            mask: AtomicU32::new(1 << pin),
+            pin,
             node,
             boundary: Wide::new(EPOCH + offset),
             total: AtomicU32::new(0),
@@ -35,6 +38,16 @@ impl Tap {
             starts_high: AtomicBool::new(false),
             queue,
         }
+    }
+
+    #[inline(always)]
+    pub fn mask(&self) -> u32 {
+        self.mask.load(Relaxed)
+    }
+
+    /// For samples in which every pin is so many bits further left.
+    pub fn rotate_mask(&self, bits: u32) {
+        self.mask.store(self.mask().rotate_left(bits), Relaxed);
     }
 
     pub fn start_at(&self, level: bool) {
@@ -47,7 +60,7 @@ impl Tap {
         let number = self.total.load(Relaxed);
         if !self.queue.is_empty() {
             if number.wrapping_sub(self.consumed.load(Relaxed)) as usize == self.queue.len() {
-                return Err(FaultKind::EdgeQueueFull.of(self.mask.trailing_zeros() as u16));
+                return Err(FaultKind::EdgeQueueFull.of(self.pin.into()));
             }
             self.queue[number as usize & (self.queue.len() - 1)].set(tick);
         }

@@ -10,6 +10,10 @@ pub const EPOCH: u64 = (1 << 36) - 2500 * TICKS_PER_MICROSECOND;
 /// The ticks counted before time zero, which end a little before the timer's next microsecond.
 pub const LEAD_TICKS: u64 = 9;
 
+/// From the write that raises the start pin: three cycles until the machines see it, one to leave
+/// their `wait`, and eight from a tick's count to its edge.
+pub const START_TO_ZERO_CYCLES: u64 = 12 + LEAD_TICKS * CYCLES_PER_TICK;
+
 /// Nanoseconds since time zero, rounded down.
 pub const fn to_nanoseconds(tick: u64) -> u64 {
     // A 64-bit product is a call on this processor, so this multiplies three pieces in 32 bits.

@@ -1,11 +1,23 @@
-use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+use std::{fmt, io};
 
-/// Why a program could not be loaded, started or run on. It displays as the command would print
-/// it, with the place in the source and a remedy.
+use mimosa_sim::BindingError;
+use mimosa_syntax::Findings;
+
+use crate::{Diagnostic, Severity};
+
+/// Why a program could not be loaded, started or run on. It displays with the place in the source
+/// and a remedy.
 #[derive(Clone)]
 pub struct Error {
     kind: ErrorKind,
-    text: String,
+    /// Without one, the diagnostics say it all.
+    message: Option<String>,
+    hint: Option<String>,
+    diagnostics: Vec<Diagnostic>,
+    /// It is never changed, so a panic cannot leave it half done.
+    cause: Option<Arc<AssertUnwindSafe<Arc<io::Error>>>>,
 }
 
 /// The sort of an [`Error`].
@@ -20,29 +32,103 @@ pub enum ErrorKind {
     Binding,
     /// The run ended in a fault.
     Fault,
+    /// A prototype was called after the last of its listed values.
+    InputEnded,
+    /// The closure given to [`Builder::print`](crate::Builder::print) failed.
+    Print,
+    /// The host process could not be started, or failed after the run.
+    Host,
+    /// The program has no node of that name.
+    UnknownNode,
 }
 
 impl Error {
-    pub(crate) fn new(kind: ErrorKind, text: impl fmt::Display) -> Self {
-        Self { kind, text: text.to_string() }
+    pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
+        Self {
+            kind,
+            message: Some(message.to_string()),
+            hint: None,
+            diagnostics: Vec::new(),
+            cause: None,
+        }
+    }
+
+    pub(crate) fn from_findings(kind: ErrorKind, findings: Findings) -> Self {
+        Self {
+            kind,
+            message: None,
+            hint: None,
+            diagnostics: Diagnostic::all(findings),
+            cause: None,
+        }
+    }
+
+    /// `failed` says what could not be done, as in `cannot read p.mim`.
+    pub(crate) fn io(kind: ErrorKind, failed: &str, cause: impl Into<Arc<io::Error>>) -> Self {
+        let cause = cause.into();
+        let error = Self::new(kind, format!("{failed}: {cause}"));
+        Self { cause: Some(Arc::new(AssertUnwindSafe(cause))), ..error }
+    }
+
+    pub(crate) fn with_hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+
+    pub(crate) fn with_message(self, message: String) -> Self {
+        Self { message: Some(message), ..self }
     }
 
     /// The sort of error.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
+
+    /// What is wrong, in one line.
+    pub fn message(&self) -> &str {
+        let first_error = self.diagnostics.iter().find(|own| own.severity() == Severity::Error);
+        self.message.as_deref().or(first_error.map(Diagnostic::message)).unwrap_or_default()
+    }
+
+    /// What can be done about an error that has no [diagnostics](Self::diagnostics).
+    pub fn hint(&self) -> Option<&str> {
+        self.hint.as_deref()
+    }
+
+    /// Each error that has a place in the source, and the warnings that were found with them.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// What the operating system reported, if it was involved.
+    pub fn io_error(&self) -> Option<&io::Error> {
+        self.cause.as_ref().map(|cause| &*cause.0)
+    }
+}
+
+#[doc(hidden)]
+impl From<BindingError> for Error {
+    fn from(error: BindingError) -> Self {
+        Self::new(ErrorKind::Binding, error.message()).with_hint(error.hint())
+    }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.text)
+        match (&self.message, &self.hint) {
+            (Some(message), Some(hint)) => write!(f, "{message}; {hint}"),
+            (Some(message), None) => f.write_str(message),
+            (None, _) => {
+                let each: Vec<_> = self.diagnostics.iter().map(Diagnostic::to_string).collect();
+                f.write_str(&each.join("\n\n"))
+            }
+        }
     }
 }
 
 /// The same as `Display`, so that `unwrap` and `?` in `main` show a readable message.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.text)
+        fmt::Display::fmt(self, f)
     }
 }
 

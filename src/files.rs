@@ -7,6 +7,8 @@ use std::path::Path;
 use mimosa_syntax::imports::Files;
 use mimosa_syntax::{Source, text};
 
+use crate::{Error, ErrorKind};
+
 /// Reading stops here, so that an endless file is an error and not a hang.
 const LARGEST_MIB: u64 = 256;
 
@@ -19,6 +21,12 @@ pub fn read(path: &Path) -> io::Result<Source> {
         return Err(io::Error::other(format!("it is larger than the limit of {LARGEST_MIB} MiB")));
     }
     Ok(Source::new(path.display().to_string(), text::decode(bytes)))
+}
+
+pub(crate) fn program(path: &Path) -> Result<Source, Error> {
+    read(path).map_err(|cause| {
+        Error::io(ErrorKind::Io, &format!("cannot read {}", path.display()), cause)
+    })
 }
 
 /// Where imports come from.

@@ -25,16 +25,56 @@
 //! assert_eq!(shown.try_iter().flatten().collect::<Vec<_>>(), [30, 60]);
 //! # Ok::<(), mimosa::Error>(())
 //! ```
+//!
+//! It can also run many seeds, count what a run did, and analyse a network without running it.
+//! Every error and warning has its place.
+//!
+//! ```
+//! use std::sync::atomic::AtomicBool;
+//! use std::time::Duration;
+//!
+//! let program = mimosa::Program::parse("dice.mim", "
+//!     step die () --> (_ : int)
+//!     step roll () --> () { assert die () != 6 }
+//!     node roll implements roll () --> () every 1ms wcet 250us
+//! ")?;
+//! assert_eq!(program.analyze(&[])?.utilization, 0.25);
+//!
+//! let sweep = program.simulation().input("die", "random(1,6)").sweep()?;
+//! let mut faults = Vec::new();
+//! sweep.run(1..=5, Duration::from_millis(3), &AtomicBool::new(false), |result| {
+//!     faults.extend(result.fault.map(|fault| (result.seed, fault.diagnostics()[0].label().place.line)));
+//! });
+//! assert_eq!(faults, [(1, 3), (3, 3)]);
+//!
+//! let mut simulation = sweep.start(2);
+//! simulation.run_for(Duration::from_millis(3))?;
+//! assert_eq!(simulation.statistics().nodes[0].fires, 3);
+//! # Ok::<(), mimosa::Error>(())
+//! ```
 #![warn(missing_docs)]
 
+pub mod analysis;
+mod builder;
+mod diagnostic;
 mod error;
 #[doc(hidden)]
 pub mod files;
 mod program;
 mod simulation;
+mod statistics;
+mod sweep;
 
+pub use builder::{Builder, Call, Engine, Schedule};
+pub use diagnostic::{Diagnostic, Label, Place, Severity};
 pub use error::{Error, ErrorKind};
 #[doc(inline)]
 pub use mimosa_syntax::Value;
 pub use program::Program;
-pub use simulation::{Builder, Call, Simulation};
+pub use simulation::Simulation;
+pub use statistics::{ChannelStatistics, NodeStatistics, Statistics};
+pub use sweep::{SeedResult, Sweep};
+
+/// A stack for values and traces that are nested as deeply as the limits allow.
+#[doc(hidden)]
+pub const STACK_BYTES: usize = 256 << 20;

@@ -1,48 +1,107 @@
+use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use mimosa_syntax::imports::{Files, NoFiles};
+use mimosa_syntax::program::NodeId;
+use mimosa_syntax::text::{nearest, quoted};
+use mimosa_syntax::time::{Time, Unit};
 use mimosa_syntax::{Source, Wiring};
 
-use crate::{Builder, Error, ErrorKind, files};
+use crate::{Builder, Diagnostic, Error, ErrorKind, files};
 
 /// A checked program. Any number of simulations can be started from it.
 #[derive(Clone, Debug)]
 pub struct Program {
     checked: Arc<mimosa_syntax::Program>,
-    warnings: Vec<String>,
+    pub(crate) wiring: Wiring,
+    time_unit: Unit,
+    diagnostics: Arc<[Diagnostic]>,
+    warning_texts: OnceLock<Vec<String>>,
+}
+
+/// A time beyond the limit is one that no run reaches.
+pub(crate) fn nanoseconds(duration: Duration) -> Time {
+    Time::try_from(duration.as_nanos()).unwrap_or(Time::MAX)
 }
 
 impl Program {
     /// Reads and checks a `.mim` file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let unreadable =
-            |cause| Error::new(ErrorKind::Io, format!("cannot read {}: {cause}", path.display()));
-        Self::check(files::read(path).map_err(unreadable)?, &files::Disk)
+        Self::check(&files::program(path.as_ref())?, &files::Disk, Wiring::Closed)
+    }
+
+    /// Like [`load`](Self::load), but a channel may lack a writer or a reader. [`Builder::input`]
+    /// fills one with no writer, and [`Builder::print`] hears of one with no reader.
+    pub fn load_open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::check(&files::program(path.as_ref())?, &files::Disk, Wiring::Open)
     }
 
     /// Checks `text`, calling it `name` in messages. It can import `std`, but no file.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
-        Self::check(Source::new(name, text), &NoFiles)
+        Self::check(&Source::new(name, text), &NoFiles, Wiring::Closed)
     }
 
-    fn check(source: Source, files: &dyn Files) -> Result<Self, Error> {
-        let mimosa_syntax::Checked { program, findings } =
-            mimosa_syntax::check(&source, files, Wiring::Closed);
-        let program = program.ok_or_else(|| Error::new(ErrorKind::Program, &findings))?;
-        let warnings =
-            findings.diagnostics.iter().map(|warning| warning.render(&findings.source, false));
-        Ok(Self { checked: program.into(), warnings: warnings.collect() })
+    fn check(source: &Source, files: &dyn Files, wiring: Wiring) -> Result<Self, Error> {
+        let checked = mimosa_syntax::check(source, files, wiring);
+        let Some(program) = checked.program else {
+            return Err(Error::from_findings(ErrorKind::Program, checked.findings));
+        };
+        Ok(Self {
+            time_unit: program.time_unit(),
+            checked: program.into(),
+            wiring,
+            diagnostics: Diagnostic::all(checked.findings).into(),
+            warning_texts: OnceLock::new(),
+        })
     }
 
-    /// The checker's warnings, as the command would print them.
+    /// The checker's warnings, as text.
     pub fn warnings(&self) -> impl Iterator<Item = &str> {
-        self.warnings.iter().map(String::as_str)
+        let texts = || self.diagnostics.iter().map(Diagnostic::to_string).collect();
+        self.warning_texts.get_or_init(texts).iter().map(String::as_str)
+    }
+
+    /// The checker's warnings, with their places.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// Its own file, and those that it imports.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.checked.source.files().map(|(name, _)| Path::new(name))
+    }
+
+    /// The names of its nodes, in the order of their declaration.
+    pub fn nodes(&self) -> impl Iterator<Item = &str> {
+        self.checked.nodes.iter().map(|node| node.name.text.as_str())
+    }
+
+    /// `time` in the largest of `s`, `ms`, `us` and `ns` that divides every period and offset.
+    pub fn show_time(&self, time: Duration) -> impl fmt::Display + use<> {
+        self.time_unit.show(nanoseconds(time))
     }
 
     /// Begins to set up a simulation.
     pub fn simulation(&self) -> Builder {
-        Builder::new(self.checked.clone())
+        Builder::new(self.clone())
+    }
+
+    /// For the parts of the command that have no public API: diagrams, and the Pico.
+    #[doc(hidden)]
+    pub fn checked(&self) -> &Arc<mimosa_syntax::Program> {
+        &self.checked
+    }
+
+    pub(crate) fn node_id(&self, name: &str) -> Result<NodeId, Error> {
+        self.checked.nodes.position(|node| node.name.text == name).ok_or_else(|| {
+            let hint = match nearest(name, self.nodes()) {
+                Some(other) => format!("did you mean `{other}`?"),
+                None => format!("the nodes are {}", quoted(self.nodes())),
+            };
+            Error::new(ErrorKind::UnknownNode, format!("there is no node named `{name}`"))
+                .with_hint(hint)
+        })
     }
 }

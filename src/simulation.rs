@@ -1,108 +1,117 @@
+use std::cell::RefCell;
 use std::io::{self, Write};
+use std::rc::Rc;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use mimosa_sim::{Ending, Inputs, Options};
-use mimosa_syntax::time::Time;
+use mimosa_sim::{Ending, HostEnd, HostProcess};
+use mimosa_syntax::Findings;
 
-use crate::{Error, ErrorKind, Value};
-
-/// One call of a prototype.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Call<'a> {
-    /// The release time of the calling node.
-    pub time: Duration,
-    /// The name of the calling node.
-    pub node: &'a str,
-    /// The argument: `()`, one value or a tuple.
-    pub argument: Value,
-}
-
-/// The bindings of a simulation that has not started.
-#[must_use]
-pub struct Builder {
-    inputs: Inputs,
-    trace: Option<Box<dyn Write + Send>>,
-    error: Option<Error>,
-}
-
-impl Builder {
-    pub(crate) fn new(program: Arc<mimosa_syntax::Program>) -> Self {
-        Self { inputs: Inputs::new(program), trace: None, error: None }
-    }
-
-    /// Has `answer` called for each call of `prototype`, in the order of the run. An answer of the
-    /// wrong type is a fault. A prototype that returns `()` may be left unbound, and does nothing.
-    pub fn bind<R: Into<Value>>(
-        mut self,
-        prototype: &str,
-        mut answer: impl FnMut(Call) -> R + 'static,
-    ) -> Self {
-        let bound = self.inputs.bind(
-            prototype,
-            "a closure",
-            move |mimosa_sim::Call { time, node, argument, .. }| {
-                Ok(answer(Call { time: Duration::from_nanos(time), node, argument }).into())
-            },
-        );
-        if let Err([message, hint]) = bound {
-            self.error.get_or_insert(Error::new(ErrorKind::Binding, format!("{message}; {hint}")));
-        }
-        self
-    }
-
-    /// Streams the JSON trace to `out`. [`Simulation::finish`] completes it.
-    pub fn trace(mut self, out: impl Write + Send + 'static) -> Self {
-        self.trace = Some(Box::new(out));
-        self
-    }
-
-    /// Compiles the program, and gives a simulation at time zero.
-    pub fn start(self) -> Result<Simulation, Error> {
-        self.error.map_or(Ok(()), Err)?;
-        if let Some(name) = self.inputs.first_unbound() {
-            let message = format!(
-                "the prototype `{name}` returns a value: add `.bind(\"{name}\", |call| ...)`"
-            );
-            return Err(Error::new(ErrorKind::Binding, message));
-        }
-        let run = mimosa_sim::Simulation::new(self.inputs, Options::default());
-        let mut run = run.map_err(|findings| Error::new(ErrorKind::Program, findings))?;
-        self.trace.map_or(Ok(()), |out| run.trace_to(out)).map_err(trace_error)?;
-        Ok(Simulation(run))
-    }
-}
+use crate::program::nanoseconds;
+use crate::{Diagnostic, Error, ErrorKind, Program, Statistics};
 
 /// A running network.
-pub struct Simulation(mimosa_sim::Simulation);
+pub struct Simulation {
+    program: Program,
+    run: mimosa_sim::Simulation,
+    host: Option<Rc<RefCell<HostProcess>>>,
+}
 
 impl Simulation {
+    pub(crate) fn new(
+        program: Program,
+        run: mimosa_sim::Simulation,
+        host: Option<Rc<RefCell<HostProcess>>>,
+    ) -> Self {
+        Self { program, run, host }
+    }
+
     /// Performs the releases from [`now`](Self::now) up to, but not including, `duration` later.
     /// After an error the simulation stays where it stopped.
     pub fn run_for(&mut self, duration: Duration) -> Result<(), Error> {
-        let nanoseconds = Time::try_from(duration.as_nanos()).unwrap_or(Time::MAX);
-        match self.0.run_until(self.0.reached().saturating_add(nanoseconds)) {
-            Ok(()) => Ok(()),
-            Err(Ending::Fault(fault)) => Err(Error::new(ErrorKind::Fault, fault.findings)),
-            // Closures neither run out nor print, which leaves the trace.
-            Err(_) => Err(trace_error(
-                self.0.finish(true).err().unwrap_or(io::Error::other("it failed earlier")),
-            )),
-        }
+        self.run_until(self.now().saturating_add(duration))
+    }
+
+    /// Like [`run_for`](Self::run_for), up to a time since the start.
+    pub fn run_until(&mut self, time: Duration) -> Result<(), Error> {
+        self.run.run_until(nanoseconds(time)).map_err(|ending| match ending {
+            Ending::Fault(fault) => Error::from_findings(ErrorKind::Fault, fault.findings),
+            Ending::Input { prototype, node } => {
+                let now = self.program.show_time(self.now());
+                let message = format!(
+                    "the run ends at {now}, where `{node}` calls `{prototype}` and its input has run out"
+                );
+                Error::new(ErrorKind::InputEnded, message)
+            }
+            Ending::Output(cause) => Error::io(ErrorKind::Print, "cannot write the output", cause),
+            Ending::Trace => {
+                trace_error(self.run.finish(true).err().unwrap_or(io::Error::other("it failed earlier")))
+            }
+        })
     }
 
     /// The simulated time that has passed.
     pub fn now(&self) -> Duration {
-        Duration::from_nanos(self.0.reached())
+        Duration::from_nanos(self.run.reached())
     }
 
-    /// Completes the trace. Dropping the simulation does so too, but cannot report a failure.
+    /// When something next happens.
+    pub fn next_instant(&self) -> Duration {
+        Duration::from_nanos(self.run.next_instant())
+    }
+
+    /// Setting this flag, from any thread, makes a run clear it and return early, with no error.
+    pub fn pause_flag(&self) -> Arc<AtomicBool> {
+        self.run.pause_flag()
+    }
+
+    /// Why the slower [`Engine::Rewrite`](crate::Engine::Rewrite) stands in for native code, if it does.
+    pub fn fallback(&self) -> Option<String> {
+        self.run.fallback().map(ToString::to_string)
+    }
+
+    /// The counts of the run so far.
+    pub fn statistics(&self) -> Statistics {
+        Statistics::new(self.program.checked(), &self.run.summary())
+    }
+
+    /// Of channels that are still growing, and of nodes that have never fired.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        let program = self.program.checked();
+        let diagnostics = self.run.summary().warnings(program).collect();
+        Diagnostic::all(Findings { source: program.source.clone(), diagnostics })
+    }
+
+    /// Like [`Builder::trace`](crate::Builder::trace), for a simulation that is still at time zero.
+    pub fn trace_to(&mut self, out: impl Write + Send + 'static) -> Result<(), Error> {
+        if !self.now().is_zero() {
+            return Err(trace_error(io::Error::other("the run has already begun")));
+        }
+        self.run.trace_to(Box::new(out)).map_err(trace_error)
+    }
+
+    /// Has the trace so far written out, without waiting for that.
+    pub fn flush_trace(&mut self) {
+        self.run.flush_trace();
+    }
+
+    /// Completes the trace now. It records whether the run `was_interrupted` before its end.
+    pub fn end_trace(&mut self, was_interrupted: bool) -> Result<(), Error> {
+        self.run.finish(was_interrupted).map_err(trace_error)
+    }
+
+    /// Completes the trace, and waits for the host to end. Dropping the simulation does so too, but
+    /// cannot report a failure.
     pub fn finish(mut self) -> Result<(), Error> {
-        self.0.finish(false).map_err(trace_error)
+        self.end_trace(false)?;
+        match self.host.and_then(|host| host.borrow_mut().finish()) {
+            Some(end) => Err(Error::new(ErrorKind::Host, end).with_hint(HostEnd::HINT)),
+            None => Ok(()),
+        }
     }
 }
 
 fn trace_error(cause: io::Error) -> Error {
-    Error::new(ErrorKind::Io, format!("cannot write the trace: {cause}"))
+    Error::io(ErrorKind::Io, "cannot write the trace", cause)
 }

@@ -3,16 +3,16 @@
 
 use std::collections::BTreeMap;
 
+use mimosa_syntax::Program;
 use mimosa_syntax::program::{InstanceId, NodeId};
-use mimosa_syntax::text::quoted;
 use mimosa_syntax::time::{Time, gcd};
-use mimosa_syntax::{Diagnostic, Program};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flow::Flow;
+use super::problem::{Clash, Problem};
 use super::work::{Budget, Limited, Work, hyperperiod, reachable};
 
-pub fn find(flow: &Flow, budget: &Budget, findings: &mut Vec<Diagnostic>) {
+pub fn find(flow: &Flow, budget: &Budget, problems: &mut Vec<Problem>) {
     for (prototype, nodes) in callers(flow.program).into_iter().filter(|(_, nodes)| nodes.len() > 1)
     {
         let mut pair = [nodes[0], nodes[1]];
@@ -29,18 +29,27 @@ pub fn find(flow: &Flow, budget: &Budget, findings: &mut Vec<Diagnostic>) {
         });
         // Past the work limit, a clash cannot be ruled out.
         if let Some(time) = first_clash.transpose() {
-            findings.push(clash(flow.program, prototype, &nodes, pair, time.ok()));
+            let [first, second] = pair;
+            let other_callers = nodes.into_iter().filter(|node| !pair.contains(node)).collect();
+            problems.push(Problem::Clash(Clash {
+                prototype,
+                first,
+                second,
+                time: time.ok(),
+                other_callers,
+            }));
         }
     }
 }
 
 /// The nodes that can call each prototype.
 pub fn callers(program: &Program) -> BTreeMap<InstanceId, Vec<NodeId>> {
-    let (mut callers, mut reached) = (BTreeMap::<_, Vec<_>>::new(), FxHashMap::default());
-    for (id, node) in program.nodes.iter().enumerate() {
+    let mut callers = BTreeMap::<_, Vec<_>>::new();
+    let mut reached = FxHashMap::default();
+    for (id, node) in program.nodes.iter_enumerated() {
         let prototypes = reached.entry(node.instance).or_insert_with(|| {
-            let (mut pending, mut seen) =
-                (vec![node.instance], FxHashSet::from_iter([node.instance]));
+            let mut pending = vec![node.instance];
+            let mut seen = FxHashSet::from_iter([node.instance]);
             while let Some(instance) = pending.pop() {
                 let callees =
                     program.instances[instance].callees.iter().filter_map(|callee| callee.step());
@@ -65,7 +74,7 @@ fn meeting(flow: &Flow, pair: [NodeId; 2], work: &mut Work) -> Limited<Option<Ti
     let patterns = pair.map(|node| flow.possible(node));
     let window = hyperperiod(patterns.iter().map(|pattern| pattern.duration()));
     let end = window.and_then(|window| {
-        reachable(patterns[0].settled().max(patterns[1].settled()).checked_add(window))
+        reachable(patterns[0].repeats_from().max(patterns[1].repeats_from()).checked_add(window))
     });
     let mut time = 0;
     while end.is_err() || end.is_ok_and(|end| time < end) {
@@ -81,35 +90,4 @@ fn meeting(flow: &Flow, pair: [NodeId; 2], work: &mut Work) -> Limited<Option<Ti
         }
     }
     Ok(None)
-}
-
-fn clash(
-    program: &Program,
-    prototype: InstanceId,
-    callers: &[NodeId],
-    pair: [NodeId; 2],
-    time: Option<Time>,
-) -> Diagnostic {
-    let (name, [first, second]) =
-        (&program.step_of(prototype).name, pair.map(|node| &program.nodes[node].name));
-    let others: Vec<_> = callers
-        .iter()
-        .filter(|node| !pair.contains(node))
-        .map(|&node| &program.nodes[node].name)
-        .collect();
-    let when = time.map_or("may fire together".into(), |time| {
-        format!("can both fire at {}", program.time_unit().show(time))
-    });
-    Diagnostic::warning(
-        second.span,
-        format!("`{first}` and `{second}` can call `{name}` at the same instant"),
-    )
-    .label(format!("they {when}"))
-    .related(first.span, "the other caller")
-    .hint("on a device the order of the calls may differ from the simulation's")
-    .hint(format!(
-        "give each node a prototype of its own, call `{name}` from one node, or set the nodes \
-         apart with `offset`"
-    ))
-    .hints((!others.is_empty()).then(|| format!("`{name}` is also called by {}", quoted(others))))
 }

@@ -4,12 +4,15 @@
 //! plain input. Rounding up to a release adds less than a period, so taking none and all of that
 //! gives a line on either side. Those lines are drawn against a [`Beat`] upstream and not against
 //! the clock, so that they hold even when data decides when values come.
+//!
+//! Nanoseconds and counts are `i128` here, which leaves room for signs and products.
 
 use std::cell::RefCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use mimosa_syntax::deeper;
+use mimosa_syntax::ids::{IdVec, filled};
 use mimosa_syntax::program::{ChannelId, NodeId};
 use mimosa_syntax::time::{LATEST, Time};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -18,12 +21,9 @@ use super::flow::Flow;
 use super::pattern::Rate;
 use super::work::{Budget, Work};
 
-/// Nanoseconds or a count, with room for signs and products.
-pub type Wide = i128;
-
 /// What a node can be waiting for, directly or not.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Source {
+pub enum Upstream {
     /// The values of a channel that data decides on.
     Values(ChannelId),
     Firings(NodeId),
@@ -32,44 +32,44 @@ pub enum Source {
 /// Firing `k` of a node comes at least `delay` after event `k - behind` of `source`.
 #[derive(Clone, Copy)]
 pub struct Ancestor {
-    source: Source,
+    source: Upstream,
     /// The fewest initial values on a path between the two.
-    behind: Wide,
-    delay: Wide,
+    behind: i128,
+    delay: i128,
 }
 
 /// Events that are `n` apart in number are at least `n * interval - jitter` apart in time.
 #[derive(Clone, Copy)]
 pub struct Spacing {
-    pub interval: Wide,
-    pub jitter: Wide,
+    pub interval: i128,
+    pub jitter: i128,
 }
 
 /// The events of a source, each put off until it is `interval` after the one before. That takes
 /// at most `jitter`. Beat 0 is at `start` or later, and beat `-n` at `start - n * interval`.
 #[derive(Clone, Copy)]
 pub struct Beat {
-    pub source: Source,
-    pub interval: Wide,
-    pub jitter: Wide,
-    start: Wide,
+    pub source: Upstream,
+    pub interval: i128,
+    pub jitter: i128,
+    start: i128,
 }
 
 /// Event `k` comes from `soonest` to `latest` after beat `k - behind`.
 #[derive(Clone, Copy)]
 pub struct Window {
-    pub behind: Wide,
-    pub soonest: Wide,
-    pub latest: Wide,
+    pub behind: i128,
+    pub soonest: i128,
+    pub latest: i128,
 }
 
 /// Firings that are `n` apart in number are at most `n * interval + jitter` apart in time, and
 /// firing `n` comes by `first + n * interval`.
 #[derive(Clone, Copy)]
 pub struct Service {
-    pub interval: Wide,
-    pub jitter: Wide,
-    pub first: Wide,
+    pub interval: i128,
+    pub jitter: i128,
+    pub first: i128,
     /// The node is no faster than this in the long run, either.
     is_exact: bool,
 }
@@ -78,13 +78,12 @@ pub struct Envelopes<'a> {
     pub flow: &'a Flow<'a>,
     /// Their own, since they are needed most once the exact methods have used up theirs.
     budget: Budget,
-    /// By node.
-    spacings: RefCell<Vec<Option<Spacing>>>,
+    spacings: RefCell<IdVec<NodeId, Option<Spacing>>>,
 }
 
 impl<'a> Envelopes<'a> {
     pub fn new(flow: &'a Flow<'a>) -> Self {
-        let spacings = RefCell::new(vec![None; flow.program.nodes.len()]);
+        let spacings = RefCell::new(filled(&flow.program.nodes, None));
         Self { flow, budget: Budget::new(), spacings }
     }
 
@@ -93,17 +92,17 @@ impl<'a> Envelopes<'a> {
         self.budget.ask(|work| Ok(question(work))).ok()?
     }
 
-    pub fn period(&self, node: NodeId) -> Wide {
+    pub fn period(&self, node: NodeId) -> i128 {
         self.flow.program.nodes[node].period.into()
     }
 
-    fn offset(&self, node: NodeId) -> Wide {
+    fn offset(&self, node: NodeId) -> i128 {
         self.flow.program.nodes[node].offset.into()
     }
 
     /// The earliest tag that a written value can have.
-    pub fn first_tag(&self, channel: ChannelId) -> Wide {
-        let writer = self.flow.links[channel].writer;
+    pub fn first_tag(&self, channel: ChannelId) -> i128 {
+        let writer = self.flow.edges[channel].writer;
         self.offset(writer) + self.period(writer)
     }
 
@@ -116,47 +115,47 @@ impl<'a> Envelopes<'a> {
     }
 
     /// What `channel` brings to its reader.
-    fn source_of(&self, channel: ChannelId) -> Source {
-        let link = self.flow.links[channel];
-        if link.is_variable { Source::Values(channel) } else { Source::Firings(link.writer) }
+    fn source_of(&self, channel: ChannelId) -> Upstream {
+        let edge = self.flow.edges[channel];
+        if edge.is_variable { Upstream::Values(channel) } else { Upstream::Firings(edge.writer) }
     }
 
     /// From an event of the source of `channel` to the tag of its value.
-    fn transit(&self, channel: ChannelId) -> Wide {
-        let link = self.flow.links[channel];
-        if link.is_variable { 0 } else { self.period(link.writer) }
+    fn transit(&self, channel: ChannelId) -> i128 {
+        let edge = self.flow.edges[channel];
+        if edge.is_variable { 0 } else { self.period(edge.writer) }
     }
 
     /// The node itself, and all that it waits for up to the channels that data decides on.
     pub fn ancestors(&self, node: NodeId, work: &mut Work) -> Option<Vec<Ancestor>> {
         let mut ancestors = Vec::new();
         let mut seen = FxHashSet::default();
-        let mut pending = BinaryHeap::from([(Reverse(0), 0, Source::Firings(node))]);
+        let mut pending = BinaryHeap::from([(Reverse(0), 0, Upstream::Firings(node))]);
         while let Some((Reverse(behind), delay, source)) = pending.pop() {
             work.spend(4).ok()?;
             if !seen.insert(source) {
                 continue;
             }
             ancestors.push(Ancestor { source, behind, delay });
-            let Source::Firings(node) = source else { continue };
+            let Upstream::Firings(node) = source else { continue };
             pending.extend(self.flow.waits_for[node].iter().map(|&input| {
-                let behind = behind + Wide::from(self.flow.links[input].initial);
+                let behind = behind + i128::from(self.flow.edges[input].initial);
                 (Reverse(behind), delay + self.transit(input), self.source_of(input))
             }));
         }
         Some(ancestors)
     }
 
-    pub fn beat(&self, source: Source, work: &mut Work) -> Beat {
+    pub fn beat(&self, source: Upstream, work: &mut Work) -> Beat {
         match source {
-            Source::Firings(node) => {
+            Upstream::Firings(node) => {
                 Beat { source, interval: self.period(node), jitter: 0, start: self.offset(node) }
             }
-            Source::Values(channel) => {
-                let link = self.flow.links[channel];
-                let firings = deeper(|| self.spacing(link.writer, work));
+            Upstream::Values(channel) => {
+                let edge = self.flow.edges[channel];
+                let firings = deeper(|| self.spacing(edge.writer, work));
                 // The values of one firing come together.
-                let interval = firings.interval / Wide::from(link.batch);
+                let interval = firings.interval / i128::from(edge.batch);
                 let jitter = firings.jitter + firings.interval - interval;
                 Beat { source, interval, jitter, start: self.first_tag(channel) }
             }
@@ -170,7 +169,7 @@ impl<'a> Envelopes<'a> {
         let mut beats = Vec::from_iter(ancestors.iter().map(|own| self.beat(own.source, work)));
         let slowest = beats.iter().map(|beat| beat.interval).max().unwrap_or(0);
         beats.retain(|beat| beat.interval == slowest);
-        beats.sort_by_key(|beat| matches!(beat.source, Source::Values(_)));
+        beats.sort_by_key(|beat| matches!(beat.source, Upstream::Values(_)));
         if beats.len() > 2 * FROM_EACH_END {
             beats.drain(FROM_EACH_END..beats.len() - FROM_EACH_END);
         }
@@ -191,7 +190,7 @@ impl<'a> Envelopes<'a> {
         (latest - soonest <= LATEST.into()).then_some(Window { behind, soonest, latest })
     }
 
-    fn soonest(&self, node: NodeId, behind: Wide, delay: Wide, beat: Beat) -> Wide {
+    fn soonest(&self, node: NodeId, behind: i128, delay: i128, beat: Beat) -> i128 {
         // The firings that live on initial values wait for nothing but the offset.
         let on_initial_values = self.offset(node) - beat.start + beat.interval;
         if behind > 0 { on_initial_values.min(delay - beat.jitter) } else { delay - beat.jitter }
@@ -205,15 +204,15 @@ impl<'a> Envelopes<'a> {
         beat: Beat,
         is_followed: bool,
         work: &mut Work,
-    ) -> Option<Wide> {
+    ) -> Option<i128> {
         let mut lateness = FxHashMap::from_iter(is_followed.then_some((beat.source, 0)));
         let mut nodes = Vec::new();
-        let mut pending = std::collections::VecDeque::from([Source::Firings(target)]);
+        let mut pending = std::collections::VecDeque::from([Upstream::Firings(target)]);
         while let Some(source) = pending.pop_front() {
             work.spend(2).ok()?;
             match source {
                 _ if lateness.contains_key(&source) => {}
-                Source::Firings(node) if self.period(node) <= beat.interval => {
+                Upstream::Firings(node) if self.period(node) <= beat.interval => {
                     lateness.insert(source, self.offset(node) - beat.start);
                     nodes.push(node);
                     pending.extend(self.flow.waits_for[node].iter().map(|&c| self.source_of(c)));
@@ -227,19 +226,19 @@ impl<'a> Envelopes<'a> {
             for &node in nodes.iter().rev() {
                 for &input in &self.flow.waits_for[node] {
                     work.spend(2).ok()?;
-                    let link = self.flow.links[input];
+                    let edge = self.flow.edges[input];
                     let through_input = lateness[&self.source_of(input)]
                         + self.transit(input)
-                        + Wide::from(self.flow.until_release(link.writer, node).longest)
-                        - Wide::from(link.initial) * beat.interval;
-                    if through_input > lateness[&Source::Firings(node)] {
-                        lateness.insert(Source::Firings(node), through_input);
+                        + i128::from(self.flow.until_release(edge.writer, node).longest)
+                        - i128::from(edge.initial) * beat.interval;
+                    if through_input > lateness[&Upstream::Firings(node)] {
+                        lateness.insert(Upstream::Firings(node), through_input);
                         is_settled = false;
                     }
                 }
             }
             if is_settled {
-                return Some(lateness[&Source::Firings(target)]);
+                return Some(lateness[&Upstream::Firings(target)]);
             }
         }
         // Some cycle may take longer than its initial values allow.
@@ -270,7 +269,7 @@ impl<'a> Envelopes<'a> {
     pub fn service(&self, node: NodeId, work: &mut Work) -> Option<Service> {
         let ancestors = self.ancestors(node, work)?;
         let nodes = ancestors.iter().map(|ancestor| match ancestor.source {
-            Source::Firings(node) if self.flow.is_live[node] => Some(node),
+            Upstream::Firings(node) if self.flow.is_live[node] => Some(node),
             _ => None,
         });
         let nodes = nodes.collect::<Option<Vec<_>>>()?;

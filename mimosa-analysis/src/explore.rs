@@ -8,7 +8,7 @@ use mimosa_syntax::program::{ChannelId, NodeId};
 use mimosa_syntax::time::Time;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::flow::{Flow, Link};
+use super::flow::{Edge, Flow};
 use super::work::{Exhausted, Limited, Work, hyperperiod, reachable};
 
 #[derive(Clone, Copy, Default)]
@@ -40,7 +40,7 @@ pub fn explore(
 #[derive(Clone, Copy)]
 enum Event {
     /// Its last firing's value arrives on one of its outputs.
-    Land {
+    Arrival {
         member: usize,
         slot: usize,
         is_last: bool,
@@ -50,7 +50,7 @@ enum Event {
 
 #[derive(Default)]
 struct Member {
-    /// Slots.
+    /// Indices of slots.
     inputs: Vec<usize>,
     outputs: Vec<usize>,
     may_idle: bool,
@@ -59,9 +59,17 @@ struct Member {
 /// The occupancy of each slot, whether each member has a write in flight, and the stalls so far.
 type State = Vec<u32>;
 
+/// A channel that is followed.
+#[derive(Clone, Copy)]
+struct Slot {
+    edge: Edge,
+    /// This count stands for any larger one.
+    cap: u32,
+}
+
 struct Model {
-    /// The channels that are followed, each with its cap. The first is the one asked about.
-    slots: Vec<(Link, u32)>,
+    /// The first is the channel asked about.
+    slots: Vec<Slot>,
     members: Vec<Member>,
     events: Vec<Event>,
     /// Where the events go on after the last.
@@ -77,8 +85,9 @@ impl Model {
         counts_stalls: bool,
         work: &mut Work,
     ) -> Limited<Self> {
-        let target = flow.links[channel];
-        let (mut nodes, mut index_of) = (Vec::new(), FxHashMap::default());
+        let target = flow.edges[channel];
+        let mut nodes = Vec::new();
+        let mut index_of = FxHashMap::default();
         let mut frontier = vec![target.reader, target.writer];
         for _ in 0..reach.min(flow.waits_for.len() as u64) {
             frontier.retain(|&node| {
@@ -88,26 +97,26 @@ impl Model {
             frontier = frontier
                 .iter()
                 .flat_map(|&node| &flow.waits_for[node])
-                .map(|&input| flow.links[input].writer)
+                .map(|&input| flow.edges[input].writer)
                 .collect();
             work.spend(1 + 4 * frontier.len() as u64)?;
         }
         let inner = nodes.iter().flat_map(|&node: &NodeId| &flow.waits_for[node]).copied();
         let inner = inner
-            .filter(|&input| input != channel && index_of.contains_key(&flow.links[input].writer));
+            .filter(|&input| input != channel && index_of.contains_key(&flow.edges[input].writer));
         let mut members: Vec<_> = nodes.iter().map(|_| Member::default()).collect();
         let mut slots = Vec::new();
-        for link in [channel].into_iter().chain(inner).map(|channel| flow.links[channel]) {
-            members[index_of[&link.writer]].outputs.push(slots.len());
-            members[index_of[&link.reader]].inputs.push(slots.len());
-            let cap = u32::try_from(link.initial + link.batch + link.taken + 2 * reach)
+        for edge in [channel].into_iter().chain(inner).map(|channel| flow.edges[channel]) {
+            members[index_of[&edge.writer]].outputs.push(slots.len());
+            members[index_of[&edge.reader]].inputs.push(slots.len());
+            let cap = u32::try_from(edge.initial + edge.batch + edge.taken + 2 * reach)
                 .map_err(|_| Exhausted)?;
-            slots.push((link, cap));
+            slots.push(Slot { edge, cap });
         }
         for (member, &node) in members.iter_mut().zip(&nodes) {
             member.may_idle = flow.waits_for[node]
                 .iter()
-                .any(|&input| !index_of.contains_key(&flow.links[input].writer));
+                .any(|&input| !index_of.contains_key(&flow.edges[input].writer));
         }
         let (events, loop_start) = events(flow, &nodes, &members, work)?;
         let most_stalls = counts_stalls.then_some(4 * reach.min(1 << 20) as u32);
@@ -116,13 +125,15 @@ impl Model {
 
     /// `None` if the channel asked about reaches its cap.
     fn search(&self, work: &mut Work) -> Limited<Option<Explored>> {
-        let mut first: State = self.slots.iter().map(|(link, _)| link.initial as u32).collect();
+        let mut first: State = self.slots.iter().map(|slot| slot.edge.initial as u32).collect();
         first.resize(self.slots.len() + self.members.len() + 1, 0);
-        let (mut pending, mut seen, mut explored) =
-            (vec![(0, first)], FxHashSet::default(), Explored::default());
+        let mut pending = vec![(0, first)];
+        let mut seen = FxHashSet::default();
+        let mut explored = Explored::default();
         while let Some((at, state)) = pending.pop() {
-            let (occupancy, stalls) = (state[0], state[state.len() - 1]);
-            if occupancy >= self.slots[0].1 || Some(stalls) == self.most_stalls {
+            let occupancy = state[0];
+            let stalls = state[state.len() - 1];
+            if occupancy >= self.slots[0].cap || Some(stalls) == self.most_stalls {
                 return Ok(None);
             }
             explored = Explored {
@@ -142,10 +153,11 @@ impl Model {
     fn successors(&self, event: Event, mut state: State, work: &mut Work) -> Limited<Vec<State>> {
         let steps_for_a_state = 16 + state.len() as u64;
         match event {
-            Event::Land { member, slot, is_last } => {
-                let ((link, cap), flight) = (self.slots[slot], self.slots.len() + member);
-                let most = state[flight] * link.batch as u32;
-                let least = if link.is_variable { 0 } else { most };
+            Event::Arrival { member, slot, is_last } => {
+                let Slot { edge, cap } = self.slots[slot];
+                let flight = self.slots.len() + member;
+                let most = state[flight] * edge.batch as u32;
+                let least = if edge.is_variable { 0 } else { most };
                 state[flight] *= u32::from(!is_last);
                 work.spend(u64::from(1 + most - least) * steps_for_a_state)?;
                 Ok((least..=most)
@@ -153,9 +165,12 @@ impl Model {
                     .collect())
             }
             Event::Release(index) => {
-                let (member, stalls) = (&self.members[index], state.len() - 1);
-                let is_blocked =
-                    member.inputs.iter().any(|&slot| self.slots[slot].0.blocks && state[slot] == 0);
+                let member = &self.members[index];
+                let stalls = state.len() - 1;
+                let is_blocked = member
+                    .inputs
+                    .iter()
+                    .any(|&slot| self.slots[slot].edge.blocks && state[slot] == 0);
                 let is_watched = self.most_stalls.is_some() && member.inputs.first() == Some(&0);
                 let idle =
                     changed(&state, stalls, state[stalls] + u32::from(is_watched && state[0] > 0));
@@ -167,12 +182,13 @@ impl Model {
                 state[self.slots.len() + index] = u32::from(!member.outputs.is_empty());
                 let mut fired = vec![state];
                 for &slot in &member.inputs {
-                    let ((link, cap), before) = (self.slots[slot], fired[0][slot]);
+                    let Slot { edge, cap } = self.slots[slot];
+                    let before = fired[0][slot];
                     let still_full = if before == cap { fired.clone() } else { Vec::new() };
                     work.spend(still_full.len() as u64 * steps_for_a_state)?;
                     fired
                         .iter_mut()
-                        .for_each(|state| state[slot] = before.saturating_sub(link.taken as u32));
+                        .for_each(|state| state[slot] = before.saturating_sub(edge.taken as u32));
                     fired.extend(still_full);
                 }
                 fired.extend(member.may_idle.then_some(idle));
@@ -204,12 +220,12 @@ fn events(
             (end - node.offset).div_ceil(node.period).saturating_mul(8 + 8 * outputs.len() as u64),
         )?;
         for time in (node.offset..end).step_by(node.period as usize) {
-            let lands = outputs.iter().map(|&slot| Event::Land {
+            let arrivals = outputs.iter().map(|&slot| Event::Arrival {
                 member,
                 slot,
                 is_last: outputs.last() == Some(&slot),
             });
-            timed.extend(lands.chain([Event::Release(member)]).map(|event| (time, event)));
+            timed.extend(arrivals.chain([Event::Release(member)]).map(|event| (time, event)));
         }
     }
     timed.sort_by_key(|&(time, event)| (time, matches!(event, Event::Release(_))));

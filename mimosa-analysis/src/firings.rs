@@ -8,7 +8,7 @@ use mimosa_syntax::time::Time;
 use rustc_hash::FxHashMap;
 
 use super::flow::Flow;
-use super::pattern::{Arrivals, Pattern};
+use super::pattern::{Arrivals, FiringTimes};
 use super::work::{Exhausted, Limited, Work, hyperperiod, reachable};
 
 /// The group just before the releases at one time.
@@ -37,22 +37,24 @@ struct Group<'a, 'p> {
 pub fn work_out(flow: &mut Flow, members: &[NodeId], work: &mut Work) -> Limited<()> {
     let index_of: FxHashMap<_, _> =
         members.iter().enumerate().map(|(index, &node)| (node, index)).collect();
-    let (mut inputs, mut first_input, mut followers) =
-        (Vec::new(), Vec::new(), vec![Vec::new(); members.len()]);
+    let mut inputs = Vec::new();
+    let mut first_input = Vec::new();
+    let mut followers = vec![Vec::new(); members.len()];
     // From `start` on, all that comes from outside is the same in every `window`.
-    let (mut start, mut window) = (0, 1);
+    let mut start = 0;
+    let mut window = 1;
     for (index, &node) in members.iter().enumerate() {
         start = flow.program.nodes[node].offset.max(start);
         window = hyperperiod([window, flow.program.nodes[node].period])?;
         first_input.push(inputs.len());
         for &channel in &flow.waits_for[node] {
-            let writer = flow.links[channel].writer;
+            let writer = flow.edges[channel].writer;
             let arrivals = flow.arrivals(channel, flow.firings[writer].as_ref().ok_or(Exhausted)?);
             match index_of.get(&writer) {
                 Some(&member) => followers[member].push(index),
                 None => {
                     (start, window) = (
-                        arrivals.settled().max(start),
+                        arrivals.repeats_from().max(start),
                         hyperperiod([window, arrivals.writer.duration()])?,
                     )
                 }
@@ -61,11 +63,12 @@ pub fn work_out(flow: &mut Flow, members: &[NodeId], work: &mut Work) -> Limited
         }
     }
     if let ([node], []) = (members, &inputs[..]) {
-        flow.firings[*node] = Some(Pattern::every_release(&flow.program.nodes[*node]));
+        flow.firings[*node] = Some(FiringTimes::every_release(&flow.program.nodes[*node]));
         return Ok(());
     }
     work.foresee(fewest_firings(flow, members, &inputs, window).saturating_mul(4))?;
-    let (is_scheduled, emptied) = (vec![false; members.len()], vec![None; inputs.len()]);
+    let is_scheduled = vec![false; members.len()];
+    let emptied = vec![None; inputs.len()];
     let group = Group {
         flow,
         members,
@@ -87,7 +90,7 @@ fn fewest_firings(flow: &Flow, members: &[NodeId], inputs: &[ChannelId], window:
     // Going once round the group takes at most a wait for a release and a period at each member.
     let round = members.iter().map(|&node| 2.0 * flow.program.nodes[node].period as f64).sum();
     // The members have no rates yet.
-    let from_outside = inputs.iter().filter_map(|&input| flow.rates[flow.links[input].writer]);
+    let from_outside = inputs.iter().filter_map(|&input| flow.rates[flow.edges[input].writer]);
     let interval = from_outside.map(|rate| 1e9 / rate.per_second()).fold(round, f64::max);
     (window as f64 / interval * members.len() as f64) as u64
 }
@@ -96,7 +99,8 @@ impl Group<'_, '_> {
     fn follow(mut self, mut next_check: Time, window: Time, work: &mut Work) -> Limited<()> {
         (0..self.members.len()).for_each(|member| self.schedule(member));
         // Brent's method: compare with one saved checkpoint, and move it after twice as long each time.
-        let (mut saved, mut checks) = (None::<Checkpoint>, 0u64);
+        let mut saved = None::<Checkpoint>;
+        let mut checks = 0u64;
         while let Some(&Reverse((time, member))) = self.upcoming.peek() {
             if time < next_check {
                 work.spend(
@@ -129,11 +133,11 @@ impl Group<'_, '_> {
         Ok(())
     }
 
-    fn pattern(&self, node: NodeId) -> &Pattern {
+    fn pattern(&self, node: NodeId) -> &FiringTimes {
         self.flow.firings[node].as_ref().expect("the group and its sources have patterns")
     }
 
-    fn pattern_mut(&mut self, member: usize) -> &mut Pattern {
+    fn pattern_mut(&mut self, member: usize) -> &mut FiringTimes {
         self.flow.firings[self.members[member]].get_or_insert_default()
     }
 
@@ -142,18 +146,19 @@ impl Group<'_, '_> {
     }
 
     fn arrivals(&self, channel: ChannelId) -> Arrivals<'_> {
-        self.flow.arrivals(channel, self.pattern(self.flow.links[channel].writer))
+        self.flow.arrivals(channel, self.pattern(self.flow.edges[channel].writer))
     }
 
     fn backlog(&self, input: usize, time: Time) -> u64 {
         let channel = self.inputs[input];
         self.arrivals(channel).due(time)
-            - self.pattern(self.flow.links[channel].reader).times.len() as u64
+            - self.pattern(self.flow.edges[channel].reader).times.len() as u64
     }
 
     /// Queues the member's next firing, once the values for it have been written.
     fn schedule(&mut self, member: usize) {
-        let (id, times) = (self.members[member], self.times(member));
+        let id = self.members[member];
+        let times = self.times(member);
         let node = &self.flow.program.nodes[id];
         let free = times.last().map_or(node.offset, |last| last + node.period);
         let mut tags = self.flow.waits_for[id]

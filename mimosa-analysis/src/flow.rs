@@ -1,19 +1,20 @@
 //! The network with its values left out: who waits for whom, and when each node fires.
 
 use mimosa_syntax::Program;
-use mimosa_syntax::program::{ChannelId, NodeId, PortKind};
+use mimosa_syntax::ids::{IdSlice, IdVec, filled};
+use mimosa_syntax::program::{ChannelId, NodeId};
 use mimosa_syntax::time::{Time, gcd};
-use petgraph::graph::DiGraph;
+use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 
 use super::firings;
-use super::liveness::Liveness;
-use super::pattern::{Arrivals, Pattern, Rate};
+use super::pattern::{Arrivals, FiringTimes, Rate};
+use super::results::Liveness;
 use super::work::{Budget, Limited, Work};
 
 /// A channel, or a register with its first reader.
 #[derive(Clone, Copy)]
-pub struct Link {
+pub struct Edge {
     pub writer: NodeId,
     pub reader: NodeId,
     pub initial: u64,
@@ -28,18 +29,17 @@ pub struct Link {
 
 pub struct Flow<'a> {
     pub program: &'a Program,
-    pub links: Vec<Link>,
-    /// By node: the channels that it waits for.
-    pub waits_for: Vec<Vec<ChannelId>>,
-    /// By node: when it fires if every output writes all that it can, which is the soonest that
+    pub edges: IdVec<ChannelId, Edge>,
+    /// The channels that it waits for.
+    pub waits_for: IdVec<NodeId, Vec<ChannelId>>,
+    /// When it fires if every output writes all that it can, which is the soonest that
     /// each firing can come. `None` beyond the work limit.
-    pub firings: Vec<Option<Pattern>>,
+    pub firings: IdVec<NodeId, Option<FiringTimes>>,
     /// How often it then fires, which can be known without the pattern.
-    pub rates: Vec<Option<Rate>>,
-    /// By node: whether it fires at the same times whatever the data.
-    pub is_steady: Vec<bool>,
-    /// By node.
-    pub is_live: Vec<bool>,
+    pub rates: IdVec<NodeId, Option<Rate>>,
+    /// Whether it fires at the same times whatever the data.
+    pub is_steady: IdVec<NodeId, bool>,
+    pub is_live: IdVec<NodeId, bool>,
 }
 
 /// From a value's tag to the next release of its reader, once that has started.
@@ -48,60 +48,69 @@ pub struct UntilRelease {
     pub longest: Time,
 }
 
-pub fn links(program: &Program) -> Vec<Link> {
-    let most = |kind| if let PortKind::UpTo(most) = kind { most as u64 } else { 1 };
-    let link = |initial| Link {
-        writer: 0,
-        reader: 0,
+pub fn edges(program: &Program) -> IdVec<ChannelId, Edge> {
+    let edge = |initial| Edge {
+        writer: NodeId::default(),
+        reader: NodeId::default(),
         initial,
         batch: 1,
         taken: 1,
         is_variable: false,
         blocks: false,
     };
-    let mut links: Vec<_> =
-        program.channels.iter().map(|channel| link(channel.initial.len() as u64)).collect();
-    for (id, node) in program.nodes.iter().enumerate().rev() {
+    let mut edges: IdVec<_, _> =
+        program.channels.iter().map(|channel| edge(channel.initial.len() as u64)).collect();
+    for (id, node) in program.nodes.iter_enumerated().rev() {
         for port in &node.outputs {
-            let link = &mut links[port.channel];
-            (link.writer, link.batch, link.is_variable) =
-                (id, most(port.kind), port.kind != PortKind::Plain);
+            let edge = &mut edges[port.channel];
+            edge.writer = id;
+            edge.batch = port.kind.most_values() as u64;
+            edge.is_variable = port.kind.count_varies();
         }
         for port in &node.inputs {
-            let (link, is_register) =
-                (&mut links[port.channel], program.channels[port.channel].is_register);
-            (link.reader, link.taken, link.blocks) =
-                (id, most(port.kind), port.kind == PortKind::Plain && !is_register);
+            let edge = &mut edges[port.channel];
+            let is_register = program.channels[port.channel].is_register;
+            edge.reader = id;
+            edge.taken = port.kind.most_values() as u64;
+            edge.blocks = port.kind.is_required() && !is_register;
         }
     }
-    links
+    edges
 }
 
 /// The strongly connected components of the graph with these edges, sources first.
-pub fn components(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<Vec<usize>> {
+pub fn components(count: usize, edges: impl Iterator<Item = (NodeId, NodeId)>) -> Vec<Vec<NodeId>> {
     let mut graph = DiGraph::<(), ()>::with_capacity(count, 0);
     (0..count).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(edges.map(|(from, to)| (from as u32, to as u32)));
+    graph.extend_with_edges(edges.map(|(from, to)| (from.index() as u32, to.index() as u32)));
+    let id = |node: NodeIndex| NodeId::new(node.index());
     let components = petgraph::algo::kosaraju_scc(&graph).into_iter().rev();
-    components.map(|component| component.into_iter().map(|node| node.index()).collect()).collect()
+    components.map(|component| component.into_iter().map(id).collect()).collect()
 }
 
 impl<'a> Flow<'a> {
-    pub fn new(program: &'a Program, liveness: &[Liveness], budget: &Budget) -> Self {
-        let (links, count) = (links(program), program.nodes.len());
+    pub fn new(
+        program: &'a Program,
+        liveness: &IdSlice<NodeId, Liveness>,
+        budget: &Budget,
+    ) -> Self {
+        let edges = edges(program);
+
         let waits_for = program.nodes.iter().map(|node| {
             node.inputs
                 .iter()
                 .map(|port| port.channel)
-                .filter(|&channel| links[channel].blocks)
+                .filter(|&channel| edges[channel].blocks)
                 .collect()
         });
         let waits_for = waits_for.collect();
-        let edges = links.iter().filter(|link| link.blocks).map(|link| (link.writer, link.reader));
-        let order = components(count, edges);
-        let (firings, rates, is_steady) = (vec![None; count], vec![None; count], vec![true; count]);
+        let waits = edges.iter().filter(|edge| edge.blocks).map(|edge| (edge.writer, edge.reader));
+        let order = components(program.nodes.len(), waits);
+        let firings = filled(&program.nodes, None);
+        let rates = filled(&program.nodes, None);
+        let is_steady = filled(&program.nodes, true);
         let is_live = liveness.iter().map(|&own| own == Liveness::Live).collect();
-        let mut flow = Self { program, links, waits_for, firings, rates, is_steady, is_live };
+        let mut flow = Self { program, edges, waits_for, firings, rates, is_steady, is_live };
         for members in order {
             flow.add(&members, budget);
         }
@@ -113,18 +122,18 @@ impl<'a> Flow<'a> {
         let mut inputs = members
             .iter()
             .flat_map(|&node| &self.waits_for[node])
-            .map(|&channel| self.links[channel]);
-        let is_steady = inputs.all(|link| !link.is_variable && self.is_steady[link.writer]);
+            .map(|&channel| self.edges[channel]);
+        let is_steady = inputs.all(|edge| !edge.is_variable && self.is_steady[edge.writer]);
         for &node in members {
             self.is_steady[node] = is_steady || !self.is_live[node];
-            self.firings[node] = Some(Pattern::default());
+            self.firings[node] = Some(FiringTimes::default());
         }
         let is_dead = members.iter().all(|&node| !self.is_live[node]);
         if !is_dead && budget.ask(|work| firings::work_out(self, members, work)).is_err() {
             members.iter().for_each(|&node| self.firings[node] = None);
         }
         for &node in members {
-            self.rates[node] = self.firings[node].as_ref().map(Pattern::rate).or_else(|| {
+            self.rates[node] = self.firings[node].as_ref().map(FiringTimes::rate).or_else(|| {
                 // Outside a cycle, the slowest of its inputs and its own period sets the pace.
                 let own = Rate::once_in(self.program.nodes[node].period);
                 self.waits_for[node]
@@ -136,8 +145,8 @@ impl<'a> Flow<'a> {
 
     /// The most values that come into `channel` in the long run.
     fn written(&self, channel: ChannelId) -> Option<Rate> {
-        let link = self.links[channel];
-        self.rates[link.writer].map(|rate| rate.times(link.batch))
+        let edge = self.edges[channel];
+        self.rates[edge.writer].map(|rate| rate.times(edge.batch))
     }
 
     /// Tags and releases each keep to a grid, so the time between them does too.
@@ -149,38 +158,38 @@ impl<'a> Flow<'a> {
         UntilRelease { shortest, longest: reader.period - grid + shortest }
     }
 
-    pub fn arrivals<'p>(&self, channel: ChannelId, writer: &'p Pattern) -> Arrivals<'p> {
-        let link = self.links[channel];
+    pub fn arrivals<'p>(&self, channel: ChannelId, writer: &'p FiringTimes) -> Arrivals<'p> {
+        let edge = self.edges[channel];
         Arrivals {
-            initial: link.initial,
+            initial: edge.initial,
             writer,
-            delay: self.program.nodes[link.writer].period,
-            batch: link.batch,
+            delay: self.program.nodes[edge.writer].period,
+            batch: edge.batch,
         }
     }
 
     /// When `node` fires, if that is known and the same for all data.
-    pub fn certain(&self, node: NodeId) -> Option<&Pattern> {
+    pub fn certain(&self, node: NodeId) -> Option<&FiringTimes> {
         self.firings[node].as_ref().filter(|_| self.is_steady[node])
     }
 
     /// Times that include every firing of `node`, whatever the data.
-    pub fn possible(&self, node: NodeId) -> std::borrow::Cow<'_, Pattern> {
+    pub fn possible(&self, node: NodeId) -> std::borrow::Cow<'_, FiringTimes> {
         use std::borrow::Cow;
         self.certain(node).map_or_else(
-            || Cow::Owned(Pattern::every_release(&self.program.nodes[node])),
+            || Cow::Owned(FiringTimes::every_release(&self.program.nodes[node])),
             Cow::Borrowed,
         )
     }
 
     /// Whether the reader of `channel` takes from it at every release that finds it not empty.
     pub fn is_always_served(&self, channel: ChannelId) -> bool {
-        self.waits_for[self.links[channel].reader].iter().all(|&other| other == channel)
+        self.waits_for[self.edges[channel].reader].iter().all(|&other| other == channel)
     }
 
     /// A channel that data can stop, so stopping the reader of `channel` while its writer goes on.
     pub fn starving(&self, channel: ChannelId, work: &mut Work) -> Limited<Option<ChannelId>> {
-        let Link { writer, reader, .. } = self.links[channel];
+        let Edge { writer, reader, .. } = self.edges[channel];
         let mut seen = FxHashSet::default();
         let mut first_variable = |start: NodeId, stops: bool| {
             let mut pending = Vec::from_iter(seen.insert(start).then_some(start));
@@ -189,13 +198,13 @@ impl<'a> Flow<'a> {
                     self.waits_for[node].iter().filter(|&&input| input != channel || !stops)
                 {
                     work.spend(4)?;
-                    let link = self.links[input];
-                    if stops && link.is_variable {
+                    let edge = self.edges[input];
+                    if stops && edge.is_variable {
                         return Ok(Some(input));
                     }
                     pending.extend(
-                        (!self.is_steady[link.writer] && seen.insert(link.writer))
-                            .then_some(link.writer),
+                        (!self.is_steady[edge.writer] && seen.insert(edge.writer))
+                            .then_some(edge.writer),
                     );
                 }
             }

@@ -4,49 +4,14 @@ use mimosa_syntax::program::{ChannelId, NodeId};
 use mimosa_syntax::time::Time;
 
 use super::backlog;
-use super::bounds::{Bound, certain_queue};
+use super::bounds::certain_queue;
 use super::envelopes::Envelopes;
 use super::explore::explore;
 use super::flow::Flow;
-use super::pattern::{Pattern, Rate};
-use super::queueing::widened;
+use super::pattern::{FiringTimes, Rate};
+use super::queueing::{TimeRange, widened};
+use super::results::{Bound, Delay, Hop, Worst};
 use super::work::{Budget, Limited, Work, hyperperiod, reachable};
-
-/// In the order of how little can be promised.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Worst {
-    Time(Time),
-    Unknown,
-    Unbounded,
-}
-
-impl Worst {
-    pub fn plus(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::Time(a), Self::Time(b)) => a.checked_add(b).map_or(Self::Unknown, Self::Time),
-            _ => self.max(other),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Delay {
-    pub best: Time,
-    pub worst: Worst,
-    /// Every run that is long enough shows both. Otherwise they are safe for all data.
-    pub is_exact: bool,
-}
-
-/// One step of a path.
-#[derive(Clone, Copy, Debug)]
-pub struct Hop {
-    pub channel: ChannelId,
-    pub reader: NodeId,
-    /// From a value's tag to its read.
-    pub wait: Delay,
-    /// If the wait is exact, the time from which the reads repeat.
-    pub(super) settled: Time,
-}
 
 /// `None` if no written value is ever read.
 pub fn hop(
@@ -57,7 +22,7 @@ pub fn hop(
     budget: &Budget,
 ) -> Option<Hop> {
     let flow = envelopes.flow;
-    let writer = flow.links[channel].writer;
+    let writer = flow.edges[channel].writer;
     if [writer, reader]
         .iter()
         .any(|&node| flow.firings[node].as_ref().is_some_and(|firings| firings.times.is_empty()))
@@ -68,16 +33,19 @@ pub fn hop(
         None => certain_ages(flow, channel, reader, budget),
         Some(Bound::Exact(_)) => certain_queue(flow, channel)
             .and_then(|queue| budget.ask(|work| queue.extremes(work)).ok())
-            .map(|extremes| (extremes.waits, extremes.settled)),
+            .map(|extremes| Followed {
+                waits: extremes.waits,
+                repeats_from: extremes.repeats_from,
+            }),
         Some(_) => None,
     };
-    if let Some((waits, settled)) = followed {
-        let wait = waits.map(|(best, worst)| Delay {
-            best,
-            worst: Worst::Time(worst),
+    if let Some(Followed { waits, repeats_from }) = followed {
+        let wait = waits.map(|waits| Delay {
+            best: waits.least,
+            worst: Worst::Time(waits.most),
             is_exact: flow.certain(reader).is_some(),
         })?;
-        return Some(Hop { channel, reader, wait, settled });
+        return Some(Hop { channel, reader, wait, repeats_from });
     }
     let until_release = flow.until_release(writer, reader);
     let best = until_release.shortest;
@@ -94,10 +62,15 @@ pub fn hop(
         Some((Bound::Unknown, _)) => Worst::Unknown,
         Some(_) => Worst::Unbounded,
     };
-    Some(Hop { channel, reader, wait: Delay { best, worst, is_exact: false }, settled: 0 })
+    Some(Hop { channel, reader, wait: Delay { best, worst, is_exact: false }, repeats_from: 0 })
 }
 
-type Followed = (Option<(Time, Time)>, Time);
+/// What following every read has shown.
+struct Followed {
+    /// `None` if no written value is read.
+    waits: Option<TimeRange>,
+    repeats_from: Time,
+}
 
 fn certain_ages(
     flow: &Flow,
@@ -105,9 +78,9 @@ fn certain_ages(
     reader: NodeId,
     budget: &Budget,
 ) -> Option<Followed> {
-    let link = flow.links[register];
-    let (writes, reads) =
-        (flow.certain(link.writer).filter(|_| !link.is_variable)?, flow.possible(reader));
+    let edge = flow.edges[register];
+    let writes = flow.certain(edge.writer).filter(|_| !edge.is_variable)?;
+    let reads = flow.possible(reader);
     let is_refreshed = writes.rate() > Rate::ZERO || reads.rate() == Rate::ZERO;
     is_refreshed.then(|| budget.ask(|work| ages(flow, register, writes, &reads, work)).ok())?
 }
@@ -115,37 +88,38 @@ fn certain_ages(
 fn ages(
     flow: &Flow,
     register: ChannelId,
-    writes: &Pattern,
-    reads: &Pattern,
+    writes: &FiringTimes,
+    reads: &FiringTimes,
     work: &mut Work,
 ) -> Limited<Followed> {
     let arrivals = flow.arrivals(register, writes);
-    let settled = arrivals.settled().max(reads.settled());
-    let end = reachable(settled.checked_add(hyperperiod([writes.duration(), reads.duration()])?))?;
+    let repeats_from = arrivals.repeats_from().max(reads.repeats_from());
+    let end =
+        reachable(repeats_from.checked_add(hyperperiod([writes.duration(), reads.duration()])?))?;
     work.spend(reads.before(end).saturating_mul(2))?;
     let times = (0..reads.before(end)).filter_map(|firing| reads.time(firing));
     let ages = times.filter_map(|time| {
         let newest = Some(arrivals.due(time) - 1).filter(|&newest| newest >= arrivals.initial)?;
         Some(time - arrivals.tag(newest)?)
     });
-    Ok((ages.fold(None, |range, age| widened(range, (age, age))), end))
+    Ok(Followed { waits: ages.map(TimeRange::only).fold(None, widened), repeats_from: end })
 }
 
 /// A register's value lasts until the next is written.
 fn oldest(envelopes: &Envelopes, register: ChannelId) -> Worst {
     let flow = envelopes.flow;
-    let link = flow.links[register];
-    match flow.certain(link.writer) {
-        _ if link.is_variable || !flow.is_steady[link.writer] => Worst::Unbounded,
+    let edge = flow.edges[register];
+    match flow.certain(edge.writer) {
+        _ if edge.is_variable || !flow.is_steady[edge.writer] => Worst::Unbounded,
         Some(writes) => writes.longest_gap().map_or(Worst::Unbounded, |gap| Worst::Time(gap - 1)),
-        None => backlog::longest_gap(envelopes, link.writer)
+        None => backlog::longest_gap(envelopes, edge.writer)
             .map_or(Worst::Unknown, |gap| Worst::Time(gap - 1)),
     }
 }
 
 /// How long after the reader's first release a value can still wait, as the last of `values`.
 fn behind_others(flow: &Flow, channel: ChannelId, values: u64, budget: &Budget) -> Worst {
-    let link = flow.links[channel];
+    let edge = flow.edges[channel];
     let stalls = match flow.is_always_served(channel) {
         true => Ok(0),
         false if matches!(budget.ask(|work| flow.starving(channel, work)), Ok(Some(_))) => {
@@ -156,9 +130,9 @@ fn behind_others(flow: &Flow, channel: ChannelId, values: u64, budget: &Budget) 
         }
     };
     let releases =
-        stalls.ok().and_then(|stalls| values.div_ceil(link.taken).checked_mul(stalls + 1));
+        stalls.ok().and_then(|stalls| values.div_ceil(edge.taken).checked_mul(stalls + 1));
     let time = releases.and_then(|releases| {
-        releases.saturating_sub(1).checked_mul(flow.program.nodes[link.reader].period)
+        releases.saturating_sub(1).checked_mul(flow.program.nodes[edge.reader].period)
     });
     time.map_or(Worst::Unknown, Worst::Time)
 }

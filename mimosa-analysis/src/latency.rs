@@ -1,50 +1,40 @@
 //! The delay from a release of one node to the release of another that sees its effect.
 
-use mimosa_syntax::Diagnostic;
-use mimosa_syntax::program::NodeId;
+use mimosa_syntax::ids::{IdSlice, IdVec};
+use mimosa_syntax::program::{ChannelId, NodeId};
 use mimosa_syntax::time::Time;
+use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::{Dfs, Walker};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::backlog;
-use super::bounds::{Bound, certain_queue};
+use super::bounds::certain_queue;
 use super::envelopes::Envelopes;
-use super::flow::Flow;
-use super::hops::{self, Delay, Hop, Worst};
-use super::queueing::widened;
-use super::work::{self, Budget, Exhausted, Limited, Work, hyperperiod, reachable};
+use super::flow::{Flow, components};
+use super::hops;
+use super::problem::Problem;
+use super::queueing::{TimeRange, widened};
+use super::results::{Bound, Delay, Endpoints, Hop, Latency, Path, Worst};
+use super::work::{Budget, Exhausted, Limited, Work, hyperperiod, reachable};
 
 const MOST_PATHS: usize = 256;
-
-pub struct Latency {
-    pub from: NodeId,
-    pub to: NodeId,
-    /// Over all paths. `None` if no value gets from the one to the other.
-    pub delay: Option<Delay>,
-    /// Those that visit no node twice. Empty if there are too many to list.
-    pub paths: Vec<Path>,
-}
-
-pub struct Path {
-    pub hops: Vec<Hop>,
-    pub delay: Delay,
-}
 
 /// The hops that leave each node on the way.
 type Routes = FxHashMap<NodeId, Vec<Hop>>;
 
 pub fn between(
     envelopes: &Envelopes,
-    bounds: &[Option<Bound>],
-    [from, to]: [NodeId; 2],
+    bounds: &IdSlice<ChannelId, Option<Bound>>,
+    ends: Endpoints,
     budget: &Budget,
-    findings: &mut Vec<Diagnostic>,
+    problems: &mut Vec<Problem>,
 ) -> Latency {
     let flow = envelopes.flow;
-    let routes = routes(envelopes, bounds, [from, to], budget);
-    let (delay, paths) = match budget.ask(|work| simple_paths(&routes, [from, to], work)) {
-        Err(Exhausted) => (over_all_routes(flow, &routes, [from, to]), Vec::new()),
+    let Endpoints { from, to } = ends;
+    let routes = routes(envelopes, bounds, ends, budget);
+    let (delay, paths) = match budget.ask(|work| simple_paths(&routes, ends, work)) {
+        Err(Exhausted) => (over_all_routes(flow, &routes, ends), Vec::new()),
         Ok(paths) => {
             let paths = paths.into_iter().filter_map(|hops| {
                 Some(Path { delay: along(envelopes, from, &hops, budget)?, hops })
@@ -58,28 +48,35 @@ pub fn between(
             (paths.iter().map(|path| path.delay).reduce(both), paths)
         }
     };
-    let latency = Latency { from, to, delay, paths };
-    findings.extend(finding(flow, &latency, &routes));
-    latency
+    problems.extend(problem(ends, delay, &routes));
+    Latency { from, to, delay, paths }
+}
+
+/// A channel or register, with one of its readers.
+struct Connection {
+    writer: NodeId,
+    reader: NodeId,
+    channel: ChannelId,
 }
 
 fn routes(
     envelopes: &Envelopes,
-    bounds: &[Option<Bound>],
-    [from, to]: [NodeId; 2],
+    bounds: &IdSlice<ChannelId, Option<Bound>>,
+    ends: Endpoints,
     budget: &Budget,
 ) -> Routes {
     let flow = envelopes.flow;
-    let channels = flow.program.channels.iter().enumerate();
-    let edges = channels.flat_map(|(id, channel)| {
-        channel.readers.iter().map(move |&reader| (flow.links[id].writer, reader, id))
+    let Endpoints { from, to } = ends;
+    let channels = flow.program.channels.iter_enumerated();
+    let connections = channels.flat_map(|(id, channel)| {
+        let writer = flow.edges[id].writer;
+        channel.readers.iter().map(move |&reader| Connection { writer, reader, channel: id })
     });
     // A path neither passes through its ends, nor stays at a node.
-    let edges: Vec<_> = edges
-        .filter(|&(w, r, _)| {
-            (w != to || w == from) && (r != from || r == to) && (w != r || w == from)
-        })
-        .collect();
+    let is_allowed = |&Connection { writer, reader, .. }: &Connection| {
+        (writer == from || (writer != to && writer != reader)) && (reader != from || reader == to)
+    };
+    let connections: Vec<_> = connections.filter(is_allowed).collect();
     let reached =
         |start, edges: DiGraphMap<NodeId, (), rustc_hash::FxBuildHasher>| -> FxHashSet<_> {
             if edges.contains_node(start) {
@@ -89,10 +86,10 @@ fn routes(
             }
         };
     let downstream =
-        reached(from, edges.iter().map(|&(writer, reader, _)| (writer, reader)).collect());
-    let upstream = reached(to, edges.iter().map(|&(writer, reader, _)| (reader, writer)).collect());
+        reached(from, connections.iter().map(|own| (own.writer, own.reader)).collect());
+    let upstream = reached(to, connections.iter().map(|own| (own.reader, own.writer)).collect());
     let mut routes = Routes::default();
-    for (writer, reader, channel) in edges {
+    for Connection { writer, reader, channel } in connections {
         if downstream.contains(&writer) && upstream.contains(&reader) {
             routes.entry(writer).or_default().extend(hops::hop(
                 envelopes,
@@ -106,14 +103,13 @@ fn routes(
     routes
 }
 
-fn simple_paths(
-    routes: &Routes,
-    [from, to]: [NodeId; 2],
-    work: &mut Work,
-) -> Limited<Vec<Vec<Hop>>> {
+fn simple_paths(routes: &Routes, ends: Endpoints, work: &mut Work) -> Limited<Vec<Vec<Hop>>> {
+    let Endpoints { from, to } = ends;
     let leaving = |node| routes.get(&node).into_iter().flatten();
-    let (mut paths, mut path, mut visited, mut choices) =
-        (Vec::new(), Vec::<Hop>::new(), FxHashSet::default(), vec![leaving(from)]);
+    let mut paths = Vec::new();
+    let mut path = Vec::<Hop>::new();
+    let mut visited = FxHashSet::default();
+    let mut choices = vec![leaving(from)];
     while let Some(choice) = choices.last_mut() {
         work.spend(4)?;
         match choice.next() {
@@ -137,25 +133,25 @@ fn simple_paths(
 }
 
 /// From the writer's release to the reader's.
-fn crossing(flow: &Flow, hop: &Hop) -> (Time, Worst) {
-    let period = flow.program.nodes[flow.links[hop.channel].writer].period;
-    (hop.wait.best.saturating_add(period), hop.wait.worst.plus(Worst::Time(period)))
+fn crossing(flow: &Flow, hop: &Hop) -> Delay {
+    let period = flow.program.nodes[flow.edges[hop.channel].writer].period;
+    let Delay { best, worst, is_exact } = hop.wait;
+    Delay { best: best.saturating_add(period), worst: worst.plus(Worst::Time(period)), is_exact }
 }
 
 /// The extremes of the hops need not meet in one value, so their sum is only a bound.
 fn along(envelopes: &Envelopes, from: NodeId, hops: &[Hop], budget: &Budget) -> Option<Delay> {
     let flow = envelopes.flow;
-    let crossings = hops.iter().map(|hop| crossing(flow, hop));
-    let (best, worst) = crossings.fold((0, Worst::Time(0)), |(best, worst): (Time, _), own| {
-        (best.saturating_add(own.0), worst.plus(own.1))
-    });
+    let crossings = || hops.iter().map(|hop| crossing(flow, hop));
+    let best = crossings().map(|own| own.best).fold(0, Time::saturating_add);
+    let worst = crossings().map(|own| own.worst).fold(Worst::Time(0), Worst::plus);
     if let Worst::Time(longest) = worst
         && hops.iter().all(|hop| hop.wait.is_exact)
         && let Ok(range) = budget.ask(|work| follow(flow, from, hops, longest, work))
     {
-        return range.map(|(best, worst)| Delay {
-            best,
-            worst: Worst::Time(worst),
+        return range.map(|range| Delay {
+            best: range.least,
+            worst: Worst::Time(range.most),
             is_exact: true,
         });
     }
@@ -173,18 +169,15 @@ fn follow(
     hops: &[Hop],
     longest: Time,
     work: &mut Work,
-) -> Limited<Option<(Time, Time)>> {
+) -> Limited<Option<TimeRange>> {
     let nodes = [from].into_iter().chain(hops.iter().map(|hop| hop.reader));
     let patterns: Vec<_> =
         nodes.map(|node| flow.certain(node).ok_or(Exhausted)).collect::<Limited<_>>()?;
-    let (window, settled) = (
-        hyperperiod(patterns.iter().map(|pattern| pattern.duration()))?,
-        hops.iter().map(|hop| hop.settled).max(),
-    );
-    let end =
-        reachable(settled.and_then(|settled| {
-            settled.checked_add(window)?.checked_add(longest)?.checked_add(1)
-        }))?;
+    let window = hyperperiod(patterns.iter().map(|pattern| pattern.duration()))?;
+    let repeats_from = hops.iter().map(|hop| hop.repeats_from).max();
+    let end = reachable(repeats_from.and_then(|repeats_from| {
+        repeats_from.checked_add(window)?.checked_add(longest)?.checked_add(1)
+    }))?;
     work.spend(
         patterns
             .iter()
@@ -198,7 +191,7 @@ fn follow(
         })
     };
     // For each firing of the node reached: the earliest and latest first firing that it stems from.
-    let mut origins: Vec<_> = times(0).map(|time| Some((time, time))).collect();
+    let mut origins: Vec<_> = times(0).map(|time| Some(TimeRange::only(time))).collect();
     for (index, hop) in hops.iter().enumerate() {
         let arrivals = flow.arrivals(hop.channel, patterns[index]);
         let origin = |value: u64| origins[value.checked_sub(arrivals.initial)? as usize];
@@ -217,81 +210,51 @@ fn follow(
         origins = next;
     }
     let delays = times(hops.len()).zip(origins).filter_map(|(time, origin)| {
-        origin.map(|(earliest, latest)| (time - latest, time - earliest))
+        origin.map(|origin| TimeRange { least: time - origin.most, most: time - origin.least })
     });
     Ok(delays.fold(None, widened))
 }
 
 /// Bounds for more paths than can be listed.
-fn over_all_routes(flow: &Flow, routes: &Routes, [from, to]: [NodeId; 2]) -> Option<Delay> {
+fn over_all_routes(flow: &Flow, routes: &Routes, ends: Endpoints) -> Option<Delay> {
+    let Endpoints { from, to } = ends;
     // The end is a node apart, since it may be the start as well.
-    let end = flow.program.nodes.len();
-    let edges = routes.iter().flat_map(|(&writer, hops)| {
-        hops.iter().map(move |hop| (writer, if hop.reader == to { end } else { hop.reader }, hop))
-    });
-    let graph = petgraph::graph::DiGraph::<(), &Hop>::from_edges(
-        edges.clone().map(|(writer, reader, hop)| (writer as u32, reader as u32, hop)),
+    let end = flow.program.nodes.next_key();
+    let target = |hop: &Hop| if hop.reader == to { end } else { hop.reader };
+    let all_hops =
+        || routes.iter().flat_map(|(&writer, hops)| hops.iter().map(move |hop| (writer, hop)));
+    let vertex = |node: NodeId| NodeIndex::<u32>::new(node.index());
+    let graph = DiGraph::<(), &Hop>::from_edges(
+        all_hops().map(|(writer, hop)| (vertex(writer), vertex(target(hop)), hop)),
     );
-    let shortest = petgraph::algo::dijkstra(&graph, (from as u32).into(), None, |edge| {
-        u128::from(crossing(flow, edge.weight()).0)
+    let shortest = petgraph::algo::dijkstra(&graph, vertex(from), None, |edge| {
+        u128::from(crossing(flow, edge.weight()).best)
     });
-    let best =
-        Time::try_from(*shortest.get(&petgraph::graph::NodeIndex::new(end))?).unwrap_or(Time::MAX);
-    // Inside a cycle, a path leaves each node at most once.
-    let mut longest = vec![Worst::Time(0); end + 1];
-    for members in
-        super::flow::components(end + 1, edges.map(|(writer, reader, _)| (writer, reader)))
-            .into_iter()
-            .rev()
-    {
+    let best = Time::try_from(*shortest.get(&vertex(end))?).unwrap_or(Time::MAX);
+
+    let mut longest = IdVec::<NodeId, _>::from(vec![Worst::Time(0); end.index() + 1]);
+    let groups = components(longest.len(), all_hops().map(|(writer, hop)| (writer, target(hop))));
+    for members in groups.into_iter().rev() {
         let leaving = |node: &NodeId| routes.get(node).into_iter().flatten();
-        let onward = |hop: &Hop| {
-            crossing(flow, hop).1.plus(longest[if hop.reader == to { end } else { hop.reader }])
-        };
-        let inside = members
-            .iter()
-            .filter(|_| members.len() > 1)
-            .filter_map(|node| leaving(node).map(|hop| crossing(flow, hop).1).max());
-        let worst = inside.fold(
-            members.iter().flat_map(leaving).map(onward).max().unwrap_or(Worst::Time(0)),
-            Worst::plus,
-        );
+        let onward = |hop: &Hop| crossing(flow, hop).worst.plus(longest[target(hop)]);
+        let beyond = members.iter().flat_map(leaving).map(onward).max().unwrap_or(Worst::Time(0));
+        // Inside a cycle, a path leaves each node at most once.
+        let longest_hop = |node| leaving(node).map(|hop| crossing(flow, hop).worst).max();
+        let inside = members.iter().filter(|_| members.len() > 1).filter_map(longest_hop);
+        let worst = inside.fold(beyond, Worst::plus);
         members.iter().for_each(|&node| longest[node] = worst);
     }
     Some(Delay { best, worst: longest[from], is_exact: false })
 }
 
-fn finding(flow: &Flow, latency: &Latency, routes: &Routes) -> Option<Diagnostic> {
-    let program = flow.program;
-    let [from, to] = [latency.from, latency.to].map(|node| &program.nodes[node].name);
-    let Some(Delay { worst, .. }) = latency.delay else {
-        let error = Diagnostic::error(from.span, format!("no value gets from `{from}` to `{to}`"));
-        return Some(
-            error.related(to.span, "the end").hint(mimosa_syntax::advice::Advice::FollowChannels),
-        );
-    };
-    let (verdict, hint) = match worst {
-        Worst::Time(_) => return None,
-        Worst::Unknown => (
-            format!("unknown: the analysis reached {}", work::limit()),
-            "use periods with a smaller common multiple, or fewer plain inputs on its reader",
-        ),
-        Worst::Unbounded => (
-            "unbounded".into(),
-            "let its reader keep up with a channel, and write a register at every release",
-        ),
-    };
-    let culprit = routes
-        .values()
-        .flatten()
-        .filter(|hop| hop.wait.worst == worst)
-        .map(|hop| hop.channel)
-        .min();
-    let span = culprit.map_or(from.span, |channel| program.channels[channel].name.span);
-    let message = format!("the worst latency from `{from}` to `{to}` is {verdict}");
-    Some(
-        Diagnostic::error(span, message)
-            .label("no limit was found on how old a value gets here")
-            .hint(hint),
-    )
+fn problem(endpoints: Endpoints, delay: Option<Delay>, routes: &Routes) -> Option<Problem> {
+    match delay.map(|delay| delay.worst) {
+        None => Some(Problem::NoPath(endpoints)),
+        Some(Worst::Time(_)) => None,
+        Some(worst) => {
+            let as_bad = routes.values().flatten().filter(|hop| hop.wait.worst == worst);
+            let culprit = as_bad.map(|hop| hop.channel).min();
+            Some(Problem::UnlimitedLatency { endpoints, worst, culprit })
+        }
+    }
 }

@@ -14,53 +14,52 @@ mod hops;
 mod latency;
 mod liveness;
 mod pattern;
+mod problem;
 mod queueing;
 pub mod response;
+mod results;
+mod wording;
 mod work;
 
-use mimosa_syntax::program::NodeId;
-use mimosa_syntax::{Diagnostic, Program};
+use mimosa_syntax::Program;
+use mimosa_syntax::ids::IdVec;
+use mimosa_syntax::program::{ChannelId, NodeId};
 
-pub use self::bounds::Bound;
 pub use self::clashes::callers;
 use self::envelopes::Envelopes;
 use self::flow::Flow;
-pub use self::hops::{Delay, Hop, Worst};
-pub use self::latency::{Latency, Path};
-pub use self::liveness::Liveness;
 pub use self::pattern::Rate;
-use self::response::Timing;
+pub use self::problem::Problem;
+pub use self::results::*;
 use self::work::Budget;
 
 pub struct Analysis {
-    /// By channel; `None` for a register.
-    pub bounds: Vec<Option<Bound>>,
-    pub liveness: Vec<Liveness>,
+    /// `None` for a register.
+    pub bounds: IdVec<ChannelId, Option<Bound>>,
+    pub liveness: IdVec<NodeId, Liveness>,
     pub timing: Timing,
     pub latencies: Vec<Latency>,
-    /// Problems are errors; what the user may have meant is a warning.
-    pub findings: Vec<Diagnostic>,
+    pub problems: Vec<Problem>,
 }
 
-/// Analyses a closed network, and the latency between each of `pairs`.
-pub fn analyse(program: &Program, pairs: &[[NodeId; 2]]) -> Analysis {
-    let (budget, mut findings) = (Budget::new(), Vec::new());
-    let liveness = liveness::classify(program, &mut findings);
+/// Analyses a closed network, and the latency between each of `endpoints`.
+pub fn analyse(program: &Program, endpoints: &[Endpoints]) -> Analysis {
+    let budget = Budget::new();
+    let mut problems = Vec::new();
+    let liveness = liveness::classify(program, &mut problems);
     let flow = Flow::new(program, &liveness, &budget);
     let envelopes = Envelopes::new(&flow);
-    let bounds = bounds::all(&envelopes, &budget, &mut findings);
-    let latencies = pairs
-        .iter()
-        .map(|&pair| latency::between(&envelopes, &bounds, pair, &budget, &mut findings))
-        .collect();
-    let timing = response::analyse(program, &response::rate_monotonic(program), &mut findings);
-    clashes::find(&flow, &budget, &mut findings);
-    Analysis { bounds, liveness, timing, latencies, findings }
+    let bounds = bounds::all(&envelopes, &budget, &mut problems);
+    let latency = |&ends| latency::between(&envelopes, &bounds, ends, &budget, &mut problems);
+    let latencies = endpoints.iter().map(latency).collect();
+    let timing = response::analyse(program, &response::rate_monotonic(program), &mut problems);
+    clashes::find(&flow, &budget, &mut problems);
+    Analysis { bounds, liveness, timing, latencies, problems }
 }
 
-/// The bounds alone, with the findings about them.
-pub fn bounds(program: &Program) -> (Vec<Option<Bound>>, Vec<Diagnostic>) {
-    let (budget, mut findings) = (Budget::new(), Vec::new());
+/// The bounds alone. The problems with them are added to `problems`.
+pub fn bounds(program: &Program, problems: &mut Vec<Problem>) -> IdVec<ChannelId, Option<Bound>> {
+    let budget = Budget::new();
     let flow = Flow::new(program, &liveness::classify(program, &mut Vec::new()), &budget);
-    (bounds::all(&Envelopes::new(&flow), &budget, &mut findings), findings)
+    bounds::all(&Envelopes::new(&flow), &budget, problems)
 }

@@ -9,15 +9,21 @@ use mimosa_syntax::time::{self, Time, gcd};
 
 /// The times at which a node fires, in order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Pattern {
+pub struct FiringTimes {
     pub times: Vec<Time>,
-    /// `times[start..]` comes round again each time this much later.
-    cycle: Option<(usize, Time)>,
+    cycle: Option<Cycle>,
 }
 
-impl Pattern {
+/// The times from the index `start` on come round again, each time `duration` later.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Cycle {
+    start: usize,
+    duration: Time,
+}
+
+impl FiringTimes {
     pub fn every_release(node: &Node) -> Self {
-        Self { times: vec![node.offset], cycle: Some((0, node.period)) }
+        Self { times: vec![node.offset], cycle: Some(Cycle { start: 0, duration: node.period }) }
     }
 
     /// Makes `times[start..]` repeat, and then finds the shortest form of the same sequence.
@@ -26,17 +32,20 @@ impl Pattern {
         if length == 0 {
             return;
         }
-        let (mut factors, mut factor) = (gcd(length as u64, duration), 2);
+        let mut factors = gcd(length as u64, duration);
+        let mut factor = 2;
         while factors > 1 {
             if !factors.is_multiple_of(factor) {
                 factor += 1;
                 continue;
             }
             factors /= factor;
-            let (shorter, sooner, cycle) =
-                (length / factor as usize, duration / factor, &self.times[start..start + length]);
+            let shorter = length / factor as usize;
+            let sooner = duration / factor;
+            let cycle = &self.times[start..start + length];
             if cycle.iter().zip(&cycle[shorter..]).all(|(time, later)| time + sooner == *later) {
-                (length, duration) = (shorter, sooner);
+                length = shorter;
+                duration = sooner;
             }
         }
         while start > 0 && self.times[start - 1] + duration == self.times[start - 1 + length] {
@@ -44,14 +53,15 @@ impl Pattern {
         }
         self.times.truncate(start + length);
         self.times.shrink_to_fit();
-        self.cycle = Some((start, duration));
+        self.cycle = Some(Cycle { start, duration });
     }
 
     /// The time of firing number `index`, counted from 0.
     pub fn time(&self, index: u64) -> Option<Time> {
         self.times.get(index as usize).copied().or_else(|| {
-            let (start, duration) = self.cycle?;
-            let (cycle, into) = (&self.times[start..], index - start as u64);
+            let Cycle { start, duration } = self.cycle?;
+            let cycle = &self.times[start..];
+            let into = index - start as u64;
             let length = cycle.len() as u64;
             Some(
                 cycle[(into % length) as usize]
@@ -62,33 +72,27 @@ impl Pattern {
 
     /// How many firings come before `time`.
     pub fn before(&self, time: Time) -> u64 {
-        let (rounds, length, duration) = match self.cycle {
-            Some((start, duration)) => (
-                time.saturating_sub(self.times[start]) / duration,
-                self.times.len() - start,
-                duration,
-            ),
-            None => (0, 0, 0),
-        };
-        rounds * length as u64
-            + self.times.partition_point(|&own| own < time - rounds * duration) as u64
+        let before = |time: Time| self.times.partition_point(|&own| own < time) as u64;
+        let Some(Cycle { start, duration }) = self.cycle else { return before(time) };
+        let rounds = time.saturating_sub(self.times[start]) / duration;
+        rounds * (self.times.len() - start) as u64 + before(time - rounds * duration)
     }
 
-    /// From this time on, the sequence is the same in every [`Pattern::duration`].
-    pub fn settled(&self) -> Time {
+    /// From this time on, the sequence is the same in every [`FiringTimes::duration`].
+    pub fn repeats_from(&self) -> Time {
         match self.cycle {
-            Some((start, _)) => self.times[start],
+            Some(Cycle { start, .. }) => self.times[start],
             None => self.times.last().map_or(0, |last| last + 1),
         }
     }
 
     pub fn duration(&self) -> Time {
-        self.cycle.map_or(1, |(_, duration)| duration)
+        self.cycle.map_or(1, |Cycle { duration, .. }| duration)
     }
 
     pub fn rate(&self) -> Rate {
         Rate {
-            count: self.cycle.map_or(0, |(start, _)| self.times.len() - start) as u128,
+            count: self.cycle.map_or(0, |Cycle { start, .. }| self.times.len() - start) as u128,
             per: self.duration(),
         }
     }
@@ -130,13 +134,10 @@ impl Rate {
 impl Ord for Rate {
     fn cmp(&self, other: &Self) -> Ordering {
         // Whole parts first, so that the cross products fit.
-        let [a, b] = [(self, other), (other, self)].map(|(own, other)| {
-            (
-                own.count / u128::from(own.per),
-                own.count % u128::from(own.per) * u128::from(other.per),
-            )
-        });
-        a.cmp(&b)
+        let whole = |rate: &Self| rate.count / u128::from(rate.per);
+        let rest =
+            |own: &Self, other: &Self| own.count % u128::from(own.per) * u128::from(other.per);
+        whole(self).cmp(&whole(other)).then(rest(self, other).cmp(&rest(other, self)))
     }
 }
 
@@ -156,8 +157,8 @@ impl Eq for Rate {}
 
 impl fmt::Display for Rate {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (count, unit) =
-            (self.count as u64, time::Unit::dividing([self.per]).length.min(1_000_000));
+        let count = self.count as u64;
+        let unit = time::Unit::dividing([self.per]).length.min(1_000_000);
         let common = gcd(count, self.per / unit);
         match count {
             0 => f.write_str("no values"),
@@ -175,7 +176,7 @@ impl fmt::Display for Rate {
 #[derive(Clone, Copy)]
 pub struct Arrivals<'a> {
     pub initial: u64,
-    pub writer: &'a Pattern,
+    pub writer: &'a FiringTimes,
     /// The writer's period.
     pub delay: Time,
     /// Values from each firing.
@@ -199,8 +200,8 @@ impl Arrivals<'_> {
         firings.saturating_mul(self.batch).saturating_add(self.initial)
     }
 
-    pub fn settled(self) -> Time {
-        self.writer.settled().saturating_add(self.delay)
+    pub fn repeats_from(self) -> Time {
+        self.writer.repeats_from().saturating_add(self.delay)
     }
 }
 
@@ -210,9 +211,12 @@ mod tests {
 
     #[test]
     fn a_repeating_sequence_takes_its_shortest_form() {
-        let mut pattern = Pattern { times: vec![1, 5, 7, 15, 17, 25, 27, 35], cycle: None };
+        let mut pattern = FiringTimes { times: vec![1, 5, 7, 15, 17, 25, 27, 35], cycle: None };
         pattern.repeat(4, 20);
-        assert_eq!(pattern, Pattern { times: vec![1, 5, 7], cycle: Some((1, 10)) });
+        assert_eq!(
+            pattern,
+            FiringTimes { times: vec![1, 5, 7], cycle: Some(Cycle { start: 1, duration: 10 }) }
+        );
         assert_eq!((pattern.time(8), pattern.before(37), pattern.before(38)), (Some(37), 8, 9));
         assert_eq!(pattern.longest_gap(), Some(8));
     }

@@ -2,29 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use mimosa_syntax::Program;
+use mimosa_syntax::ids::filled;
 use mimosa_syntax::program::NodeId;
-use mimosa_syntax::text::quoted;
 use mimosa_syntax::time::{self, Time, gcd};
-use mimosa_syntax::{Diagnostic, Program};
 
-use super::hops::Worst;
-use super::work::{self, Budget, Limited, Work, hyperperiod, reachable};
-
-pub struct Timing {
-    /// Of the nodes that have a `wcet`.
-    pub utilization: f64,
-    /// By node. `None` where its own `wcet`, or that of a node that can delay it, is missing.
-    pub responses: Vec<Option<Response>>,
-    /// `None` if it cannot be told.
-    pub is_schedulable: Option<bool>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Response {
-    pub worst: Worst,
-    /// The whole busy period was followed. Otherwise a time is safe, but may not be reached.
-    pub is_exact: bool,
-}
+use super::problem::Problem;
+use super::results::{Response, Timing, Worst};
+use super::work::{Budget, Limited, Work, hyperperiod, reachable};
 
 /// The total `wcet` for each period.
 type Loads = BTreeMap<Time, Time>;
@@ -34,14 +19,17 @@ pub type Levels = Vec<Vec<NodeId>>;
 
 /// Shorter periods first, and then in the order of declaration.
 pub fn rate_monotonic(program: &Program) -> Levels {
-    let mut order: Vec<_> = (0..program.nodes.len()).collect();
+    let mut order: Vec<_> = program.nodes.keys().collect();
     order.sort_by_key(|&node| program.nodes[node].period);
     order.into_iter().map(|node| vec![node]).collect()
 }
 
-pub fn analyse(program: &Program, levels: &Levels, findings: &mut Vec<Diagnostic>) -> Timing {
-    let (budget, nodes) = (Budget::new(), &program.nodes);
-    let (mut responses, mut utilization, mut is_complete) = (vec![None; nodes.len()], 0.0, true);
+pub fn analyse(program: &Program, levels: &Levels, problems: &mut Vec<Problem>) -> Timing {
+    let budget = Budget::new();
+    let nodes = &program.nodes;
+    let mut responses = filled(nodes, None);
+    let mut utilization = 0.0;
+    let mut is_complete = true;
     // At this level and above.
     let mut loads = Loads::new();
     let mut is_late = false;
@@ -65,19 +53,13 @@ pub fn analyse(program: &Program, levels: &Levels, findings: &mut Vec<Diagnostic
             responses[id] = is_complete.then_some(response);
             if response.worst > Worst::Time(node.period) {
                 is_late |= response.worst != Worst::Unknown;
-                findings.push(late(program, id, response, utilization));
+                problems.push(Problem::Late { node: id, response, utilization });
             }
         }
     }
-    let unmeasured: Vec<_> =
-        nodes.iter().filter(|node| node.wcet.is_none()).map(|node| &node.name).collect();
+    let unmeasured: Vec<_> = nodes.keys().filter(|&node| nodes[node].wcet.is_none()).collect();
     if !unmeasured.is_empty() && unmeasured.len() < nodes.len() {
-        let message =
-            format!("schedulability cannot be told without the `wcet` of {}", quoted(&unmeasured));
-        findings.push(
-            Diagnostic::warning(unmeasured[0].span, message)
-                .hint("add it after the period, as in `every 10ms wcet 2ms`"),
-        );
+        problems.push(Problem::MissingWcet { nodes: unmeasured });
     }
     let is_known = responses
         .iter()
@@ -145,26 +127,4 @@ fn follow_busy_period(
         }
         jobs += 1;
     }
-}
-
-fn late(program: &Program, node: NodeId, response: Response, utilization: f64) -> Diagnostic {
-    let (name, period) = (&program.nodes[node].name, time::show(program.nodes[node].period));
-    let message = match response.worst {
-        Worst::Time(time) => format!(
-            "`{name}` can miss its deadline: it may take {}{}, but its period is {period}",
-            if response.is_exact { "" } else { "up to " },
-            time::show(time)
-        ),
-        Worst::Unbounded => format!(
-            "`{name}` misses its deadline: with the nodes that go before it, it needs {:.1}% of \
-             the processor",
-            100.0 * utilization
-        ),
-        Worst::Unknown => format!(
-            "the response time of `{name}` is unknown: the analysis reached {}",
-            work::limit()
-        ),
-    };
-    Diagnostic::error(name.span, message)
-        .hint("lengthen its period, or shorten its `wcet` or that of a faster node")
 }

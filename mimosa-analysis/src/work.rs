@@ -2,11 +2,10 @@
 
 use std::cell::Cell;
 
-use mimosa_syntax::text::grouped;
 use mimosa_syntax::time::{LATEST, Time, gcd};
 
-const STEPS_IN_ALL: u64 = 1 << 27;
-const STEPS_FOR_ONE_QUESTION: u64 = 1 << 24;
+pub const STEPS_IN_ALL: u64 = 1 << 27;
+pub const STEPS_FOR_ONE_QUESTION: u64 = 1 << 24;
 /// What each question still gets after hard ones have used up the rest.
 const STEPS_AT_LEAST: u64 = 1 << 12;
 
@@ -47,15 +46,6 @@ impl Work {
     pub fn foresee(&self, steps: u64) -> Limited<()> {
         if steps <= self.0 { Ok(()) } else { Err(Exhausted) }
     }
-}
-
-/// For messages.
-pub fn limit() -> String {
-    format!(
-        "its work limit of {} steps for one answer and {} in all",
-        grouped(STEPS_FOR_ONE_QUESTION),
-        grouped(STEPS_IN_ALL)
-    )
 }
 
 /// A time that no run can reach is beyond the limit too.

@@ -10,7 +10,7 @@ mod rewrite;
 pub use mimosa_flat::{Fault, FaultKind};
 use mimosa_syntax::program::{InstanceId, NodeId};
 use mimosa_syntax::time::Time;
-pub use native::{Load, Native};
+pub use native::{ChannelUse, CompiledLoop, LoopResults, Native, NextInstant, NodeStop, TableRow};
 pub use rewrite::{Explainer, Rewriter};
 
 /// Holds the state of every node, and fires them.
@@ -61,6 +61,17 @@ pub enum Stop {
 }
 
 /// An engine cannot run this program on this machine.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Unavailable(String);
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Unavailable {
+    #[error("Cranelift cannot compile for this machine ({cause})")]
+    UnsupportedMachine { cause: String },
+    #[error("the program is too large to compile quickly")]
+    TooMuchCode,
+    #[error("the program's intermediate values are too large for native code")]
+    ValuesTooLarge,
+    #[error(
+        "with its calls written out, the program exceeds the interpreter's limit of {} terms",
+        mimosa_syntax::text::grouped(*limit)
+    )]
+    TooManyTerms { limit: u64 },
+}

@@ -1,5 +1,7 @@
 //! The contents of one channel or register.
 
+use std::ops::Range;
+
 use mimosa_syntax::time::Time;
 
 /// Tagged values, oldest first, in a ring that doubles when it is full.
@@ -32,16 +34,20 @@ impl Queue {
         count <= self.length && self.words[self.start(count - 1)] <= now
     }
 
-    /// The tag and words of the value `index` places behind the oldest.
+    /// Of the value `index` places behind the oldest.
     #[inline]
-    pub fn get(&self, index: usize) -> (Time, &[u64]) {
-        let slot = &self.words[self.start(index)..][..self.slot_words];
-        (slot[0], &slot[1..])
+    pub fn tag(&self, index: usize) -> Time {
+        self.words[self.start(index)]
+    }
+
+    #[inline]
+    pub fn value(&self, index: usize) -> &[u64] {
+        &self.words[self.start(index)..][1..self.slot_words]
     }
 
     /// The index of the newest value tagged `now` or earlier. A register always has one.
     pub fn newest_due(&self, now: Time) -> usize {
-        (1..self.length).take_while(|&index| self.get(index).0 <= now).count()
+        (1..self.length).take_while(|&index| self.tag(index) <= now).count()
     }
 
     #[inline]
@@ -62,16 +68,20 @@ impl Queue {
         self.length += 1;
     }
 
-    /// How many values are tagged `now` or earlier, and how many later.
-    pub fn count_at(&self, now: Time) -> [usize; 2] {
-        let later = (0..self.length).rev().take_while(|&index| self.get(index).0 > now).count();
-        [self.length - later, later]
+    /// How many values are tagged later than `now`.
+    pub fn count_in_flight(&self, now: Time) -> usize {
+        (0..self.length).rev().take_while(|&index| self.tag(index) > now).count()
+    }
+
+    /// How many values are tagged `now` or earlier.
+    pub fn count_due(&self, now: Time) -> usize {
+        self.length - self.count_in_flight(now)
     }
 
     /// Gives the tag of the value that it takes.
     pub(crate) fn pop(&mut self, value: &mut [u64]) -> Option<Time> {
-        let (tag, words) = (self.length > 0).then(|| self.get(0))?;
-        value.copy_from_slice(words);
+        let tag = (self.length > 0).then(|| self.tag(0))?;
+        value.copy_from_slice(self.value(0));
         self.discard(1);
         Some(tag)
     }
@@ -88,19 +98,21 @@ impl Queue {
         self.words.as_mut_ptr()
     }
 
-    /// Of the oldest value, and of the next one to be written. Their slots are these modulo the size.
-    pub(crate) fn positions(&self) -> (usize, usize) {
-        (self.oldest, self.oldest + self.length)
+    /// Of its values. The slot of a position is that modulo the number of slots.
+    pub(crate) fn positions(&self) -> Range<usize> {
+        self.oldest..self.oldest + self.length
     }
 
-    pub(crate) fn set_positions(&mut self, oldest: usize, next: usize) {
-        (self.oldest, self.length) = (oldest & self.slots.wrapping_sub(1), next - oldest);
+    pub(crate) fn set_positions(&mut self, positions: Range<usize>) {
+        self.oldest = positions.start & self.slots.wrapping_sub(1);
+        self.length = positions.len();
     }
 
     #[cold]
     pub(crate) fn grow(&mut self) {
         self.words.rotate_left(self.oldest * self.slot_words);
-        (self.oldest, self.slots) = (0, (2 * self.slots).max(2));
+        self.oldest = 0;
+        self.slots = (2 * self.slots).max(2);
         self.words.resize(self.slots * self.slot_words, 0);
     }
 }
@@ -125,7 +137,8 @@ mod tests {
         for tag in 0..100 {
             queue.push(tag, &[tag + 1, tag + 2]);
             if tag % 3 == 0 {
-                assert_eq!(queue.get(0), (next_read, &[next_read + 1, next_read + 2][..]));
+                assert_eq!(queue.tag(0), next_read);
+                assert_eq!(queue.value(0), [next_read + 1, next_read + 2]);
                 queue.discard(1);
                 next_read += 1;
             }

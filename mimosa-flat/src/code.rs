@@ -6,6 +6,7 @@
 //! frame: a function's state variables, and a frame for each of its calls.
 
 pub use mimosa_syntax::ast::Binary;
+use mimosa_syntax::ids::IdVec;
 pub use mimosa_syntax::math::Math;
 use mimosa_syntax::program::InstanceId;
 
@@ -20,7 +21,7 @@ pub struct Code {
     /// Callees before their callers.
     pub functions: Vec<Function>,
     /// The function of each of the program's instances.
-    pub entries: Vec<FunctionId>,
+    pub entries: IdVec<InstanceId, FunctionId>,
 }
 
 #[derive(Debug, Default)]

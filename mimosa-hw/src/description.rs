@@ -127,13 +127,12 @@ impl Description {
             |node| plan.levels.iter().position(|level| level.contains(&node)).unwrap_or_default();
         let nodes = program
             .nodes
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .map(|(id, node)| Node { level: level_of(id), place: place(node.name.span) });
         let channels = program.channels.iter().map(|channel| Channel {
             ty: table.add(&channel.ty),
             initial: initial_words(channel).collect(),
-            writer: channel.writer.unwrap_or_default(),
+            writer: channel.writer.unwrap_or_default().index(),
             place: place(channel.name.span),
         });
         let channels = channels.collect();

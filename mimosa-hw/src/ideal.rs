@@ -53,7 +53,7 @@ pub fn bind(
     board: &Board,
     stimulus: Stimulus,
     inputs: &mut Inputs,
-) -> Result<IdealPins, [String; 2]> {
+) -> Result<IdealPins, mimosa_sim::BindingError> {
     let pins = board.bindings.iter().map(|binding| {
         let readers = binding.callers.iter().map(|_| Reader::default()).collect();
         let upcoming = [(0, stimulus.levels[usize::from(binding.pin)])].into();

@@ -60,7 +60,10 @@ pub fn off_the_grid(program: &Program) -> impl Iterator<Item = Diagnostic> {
 
 impl Plan {
     pub fn new(program: &Program, board: &Board) -> Result<Self, Findings> {
-        let (bounds, mut findings) = analysis::bounds(program);
+        let mut problems = Vec::new();
+        let bounds = analysis::bounds(program, &mut problems);
+        let mut findings: Vec<_> =
+            problems.iter().map(|problem| problem.diagnostic(program)).collect();
         // The device checks a capacity, so to exceed one is the same fault as in a simulation.
         let checked: HashSet<_> = program
             .channels
@@ -89,6 +92,7 @@ impl Plan {
         findings.extend(
             timing
                 .into_iter()
+                .map(|problem| problem.diagnostic(program))
                 .filter(|late| late.severity == Severity::Error)
                 .map(|late| late.hint(shared)),
         );
@@ -187,7 +191,7 @@ impl Plan {
             ))
         });
         let users: Vec<_> = channels.chain(nodes).chain(queues).collect();
-        let on_stack = (0..program.nodes.len()).map(|node| {
+        let on_stack = program.nodes.keys().map(|node| {
             (stack_of(&node), program.nodes[node].name.span, "this node's stack".into())
         });
         self.largest = users.iter().cloned().chain(on_stack).max().unwrap_or_default();

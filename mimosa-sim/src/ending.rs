@@ -3,12 +3,12 @@
 use std::io;
 use std::sync::Arc;
 
-use mimosa_syntax::program::{ChannelId, InstanceId, NodeId};
-use mimosa_syntax::text::{counted, excerpt, grouped};
+use mimosa_syntax::program::NodeId;
 use mimosa_syntax::time::Time;
-use mimosa_syntax::{Diagnostic, Findings, Program, Span, Value};
+use mimosa_syntax::{Findings, Program};
 
-use crate::bindings::Refusal;
+use crate::problem::Cause;
+use crate::wording;
 
 #[derive(Clone, Debug)]
 pub enum Ending {
@@ -17,7 +17,7 @@ pub enum Ending {
         prototype: String,
         node: String,
     },
-    Fault(Box<Fault>),
+    Fault(Box<RunFault>),
     /// The printer failed.
     Output(Arc<io::Error>),
     /// The trace cannot be written: finishing the simulation gives the reason.
@@ -25,7 +25,7 @@ pub enum Ending {
 }
 
 #[derive(Clone, Debug)]
-pub struct Fault {
+pub struct RunFault {
     /// `None` where an input overfills a channel that has no node at either end.
     pub node: Option<String>,
     pub time: Time,
@@ -34,96 +34,32 @@ pub struct Fault {
     pub findings: Findings,
 }
 
-/// An [`Ending`] as the coordinator finds it.
-#[derive(Debug)]
-pub enum Cause {
-    Fault(mimosa_eval::Fault),
-    InputEnded(InstanceId),
-    NoRowYet { prototype: InstanceId, first: Time },
-    WrongAnswer(InstanceId, Value),
-    Refused(InstanceId, Refusal),
-    OverCapacity(ChannelId),
-    TooManyWaiting { fullest: ChannelId, limit: u64 },
-}
-
-impl Cause {
-    /// `node` is the one being released, if any.
-    pub fn ending(self, program: &Program, mut node: Option<NodeId>, time: Time) -> Ending {
-        let unit = program.time_unit();
-        let name_of = |prototype| &program.step_of(prototype).name;
-        let mut blame = |channel: ChannelId| {
-            let channel = &program.channels[channel];
-            node = channel.writer.or(channel.readers.first().copied());
-            channel
+impl Ending {
+    /// `released` is the node that was being released, if any.
+    pub(crate) fn new(
+        program: &Program,
+        cause: &Cause,
+        released: Option<NodeId>,
+        time: Time,
+    ) -> Self {
+        let node = match *cause {
+            Cause::OverCapacity(channel) | Cause::TooManyWaiting { fullest: channel, .. } => {
+                let channel = &program.channels[channel];
+                channel.writer.or(channel.readers.first().copied())
+            }
+            _ => released,
         };
-        const SLOW_READER: &str =
-            "make its reader keep up: a shorter period, an up-to port, or a register";
-        let (span, cause, hints): (Span, String, Vec<mimosa_syntax::advice::Hint>) = match self {
-            Self::InputEnded(prototype) => {
-                let node =
-                    node.map(|node| program.nodes[node].name.text.clone()).unwrap_or_default();
-                return Ending::Input { prototype: name_of(prototype).text.clone(), node };
-            }
-            Self::Fault(fault) => (fault.span, fault.kind.to_string(), vec![fault.kind.remedy()]),
-            Self::NoRowYet { prototype, first } => {
-                (
-                    name_of(prototype).span,
-                    format!("`{}` is called before its first row of input", name_of(prototype)),
-                    vec![format!(
-                    "that row is at {}: add one at 0, or start there with `--time-zero first`",
-                    unit.show(first)
-                ).into()],
-                )
-            }
-            Self::WrongAnswer(prototype, value) => (
-                name_of(prototype).span,
-                format!(
-                    "the binding of `{}` gave `{}`",
-                    name_of(prototype),
-                    excerpt(&value.to_string())
-                ),
-                vec![
-                    format!(
-                        "it must give a value of type `{}`",
-                        program.instances[prototype].output.brief()
-                    )
-                    .into(),
-                ],
-            ),
-            Self::Refused(prototype, Refusal { cause, hint }) => {
-                (name_of(prototype).span, cause, vec![hint.into()])
-            }
-            Self::OverCapacity(channel) => {
-                let channel = blame(channel);
-                let capacity = counted(channel.capacity.unwrap_or_default(), "value");
-                let cause = format!("`{}` exceeds its capacity of {capacity}", channel.name);
-                (
-                    channel.name.span,
-                    cause,
-                    vec![format!("raise the capacity, or {SLOW_READER}").into()],
-                )
-            }
-            Self::TooManyWaiting { fullest, limit } => {
-                let name = &blame(fullest).name;
-                let cause =
-                    format!("more values wait in channels than the limit of {}", grouped(limit));
-                let hints = [
-                    format!("`{name}` holds the most: {SLOW_READER}").into(),
-                    "or raise the limit with `--max-waiting`".into(),
-                ];
-                (name.span, cause, hints.into())
-            }
-        };
-        let node = node.map(|node| &program.nodes[node].name);
-        let within = node.map(|node| format!(" in node `{node}`")).unwrap_or_default();
-        let error =
-            Diagnostic::error(span, format!("fault{within} at {}: {cause}", unit.show(time)))
-                .hints(hints);
-        let error =
-            node.into_iter().fold(error, |error, node| error.related(node.span, "this node"));
-        let findings = Findings::one(&program.source, error);
-        Ending::Fault(
-            Fault { node: node.map(|node| node.text.clone()), time, cause, findings }.into(),
-        )
+        let node_name = node.map(|node| program.nodes[node].name.text.clone());
+        if let Cause::InputEnded(prototype) = *cause {
+            let prototype = program.step_of(prototype).name.text.clone();
+            return Self::Input { prototype, node: node_name.unwrap_or_default() };
+        }
+        let error = wording::cause(program, cause);
+        Self::Fault(Box::new(RunFault {
+            node: node_name,
+            time,
+            cause: error.message.clone(),
+            findings: Findings::one(&program.source, wording::fault(program, error, node, time)),
+        }))
     }
 }

@@ -3,14 +3,16 @@
 use std::io;
 use std::sync::Arc;
 
-use mimosa_eval::Load;
 use mimosa_eval::queue::Queue;
+use mimosa_eval::{ChannelUse, LoopResults};
+use mimosa_syntax::ids::{IdSlice, IdVec, filled};
 use mimosa_syntax::program::{ChannelId, InstanceId, NodeId};
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Program, Value, words};
 
-use crate::ending::{Cause, Ending};
-use crate::network::Witness;
+use crate::ending::Ending;
+use crate::observer::Observer;
+use crate::problem::Cause;
 use crate::recorder::Recorder;
 use crate::summary::{ChannelSummary, NodeSummary, Summary};
 
@@ -24,19 +26,19 @@ const SCALARS_IN_ONE_VALUE: usize = 8;
 pub struct History {
     program: Arc<Program>,
     pub now: Time,
-    nodes: Vec<NodeSummary>,
-    ledgers: Vec<Ledger>,
+    nodes: IdVec<NodeId, NodeSummary>,
+    channels: IdVec<ChannelId, ChannelCounts>,
     waiting: u64,
     pub most_waiting: u64,
-    /// By instance: the prototypes whose calls are printed.
-    is_printed: Vec<bool>,
+    /// The prototypes whose calls are printed.
+    is_printed: IdVec<InstanceId, bool>,
     pub printer: Option<Printer>,
     pub recorder: Option<Recorder>,
     /// Set when output fails, and acted on at the end of the instant.
-    pub broken: Option<Ending>,
+    pub output_failure: Option<Ending>,
 }
 
-struct Ledger {
+struct ChannelCounts {
     summary: ChannelSummary,
     /// What a value counts against the limit; zero where values do not queue.
     weight: u64,
@@ -49,13 +51,13 @@ struct Ledger {
 impl History {
     pub fn new(
         program: Arc<Program>,
-        is_printed: Vec<bool>,
+        is_printed: IdVec<InstanceId, bool>,
         most_waiting: u64,
         open: bool,
     ) -> Self {
-        let ledgers = program.channels.iter().map(|channel| {
+        let channels = program.channels.iter().map(|channel| {
             let queues = !channel.is_register && !channel.readers.is_empty();
-            Ledger {
+            ChannelCounts {
                 summary: ChannelSummary::default(),
                 weight: if queues {
                     channel.ty.width().div_ceil(SCALARS_IN_ONE_VALUE).max(1) as u64
@@ -67,25 +69,22 @@ impl History {
                 words_in_flight: Vec::new(),
             }
         });
-        let (ledgers, nodes) =
-            (ledgers.collect(), vec![NodeSummary::default(); program.nodes.len()]);
-        let (now, waiting, printer, recorder, broken) = Default::default();
         Self {
-            program,
-            now,
-            nodes,
-            ledgers,
-            waiting,
+            now: 0,
+            nodes: filled(&program.nodes, NodeSummary::default()),
+            channels: channels.collect(),
+            waiting: 0,
             most_waiting,
             is_printed,
-            printer,
-            recorder,
-            broken,
+            printer: None,
+            recorder: None,
+            output_failure: None,
+            program,
         }
     }
 
     pub fn summary(&self, end: Time) -> Summary {
-        let channels = self.ledgers.iter().map(|ledger| ledger.summary).collect();
+        let channels = self.channels.iter().map(|counts| counts.summary).collect();
         Summary { end, nodes: self.nodes.clone(), channels }
     }
 
@@ -95,76 +94,73 @@ impl History {
 
     /// Whether anything but the calls of prototypes is recorded or printed.
     pub fn is_watched(&self) -> bool {
-        self.recorder.is_some() || self.ledgers.iter().any(|ledger| ledger.is_printed)
+        self.recorder.is_some() || self.channels.iter().any(|counts| counts.is_printed)
     }
 
-    pub fn loads(&self) -> Vec<Load> {
-        self.ledgers
-            .iter()
-            .map(|&Ledger { summary, weight, .. }| Load {
-                peak: summary.peak,
-                peak_time: summary.peak_time,
-                weight,
-            })
-            .collect()
+    pub fn channel_uses(&self) -> IdVec<ChannelId, ChannelUse> {
+        let used = |&ChannelCounts { summary, weight, .. }: &ChannelCounts| ChannelUse {
+            peak: summary.peak,
+            peak_time: summary.peak_time,
+            weight,
+        };
+        self.channels.iter().map(used).collect()
     }
 
-    /// Takes over the releases and fires of a sprint that has ended with the instant `now`, and its channels.
+    /// Takes over what the compiled loop did, up to and including the instant `now`.
     pub fn catch_up(
         &mut self,
         now: Time,
-        [releases, fires]: [&[u64]; 2],
-        loads: &[Load],
-        queues: &[Queue],
+        releases: &IdSlice<NodeId, u64>,
+        results: &LoopResults,
+        queues: &IdSlice<ChannelId, Queue>,
     ) {
-        (self.now, self.waiting) = (now, 0);
-        for ((node, releases), fires) in self.nodes.iter_mut().zip(releases).zip(fires) {
-            *node = NodeSummary { fires: node.fires + fires, idles: node.idles + releases - fires };
+        self.now = now;
+        self.waiting = 0;
+        for (id, node) in self.nodes.iter_mut_enumerated() {
+            node.fires += results.fires[id];
+            node.idles += releases[id] - results.fires[id];
         }
-        for ((ledger, load), queue) in self
-            .ledgers
-            .iter_mut()
-            .zip(loads)
-            .zip(queues)
-            .filter(|((ledger, _), _)| ledger.weight > 0)
+        for (id, counts) in
+            self.channels.iter_mut_enumerated().filter(|(_, counts)| counts.weight > 0)
         {
-            let [occupancy, in_flight] = queue.count_at(now).map(|count| count as u64);
-            (ledger.summary, ledger.in_flight) = (
-                ChannelSummary { occupancy, peak: load.peak, peak_time: load.peak_time },
-                in_flight,
-            );
-            self.waiting += occupancy * ledger.weight;
+            let ChannelUse { peak, peak_time, .. } = results.uses[id];
+            let occupancy = queues[id].count_due(now) as u64;
+            counts.summary = ChannelSummary { occupancy, peak, peak_time };
+            counts.in_flight = queues[id].count_in_flight(now) as u64;
+            self.waiting += occupancy * counts.weight;
         }
     }
 
     /// What the nodes wrote at their last releases becomes due, now.
     #[inline]
-    pub fn land_all(&mut self, released: &[NodeId]) -> Result<(), Box<Cause>> {
+    pub fn make_outputs_due(&mut self, released: &[NodeId]) -> Result<(), Box<Cause>> {
         for &node in released {
-            (0..self.program.nodes[node].outputs.len())
-                .try_for_each(|port| self.land(self.program.nodes[node].outputs[port].channel))?;
+            (0..self.program.nodes[node].outputs.len()).try_for_each(|port| {
+                self.make_due(self.program.nodes[node].outputs[port].channel)
+            })?;
         }
         Ok(())
     }
 
     /// The values in flight on `channel` become due, now.
     #[inline]
-    pub fn land(&mut self, channel: ChannelId) -> Result<(), Box<Cause>> {
-        let count = std::mem::take(&mut self.ledgers[channel].in_flight);
+    pub fn make_due(&mut self, channel: ChannelId) -> Result<(), Box<Cause>> {
+        let count = std::mem::take(&mut self.channels[channel].in_flight);
         if count == 0 {
             return Ok(());
         }
-        if self.recorder.is_some() || self.ledgers[channel].is_printed {
+        if self.recorder.is_some() || self.channels[channel].is_printed {
             self.show_writes(channel, count as usize);
         }
-        let Ledger { summary, weight, .. } = &mut self.ledgers[channel];
+        let ChannelCounts { summary, weight, .. } = &mut self.channels[channel];
         if *weight == 0 {
             return Ok(());
         }
         summary.occupancy += count;
         self.waiting += count * *weight;
         if summary.occupancy > summary.peak {
-            (summary.peak, summary.peak_time) = (summary.occupancy, self.now);
+            summary.peak = summary.occupancy;
+            summary.peak_time = self.now;
             if self.program.channels[channel]
                 .capacity
                 .is_some_and(|capacity| summary.peak > capacity)
@@ -178,31 +174,33 @@ impl History {
     #[cold]
     fn too_many_waiting(&self) -> Box<Cause> {
         let load = |&channel: &ChannelId| {
-            self.ledgers[channel].summary.occupancy * self.ledgers[channel].weight
+            self.channels[channel].summary.occupancy * self.channels[channel].weight
         };
-        let fullest = (0..self.ledgers.len()).max_by_key(load).unwrap_or_default();
+        let fullest = self.channels.keys().max_by_key(load).unwrap_or_default();
         Cause::TooManyWaiting { fullest, limit: self.most_waiting }.into()
     }
 
     fn show_writes(&mut self, id: ChannelId, count: usize) {
-        let (ledger, channel) = (&mut self.ledgers[id], &self.program.channels[id]);
+        let counts = &mut self.channels[id];
+        let channel = &self.program.channels[id];
         let width = channel.ty.width();
-        for value in (0..count).map(|index| &ledger.words_in_flight[index * width..][..width]) {
+        for value in (0..count).map(|index| &counts.words_in_flight[index * width..][..width]) {
             if let Some(recorder) = &mut self.recorder {
                 recorder.write(self.now, id, value);
             }
-            if let (true, Some(printer)) = (ledger.is_printed, &mut self.printer)
+            if counts.is_printed
+                && let Some(printer) = &mut self.printer
                 && let Err(error) =
                     printer(self.now, &channel.name.text, &words::decode(&channel.ty, value))
             {
-                self.broken.get_or_insert(Ending::Output(error.into()));
+                self.output_failure.get_or_insert(Ending::Output(error.into()));
             }
         }
-        ledger.words_in_flight.clear();
+        counts.words_in_flight.clear();
     }
 }
 
-impl Witness for History {
+impl Observer for History {
     #[inline]
     fn idle(&mut self, node: NodeId, waiting: impl Iterator<Item = ChannelId>) {
         self.nodes[node].idles += 1;
@@ -221,9 +219,9 @@ impl Witness for History {
 
     #[inline]
     fn read(&mut self, channel: ChannelId, tag: Time, value: &[u64]) {
-        let ledger = &mut self.ledgers[channel];
-        ledger.summary.occupancy -= ledger.weight.min(1);
-        self.waiting -= ledger.weight;
+        let counts = &mut self.channels[channel];
+        counts.summary.occupancy -= counts.weight.min(1);
+        self.waiting -= counts.weight;
         if let Some(recorder) = &mut self.recorder {
             recorder.read(self.now, channel, tag, value);
         }
@@ -233,22 +231,24 @@ impl Witness for History {
         if let Some(recorder) = &mut self.recorder {
             recorder.call(self.now, node, prototype, argument, result);
         }
-        if let (true, Some(printer)) = (self.is_printed[prototype], &mut self.printer) {
+        if self.is_printed[prototype]
+            && let Some(printer) = &mut self.printer
+        {
             let value = words::decode(&self.program.instances[prototype].input, argument);
             if let Err(error) =
                 printer(self.now, &self.program.step_of(prototype).name.text, &value)
             {
-                self.broken.get_or_insert(Ending::Output(error.into()));
+                self.output_failure.get_or_insert(Ending::Output(error.into()));
             }
         }
     }
 
     #[inline]
     fn write(&mut self, channel: ChannelId, value: &[u64]) {
-        let ledger = &mut self.ledgers[channel];
-        ledger.in_flight += 1;
-        if self.recorder.is_some() || ledger.is_printed {
-            ledger.words_in_flight.extend_from_slice(value);
+        let counts = &mut self.channels[channel];
+        counts.in_flight += 1;
+        if self.recorder.is_some() || counts.is_printed {
+            counts.words_in_flight.extend_from_slice(value);
         }
     }
 }

@@ -7,16 +7,16 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 use mimosa_signals::values::from_json;
 use mimosa_syntax::program::Instance;
-use mimosa_syntax::text::excerpt;
 use mimosa_syntax::{Type, Value, words};
 use mimosa_trace::Datum;
 
-use crate::bindings::{Call, Refusal};
+use crate::answers::Call;
+use crate::problem::{HostEnd, HostFailure};
 
 const LONGEST_ANSWER_BYTES: u64 = 64 << 20;
 
 /// Threads do the reading and the writing, so that neither can outlast the patience.
-pub struct Host {
+pub struct HostProcess {
     child: Child,
     /// `None` once its input has been closed.
     requests: Option<Sender<String>>,
@@ -30,32 +30,20 @@ fn json(ty: &Type, value: &Value) -> String {
     serde_json::to_string(&Datum::Words(ty, &encoded)).expect("a value has only string keys")
 }
 
-/// The answer to a call of the prototype `name`, which returns `ty`.
-fn decode(line: &[u8], name: &str, ty: &Type) -> Result<Value, Refusal> {
-    let text = mimosa_syntax::text::decode(line.to_vec());
-    let refusal = |which: &str, hint: &str| Refusal {
-        cause: format!("the host answered `{}` to `{name}`, which {which}", excerpt(text.trim())),
-        hint: hint.into(),
+/// The answer to a call of a prototype that returns `ty`.
+fn decode(line: Vec<u8>, ty: &Type) -> Result<Value, HostFailure> {
+    let line = mimosa_syntax::text::decode(line);
+    let Ok(answer) = serde_json::from_str::<serde_json::Value>(&line) else {
+        return Err(HostFailure::NotJson { line });
     };
-    let answer: serde_json::Value = serde_json::from_str(&text)
-        .map_err(|_| refusal("is not JSON", "have it write other text to standard error"))?;
     match from_json(&answer, ty) {
         Some(value) => Ok(value),
         None if ty.is_unit() && answer.is_null() => Ok(Value::Unit),
-        None if ty.is_unit() => {
-            Err(refusal("returns `()`", "answer `null`, and only one line for each call"))
-        }
-        None => {
-            let example = excerpt(&json(ty, &mimosa_syntax::example::value(ty)));
-            Err(refusal(
-                &format!("returns `{}`", ty.brief()),
-                &format!("answer with JSON such as `{example}`"),
-            ))
-        }
+        None => Err(HostFailure::WrongType { line }),
     }
 }
 
-impl Host {
+impl HostProcess {
     pub fn start(mut command: Command, patience: Duration) -> io::Result<Self> {
         // Ctrl-C is for us: the host learns of it when its input ends.
         #[cfg(unix)]
@@ -65,12 +53,10 @@ impl Host {
             .stdout(Stdio::piped())
             .env("PYTHONUNBUFFERED", "1")
             .spawn()?;
-        let (mut input, mut output) = (
-            child.stdin.take().expect("it is piped"),
-            BufReader::new(child.stdout.take().expect("it is piped")),
-        );
-        let ((requests, to_send), (received, answers)) =
-            (crossbeam_channel::unbounded::<String>(), crossbeam_channel::bounded(1));
+        let mut input = child.stdin.take().expect("it is piped");
+        let mut output = BufReader::new(child.stdout.take().expect("it is piped"));
+        let (requests, to_send) = crossbeam_channel::unbounded::<String>();
+        let (received, answers) = crossbeam_channel::bounded(1);
         std::thread::spawn(move || {
             to_send.iter().try_for_each(|line| input.write_all(line.as_bytes()))
         });
@@ -92,46 +78,35 @@ impl Host {
         name: &str,
         prototype: &Instance,
         call: Call,
-    ) -> Result<Value, Refusal> {
+    ) -> Result<Value, HostFailure> {
         let value = json(&prototype.input, &call.argument);
         let request = format!(
             "{{\"t\":{},\"node\":\"{}\",\"step\":\"{name}\",\"value\":{value}}}\n",
             call.time, call.node
         );
         self.requests.iter().for_each(|requests| _ = requests.send(request.clone()));
-        let answer = self.line(name).and_then(|line| decode(&line, name, &prototype.output));
+        let answer = self.line().and_then(|line| decode(line, &prototype.output));
         self.has_failed |= answer.is_err();
         answer
     }
 
-    fn line(&mut self, name: &str) -> Result<Vec<u8>, Refusal> {
+    fn line(&mut self) -> Result<Vec<u8>, HostFailure> {
         self.answers.recv_timeout(self.patience).map_err(|why| match why {
-            RecvTimeoutError::Timeout => Refusal {
-                cause: format!("the host did not answer `{name}` within {:?}", self.patience),
-                hint: "it must write and flush one line for each call, `null` if there is no \
-                       result; `--host-timeout` gives it longer"
-                    .into(),
-            },
+            RecvTimeoutError::Timeout => HostFailure::Silent { patience: self.patience },
             RecvTimeoutError::Disconnected => {
-                let how = self
-                    .wait(Duration::from_secs(1))
-                    .map_or("closed its output".into(), |status| format!("ended ({status})"));
-                Refusal {
-                    cause: format!("the host {how} before it answered `{name}`"),
-                    hint: "it must go on until its input ends".into(),
-                }
+                HostFailure::Gone { status: self.wait(Duration::from_secs(1)) }
             }
         })
     }
 
     /// Ends its input, and says what went wrong then. A host that has worked gets time to save its results.
-    pub fn finish(&mut self) -> Option<String> {
+    pub fn finish(&mut self) -> Option<HostEnd> {
         drop(self.requests.take()?);
         match self.wait(if self.has_failed { Duration::from_millis(200) } else { self.patience }) {
-            Some(status) => (!status.success()).then(|| format!("failed ({status})")),
+            Some(status) => (!status.success()).then_some(HostEnd::Failed(status)),
             None => {
                 _ = self.child.kill().and_then(|()| self.child.wait());
-                Some(format!("did not end within {:?}", self.patience))
+                Some(HostEnd::StillRunning { patience: self.patience })
             }
         }
     }
@@ -149,7 +124,7 @@ impl Host {
     }
 }
 
-impl Drop for Host {
+impl Drop for HostProcess {
     fn drop(&mut self) {
         self.finish();
     }

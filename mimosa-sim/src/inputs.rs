@@ -5,23 +5,40 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use mimosa_eval::{Explainer, Native};
-use mimosa_signals::{Input, Signal};
+use mimosa_signals::{Input, Role, Signal};
+use mimosa_syntax::ids::{IdVec, filled};
 use mimosa_syntax::program::{ChannelId, InstanceId};
-use mimosa_syntax::text::{excerpt, nearest, quoted};
-use mimosa_syntax::{Diagnostic, Findings, Program, Source, Span, Type, TypeKind, Value};
+use mimosa_syntax::{Findings, Program, Source, Span, Type, Value};
 
-use crate::bindings::{Binding, Call, Refusal};
-use crate::host::Host;
+use crate::answers::Call;
+use crate::bindings::Binding;
+use crate::host::HostProcess;
+use crate::problem::{BindingError, NoInputReason, Refusal};
 use crate::stimulus::{self, Stimulus};
+use crate::wording;
 
 pub struct Inputs {
     pub(crate) explainer: Option<Explainer>,
     /// The program in its first state, if it has been compiled already.
     pub(crate) compiled: Option<Native>,
-    program: Arc<Program>,
+    pub(crate) program: Arc<Program>,
+    /// Those that take values come first.
     targets: Vec<Target>,
-    /// By target.
-    bound: Vec<Option<Bound>>,
+}
+
+/// Something that can be bound.
+struct Target {
+    name: String,
+    /// Of the values that it takes.
+    ty: Type,
+    kind: TargetKind,
+    bound: Option<Bound>,
+}
+
+#[derive(Clone, Copy)]
+enum TargetKind {
+    Prototype(InstanceId),
+    Channel(ChannelId),
 }
 
 struct Bound {
@@ -32,108 +49,113 @@ struct Bound {
     is_guess: bool,
 }
 
-impl Bound {
-    fn new(binding: Binding, origin: &str) -> Self {
-        Self { binding, origin: origin.into(), is_guess: false }
+/// The bindings of a run that can start.
+pub(crate) struct Complete {
+    pub prototypes: IdVec<InstanceId, Option<Binding>>,
+    pub channels: IdVec<ChannelId, Option<Stimulus>>,
+}
+
+/// The part of some [`Inputs`] that can be shared between threads.
+pub(crate) struct Stimuli(Vec<Option<Stimulus>>);
+
+impl Target {
+    fn is_prototype(&self) -> bool {
+        matches!(self.kind, TargetKind::Prototype(_))
+    }
+
+    /// A prototype that returns `()` can only be listened to.
+    fn takes_values(&self) -> bool {
+        !(self.is_prototype() && self.ty.is_unit())
+    }
+
+    fn bind(&mut self, binding: Binding, origin: &str, is_guess: bool) -> Result<(), BindingError> {
+        match &self.bound {
+            Some(_) if is_guess => {}
+            None | Some(Bound { is_guess: true, .. }) => {
+                self.bound = Some(Bound { binding, origin: origin.into(), is_guess });
+            }
+            Some(first) => {
+                let first = first.origin.clone();
+                return Err(BindingError::BoundTwice { name: self.name.clone(), first });
+            }
+        }
+        Ok(())
     }
 }
-
-/// Something that takes values from outside.
-pub struct Target {
-    pub name: String,
-    pub ty: Type,
-    pub role: Role,
-}
-
-#[derive(Clone, Copy)]
-pub enum Role {
-    Prototype(InstanceId),
-    /// A prototype that returns `()`: only a closure can be bound to it.
-    Sink(InstanceId),
-    Channel(ChannelId),
-}
-
-type Complete = (Arc<Program>, Vec<Option<Binding>>, Vec<Option<Stimulus>>);
 
 impl Inputs {
     pub fn new(program: Arc<Program>) -> Self {
-        let prototypes = program.prototypes().into_iter().map(|id| {
-            let ty = program.instances[id].output.clone();
-            let role = if ty.is_unit() { Role::Sink(id) } else { Role::Prototype(id) };
-            Target { name: program.step_of(id).name.text.clone(), ty, role }
+        let prototypes = program.prototypes().into_iter().map(|id| Target {
+            name: program.step_of(id).name.text.clone(),
+            ty: program.instances[id].output.clone(),
+            kind: TargetKind::Prototype(id),
+            bound: None,
         });
         let loose =
-            program.channels.iter().enumerate().filter(|(_, channel)| channel.writer.is_none());
-        let channels = loose.map(|(id, c)| Target {
-            name: c.name.text.clone(),
-            ty: c.ty.clone(),
-            role: Role::Channel(id),
+            program.channels.iter_enumerated().filter(|(_, channel)| channel.writer.is_none());
+        let channels = loose.map(|(id, channel)| Target {
+            name: channel.name.text.clone(),
+            ty: channel.ty.clone(),
+            kind: TargetKind::Channel(id),
+            bound: None,
         });
         let mut targets: Vec<_> = prototypes.chain(channels).collect();
-        targets.sort_by_key(|target| matches!(target.role, Role::Sink(_)));
-        Self {
-            bound: targets.iter().map(|_| None).collect(),
-            targets,
-            program,
-            explainer: None,
-            compiled: None,
+        targets.sort_by_key(|target| !target.takes_values());
+        Self { targets, program, explainer: None, compiled: None }
+    }
+
+    pub(crate) fn stimuli(&self) -> Stimuli {
+        let stimulus = |target: &Target| match &target.bound {
+            Some(Bound { binding: Binding::Stimulus(stimulus), .. }) => Some(stimulus.clone()),
+            _ => None,
+        };
+        Stimuli(self.targets.iter().map(stimulus).collect())
+    }
+
+    pub(crate) fn with_stimuli(program: Arc<Program>, stimuli: &Stimuli) -> Self {
+        let mut inputs = Self::new(program);
+        for (target, stimulus) in inputs.targets.iter_mut().zip(&stimuli.0) {
+            let binding = stimulus.clone().map(Binding::Stimulus);
+            target.bound =
+                binding.map(|binding| Bound { binding, origin: String::new(), is_guess: false });
         }
+        inputs
     }
 
-    pub(crate) fn stimuli(&self) -> (Arc<Program>, Vec<Option<Stimulus>>) {
-        let stimuli = self.bound.iter().map(|bound| {
-            if let Some(Bound { binding: Binding::Stimulus(stimulus), .. }) = bound {
-                Some(stimulus.clone())
-            } else {
-                None
-            }
-        });
-        (self.program.clone(), stimuli.collect())
+    fn names(&self, is_wanted: fn(&Target) -> bool) -> Vec<String> {
+        self.targets
+            .iter()
+            .filter(|target| is_wanted(target))
+            .map(|target| target.name.clone())
+            .collect()
     }
 
-    pub(crate) fn with_stimuli(program: Arc<Program>, stimuli: Vec<Option<Stimulus>>) -> Self {
-        Self {
-            bound: stimuli
-                .into_iter()
-                .map(|stimulus| Some(Bound::new(Binding::Stimulus(stimulus?), "")))
-                .collect(),
-            ..Self::new(program)
-        }
-    }
-
-    /// Those that a stimulus can be given for, which come first.
-    fn fillable(&self) -> &[Target] {
-        &self.targets
-            [..self.targets.partition_point(|target| !matches!(target.role, Role::Sink(_)))]
-    }
-
-    /// `origin` names what asks for the binding. Fails with a message and a hint.
+    /// `origin` names what asks for the binding.
     pub fn bind(
         &mut self,
         name: &str,
         origin: &str,
         closure: impl FnMut(Call) -> Result<Value, Refusal> + 'static,
-    ) -> Result<(), [String; 2]> {
-        let prototypes =
-            || self.targets.iter().enumerate().filter(|(_, t)| !matches!(t.role, Role::Channel(_)));
-        let Some((index, _)) = prototypes().find(|(_, target)| target.name == name) else {
-            let hint = suggestion(name, prototypes().map(|(_, target)| target));
-            return Err([format!("no node calls a prototype named `{}`", excerpt(name)), hint]);
-        };
-        self.set(index, Bound::new(Binding::Closure(Box::new(closure)), origin))
+    ) -> Result<(), BindingError> {
+        match self.targets.iter_mut().find(|target| target.is_prototype() && target.name == name) {
+            Some(target) => target.bind(Binding::Closure(Box::new(closure)), origin, false),
+            None => Err(BindingError::NoSuchPrototype {
+                name: name.into(),
+                candidates: self.names(Target::is_prototype),
+            }),
+        }
     }
 
     /// Binds the prototypes that are still unbound.
-    pub fn bind_rest(&mut self, host: Host) -> Rc<RefCell<Host>> {
+    pub fn bind_rest(&mut self, host: HostProcess) -> Rc<RefCell<HostProcess>> {
         let host = Rc::new(RefCell::new(host));
-        let prototypes = self
-            .targets
-            .iter()
-            .zip(&mut self.bound)
-            .filter(|(target, _)| !matches!(target.role, Role::Channel(_)));
-        prototypes.for_each(|(_, bound)| {
-            _ = bound.get_or_insert_with(|| Bound::new(Binding::Host(host.clone()), "`--host`"))
-        });
+        for target in self.targets.iter_mut().filter(|target| target.is_prototype()) {
+            target.bound.get_or_insert_with(|| Bound {
+                binding: Binding::Host(host.clone()),
+                origin: "the host".into(),
+                is_guess: false,
+            });
+        }
         host
     }
 
@@ -142,130 +164,97 @@ impl Inputs {
         self.explainer = Some(explainer);
     }
 
-    fn set(&mut self, target: usize, new: Bound) -> Result<(), [String; 2]> {
-        match &self.bound[target] {
-            Some(_) if new.is_guess => Ok(()),
-            None | Some(Bound { is_guess: true, .. }) => {
-                self.bound[target] = Some(new);
-                Ok(())
-            }
-            Some(Bound { origin: first, .. }) => Err([
-                format!("`{}` is bound twice", self.targets[target].name),
-                format!("it is already bound by {first}: keep one of the two"),
-            ]),
-        }
-    }
-
     /// Reads `NAME=VALUE,VALUE,...` or `NAME=random`.
-    pub fn add_flag(&mut self, text: &str) -> Result<(), Findings> {
-        let source = Source::new("--input", text);
-        let name_end = source.text().find('=').unwrap_or(source.text().len());
-        let (name, span) = (source.text()[..name_end].trim(), Span::new(0, name_end));
-        let reject = |[message, hint]: [String; 2]| {
-            Findings::one(&source, Diagnostic::error(span, message).hint(hint))
+    pub fn add_values(&mut self, source: &Source) -> Result<(), Findings> {
+        let text = source.text();
+        let name_end = text.find('=').unwrap_or(text.len());
+        let name = text[..name_end].trim();
+        let reject = |error: BindingError| Findings::one(source, error.at(Span::new(0, name_end)));
+        let is_it = |target: &&mut Target| target.takes_values() && target.name == name;
+        let Some(target) = self.targets.iter_mut().find(is_it) else {
+            return Err(reject(self.takes_no_input(name)));
         };
-        let target = self.fillable().iter().position(|target| target.name == name);
-        let target = target.ok_or_else(|| reject(self.not_fillable(name)))?;
-        let values = Span::new((name_end + 1).min(source.text().len()), source.text().len());
-        let stimulus = stimulus::from_flag(&source, values, name, &self.targets[target].ty);
-        let stimulus = stimulus.map_err(|error| Findings::one(&source, *error))?;
-        self.set(target, Bound::new(Binding::Stimulus(stimulus), "another `--input`"))
-            .map_err(reject)
+        let values = Span::new((name_end + 1).min(text.len()), text.len());
+        let stimulus = stimulus::parse(source, values, name, &target.ty)
+            .map_err(|error| Findings::one(source, *error))?;
+        let origin = format!("another `{}`", source.name());
+        target.bind(Binding::Stimulus(stimulus), &origin, false).map_err(reject)
     }
 
     /// What a file of signals can feed.
     pub fn wanted(&self) -> Vec<Input> {
-        let input = |Target { name, ty, role }: &Target| Input {
-            name: name.clone(),
-            ty: ty.clone(),
-            role: match *role {
-                Role::Prototype(_) | Role::Sink(_) => mimosa_signals::Role::Prototype,
-                Role::Channel(id) => mimosa_signals::Role::Channel {
-                    initial_values: self.program.channels[id].initial.len(),
-                },
+        let input = |target: &Target| Input {
+            name: target.name.clone(),
+            ty: target.ty.clone(),
+            role: match target.kind {
+                TargetKind::Prototype(_) => Role::Prototype,
+                TargetKind::Channel(id) => {
+                    Role::Channel { initial_values: self.program.channels[id].initial.len() }
+                }
             },
         };
-        self.fillable().iter().map(input).collect()
+        self.targets.iter().take_while(|target| target.takes_values()).map(input).collect()
     }
 
     /// Binds the `signals` that were read from `source` for [`Self::wanted`].
     pub fn add_signals(&mut self, source: &Source, signals: Vec<Signal>) -> Result<(), Findings> {
         for Signal { input, span, is_guess, series } in signals {
-            let bound = Bound::new(Binding::Stimulus(series.into()), source.name());
-            self.set(input, Bound { is_guess, ..bound }).map_err(|[message, hint]| {
-                Findings::one(source, Diagnostic::error(span, message).hint(hint))
-            })?;
+            self.targets[input]
+                .bind(Binding::Stimulus(series.into()), source.name(), is_guess)
+                .map_err(|error| Findings::one(source, error.at(span)))?;
         }
         Ok(())
     }
 
-    fn not_fillable(&self, name: &str) -> [String; 2] {
-        let step =
-            self.program.steps.iter().find(|step| step.name.text == name && !step.is_constant);
-        let why = match step {
-            _ if self.targets.iter().any(|target| target.name == name) => "it returns `()`",
-            _ if self.program.channels.iter().any(|channel| channel.name.text == name) => {
-                "a node writes it"
+    fn takes_no_input(&self, name: &str) -> BindingError {
+        let program = &self.program;
+        let step = program.steps.iter().find(|step| step.name.text == name && !step.is_constant);
+        let reason = match step {
+            _ if self.targets.iter().any(|target| target.name == name) => {
+                NoInputReason::ReturnsUnit
             }
-            Some(step) if step.is_prototype => "no node calls it",
-            Some(_) => "it has a body",
-            None => "the program has no such prototype or channel",
+            _ if program.channels.iter().any(|channel| channel.name.text == name) => {
+                NoInputReason::HasWriter
+            }
+            Some(step) if step.is_prototype => NoInputReason::NeverCalled,
+            Some(_) => NoInputReason::HasBody,
+            None => NoInputReason::Unknown,
         };
-        [format!("`{}` takes no input: {why}", excerpt(name)), suggestion(name, self.fillable())]
+        let candidates = self.names(Target::takes_values);
+        BindingError::TakesNoInput { name: name.into(), reason, candidates }
     }
 
     /// A prototype that returns a value and has no binding.
     pub fn first_unbound(&self) -> Option<&str> {
-        let mut targets = self.targets.iter().zip(&self.bound);
-        let (target, _) = targets
-            .find(|(target, bound)| matches!((target.role, bound), (Role::Prototype(_), None)))?;
-        Some(&target.name)
+        let is_unbound = |target: &&Target| {
+            target.is_prototype() && target.takes_values() && target.bound.is_none()
+        };
+        self.targets.iter().find(is_unbound).map(|target| target.name.as_str())
     }
 
-    /// The program, the bindings by instance, and the stimuli by channel.
     pub(crate) fn complete(self) -> Result<Complete, Findings> {
-        let program = self.program;
-        let mut prototypes: Vec<_> = program.instances.iter().map(|_| None).collect();
-        let mut channels: Vec<_> = program.channels.iter().map(|_| None).collect();
+        let program = &self.program;
+        let mut complete = Complete {
+            prototypes: program.instances.iter().map(|_| None).collect(),
+            channels: filled(&program.channels, None),
+        };
         let mut diagnostics = Vec::new();
-        for (target, bound) in self.targets.iter().zip(self.bound) {
-            match (target.role, bound.map(|bound| bound.binding)) {
-                (Role::Prototype(id), None) => {
-                    diagnostics.push(unbound(target, program.step_of(id).name.span))
+        for target in self.targets {
+            let takes_values = target.takes_values();
+            match (target.kind, target.bound.map(|bound| bound.binding)) {
+                (TargetKind::Prototype(id), None) if takes_values => {
+                    diagnostics.push(wording::unbound(program, id));
                 }
-                (Role::Prototype(id) | Role::Sink(id), binding) => prototypes[id] = binding,
-                (Role::Channel(id), Some(Binding::Stimulus(stimulus))) => {
-                    channels[id] = Some(stimulus)
+                (TargetKind::Prototype(id), binding) => complete.prototypes[id] = binding,
+                (TargetKind::Channel(id), Some(Binding::Stimulus(stimulus))) => {
+                    complete.channels[id] = Some(stimulus);
                 }
-                (Role::Channel(_), _) => {}
+                (TargetKind::Channel(_), _) => {}
             }
         }
         match diagnostics.is_empty() {
-            true => Ok((program, prototypes, channels)),
+            true => Ok(complete),
             false => Err(Findings { source: program.source.clone(), diagnostics }),
         }
     }
-}
-
-fn suggestion<'a>(name: &str, targets: impl IntoIterator<Item = &'a Target>) -> String {
-    let names: Vec<_> = targets.into_iter().map(|target| target.name.as_str()).collect();
-    match nearest(name, names.iter().copied()) {
-        Some(other) => format!("did you mean `{other}`?"),
-        None if names.is_empty() => "this program takes no inputs".into(),
-        None => format!("this program takes {}", quoted(names)),
-    }
-}
-
-fn unbound(Target { name, ty, .. }: &Target, span: Span) -> Diagnostic {
-    let listed = match ty.kind() {
-        TypeKind::Int => format!("{name}=3,1,4"),
-        TypeKind::Float => format!("{name}=0.5,1.5"),
-        TypeKind::Bool => format!("{name}=true,false"),
-        _ => format!("'{name}={}'", mimosa_syntax::example::text(ty)),
-    };
-    Diagnostic::error(
-        span,
-        format!("the prototype `{name}` returns `{}`, but nothing gives it values", ty.brief()),
-    )
-    .hint(format!("add `--input {listed}`, `--input {name}=random` or `--input FILE.csv`"))
 }

@@ -1,28 +1,46 @@
 //! Runs a network: the coordinator, its schedules, and the bindings of prototypes.
 //!
+//! No module imports one that is listed after it.
+//!
 //! It is a part of `mimosa`, whose API is the stable one; items here serve the sibling crates.
 #![doc(hidden)]
 
-mod bindings;
-mod ending;
-mod feeds;
-mod history;
-mod host;
-mod inputs;
-mod network;
-mod random;
-mod recorder;
-mod schedule;
-mod simulation;
-mod stimulus;
+// What can be said of a run.
+mod problem;
 mod summary;
+mod wording;
+
+// What answers its prototypes.
+mod answers;
+mod host;
+mod random;
+mod stimulus;
+
+mod bindings;
+mod inputs;
+
+// The rules, and what watches them.
+mod ending;
+mod observer;
+mod recorder;
+
+mod history;
+mod network;
+
+mod feeds;
+mod pins;
+mod schedule;
+
+mod simulation;
 mod sweep;
 
-pub use bindings::{Call, Refusal};
-pub use ending::{Ending, Fault};
+pub use answers::Call;
+pub use ending::{Ending, RunFault};
 pub use history::Printer;
-pub use host::Host;
+pub use host::HostProcess;
 pub use inputs::Inputs;
-pub use simulation::{EngineKind, Options, PinChange, Pins, Schedule, Simulation};
+pub use pins::{PinChange, Pins};
+pub use problem::{BindingError, HostEnd, Refusal};
+pub use simulation::{EngineKind, Options, Schedule, Simulation};
 pub use summary::{ChannelSummary, NodeSummary, Summary};
 pub use sweep::Sweep;

@@ -5,40 +5,33 @@
 
 use mimosa_eval::queue::{Queue, copy};
 use mimosa_eval::{Engine, Halt, Host, Native, Stop};
-use mimosa_flat::ports::{Link, Role};
+use mimosa_flat::ports::{NodeLayout, PortLayout, Storage};
 use mimosa_syntax::Program;
-use mimosa_syntax::program::{ChannelId, InstanceId, NodeId, PortKind};
+use mimosa_syntax::ids::IdVec;
+use mimosa_syntax::program::{ChannelId, InstanceId, NodeId};
 use mimosa_syntax::time::Time;
 
-use crate::bindings::Answers;
-use crate::ending::Cause;
-
-/// Is told what a release does, in the order in which it happens.
-pub trait Witness {
-    fn idle(&mut self, node: NodeId, waiting: impl Iterator<Item = ChannelId>);
-    fn fire(&mut self, node: NodeId);
-    fn read(&mut self, channel: ChannelId, tag: Time, value: &[u64]);
-    fn call(&mut self, node: NodeId, prototype: InstanceId, argument: &[u64], result: &[u64]);
-    /// The value is tagged with the writer's next release.
-    fn write(&mut self, channel: ChannelId, value: &[u64]);
-}
+use crate::answers::Answers;
+use crate::observer::Observer;
+use crate::problem::Cause;
 
 pub struct Network<E: ?Sized = dyn Engine> {
-    nodes: Vec<Node>,
-    pub queues: Vec<Queue>,
-    roles: Vec<Role>,
+    nodes: IdVec<NodeId, NodeState>,
+    pub queues: IdVec<ChannelId, Queue>,
+    storages: IdVec<ChannelId, Storage>,
     pub engine: Box<E>,
     workspace: Vec<u64>,
-    /// No node has a release before this left, so registers can forget what it has overwritten.
-    pub settled: Time,
+    /// No release before this time is still to come, so a register need keep only its newest value
+    /// up to then.
+    pub oldest_needed: Time,
 }
 
 #[derive(Clone)]
-struct Node {
+struct NodeState {
     release: Time,
     period: Time,
-    inputs: Box<[Link]>,
-    outputs: Box<[Link]>,
+    inputs: Box<[PortLayout]>,
+    outputs: Box<[PortLayout]>,
 }
 
 impl<E: Engine + ?Sized> Network<E> {
@@ -51,18 +44,18 @@ impl<E: Engine + ?Sized> Network<E> {
             )
         });
         let nodes = program.nodes.iter().map(|node| {
-            let [inputs, outputs] = Link::all(program, node);
-            Node { release: node.offset, period: node.period, inputs, outputs }
+            let NodeLayout { inputs, outputs } = NodeLayout::new(program, node);
+            NodeState { release: node.offset, period: node.period, inputs, outputs }
         });
-        let (roles, workspace) =
-            (program.channels.iter().map(Role::of).collect(), vec![0; engine.workspace_words()]);
+        let storages = program.channels.iter().map(Storage::of).collect();
+        let workspace = vec![0; engine.workspace_words()];
         Self {
             nodes: nodes.collect(),
             queues: queues.collect(),
-            roles,
+            storages,
             engine,
             workspace,
-            settled: 0,
+            oldest_needed: 0,
         }
     }
 
@@ -72,36 +65,35 @@ impl<E: Engine + ?Sized> Network<E> {
         Some(Network {
             nodes: self.nodes.clone(),
             queues: self.queues.clone(),
-            roles: self.roles.clone(),
+            storages: self.storages.clone(),
             engine,
             workspace: self.workspace.clone(),
-            settled: self.settled,
+            oldest_needed: self.oldest_needed,
         })
     }
 
     /// From now on, keeps only the values that one of the `chosen` nodes reads.
     pub fn keep_only_inputs_of(&mut self, chosen: impl Fn(NodeId) -> bool) {
-        self.roles.fill(Role::Loose);
+        self.storages.fill(Storage::Discarded);
         let inputs = self
             .nodes
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter(|&(id, _)| chosen(id))
             .flat_map(|(_, node)| &node.inputs);
-        inputs.for_each(|input| self.roles[input.channel] = input.role);
+        inputs.for_each(|input| self.storages[input.channel] = input.storage);
         self.nodes
             .iter_mut()
             .flat_map(|node| &mut node.outputs)
-            .for_each(|output| output.role = self.roles[output.channel]);
+            .for_each(|output| output.storage = self.storages[output.channel]);
     }
 
     /// Takes back the `chosen` nodes from a copy that has got as far: their state, and the inputs that only it has kept.
     pub fn adopt(&mut self, mut other: Network<Native>, chosen: impl Fn(NodeId) -> bool) {
         let native = self.engine.native().expect("it has been copied");
-        for (id, node) in self.nodes.iter().enumerate().filter(|&(id, _)| chosen(id)) {
+        for (id, node) in self.nodes.iter_enumerated().filter(|&(id, _)| chosen(id)) {
             native.copy_state(id, &other.engine);
-            for &Link { channel, role, .. } in &node.inputs {
-                if std::mem::replace(&mut self.roles[channel], role) == Role::Loose {
+            for &PortLayout { channel, storage, .. } in &node.inputs {
+                if std::mem::replace(&mut self.storages[channel], storage) == Storage::Discarded {
                     other.queues[channel].validity = self.queues[channel].validity;
                     std::mem::swap(&mut self.queues[channel], &mut other.queues[channel]);
                 }
@@ -113,23 +105,24 @@ impl<E: Engine + ?Sized> Network<E> {
     pub fn mirror<'a>(&mut self, id: NodeId, writes: impl Iterator<Item = (ChannelId, &'a [u64])>) {
         let tag = self.nodes[id].release + self.nodes[id].period;
         writes.for_each(|(channel, value)| self.feed(channel, tag, value));
-        self.pass(id, 1);
+        self.advance(id, 1);
     }
 
-    /// Takes note of the releases up to that of `last` at `now`, whose effects are in the queues
-    /// already. Gives how many each node has had.
-    pub fn catch_up(&mut self, now: Time, last: NodeId) -> Vec<u64> {
-        let each = (0..self.nodes.len()).map(|id| {
-            let Node { release, period, .. } = self.nodes[id];
-            let count = (now + u64::from(id <= last)).saturating_sub(release).div_ceil(period);
-            self.pass(id, count);
+    /// Takes note of the releases up to `now`, whose effects are in the queues already. If that
+    /// instant was not finished, it `stopped_at` a node. Gives how many releases each node has had.
+    pub fn catch_up(&mut self, now: Time, stopped_at: Option<NodeId>) -> IdVec<NodeId, u64> {
+        let each = self.nodes.keys().map(|id| {
+            let NodeState { release, period, .. } = self.nodes[id];
+            let end = now + u64::from(stopped_at.is_none_or(|last| id <= last));
+            let count = end.saturating_sub(release).div_ceil(period);
+            self.advance(id, count);
             count
         });
         each.collect()
     }
 
     #[inline]
-    fn pass(&mut self, id: NodeId, releases: u64) {
+    fn advance(&mut self, id: NodeId, releases: u64) {
         let node = &mut self.nodes[id];
         node.release += releases * node.period;
         for output in &node.outputs {
@@ -143,11 +136,12 @@ impl<E: Engine + ?Sized> Network<E> {
 
     /// Whether no value that is yet to be written could change what the next release sees.
     pub fn is_enabled(&self, node: NodeId) -> bool {
-        let Node { release, inputs, .. } = &self.nodes[node];
+        let NodeState { release, inputs, .. } = &self.nodes[node];
         inputs.iter().all(|input| {
             let queue = &self.queues[input.channel];
             queue.validity > *release
-                || (input.role == Role::Fifo && queue.has_due(input.most(), *release))
+                || (input.storage == Storage::Fifo
+                    && queue.has_due(input.kind.most_values(), *release))
         })
     }
 
@@ -157,19 +151,19 @@ impl<E: Engine + ?Sized> Network<E> {
         &mut self,
         id: NodeId,
         bindings: &mut impl Answers,
-        witness: &mut impl Witness,
+        observer: &mut impl Observer,
     ) -> Result<(), Box<Cause>> {
         debug_assert!(self.is_enabled(id));
         let node = &self.nodes[id];
-        let blocks = |input: &&Link| {
-            input.kind == PortKind::Plain && !self.queues[input.channel].has_due(1, node.release)
+        let blocks = |input: &&PortLayout| {
+            input.kind.is_required() && !self.queues[input.channel].has_due(1, node.release)
         };
         if node.inputs.iter().any(|input| blocks(&input)) {
-            witness.idle(id, node.inputs.iter().filter(blocks).map(|input| input.channel));
+            observer.idle(id, node.inputs.iter().filter(blocks).map(|input| input.channel));
         } else {
-            self.fire(id, bindings, witness)?;
+            self.fire(id, bindings, observer)?;
         }
-        self.pass(id, 1);
+        self.advance(id, 1);
         Ok(())
     }
 
@@ -178,38 +172,46 @@ impl<E: Engine + ?Sized> Network<E> {
         &mut self,
         id: NodeId,
         bindings: &mut impl Answers,
-        witness: &mut impl Witness,
+        observer: &mut impl Observer,
     ) -> Result<(), Box<Cause>> {
-        let Self { nodes, queues, engine, workspace, settled, .. } = self;
-        let (node, now) = (&nodes[id], nodes[id].release);
-        witness.fire(id);
+        let Self { nodes, queues, engine, workspace, oldest_needed, .. } = self;
+        let node = &nodes[id];
+        let now = nodes[id].release;
+        observer.fire(id);
         for input in &node.inputs {
             let queue = &mut queues[input.channel];
             let mut taken = 0;
-            while taken < input.most() && queue.has_due(1, now) {
-                let (tag, value) =
-                    queue.get(if input.role == Role::Register { queue.newest_due(now) } else { 0 });
+            while taken < input.kind.most_values() && queue.has_due(1, now) {
+                let index =
+                    if input.storage == Storage::Register { queue.newest_due(now) } else { 0 };
+                let value = queue.value(index);
                 copy(&mut workspace[input.value(taken)], value);
-                witness.read(input.channel, tag, value);
-                queue.discard(usize::from(input.role == Role::Fifo));
+                observer.read(input.channel, queue.tag(index), value);
+                queue.discard(usize::from(input.storage == Storage::Fifo));
                 taken += 1;
             }
-            if input.kind != PortKind::Plain {
-                workspace[input.at] = taken as u64;
+            if input.kind.count_varies() {
+                workspace[input.start] = taken as u64;
             }
         }
-        let mut caller = Caller { bindings, witness, refusal: None };
+        let mut caller = Caller { bindings, observer, refusal: None };
         match engine.fire(id, now, workspace, &mut caller) {
             Ok(()) => {}
-            Err(Stop::Fault(fault)) => return Err(Cause::Fault(fault).into()),
+            Err(Stop::Fault(fault)) => return Err(Cause::InStep(fault).into()),
             Err(Stop::Halted) => return Err(caller.refusal.expect("only a refusal halts a step")),
         }
         for output in &node.outputs {
             let count =
-                if output.kind == PortKind::Plain { 1 } else { workspace[output.at] as usize };
+                if output.kind.count_varies() { workspace[output.start] as usize } else { 1 };
             for value in (0..count).map(|index| &workspace[output.value(index)]) {
-                put(&mut queues[output.channel], output.role, now + node.period, value, *settled);
-                witness.write(output.channel, value);
+                put(
+                    &mut queues[output.channel],
+                    output.storage,
+                    now + node.period,
+                    value,
+                    *oldest_needed,
+                );
+                observer.write(output.channel, value);
             }
         }
         Ok(())
@@ -217,7 +219,7 @@ impl<E: Engine + ?Sized> Network<E> {
 
     /// Writes a value that comes from no node of this copy.
     pub fn feed(&mut self, channel: ChannelId, tag: Time, value: &[u64]) {
-        put(&mut self.queues[channel], self.roles[channel], tag, value, self.settled);
+        put(&mut self.queues[channel], self.storages[channel], tag, value, self.oldest_needed);
     }
 
     /// For a channel that no node writes.
@@ -227,23 +229,23 @@ impl<E: Engine + ?Sized> Network<E> {
 }
 
 #[inline]
-fn put(queue: &mut Queue, role: Role, tag: Time, value: &[u64], settled: Time) {
-    if role == Role::Register {
-        queue.discard(queue.newest_due(settled));
+fn put(queue: &mut Queue, storage: Storage, tag: Time, value: &[u64], oldest_needed: Time) {
+    if storage == Storage::Register {
+        queue.discard(queue.newest_due(oldest_needed));
     }
-    if role != Role::Loose {
+    if storage != Storage::Discarded {
         queue.push(tag, value);
     }
 }
 
 /// The host of one firing.
-pub struct Caller<'a, A, W> {
+pub struct Caller<'a, A, O> {
     pub bindings: &'a mut A,
-    pub witness: &'a mut W,
+    pub observer: &'a mut O,
     pub refusal: Option<Box<Cause>>,
 }
 
-impl<A: Answers, W: Witness> Host for Caller<'_, A, W> {
+impl<A: Answers, O: Observer> Host for Caller<'_, A, O> {
     fn call(
         &mut self,
         node: NodeId,
@@ -256,7 +258,7 @@ impl<A: Answers, W: Witness> Host for Caller<'_, A, W> {
             self.refusal = Some(cause.into());
             return Err(Halt);
         }
-        self.witness.call(node, prototype, argument, result);
+        self.observer.call(node, prototype, argument, result);
         Ok(())
     }
 }

@@ -1,27 +1,28 @@
 //! Seeded random numbers and values.
 
+use std::ops::RangeInclusive;
+
 use mimosa_syntax::{Type, TypeKind, Value, deeper};
 
 /// SplitMix64. It is spelled out here because a seed must give the same run in every release,
 /// which general-purpose crates do not promise.
 #[derive(Clone)]
-pub struct Stream(u64);
+pub struct RandomStream(u64);
 
 /// The numbers that a random input draws from.
-#[derive(Clone, Copy, Debug)]
-pub struct Range {
-    /// Both ends included.
-    pub ints: (i64, i64),
-    pub floats: (f64, f64),
+#[derive(Clone, Debug)]
+pub struct RandomRange {
+    pub ints: RangeInclusive<i64>,
+    pub floats: RangeInclusive<f64>,
 }
 
-impl Default for Range {
+impl Default for RandomRange {
     fn default() -> Self {
-        Self { ints: (0, 99), floats: (0.0, 1.0) }
+        Self { ints: 0..=99, floats: 0.0..=1.0 }
     }
 }
 
-impl Stream {
+impl RandomStream {
     /// Going by names keeps a stream the same when other parts of the program change.
     pub fn new(seed: u64, names: &[&str]) -> Self {
         let bytes = names.iter().flat_map(|name| name.bytes().chain([0]));
@@ -40,18 +41,18 @@ impl Stream {
         ((u128::from(self.word()) * (u128::from(most) + 1)) >> 64) as u64
     }
 
-    pub fn value(&mut self, ty: &Type, range: Range) -> Value {
+    pub fn value(&mut self, ty: &Type, range: &RandomRange) -> Value {
         let inner = |stream: &mut Self, ty: &Type| deeper(|| stream.value(ty, range));
         match ty.kind() {
             TypeKind::Unit => Value::Unit,
             TypeKind::Bool => Value::Bool(self.up_to(1) == 1),
             TypeKind::Int => {
-                let (low, high) = range.ints;
+                let (low, high) = range.ints.clone().into_inner();
                 Value::Int(low.wrapping_add_unsigned(self.up_to(high.abs_diff(low))))
             }
             TypeKind::Float => {
-                let ((low, high), share) =
-                    (range.floats, (self.word() >> 11) as f64 / (1u64 << 53) as f64);
+                let (low, high) = range.floats.clone().into_inner();
+                let share = (self.word() >> 11) as f64 / (1u64 << 53) as f64;
                 Value::Float((low * (1.0 - share) + high * share).clamp(low, high))
             }
             TypeKind::Tuple(components) => {
@@ -78,7 +79,7 @@ mod tests {
 
     #[test]
     fn the_generator_is_splitmix64() {
-        let mut stream = Stream(0);
+        let mut stream = RandomStream(0);
         assert_eq!([stream.word(), stream.word()], [0xe220_a839_7b1d_cdaf, 0x6e78_9e6a_a1b9_65f4]);
     }
 }

@@ -52,22 +52,22 @@ impl Recorder {
     }
 
     pub fn write(&mut self, time: Time, channel: ChannelId, value: &[u64]) {
-        self.begin(Kind::Write, time, channel).extend(value);
+        self.begin(Kind::Write, time, channel.index()).extend(value);
     }
 
     pub fn fire(&mut self, time: Time, node: NodeId) {
-        self.begin(Kind::Fire, time, node);
+        self.begin(Kind::Fire, time, node.index());
     }
 
     pub fn idle(&mut self, time: Time, node: NodeId, waiting: impl Iterator<Item = ChannelId>) {
-        let batch = self.begin(Kind::Idle, time, node);
+        let batch = self.begin(Kind::Idle, time, node.index());
         let count_at = batch.len();
-        batch.extend([0].into_iter().chain(waiting.map(|channel| channel as u64)));
+        batch.extend([0].into_iter().chain(waiting.map(|channel| channel.index() as u64)));
         batch[count_at] = (batch.len() - count_at - 1) as u64;
     }
 
     pub fn read(&mut self, time: Time, channel: ChannelId, tag: Time, value: &[u64]) {
-        self.begin(Kind::Read, time, channel).extend([tag].iter().chain(value));
+        self.begin(Kind::Read, time, channel.index()).extend([tag].iter().chain(value));
     }
 
     pub fn call(
@@ -78,8 +78,8 @@ impl Recorder {
         argument: &[u64],
         result: &[u64],
     ) {
-        self.begin(Kind::Call, time, node)
-            .extend([prototype as u64].iter().chain(argument).chain(result));
+        self.begin(Kind::Call, time, node.index())
+            .extend([prototype.index() as u64].iter().chain(argument).chain(result));
     }
 
     pub fn pin(&mut self, time: Time, pin: u8, level: PinLevel) {
@@ -150,8 +150,10 @@ impl<'a> Unpacker<'a> {
 
     fn event(&mut self, program: &'a Program) -> Event<&'a str, Datum<'a>> {
         let kind = KINDS[self.index()];
-        let (mut event, subject) = (Event::new(self.take(1)[0], kind), self.index());
-        let channel_name = |channel: usize| program.channels[channel].name.text.as_str();
+        let mut event = Event::new(self.take(1)[0], kind);
+        let subject = self.index();
+        let channel_name =
+            |channel: usize| program.channels[ChannelId::new(channel)].name.text.as_str();
         if kind == Kind::Pin {
             let level = match *self.take(2) {
                 [0, level] => PinLevel::Digital(level != 0),
@@ -162,14 +164,14 @@ impl<'a> Unpacker<'a> {
         if let Kind::Write | Kind::Read = kind {
             event.channel = Some(channel_name(subject));
             event.written = (kind == Kind::Read).then(|| self.take(1)[0]);
-            event.value = self.value(&program.channels[subject].ty);
+            event.value = self.value(&program.channels[ChannelId::new(subject)].ty);
             return event;
         }
-        event.node = Some(&program.nodes[subject].name.text);
+        event.node = Some(&program.nodes[NodeId::new(subject)].name.text);
         if kind == Kind::Idle {
             event.waiting = (0..self.index()).map(|_| channel_name(self.index())).collect();
         } else if kind == Kind::Call {
-            let prototype = self.index();
+            let prototype = InstanceId::new(self.index());
             let instance = &program.instances[prototype];
             event.step = Some(&program.step_of(prototype).name.text);
             event.value = self.value(&instance.input);

@@ -1,17 +1,19 @@
-//! Input values, as flags and files give them.
+//! Input values, as lists and files give them.
 
 use mimosa_signals::values::{self, numbers};
 use mimosa_signals::{Rows, Series};
+use mimosa_syntax::advice::Advice;
 use mimosa_syntax::{Diagnostic, Source, Span, Type, TypeKind};
 
-use crate::random::Range;
+use crate::random::RandomRange;
+use crate::wording;
 
 #[derive(Clone)]
 pub enum Stimulus {
     /// The values that are still to come.
     Listed(Rows),
     Timed(Series),
-    Random(Range),
+    Random(RandomRange),
 }
 
 impl From<Series> for Stimulus {
@@ -20,8 +22,8 @@ impl From<Series> for Stimulus {
     }
 }
 
-/// Reads what stands after the `=` of an `--input`.
-pub fn from_flag(
+/// Reads `VALUE,VALUE,...`, `random` or `random(LOW,HIGH)`, for the input `name`.
+pub fn parse(
     source: &Source,
     span: Span,
     name: &str,
@@ -29,33 +31,32 @@ pub fn from_flag(
 ) -> Result<Stimulus, Box<Diagnostic>> {
     let text = source.slice(span);
     if let Some(bounds) = text.trim().strip_prefix("random") {
-        let hint =
-            "write `random`, or `random(LOW,HIGH)` with LOW at most HIGH and of the input's type";
-        let error =
-            || Diagnostic::error(span, format!("this is no range for `{}`", ty.brief())).hint(hint);
-        return Ok(Stimulus::Random(range(bounds.trim(), ty).ok_or_else(error)?));
+        let range = range(bounds.trim(), ty).ok_or_else(|| wording::bad_range(span, ty))?;
+        return Ok(Stimulus::Random(range));
     }
     let values = values::list(text, ty).map_err(|mismatch| {
         let start = span.start as usize;
         let span = Span::new(start + mismatch.at.start, start + mismatch.at.end);
         let is_file = [".csv", ".json", ".vcd"].iter().any(|ending| text.ends_with(ending));
-        let hint = is_file.then(|| format!("a file is given without a name: `--input {text}`"));
+        let hint = is_file.then(|| Advice::GiveFileAlone { path: text.into() });
         mismatch.diagnostic(span, name, ty).hints(hint)
     })?;
     Ok(Series::listed(ty, values).into())
 }
 
-fn range(bounds: &str, ty: &Type) -> Option<Range> {
-    let mut range = Range::default();
+fn range(bounds: &str, ty: &Type) -> Option<RandomRange> {
+    let mut range = RandomRange::default();
     if bounds.is_empty() {
         return Some(range);
     }
     let (low, high) = bounds.strip_prefix('(')?.strip_suffix(')')?.split_once(',')?;
-    let (low, high) = (low.trim(), high.trim());
-    let is_ordered = |&(low, high): &(f64, f64)| low.is_finite() && high.is_finite() && low <= high;
-    range.floats = numbers::float(low).zip(numbers::float(high)).filter(is_ordered)?;
+    let float = |text: &str| numbers::float(text.trim()).filter(|number| number.is_finite());
+    range.floats = float(low)?..=float(high)?;
     if holds(ty, &TypeKind::Int) {
-        range.ints = numbers::int(low).zip(numbers::int(high)).filter(|(low, high)| low <= high)?;
+        range.ints = numbers::int(low.trim())?..=numbers::int(high.trim())?;
+    }
+    if range.floats.is_empty() || range.ints.is_empty() {
+        return None;
     }
     (holds(ty, &TypeKind::Int) || holds(ty, &TypeKind::Float)).then_some(range)
 }

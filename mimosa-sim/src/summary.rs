@@ -1,15 +1,17 @@
 //! The counts of a run, and what they reveal.
 
-use mimosa_syntax::program::{Channel, Node, PortKind};
-use mimosa_syntax::text::{counted, quoted};
-use mimosa_syntax::time::{Time, Unit};
-use mimosa_syntax::{Diagnostic, Program};
+use mimosa_syntax::Program;
+use mimosa_syntax::ids::IdVec;
+use mimosa_syntax::program::{ChannelId, NodeId};
+use mimosa_syntax::time::Time;
+
+use crate::problem::RunWarning;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Summary {
     pub end: Time,
-    pub nodes: Vec<NodeSummary>,
-    pub channels: Vec<ChannelSummary>,
+    pub nodes: IdVec<NodeId, NodeSummary>,
+    pub channels: IdVec<ChannelId, ChannelSummary>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -28,83 +30,44 @@ pub struct ChannelSummary {
 }
 
 impl Summary {
-    /// Warnings about channels that were still growing, and nodes that never fired.
-    pub fn warnings<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = Diagnostic> + 'a {
-        let unit = program.time_unit();
-        let growing = (0..self.channels.len()).filter_map(move |id| self.growth(program, id, unit));
-        let silent =
-            program.nodes.iter().zip(&self.nodes).filter(|(_, summary)| summary.fires == 0);
-        growing.chain(silent.map(move |(node, summary)| self.silence(program, node, summary, unit)))
+    /// The channels that were still growing, and the nodes that never fired.
+    pub(crate) fn oddities<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = RunWarning> {
+        let growing = self.channels.keys().filter_map(|channel| self.growth(program, channel));
+        let silent = self.nodes.keys().filter(|&node| self.nodes[node].fires == 0);
+        growing.chain(silent.map(|node| self.silence(program, node)))
     }
 
     /// A channel grows if it set its record in the second half of the run, and is left with more
     /// than it started with and more than its reader takes at once.
-    fn growth(&self, program: &Program, id: usize, unit: Unit) -> Option<Diagnostic> {
-        let (channel @ Channel { name, .. }, summary) = (&program.channels[id], self.channels[id]);
-        let reader = &program.nodes[*channel.readers.first()?];
-        if summary.peak_time <= self.end / 2 || summary.occupancy <= channel.initial.len() as u64 {
+    fn growth(&self, program: &Program, id: ChannelId) -> Option<RunWarning> {
+        let channel = &program.channels[id];
+        let ChannelSummary { occupancy, peak_time, .. } = self.channels[id];
+        let &reader = channel.readers.first()?;
+        if peak_time <= self.end / 2 || occupancy <= channel.initial.len() as u64 {
             return None;
         }
-        let port = reader.inputs.iter().find(|port| port.channel == id)?;
-        let taken = if let PortKind::UpTo(most) = port.kind { most as u64 } else { 1 };
-        let message = format!(
-            "`{name}` was still growing when the run ended, with {} waiting",
-            counted(summary.occupancy, "value")
-        );
-        let every = |node: &Node, verb| {
-            (node.name.span, format!("{verb} every {}", unit.show(node.period)))
-        };
-        let ends = channel.writer.map(|writer| every(&program.nodes[writer], "writes")).into_iter();
-        let hint = match self.nodes[channel.readers[0]].idles {
-            0 => format!(
-                "make `{}` keep up: a shorter period, an up-to port, or a register",
-                reader.name
-            ),
-            _ => format!(
-                "`{}` reads only when all its plain inputs hold a value: make slow ones optional",
-                reader.name
-            ),
-        };
-        let warning = Diagnostic::warning(name.span, message).hint(hint);
-        (summary.occupancy > taken).then(|| {
-            ends.chain([every(reader, "reads")])
-                .fold(warning, |w, (span, text)| w.related(span, text))
+        let port = program.nodes[reader].inputs.iter().find(|port| port.channel == id)?;
+        (occupancy > port.kind.most_values() as u64).then(|| RunWarning::StillGrowing {
+            channel: id,
+            waiting: occupancy,
+            reader_has_idled: self.nodes[reader].idles > 0,
         })
     }
 
-    fn silence(
-        &self,
-        program: &Program,
-        node: &Node,
-        summary: &NodeSummary,
-        unit: Unit,
-    ) -> Diagnostic {
-        let warning =
-            Diagnostic::warning(node.name.span, format!("the node `{}` never fired", node.name));
-        let plain = node.inputs.iter().filter(|port| port.kind == PortKind::Plain);
-        let empty = plain
-            .filter(|port| self.channels[port.channel].peak == 0)
-            .map(|port| &program.channels[port.channel]);
-        let empty: Vec<_> = empty.filter(|channel| !channel.is_register).collect();
-        if summary.idles == 0 || empty.is_empty() {
-            let next = unit.show(node.offset + summary.idles * node.period);
-            return warning.hint(format!("its next release is at {next}: run for longer"));
-        }
-        let hint = match empty[0].writer {
-            None => format!("fill the channel: `--input {}=VALUE,VALUE,...`", empty[0].name),
-            Some(writer) if self.nodes[writer].fires > 0 => format!(
-                "`{}` fired, but nothing from it was due before the end",
-                program.nodes[writer].name
-            ),
-            Some(_) => "run for longer; or, if it is part of a loop, give a channel an initial \
-                        value: `= { ... }`"
-                .into(),
+    fn silence(&self, program: &Program, id: NodeId) -> RunWarning {
+        let node = &program.nodes[id];
+        let idles = self.nodes[id].idles;
+        let required = node.inputs.iter().filter(|port| port.kind.is_required());
+        let is_empty = |&channel: &ChannelId| {
+            self.channels[channel].peak == 0 && !program.channels[channel].is_register
         };
-        warning
-            .label(format!(
-                "nothing arrived on {}",
-                quoted(empty.iter().map(|channel| &channel.name))
-            ))
-            .hint(hint)
+        let empty: Vec<_> = required.map(|port| port.channel).filter(is_empty).collect();
+        if idles == 0 || empty.is_empty() {
+            let next_release = node.offset + idles * node.period;
+            return RunWarning::NotReleasedEnough { node: id, next_release };
+        }
+        let writer = program.channels[empty[0]].writer;
+        let writer_has_fired = writer.is_some_and(|writer| self.nodes[writer].fires > 0);
+        RunWarning::NothingArrived { node: id, empty, writer_has_fired }
     }
 }

@@ -6,13 +6,13 @@ use std::sync::atomic::AtomicBool;
 use mimosa_eval::Native;
 use mimosa_syntax::{Findings, Program};
 
-use crate::stimulus::Stimulus;
-use crate::{Inputs, Options, Simulation};
+use crate::inputs::{Inputs, Stimuli};
+use crate::simulation::{Options, Simulation};
 
 /// Can be shared between threads, which a [`Simulation`] cannot.
 pub struct Sweep {
     program: Arc<Program>,
-    stimuli: Vec<Option<Stimulus>>,
+    stimuli: Stimuli,
     native: Option<Native>,
     options: Options,
 }
@@ -20,14 +20,15 @@ pub struct Sweep {
 impl Sweep {
     /// Takes only the stimuli of `inputs`. Fails as a simulation would.
     pub fn new(inputs: Inputs, options: Options) -> Result<Self, Findings> {
-        let (program, stimuli) = inputs.stimuli();
+        let program = inputs.program.clone();
+        let stimuli = inputs.stimuli();
         let native = Simulation::new(inputs, options)?.compiled();
         Ok(Self { program, stimuli, native, options })
     }
 
     /// `pause` becomes its [`Simulation::pause_flag`].
     pub fn start(&self, seed: u64, pause: Arc<AtomicBool>) -> Simulation {
-        let mut inputs = Inputs::with_stimuli(self.program.clone(), self.stimuli.clone());
+        let mut inputs = Inputs::with_stimuli(self.program.clone(), &self.stimuli);
         inputs.compiled.clone_from(&self.native);
         let mut simulation = Simulation::new(inputs, Options { seed, threads: 1, ..self.options })
             .expect("the same inputs have started a simulation before");

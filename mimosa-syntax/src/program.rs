@@ -2,25 +2,35 @@
 
 pub use crate::ast::PortKind;
 use crate::ast::{Callee, Name, Step, StepId};
+use crate::id_type;
+use crate::ids::IdVec;
 use crate::source::{Source, Span};
 use crate::time::{Time, Unit};
 use crate::types::Type;
 use crate::value::Value;
 
-pub type InstanceId = usize;
-pub type ChannelId = usize;
-/// Nodes are numbered as they are declared, which is the order of effects within an instant.
-pub type NodeId = usize;
+id_type! {
+    pub struct InstanceId;
+}
+
+id_type! {
+    pub struct ChannelId;
+}
+
+id_type! {
+    /// Nodes are numbered as they are declared, which is the order of effects within an instant.
+    pub struct NodeId;
+}
 
 #[derive(Debug)]
 pub struct Program {
     pub source: Source,
     pub steps: Vec<Step>,
     /// Those that a node can reach, callees before their callers.
-    pub instances: Vec<Instance>,
+    pub instances: IdVec<InstanceId, Instance>,
     /// Registers too.
-    pub channels: Vec<Channel>,
-    pub nodes: Vec<Node>,
+    pub channels: IdVec<ChannelId, Channel>,
+    pub nodes: IdVec<NodeId, Node>,
 }
 
 /// A step at one of the types that it is used at.
@@ -77,16 +87,16 @@ impl Program {
     /// The prototypes that a node can reach, in the order of their declaration. A prototype's
     /// types are all given, so it has one instance, which stands for it from here on.
     pub fn prototypes(&self) -> Vec<InstanceId> {
-        let all = 0..self.instances.len();
+        let all = self.instances.keys();
         let mut prototypes: Vec<_> = all.filter(|&id| self.step_of(id).is_prototype).collect();
         prototypes.sort_by_key(|&id| self.instances[id].step);
         prototypes
     }
 
     /// For each instance, whether it is one of the `chosen` or can call one.
-    pub fn reaching(&self, chosen: impl Fn(InstanceId) -> bool) -> Vec<bool> {
-        let mut reaches = Vec::with_capacity(self.instances.len());
-        for (id, instance) in self.instances.iter().enumerate() {
+    pub fn reaching(&self, chosen: impl Fn(InstanceId) -> bool) -> IdVec<InstanceId, bool> {
+        let mut reaches = IdVec::with_capacity(self.instances.len());
+        for (id, instance) in self.instances.iter_enumerated() {
             let mut callees = instance.callees.iter().filter_map(|callee| callee.step());
             reaches.push(chosen(id) || callees.any(|callee| reaches[callee]));
         }
@@ -103,5 +113,36 @@ impl Channel {
     /// What messages call it.
     pub fn noun(&self) -> &'static str {
         if self.is_register { "register" } else { "channel" }
+    }
+}
+
+/// What the rest of the toolchain asks of a port. No other code compares a kind with `==`, so a new
+/// kind is a compile error until these, and each `match` on it, handle it.
+impl PortKind {
+    /// That one firing reads or writes.
+    #[inline]
+    pub fn most_values(self) -> usize {
+        match self {
+            Self::Plain | Self::Optional => 1,
+            Self::UpTo(most) => most,
+        }
+    }
+
+    /// Whether a firing may read or write fewer than that. The step then sees a count.
+    #[inline]
+    pub fn count_varies(self) -> bool {
+        match self {
+            Self::Plain => false,
+            Self::Optional | Self::UpTo(_) => true,
+        }
+    }
+
+    /// Whether a node idles while this input has no value.
+    #[inline]
+    pub fn is_required(self) -> bool {
+        match self {
+            Self::Plain => true,
+            Self::Optional | Self::UpTo(_) => false,
+        }
     }
 }

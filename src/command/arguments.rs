@@ -4,7 +4,6 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
-use mimosa_sim::Options;
 use mimosa_syntax::time::{Time, parse_duration};
 
 /// Checks, simulates and analyses Mimosa networks, and runs them on a Raspberry Pi Pico.
@@ -124,7 +123,7 @@ pub struct Run {
     #[arg(long, short)]
     pub quiet: bool,
     /// How many values may wait in all channels together
-    #[arg(long, value_name = "N", default_value_t = Options::MOST_WAITING)]
+    #[arg(long, value_name = "N", default_value_t = mimosa::Builder::MAX_WAITING)]
     pub max_waiting: u64,
     /// Bind prototypes as this board file does, to ideal pins
     #[arg(long, value_name = "BOARD.toml")]
@@ -188,7 +187,7 @@ pub struct Analyze {
     pub file: PathBuf,
     /// Find the best and worst delay from one node to another. May be repeated
     #[arg(long = "latency", value_name = "FROM:TO", value_parser = two_names)]
-    pub latencies: Vec<[String; 2]>,
+    pub latencies: Vec<NodePair>,
     /// How to report
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
@@ -201,9 +200,15 @@ fn seed_range(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
     ends.filter(|seeds| !seeds.is_empty()).ok_or("give the first and the last seed, as in `1..100`")
 }
 
-fn two_names(text: &str) -> Result<[String; 2], &'static str> {
+#[derive(Clone)]
+pub struct NodePair {
+    pub from: String,
+    pub to: String,
+}
+
+fn two_names(text: &str) -> Result<NodePair, &'static str> {
     let (from, to) = text.split_once(':').ok_or("name two nodes, as in `sensor:motor`")?;
-    Ok([from, to].map(|name| name.trim().into()))
+    Ok(NodePair { from: from.trim().into(), to: to.trim().into() })
 }
 
 #[derive(Subcommand)]

@@ -1,42 +1,43 @@
 //! `mimosa check`.
 
-use mimosa_syntax::diagnostic::{Label, Severity};
+use std::path::Path;
+
+use mimosa::{Diagnostic, Label, Severity};
 use mimosa_syntax::text::counted;
-use mimosa_syntax::{Diagnostic, Findings, Source, Span, limits};
+use mimosa_syntax::{Findings, Source, Span, limits};
 use serde_json::{Value, json};
 
 use crate::arguments::{Check, Format};
 use crate::console::{self, Failure, Outcome, Status};
-use crate::load;
+use crate::{advice, load};
 
 pub fn check(arguments: &Check) -> Outcome {
-    let (mut status, mut all) = (Status::Fine, Vec::new());
+    let mut status = Status::Fine;
+    let mut all = Vec::new();
     for path in &arguments.files {
         let checked = load::check(path, arguments.open);
-        if !matches!(checked, Ok((Some(_), _))) {
+        if checked.is_err() {
             status = Status::Rejected;
         }
-        match (arguments.format, checked) {
-            (Format::Text, Ok((_, findings))) => {
-                console::findings(&findings);
-                console::message(verdict(&findings));
-            }
-            (Format::Text, Err(failure)) => _ = failure.report(),
-            (Format::Json, Ok((_, findings)) | Err(Failure::Findings(findings))) => {
-                all.extend(
-                    findings
-                        .diagnostics
-                        .iter()
-                        .map(|diagnostic| to_json(diagnostic, &findings.source)),
-                );
-            }
-            (Format::Json, Err(Failure::Plain { message, hint })) => {
+        let diagnostics = match (checked, arguments.format) {
+            (Ok(program), _) => program.diagnostics().to_vec(),
+            (Err(Failure::Diagnostics(diagnostics)), _) => diagnostics,
+            (Err(Failure::Plain { message, hint }), Format::Json) => {
                 let nowhere = Source::new(path.display().to_string(), "");
-                all.push(to_json(
-                    &Diagnostic::error(Span::default(), message).hint(hint),
-                    &nowhere,
-                ));
+                let error = mimosa_syntax::Diagnostic::error(Span::default(), message).hint(hint);
+                Diagnostic::all(Findings::one(&nowhere, error))
             }
+            (Err(failure), Format::Text) => {
+                failure.report();
+                continue;
+            }
+        };
+        match arguments.format {
+            Format::Text => {
+                console::diagnostics(&diagnostics);
+                console::message(verdict(path, &diagnostics));
+            }
+            Format::Json => all.extend(diagnostics.iter().map(to_json)),
         }
     }
     if arguments.format == Format::Json {
@@ -45,33 +46,33 @@ pub fn check(arguments: &Check) -> Outcome {
     Ok(status)
 }
 
-fn verdict(Findings { source, diagnostics }: &Findings) -> String {
-    let count =
-        |severity| diagnostics.iter().filter(|diagnostic| diagnostic.severity == severity).count();
+fn verdict(path: &Path, diagnostics: &[Diagnostic]) -> String {
+    let count = |severity| diagnostics.iter().filter(|found| found.severity() == severity).count();
     let errors = match count(Severity::Error) {
         0 => "ok".into(),
         limits::DIAGNOSTICS => format!("stopped after {} errors", limits::DIAGNOSTICS),
         errors => counted(errors as u64, "error"),
     };
     match count(Severity::Warning) {
-        0 => format!("{}: {errors}", source.name()),
-        warnings => format!("{}: {errors}, {}", source.name(), counted(warnings as u64, "warning")),
+        0 => format!("{}: {errors}", path.display()),
+        warnings => {
+            format!("{}: {errors}, {}", path.display(), counted(warnings as u64, "warning"))
+        }
     }
 }
 
-pub fn to_json(diagnostic: &Diagnostic, source: &Source) -> Value {
-    let place = |Label { span, text }: &Label| {
-        let (start, end) = (source.position(span.start), source.position(span.end));
+pub fn to_json(diagnostic: &Diagnostic) -> Value {
+    let label = |Label { place, text, .. }: Label| {
         json!({
-            "file": source.name_at(span.start), "line": start.line, "column": start.column,
-            "end_line": end.line, "end_column": end.column, "label": text,
+            "file": place.file, "line": place.line, "column": place.column,
+            "end_line": place.end_line, "end_column": place.end_column, "label": text,
         })
     };
-    let mut object = place(&diagnostic.primary);
-    object["severity"] =
-        if diagnostic.severity == Severity::Error { "error" } else { "warning" }.into();
-    object["message"] = diagnostic.message.as_str().into();
-    object["related"] = diagnostic.related.iter().map(place).collect();
-    object["hints"] = diagnostic.hints.iter().map(crate::advice::with_flags).collect();
+    let mut object = label(diagnostic.label());
+    let is_error = diagnostic.severity() == Severity::Error;
+    object["severity"] = if is_error { "error" } else { "warning" }.into();
+    object["message"] = diagnostic.message().into();
+    object["related"] = diagnostic.related().map(label).collect();
+    object["hints"] = diagnostic.reworded(advice::with_flags).hints().collect();
     object
 }

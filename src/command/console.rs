@@ -4,7 +4,10 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use clap::builder::styling::{AnsiColor, Style};
+use mimosa::Diagnostic;
 use mimosa_syntax::Findings;
+
+use crate::advice;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Status {
@@ -18,7 +21,7 @@ pub type Outcome<T = Status> = Result<T, Failure>;
 
 /// Something that ends a command with [`Status::Rejected`].
 pub enum Failure {
-    Findings(Findings),
+    Diagnostics(Vec<Diagnostic>),
     Plain { message: String, hint: String },
 }
 
@@ -29,7 +32,7 @@ impl Failure {
 
     pub fn report(&self) -> Status {
         match self {
-            Self::Findings(found) => findings(found),
+            Self::Diagnostics(found) => diagnostics(found),
             Self::Plain { message, hint } => {
                 say("error", AnsiColor::BrightRed, message);
                 say("  = help", AnsiColor::BrightCyan, hint);
@@ -41,7 +44,16 @@ impl Failure {
 
 impl From<Findings> for Failure {
     fn from(findings: Findings) -> Self {
-        Self::Findings(findings)
+        Self::Diagnostics(Diagnostic::all(findings))
+    }
+}
+
+impl From<mimosa::Error> for Failure {
+    fn from(error: mimosa::Error) -> Self {
+        match error.diagnostics() {
+            [] => Self::new(error.message(), error.hint().unwrap_or_default()),
+            diagnostics => Self::Diagnostics(diagnostics.to_vec()),
+        }
     }
 }
 
@@ -69,14 +81,14 @@ pub fn warning(text: impl Display) {
     say("warning", AnsiColor::Yellow, text);
 }
 
-pub fn findings(findings: &Findings) {
-    if !findings.diagnostics.is_empty() {
-        let mut findings = findings.clone();
-        for hint in findings.diagnostics.iter_mut().flat_map(|diagnostic| &mut diagnostic.hints) {
-            *hint = crate::advice::with_flags(hint).into();
-        }
-        message(findings.render(true) + "\n");
+pub fn diagnostics(diagnostics: &[Diagnostic]) {
+    for diagnostic in diagnostics {
+        message(diagnostic.reworded(advice::with_flags).coloured() + "\n");
     }
+}
+
+pub fn findings(findings: &Findings) {
+    diagnostics(&Diagnostic::all(findings.clone()));
 }
 
 /// A closed pipe is no error: its reader has all that it wants.

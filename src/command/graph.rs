@@ -1,6 +1,8 @@
 //! `mimosa graph`.
 
 use mimosa_analysis::{self as analysis, Bound};
+use mimosa_syntax::ids::filled;
+use mimosa_syntax::program::ChannelId;
 use mimosa_syntax::text::{excerpt, grouped};
 use mimosa_trace::Diagram;
 
@@ -10,14 +12,18 @@ use crate::{load, outputs};
 
 pub fn graph(arguments: &Graph) -> Outcome {
     let ending = outputs::ending(&arguments.output, &["svg", "dot", "gv"])?;
-    let program = load::program(&arguments.file, arguments.open)?;
+    let program = load::program(&arguments.file, arguments.open)?.checked().clone();
     // Bounds depend on both ends of every channel.
     let is_closed = program.channels.iter().all(|channel| {
         channel.writer.is_some() && (channel.is_register || !channel.readers.is_empty())
     });
-    let bounds =
-        if is_closed { analysis::bounds(&program).0 } else { vec![None; program.channels.len()] };
+    let bounds = if is_closed {
+        analysis::bounds(&program, &mut Vec::new())
+    } else {
+        filled(&program.channels, None)
+    };
     let diagram = Diagram::new(&mimosa_trace::header(&program, ""), |id| {
+        let id = ChannelId::new(id);
         let initial: Vec<_> = program.channels[id]
             .initial
             .iter()

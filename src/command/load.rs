@@ -1,25 +1,26 @@
 //! Reads programs and their inputs.
 
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::path::Path;
-use std::sync::Arc;
+use std::process::Command;
 
+use mimosa::Program;
 use mimosa_signals::Clock;
-use mimosa_sim::{Host, Inputs};
-use mimosa_syntax::program::NodeId;
-use mimosa_syntax::text::{nearest, quoted};
-use mimosa_syntax::time::Time;
-use mimosa_syntax::{Findings, Program, Source, Wiring};
+use mimosa_sim::Inputs;
+use mimosa_syntax::Source;
+use mimosa_syntax::text::nearest;
 
 use crate::console::{self, Failure, Outcome};
 use crate::signals::SignalFiles;
 
 pub fn text(path: &Path) -> Outcome<Source> {
-    mimosa::files::read(path).map_err(|cause| {
-        let similar = (cause.kind() == ErrorKind::NotFound).then(|| similar_file(path)).flatten();
-        let hint = similar.unwrap_or("give the path of a text file that you may read".into());
-        Failure::new(format!("cannot read {}: {cause}", path.display()), hint)
-    })
+    mimosa::files::read(path).map_err(|cause| unreadable(path, &cause))
+}
+
+fn unreadable(path: &Path, cause: &io::Error) -> Failure {
+    let similar = (cause.kind() == ErrorKind::NotFound).then(|| similar_file(path)).flatten();
+    let hint = similar.unwrap_or("give the path of a text file that you may read".into());
+    Failure::new(format!("cannot read {}: {cause}", path.display()), hint)
 }
 
 fn similar_file(path: &Path) -> Option<String> {
@@ -34,26 +35,18 @@ fn similar_file(path: &Path) -> Option<String> {
     Some(format!("did you mean {}?", path.with_file_name(other).display()))
 }
 
-pub fn check(path: &Path, open: bool) -> Outcome<(Option<Program>, Findings)> {
-    let source = text(path)?;
-    let checked = mimosa_syntax::check(
-        &source,
-        &mimosa::files::Disk,
-        if open { Wiring::Open } else { Wiring::Closed },
-    );
-    tracing::info!("checked {}", source.name());
-    Ok((checked.program, checked.findings))
+pub fn check(path: &Path, open: bool) -> Outcome<Program> {
+    let loaded = if open { Program::load_open(path) } else { Program::load(path) };
+    tracing::info!("checked {}", path.display());
+    loaded.map_err(|error| match error.io_error() {
+        Some(cause) => unreadable(path, cause),
+        None => error.into(),
+    })
 }
 
 /// Prints the program's warnings.
-pub fn program(path: &Path, open: bool) -> Outcome<Arc<Program>> {
-    match check(path, open)? {
-        (Some(program), warnings) => {
-            console::findings(&warnings);
-            Ok(program.into())
-        }
-        (None, errors) => Err(errors.into()),
-    }
+pub fn program(path: &Path, open: bool) -> Outcome<Program> {
+    check(path, open).inspect(|program| console::diagnostics(program.diagnostics()))
 }
 
 /// The file that an `--input` names, unless it is of the form `NAME=VALUES`.
@@ -64,12 +57,8 @@ pub fn input_file(argument: &str) -> Option<&Path> {
         .then_some(path)
 }
 
-pub fn inputs(
-    program: &Arc<Program>,
-    arguments: &[String],
-    files: &mut SignalFiles,
-) -> Outcome<Inputs> {
-    let mut inputs = Inputs::new(program.clone());
+/// Binds what each `--input` gives.
+pub fn inputs(inputs: &mut Inputs, arguments: &[String], files: &mut SignalFiles) -> Outcome<()> {
     for argument in arguments {
         match input_file(argument) {
             Some(path) if !path.exists() && !argument.contains(['.', '/', '\\']) => {
@@ -85,41 +74,30 @@ pub fn inputs(
                 let (source, signals) = files.read(path, &inputs.wanted(), Clock::Nanoseconds)?;
                 inputs.add_signals(&source, signals)?;
             }
-            None => inputs.add_flag(argument)?,
+            None => inputs.add_values(&Source::new("--input", argument))?,
         }
     }
-    Ok(inputs)
+    Ok(())
 }
 
-pub fn node(program: &Program, name: &str) -> Outcome<NodeId> {
-    let names = || program.nodes.iter().map(|node| node.name.text.as_str());
-    names().position(|other| other == name).ok_or_else(|| {
-        let hint = nearest(name, names()).map_or_else(
-            || format!("the nodes are {}", quoted(names())),
-            |other| format!("did you mean `{other}`?"),
-        );
-        Failure::new(format!("there is no node named `{name}`"), hint)
-    })
-}
-
-pub fn host(command: &str, patience: Time) -> Outcome<Host> {
+/// What `--host` asks to run.
+pub fn host_command(text: &str) -> Outcome<Command> {
     // Backslashes are a part of Windows paths.
     let words = if cfg!(windows) {
-        Some(vec!["cmd".into(), "/C".into(), command.into()])
+        Some(vec!["cmd".into(), "/C".into(), text.into()])
     } else {
-        shlex::split(command)
+        shlex::split(text)
     };
-    let refuse = |cause: &dyn std::fmt::Display| {
-        Failure::new(
-            format!("cannot start the host `{command}`: {cause}"),
-            "give a program and its arguments, as in `--host 'python3 plant.py'`",
-        )
-    };
-    let (program, arguments) = words
-        .as_ref()
-        .and_then(|words| words.split_first())
-        .ok_or_else(|| refuse(&"it is empty, or has an open quote"))?;
-    let mut command = std::process::Command::new(program);
+    let (program, arguments) = (words.as_ref().and_then(|words| words.split_first()))
+        .ok_or_else(|| host_not_started(text, &"it is empty, or has an open quote"))?;
+    let mut command = Command::new(program);
     command.args(arguments);
-    Host::start(command, std::time::Duration::from_nanos(patience)).map_err(|cause| refuse(&cause))
+    Ok(command)
+}
+
+pub fn host_not_started(text: &str, cause: &dyn std::fmt::Display) -> Failure {
+    Failure::new(
+        format!("cannot start the host `{text}`: {cause}"),
+        "give a program and its arguments, as in `--host 'python3 plant.py'`",
+    )
 }

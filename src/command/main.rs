@@ -28,9 +28,6 @@ use tracing_subscriber::EnvFilter;
 use crate::arguments::{Arguments, Command};
 use crate::console::{Outcome, Status};
 
-/// For values and traces that are nested as deeply as the limits allow.
-const STACK_BYTES: usize = 256 << 20;
-
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let level =
@@ -42,7 +39,7 @@ fn main() -> ExitCode {
         .with_timer(uptime)
         .with_writer(std::io::stderr)
         .init();
-    let status = stacker::grow(STACK_BYTES, || dispatch(arguments.command))
+    let status = stacker::grow(mimosa::STACK_BYTES, || dispatch(arguments.command))
         .unwrap_or_else(|failure| failure.report());
     ExitCode::from(status as u8)
 }

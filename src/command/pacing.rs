@@ -8,11 +8,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use mimosa_sim::{Ending, Simulation};
-use mimosa_syntax::Program;
+use mimosa::{Builder, Program, Simulation};
 use mimosa_syntax::time::Time;
 
-use crate::arguments::Run;
 use crate::console::{self, Status};
 use crate::progress::Progress;
 
@@ -38,13 +36,6 @@ impl Lines {
     }
 }
 
-pub struct Pacer {
-    horizon: Time,
-    realtime: bool,
-    lines: Rc<RefCell<Lines>>,
-    interrupted: Arc<AtomicBool>,
-}
-
 /// The first Ctrl-C, or request to terminate, sets the flag. A second one does not wait.
 pub fn catch_interrupts() -> Arc<AtomicBool> {
     let interrupted = Arc::new(AtomicBool::new(false));
@@ -60,64 +51,84 @@ pub fn catch_interrupts() -> Arc<AtomicBool> {
     interrupted
 }
 
+/// Why a paced run stopped.
+pub enum RunEnd {
+    Horizon,
+    Interrupted,
+    Failed(mimosa::Error),
+    OutputFailed(io::Error),
+}
+
+pub struct Pacer {
+    horizon: Duration,
+    is_realtime: bool,
+    lines: Rc<RefCell<Lines>>,
+}
+
 impl Pacer {
-    pub fn new(
-        simulation: &mut Simulation,
-        program: &Program,
-        arguments: &Run,
-        horizon: Time,
-    ) -> Self {
-        let progress = Progress::new(horizon, "simulated", arguments.quiet);
+    pub fn new(horizon: Time, is_realtime: bool, is_quiet: bool) -> Self {
+        let progress = Progress::new(horizon, "simulated", is_quiet);
         let lines = Rc::new(RefCell::new(Lines { pending: Vec::new(), progress }));
-        if !arguments.quiet {
-            let (lines, unit) = (lines.clone(), program.time_unit());
-            simulation.print_with(Box::new(move |time, name, value| {
-                let mut lines = lines.borrow_mut();
-                writeln!(lines.pending, "{} {name} {value}", unit.show(time))?;
-                if lines.pending.len() < OUTPUT_BYTES { Ok(()) } else { lines.flush() }
-            }));
-        }
-        let pause = simulation.pause_flag();
-        std::thread::spawn(move || {
-            while Arc::strong_count(&pause) > 1 {
-                std::thread::sleep(TICK);
-                pause.store(true, Relaxed);
+        Self { horizon: Duration::from_nanos(horizon), is_realtime, lines }
+    }
+
+    /// Has the simulation's values go to standard output.
+    pub fn printing(&self, builder: Builder, program: Program) -> Builder {
+        let lines = self.lines.clone();
+        builder.print(move |time, name, value| {
+            let mut lines = lines.borrow_mut();
+            writeln!(lines.pending, "{} {name} {value}", program.show_time(time))?;
+            if lines.pending.len() < OUTPUT_BYTES { Ok(()) } else { lines.flush() }
+        })
+    }
+
+    pub fn run(&self, simulation: &mut Simulation, interrupted: &AtomicBool) -> RunEnd {
+        pause_at_each_tick(simulation.pause_flag());
+        self.lines.borrow_mut().progress.restart();
+        let start = Instant::now();
+        let mut most_late = Duration::ZERO;
+        let end = loop {
+            if interrupted.load(Relaxed) {
+                break RunEnd::Interrupted;
             }
-        });
-
-        Self { horizon, realtime: arguments.realtime, lines, interrupted: catch_interrupts() }
-    }
-
-    pub fn was_interrupted(&self) -> bool {
-        self.interrupted.load(Relaxed)
-    }
-
-    pub fn run(&mut self, simulation: &mut Simulation) -> Result<(), Ending> {
-        let (start, mut latest) = (Instant::now(), Duration::ZERO);
-        let mut outcome = Ok(());
-        while outcome.is_ok() && simulation.reached() < self.horizon && !self.was_interrupted() {
+            if simulation.now() >= self.horizon {
+                break RunEnd::Horizon;
+            }
             let mut until = self.horizon;
-            if self.realtime {
+            if self.is_realtime {
                 // Deadlines count from the start, so lateness never adds up.
-                let deadline = Duration::from_nanos(simulation.next_instant().min(self.horizon));
+                let deadline = simulation.next_instant().min(self.horizon);
                 if deadline > start.elapsed() {
                     simulation.flush_trace();
                     std::thread::sleep(deadline.saturating_sub(start.elapsed()).min(TICK));
                 }
-                latest = latest.max(start.elapsed().saturating_sub(deadline));
-                until = until.min(start.elapsed().as_nanos() as Time + 1);
+                most_late = most_late.max(start.elapsed().saturating_sub(deadline));
+                until = until.min(start.elapsed() + Duration::from_nanos(1));
             }
-            outcome = simulation.run_until(until);
-            let flushed = self.lines.borrow_mut().flush();
-            outcome = outcome.and(flushed.map_err(|error| Ending::Output(error.into())));
-            self.lines.borrow_mut().progress.show(simulation.reached());
-        }
+            let outcome = simulation.run_until(until);
+            let mut lines = self.lines.borrow_mut();
+            match (outcome, lines.flush()) {
+                (Err(error), _) => break RunEnd::Failed(error),
+                (Ok(()), Err(cause)) => break RunEnd::OutputFailed(cause),
+                (Ok(()), Ok(())) => lines.progress.show(simulation.now().as_nanos() as Time),
+            }
+        };
         self.lines.borrow_mut().progress.clear();
-        if latest > NOTICEABLY_LATE {
+        if most_late > NOTICEABLY_LATE {
             console::warning(format_args!(
-                "the simulation fell up to {latest:.1?} behind real time"
+                "the simulation fell up to {most_late:.1?} behind real time"
             ));
         }
-        outcome
+        end
     }
+}
+
+/// Until the simulation that has this flag is dropped.
+fn pause_at_each_tick(pause: Arc<AtomicBool>) {
+    std::thread::spawn(move || {
+        while Arc::strong_count(&pause) > 1 {
+            std::thread::sleep(TICK);
+            pause.store(true, Relaxed);
+        }
+    });
 }

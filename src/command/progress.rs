@@ -33,6 +33,11 @@ impl Progress {
         }
     }
 
+    /// Counts the wait for the bar from now.
+    pub fn restart(&mut self) {
+        self.start = self.start.map(|_| Instant::now());
+    }
+
     pub fn show(&mut self, reached: Time) {
         if self.start.is_none_or(|start| start.elapsed() < BAR_AFTER) {
             return;

@@ -1,17 +1,16 @@
 //! `mimosa run`.
 
-use std::path::PathBuf;
-use std::time::Instant;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
-use mimosa_sim::{Ending, EngineKind, Options, Simulation, Summary, Sweep};
+use mimosa::{Builder, ErrorKind, Program, Simulation};
 use mimosa_syntax::text::counted;
 use mimosa_syntax::time::Time;
-use mimosa_syntax::{Findings, Program};
 use tempfile::{NamedTempFile, TempPath};
 
 use crate::arguments::{Engine, Run, Schedule};
 use crate::console::{self, Failure, Outcome, Status};
-use crate::pacing::Pacer;
+use crate::pacing::{Pacer, RunEnd, catch_interrupts};
 use crate::signals::SignalFiles;
 use crate::{load, outputs, pico, plot, seeds, stats};
 
@@ -21,78 +20,129 @@ const MOST_WARNINGS: usize = 10;
 pub fn run(arguments: &Run) -> Outcome {
     let program = load::program(&arguments.file, arguments.open)?;
     let horizon = arguments.horizon.unwrap_or(DEFAULT_HORIZON);
-    let mut signal_files = SignalFiles::new(&arguments.columns, signal_paths(arguments), horizon)?;
-    let mut inputs = load::inputs(&program, &arguments.inputs, &mut signal_files)?;
-    let pins = (arguments.board.as_ref())
-        .map(|board| {
-            pico::ideal_pins(&program, board, &arguments.pins, &mut signal_files, &mut inputs)
-        })
-        .transpose()?;
-    signal_files.finish()?;
-    if let Some(seeds) = arguments.seeds.clone() {
-        let sweep = Sweep::new(inputs, options(arguments))?;
-        note_default_horizon(arguments);
-        if !arguments.inputs.iter().any(|input| input.contains("random")) {
-            console::warning("no input is `random`, so every seed gives the same run");
-        }
-        return seeds::sweep(
-            &sweep,
-            seeds,
-            horizon,
-            arguments.threads.map(usize::from),
-            arguments.quiet,
-        );
+    let builder =
+        with_inputs(with_options(program.simulation(), arguments), &program, arguments, horizon)?;
+    let Some(seeds) = arguments.seeds.clone() else {
+        return run_once(builder, &program, arguments, horizon);
+    };
+    let sweep = builder.sweep()?;
+    note_default_horizon(arguments);
+    if !arguments.inputs.iter().any(|input| input.contains("random")) {
+        console::warning("no input is `random`, so every seed gives the same run");
     }
-    if let Some(name) = arguments.explain.clone() {
-        let (node, unit) = (load::node(&program, &name)?, program.time_unit());
-        inputs.explain((
-            node,
-            Box::new(move |time, text| {
-                console::message(
-                    format!("`{name}` fires at {}\n{text}", unit.show(time)).trim_end(),
-                )
-            }),
-        ));
+    seeds::sweep(&sweep, seeds, Duration::from_nanos(horizon), arguments.quiet)
+}
+
+fn with_options(builder: Builder, arguments: &Run) -> Builder {
+    let engine = match arguments.engine {
+        Engine::Native => mimosa::Engine::Native,
+        Engine::Rewrite => mimosa::Engine::Rewrite,
+    };
+    let schedule = match arguments.schedule {
+        Schedule::Timeline => mimosa::Schedule::Timeline,
+        Schedule::Random => mimosa::Schedule::Random,
+    };
+    let builder = builder
+        .engine(engine)
+        .schedule(schedule)
+        .seed(arguments.seed)
+        .max_waiting(arguments.max_waiting);
+    match arguments.threads {
+        Some(threads) => builder.threads(threads.into()),
+        None => builder,
     }
-    let host = arguments
-        .host
-        .as_ref()
-        .map(|command| load::host(command, arguments.host_timeout))
-        .transpose()?
-        .map(|host| inputs.bind_rest(host));
-    let mut simulation = Simulation::new(inputs, options(arguments))?;
-    pins.into_iter().for_each(|pins| simulation.connect(Box::new(pins)));
+}
+
+fn with_inputs(
+    mut builder: Builder,
+    program: &Program,
+    arguments: &Run,
+    horizon: Time,
+) -> Outcome<Builder> {
+    let mut files = SignalFiles::new(&arguments.columns, signal_paths(arguments), horizon)?;
+    load::inputs(builder.inputs(), &arguments.inputs, &mut files)?;
+    if let Some(board) = &arguments.board {
+        let pins = pico::ideal_pins(
+            program.checked(),
+            board,
+            &arguments.pins,
+            &mut files,
+            builder.inputs(),
+        )?;
+        builder = builder.pins(pins);
+    }
+    files.finish()?;
+    Ok(builder)
+}
+
+fn start(
+    mut builder: Builder,
+    program: &Program,
+    arguments: &Run,
+    pacer: &Pacer,
+) -> Outcome<Simulation> {
+    if !arguments.quiet {
+        builder = pacer.printing(builder, program.clone());
+    }
+    if let Some(node) = &arguments.explain {
+        let name = node.clone();
+        let program = program.clone();
+        builder = builder.explain(node, move |time, text| {
+            console::message(
+                format!("`{name}` fires at {}\n{text}", program.show_time(time)).trim_end(),
+            );
+        });
+    }
+    if let Some(host) = &arguments.host {
+        builder =
+            builder.host(load::host_command(host)?, Duration::from_nanos(arguments.host_timeout));
+    }
+    let simulation =
+        builder.start().map_err(|error| match (&arguments.host, error.io_error()) {
+            (Some(host), Some(cause)) => load::host_not_started(host, cause),
+            _ => error.into(),
+        })?;
     tracing::info!("compiled");
     if let Some(why) = simulation.fallback() {
         console::warning(format_args!("{why}, so the slower rewriting interpreter runs it"));
     }
-    let mut pacer = Pacer::new(&mut simulation, &program, arguments, horizon);
+    Ok(simulation)
+}
+
+fn run_once(builder: Builder, program: &Program, arguments: &Run, horizon: Time) -> Outcome {
+    let pacer = Pacer::new(horizon, arguments.realtime, arguments.quiet);
+    let mut simulation = start(builder, program, arguments, &pacer)?;
+    let interrupted = catch_interrupts();
     // Last of all, so that a run that cannot start leaves an older trace alone.
-    let files = input_files(arguments, &program);
-    let trace = trace_file(arguments, &files)?;
-    if let Some((path, _)) = &trace {
-        let file = outputs::create(path, files.iter().map(PathBuf::as_path))?;
-        simulation.trace_to(Box::new(file)).map_err(|cause| outputs::unwritable(path, &cause))?;
+    let inputs = input_files(arguments, program);
+    let trace = TraceFile::new(arguments, &inputs)?;
+    if let Some(trace) = &trace {
+        let file = outputs::create(&trace.path, inputs.iter().map(PathBuf::as_path))?;
+        simulation.trace_to(file).map_err(|error| trace.unwritable(error))?;
     }
     note_default_horizon(arguments);
+
     let started = Instant::now();
-    let ending = pacer.run(&mut simulation).err();
-    let written = simulation.finish(pacer.was_interrupted() || ending.is_some());
-    let (elapsed, summary) = (started.elapsed(), simulation.summary());
+    let end = pacer.run(&mut simulation, &interrupted);
+    let written = match &end {
+        RunEnd::Failed(error) if error.kind() == ErrorKind::Io => Err(error.clone()),
+        _ => simulation.end_trace(!matches!(end, RunEnd::Horizon)),
+    };
+    let elapsed = started.elapsed();
     tracing::info!("simulated");
-    let status = conclude(&program, &summary, ending, pacer.was_interrupted(), arguments.quiet);
+    let status = conclude(program, &simulation, end, arguments.quiet);
     if arguments.stats {
-        console::message(stats::table(&program, &summary, elapsed));
+        console::message(stats::table(program, &simulation.statistics(), elapsed));
     }
-    if let Some((path, _)) = &trace {
-        written.map_err(|cause| outputs::unwritable(path, &cause))?;
-        arguments.plot.iter().try_for_each(|output| plot::of_run(path, &arguments.file, output))?;
+    if let Some(trace) = &trace {
+        written.map_err(|error| trace.unwritable(error))?;
+        arguments
+            .plot
+            .iter()
+            .try_for_each(|output| plot::of_run(&trace.path, &arguments.file, output))?;
     }
-    match host.and_then(|host| host.borrow_mut().finish()) {
-        Some(how) if matches!(status, Ok(Status::Fine)) => Err(Failure::new(
-            format!("after the run, the host {how}"),
-            "when its input ends, it should exit with status 0",
-        )),
+    match simulation.finish() {
+        Err(error) if matches!(status, Ok(Status::Fine)) => Err(error.into()),
         _ => status,
     }
 }
@@ -111,95 +161,80 @@ fn signal_paths(arguments: &Run) -> Vec<PathBuf> {
 /// All that the run may read.
 fn input_files(arguments: &Run, program: &Program) -> Vec<PathBuf> {
     let of_the_host = arguments.host.iter().flat_map(|command| shlex::split(command)).flatten();
-    outputs::files_of(program)
-        .map(PathBuf::from)
+    (program.files().map(Path::to_owned))
         .chain(of_the_host.map(PathBuf::from))
         .chain(signal_paths(arguments))
         .chain(arguments.board.clone())
         .collect()
 }
 
-/// Where the trace goes. A plot is made from one, so it may need a file that is deleted afterwards.
-fn trace_file(arguments: &Run, files: &[PathBuf]) -> Outcome<Option<(PathBuf, Option<TempPath>)>> {
-    let Some(output) = &arguments.plot else {
-        return Ok(arguments.trace.clone().map(|path| (path, None)));
-    };
-    outputs::ending(output, plot::ENDINGS)?;
-    outputs::check(output, files.iter().map(PathBuf::as_path))?;
-    match &arguments.trace {
-        Some(path) if path == output || (path.exists() && !path.is_file()) => Err(Failure::new(
-            "`--plot` reads the trace back, so that needs a file of its own",
-            "give `--trace` another name, or leave it out",
-        )),
-        Some(path) => Ok(Some((path.clone(), None))),
-        None => {
-            let file = NamedTempFile::new()
-                .map_err(|cause| outputs::unwritable(&std::env::temp_dir(), &cause))?;
-            Ok(Some((file.path().into(), Some(file.into_temp_path()))))
-        }
-    }
+/// Where the trace goes.
+struct TraceFile {
+    path: PathBuf,
+    /// A plot is made from a trace, so it may need a file that is deleted afterwards.
+    _temporary: Option<TempPath>,
 }
 
-fn options(arguments: &Run) -> Options {
-    Options {
-        engine: match arguments.engine {
-            Engine::Native => EngineKind::Native,
-            Engine::Rewrite => EngineKind::Rewrite,
-        },
-        schedule: match arguments.schedule {
-            Schedule::Timeline => mimosa_sim::Schedule::Timeline,
-            Schedule::Random => mimosa_sim::Schedule::Random,
-        },
-        seed: arguments.seed,
-        most_waiting: arguments.max_waiting,
-        open: arguments.open,
-        threads: arguments.threads.map_or(1, usize::from),
-        is_eager: false,
+impl TraceFile {
+    fn new(arguments: &Run, inputs: &[PathBuf]) -> Outcome<Option<Self>> {
+        let named = |path: &PathBuf| Self { path: path.clone(), _temporary: None };
+        let Some(output) = &arguments.plot else { return Ok(arguments.trace.as_ref().map(named)) };
+        outputs::ending(output, plot::ENDINGS)?;
+        outputs::check(output, inputs.iter().map(PathBuf::as_path))?;
+        match &arguments.trace {
+            Some(path) if path == output || (path.exists() && !path.is_file()) => {
+                Err(Failure::new(
+                    "`--plot` reads the trace back, so that needs a file of its own",
+                    "give `--trace` another name, or leave it out",
+                ))
+            }
+            Some(path) => Ok(Some(named(path))),
+            None => {
+                let file = NamedTempFile::new()
+                    .map_err(|cause| outputs::unwritable(&std::env::temp_dir(), &cause))?;
+                Ok(Some(Self { path: file.path().into(), _temporary: Some(file.into_temp_path()) }))
+            }
+        }
+    }
+
+    fn unwritable(&self, error: mimosa::Error) -> Failure {
+        match error.io_error() {
+            Some(cause) => outputs::unwritable(&self.path, cause),
+            None => error.into(),
+        }
     }
 }
 
 /// Tells how the run ended.
-fn conclude(
-    program: &Program,
-    summary: &Summary,
-    ending: Option<Ending>,
-    was_interrupted: bool,
-    quiet: bool,
-) -> Outcome {
-    let end = program.time_unit().show(summary.end);
-    match ending {
-        Some(Ending::Fault(fault)) => {
-            console::findings(&fault.findings);
-            return Ok(Status::Fault);
+fn conclude(program: &Program, simulation: &Simulation, end: RunEnd, is_quiet: bool) -> Outcome {
+    let closed = |cause| console::output_failure(cause).map(|()| Status::Fine);
+    match &end {
+        RunEnd::OutputFailed(cause) => return closed(cause),
+        RunEnd::Failed(error) => match (error.kind(), error.io_error()) {
+            (ErrorKind::Print, Some(cause)) => return closed(cause),
+            (ErrorKind::Fault, _) => {
+                console::diagnostics(error.diagnostics());
+                return Ok(Status::Fault);
+            }
+            (ErrorKind::InputEnded, _) if is_quiet => {}
+            (ErrorKind::InputEnded, _) => console::note(error.message()),
+            // The caller reports what is wrong with the trace.
+            _ => return Ok(Status::Rejected),
+        },
+        RunEnd::Interrupted => {
+            console::note(format_args!("interrupted at {}", program.show_time(simulation.now())));
         }
-        Some(Ending::Output(error)) => {
-            return console::output_failure(&error).map(|()| Status::Fine);
-        }
-        Some(Ending::Trace) => return Ok(Status::Rejected),
-        Some(Ending::Input { .. }) if quiet => {}
-        Some(Ending::Input { prototype, node }) => {
-            console::note(format_args!(
-                "the run ends at {end}, where `{node}` calls `{prototype}` and its input has run \
-                 out"
-            ));
-        }
-        None if was_interrupted => console::note(format_args!("interrupted at {end}")),
-        None if program.nodes.is_empty() => {
-            console::warning(
-                "the program has no nodes: add one with `node NAME implements STEP () --> () \
-                 every 10ms`",
-            );
-        }
-        None => {}
+        RunEnd::Horizon if program.nodes().next().is_none() => console::warning(
+            "the program has no nodes: add one with `node NAME implements STEP () --> () every 10ms`",
+        ),
+        RunEnd::Horizon => {}
     }
-    let mut warnings = summary.warnings(program);
-    let diagnostics = warnings.by_ref().take(MOST_WARNINGS).collect();
-    console::findings(&Findings { source: program.source.clone(), diagnostics });
-    if let more @ 1.. = warnings.count() {
-        console::warning(format_args!(
-            "{} left out; `--stats` lists every node and channel",
-            counted(more as u64, "more warning")
-        ));
+    let warnings = simulation.warnings();
+    let (shown, hidden) = warnings.split_at(warnings.len().min(MOST_WARNINGS));
+    console::diagnostics(shown);
+    if !hidden.is_empty() {
+        let more = counted(hidden.len() as u64, "more warning");
+        console::warning(format_args!("{more} left out; `--stats` lists every node and channel"));
     }
-    Ok(if was_interrupted { Status::Interrupted } else { Status::Fine })
+    Ok(if matches!(end, RunEnd::Interrupted) { Status::Interrupted } else { Status::Fine })
 }

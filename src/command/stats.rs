@@ -2,31 +2,24 @@
 
 use std::time::Duration;
 
-use mimosa_sim::Summary;
-use mimosa_syntax::Program;
+use mimosa::{Program, Statistics};
 use mimosa_syntax::text::{counted, grouped};
 
-pub fn table(program: &Program, summary: &Summary, elapsed: Duration) -> String {
-    let nodes = program.nodes.iter().zip(&summary.nodes);
-    let nodes = nodes.map(|(node, counts)| {
-        [node.name.text.clone(), grouped(counts.fires), grouped(counts.idles)]
-    });
-    let channels = program.channels.iter().zip(&summary.channels);
-    let channels = channels
-        .filter(|(channel, _)| !channel.is_register && !channel.readers.is_empty())
-        .map(|(channel, counts)| {
-            [channel.name.text.clone(), grouped(counts.peak), grouped(counts.occupancy)]
-        });
-    let releases: u64 = summary.nodes.iter().map(|node| node.fires + node.idles).sum();
+pub fn table(program: &Program, statistics: &Statistics, elapsed: Duration) -> String {
+    let nodes = (statistics.nodes.iter())
+        .map(|node| [node.name.clone(), grouped(node.fires), grouped(node.idles)]);
+    let channels = (statistics.channels.iter())
+        .map(|channel| [channel.name.clone(), grouped(channel.peak), grouped(channel.waiting)]);
+    let releases: u64 = statistics.nodes.iter().map(|node| node.fires + node.idles).sum();
     let per_second = |amount: f64| grouped((amount / elapsed.as_secs_f64()).round() as u64);
     format!(
         "{}{}simulated {} in {elapsed:.1?}: {}, {} a second, {} times real time",
         columns(["node", "fires", "idles"], nodes),
         columns(["channel", "peak occupancy", "left at end"], channels),
-        program.time_unit().show(summary.end),
+        program.show_time(statistics.duration),
         counted(releases, "release"),
         per_second(releases as f64),
-        per_second(summary.end as f64 / 1e9),
+        per_second(statistics.duration.as_secs_f64()),
     )
 }
 

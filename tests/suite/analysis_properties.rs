@@ -222,11 +222,12 @@ enum Run {
 /// Gives the kinds of answer that it was able to test.
 fn check(text: &str, length: Run, rng: &mut Rng) -> Vec<&'static str> {
     let program = checked(text).unwrap();
-    let pairs = [(); 3].map(|()| [(); 2].map(|()| rng.usize(..program.nodes.len())));
+    let mut any_node = || rng.usize(..program.nodes.len()).into();
+    let pairs = [(); 3].map(|()| analysis::Endpoints { from: any_node(), to: any_node() });
     let analysis = analysis::analyse(&program, &pairs);
     let ([half, whole], trace) = run(&program, rng);
     let mut tested = Vec::new();
-    for (id, bound) in analysis.bounds.iter().enumerate() {
+    for (id, bound) in analysis.bounds.iter_enumerated() {
         let peak = whole.channels[id].peak;
         let (kind, holds) = match *bound {
             Some(Bound::Exact(values)) if length == Run::ShowsAPart => ("exact", peak <= values),
@@ -234,7 +235,7 @@ fn check(text: &str, length: Run, rng: &mut Rng) -> Vec<&'static str> {
             Some(Bound::Unknown) if length == Run::ShowsAPart => ("unknown", true),
             Some(Bound::Exact(values)) => ("exact", peak == values),
             Some(Bound::AtMost(values)) => ("safe", peak <= values),
-            Some(Bound::Unbounded { is_data_dependent: false, .. }) => {
+            Some(Bound::Unbounded(analysis::Growth { is_data_dependent: false, .. })) => {
                 ("unbounded", peak > half.channels[id].peak)
             }
             Some(Bound::Unknown) => (
@@ -247,7 +248,7 @@ fn check(text: &str, length: Run, rng: &mut Rng) -> Vec<&'static str> {
             ),
             _ => continue,
         };
-        assert!(holds, "c{id} reached {peak}, with the bound {bound:?}");
+        assert!(holds, "{id:?} reached {peak}, with the bound {bound:?}");
         tested.push(kind);
         tested.extend((*bound == Some(Bound::AtMost(peak))).then_some("safe and reached"));
     }

@@ -82,3 +82,61 @@ fn a_disk_that_fills_during_the_run_stops_it() {
         reader().simulation().bind("sense", |_| Some(1)).trace(Small(10_000)).start().unwrap();
     assert_eq!(simulation.run_for(Duration::MAX).unwrap_err().kind(), ErrorKind::Io);
 }
+
+#[test]
+fn diagnostics_have_places_and_name_no_flag() {
+    let error = Program::parse("p.mim", "channel c : int\nstep f () --> y { y = z }").unwrap_err();
+    let places = error.diagnostics().iter().map(|found| found.label().place.to_string());
+    assert_eq!(Vec::from_iter(places), ["p.mim:1:9", "p.mim:1:9", "p.mim:2:23"]);
+    assert!(!error.to_string().contains("`--"), "{error}");
+}
+
+#[test]
+fn a_seed_gives_the_values_and_counts_of_the_command() {
+    let text = "step sense () --> (_ : int)\nstep show (_ : int) --> ()\nchannel c : int
+        node a implements sense () --> (c) every 10ms\nnode b implements show (c) --> () every 20ms";
+    let scratch = Scratch::with(text);
+    let printed = Shared::default();
+    let mut out = printed.clone();
+    let program = Program::parse("p.mim", text).unwrap();
+    let builder =
+        program.simulation().input("sense", "random").seed(7).engine(mimosa::Engine::Rewrite);
+    let mut simulation = builder
+        .print(move |time, name, value| writeln!(out, "{}ms {name} {value}", time.as_millis()))
+        .start()
+        .unwrap();
+    simulation.run_for(SECOND).unwrap();
+    assert_eq!(printed.text(), scratch.mimosa("run p.mim --input sense=random --seed 7").ok());
+
+    let statistics = simulation.statistics();
+    let reader = &statistics.nodes[1];
+    assert_eq!((reader.name.as_str(), reader.fires, reader.idles), ("b", 49, 1));
+    assert_eq!((statistics.channels[0].peak, statistics.channels[0].waiting), (50, 50));
+    assert!(simulation.warnings()[0].message().contains("still growing"));
+    let analysis = program.analyze(&[("a", "b")]).unwrap();
+    assert!(matches!(analysis.channels[0].bound, mimosa::analysis::Bound::Unbounded { .. }));
+    assert_eq!(analysis.latencies[0].delay.unwrap().worst, mimosa::analysis::Worst::Unbounded);
+    assert_eq!(program.analyze(&[("a", "z")]).unwrap_err().kind(), ErrorKind::UnknownNode);
+}
+
+#[test]
+fn what_a_sweep_or_an_analysis_cannot_take_is_refused() {
+    let shared = reader().simulation().bind("sense", |_| Some(1)).sweep().err().unwrap();
+    assert_eq!(shared.kind(), ErrorKind::Binding);
+    let scratch = Scratch::with("channel c : int");
+    let open = Program::load_open(scratch.path().join("p.mim")).unwrap();
+    assert!(open.analyze(&[]).unwrap_err().message().contains("`c` lacks a writer"));
+}
+
+/// The released items had these traits, and programs may rely on them.
+#[test]
+fn errors_and_programs_can_cross_threads_and_panics() {
+    fn shareable<T: Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe>(
+        value: T,
+    ) -> T {
+        value
+    }
+    let program = shareable(reader());
+    let error = std::thread::spawn(move || program.simulation().start().err()).join().unwrap();
+    assert_eq!(shareable(error).unwrap().kind(), ErrorKind::Binding);
+}

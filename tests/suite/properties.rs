@@ -52,7 +52,7 @@ pub fn checked(text: &str) -> Result<Arc<Program>, String> {
 pub fn observe(program: &Arc<Program>, options: Options, values: &str, stops: &[Time]) -> Observed {
     let mut inputs = Inputs::new(program.clone());
     if inputs.first_unbound().is_some() {
-        inputs.add_flag(&format!("sense={values}")).unwrap();
+        inputs.add_values(&Source::new("input", format!("sense={values}"))).unwrap();
     }
     let mut simulation = Simulation::new(inputs, options).unwrap();
     assert_eq!(simulation.fallback(), None);

@@ -8,9 +8,9 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::Module;
 
-use super::plan::Plan;
-use super::shape::Shape;
-use super::translate::{Compiled, Needs, Translator};
+use super::plan::CodePlan;
+use super::record::NodeForm;
+use super::translate::{CompiledFunction, Needs, Translator};
 use crate::{Fault, Unavailable};
 use mimosa_flat::code::{Code, FunctionId};
 
@@ -19,82 +19,92 @@ const MOST_WORKSPACE_WORDS: usize = 1 << 27;
 /// In statements.
 const LARGEST_RULES: usize = 2_000_000;
 const LARGEST_DISPATCHER: usize = 1500;
+const STATEMENTS_FOR_A_PORT: usize = 24;
 
 /// Executable code. Only a [`Compiler`] makes one, and `machine` trusts the sizes that come with it.
-pub struct Image {
+pub struct MachineCode {
     pub module: JITModule,
     pub faults: Vec<Fault>,
 }
 
+pub struct CompiledSteps {
+    pub machine_code: MachineCode,
+    /// Those that the plan asks for.
+    pub functions: Vec<Option<CompiledFunction>>,
+}
+
+pub struct CompiledRules {
+    pub machine_code: MachineCode,
+    /// It has the rules of the first forms inside it.
+    pub dispatcher: CompiledFunction,
+    /// The rules of the other forms.
+    pub separate: Vec<CompiledFunction>,
+}
+
 fn unavailable(cause: impl std::fmt::Display) -> Unavailable {
-    Unavailable(format!("Cranelift cannot compile for this machine ({cause})"))
+    Unavailable::UnsupportedMachine { cause: cause.to_string() }
 }
 
 pub struct Compiler<'a> {
     code: &'a Code,
-    plan: &'a Plan,
-    image: Image,
-    functions: Vec<Option<Compiled>>,
+    plan: &'a CodePlan,
+    machine_code: MachineCode,
+    functions: Vec<Option<CompiledFunction>>,
     context: Context,
     scratch: FunctionBuilderContext,
 }
 
 impl<'a> Compiler<'a> {
-    /// The functions that the plan asks for.
-    pub fn steps(
-        code: &'a Code,
-        plan: &'a Plan,
-    ) -> Result<(Image, Vec<Option<Compiled>>), Unavailable> {
+    pub fn steps(code: &'a Code, plan: &'a CodePlan) -> Result<CompiledSteps, Unavailable> {
         let mut compiler = Self::new(code, plan, 0, |function| plan.is_compiled[function])?;
-        compiler.image.module.finalize_definitions().map_err(unavailable)?;
-        Ok((compiler.image, compiler.functions))
+        compiler.machine_code.module.finalize_definitions().map_err(unavailable)?;
+        Ok(CompiledSteps { machine_code: compiler.machine_code, functions: compiler.functions })
     }
 
-    /// The dispatcher, with the rules of the first shapes inside it; and functions for the rest.
     pub fn rules(
         code: &'a Code,
-        plan: &'a Plan,
-        shapes: &[Shape],
-    ) -> Result<(Image, Compiled, Vec<Compiled>), Unavailable> {
-        let totals = shapes.iter().scan(0, |total, shape| {
-            *total +=
-                plan.sizes[shape.function] + 24 * (1 + shape.ports[0].len() + shape.ports[1].len());
+        plan: &'a CodePlan,
+        forms: &[NodeForm],
+    ) -> Result<CompiledRules, Unavailable> {
+        let totals = forms.iter().scan(0, |total, form| {
+            let ports = form.inputs.len() + form.outputs.len();
+            *total += plan.sizes[form.function] + STATEMENTS_FOR_A_PORT * (1 + ports);
             Some(*total)
         });
-        let (size, (inside, outside)) = (
-            totals.clone().last().unwrap_or(0),
-            shapes.split_at(totals.take_while(|&total| total <= LARGEST_DISPATCHER).count()),
-        );
+        let size = totals.clone().last().unwrap_or(0);
         if size > LARGEST_RULES {
-            return Err(Unavailable("the rules are too large to compile quickly".into()));
+            return Err(Unavailable::TooMuchCode);
         }
+        let (inside, outside) =
+            forms.split_at(totals.take_while(|&total| total <= LARGEST_DISPATCHER).count());
         let mut is_called = vec![false; code.functions.len()];
         code.functions
             .iter()
             .flat_map(|function| &function.frames)
             .for_each(|&callee| is_called[callee] = !plan.is_inlined[callee]);
         let mut compiler = Self::new(code, plan, size, |function| is_called[function])?;
-        let rules = outside
+        let separate = outside
             .iter()
-            .map(|shape| compiler.add(|translator| translator.rule_function(shape)))
+            .map(|form| compiler.add(|translator| translator.rule_function(form)))
             .collect::<Result<_, _>>()?;
         let dispatcher = compiler.add(|translator| translator.dispatcher(inside))?;
-        compiler.image.module.finalize_definitions().map_err(unavailable)?;
-        Ok((compiler.image, dispatcher, rules))
+        compiler.machine_code.module.finalize_definitions().map_err(unavailable)?;
+        Ok(CompiledRules { machine_code: compiler.machine_code, dispatcher, separate })
     }
 
     fn new(
         code: &'a Code,
-        plan: &'a Plan,
+        plan: &'a CodePlan,
         more_statements: usize,
         is_wanted: impl Fn(FunctionId) -> bool,
     ) -> Result<Self, Unavailable> {
         let module = new_module(plan.sizes.iter().sum::<usize>() + more_statements)?;
-        let (context, scratch) = (module.make_context(), FunctionBuilderContext::new());
+        let context = module.make_context();
+        let scratch = FunctionBuilderContext::new();
         let mut compiler = Self {
             code,
             plan,
-            image: Image { module, faults: Vec::new() },
+            machine_code: MachineCode { module, faults: Vec::new() },
             functions: Vec::new(),
             context,
             scratch,
@@ -111,9 +121,15 @@ impl<'a> Compiler<'a> {
     fn add(
         &mut self,
         translate: impl FnOnce(Translator) -> Needs,
-    ) -> Result<Compiled, Unavailable> {
-        let Self { code, plan, image: Image { module, faults }, functions, context, scratch } =
-            self;
+    ) -> Result<CompiledFunction, Unavailable> {
+        let Self {
+            code,
+            plan,
+            machine_code: MachineCode { module, faults },
+            functions,
+            context,
+            scratch,
+        } = self;
         let mut signature = module.make_signature();
         signature.params = vec![AbiParam::new(I64); 3];
         signature.returns = vec![AbiParam::new(I32)];
@@ -129,16 +145,14 @@ impl<'a> Compiler<'a> {
             needs: Needs::default(),
         });
         if workspace_words > MOST_WORKSPACE_WORDS {
-            return Err(Unavailable(
-                "the program's intermediate values are too large for native code".into(),
-            ));
+            return Err(Unavailable::ValuesTooLarge);
         }
         // At worst, every value is spilled to a slot of its own.
         let stack_bytes = callee_stack_bytes + 256 + 16 * context.func.dfg.num_values();
         let id = module.declare_anonymous_function(&signature).map_err(unavailable)?;
         module.define_function(id, context).map_err(unavailable)?;
         module.clear_context(context);
-        Ok(Compiled { id, workspace_words, stack_bytes })
+        Ok(CompiledFunction { id, workspace_words, stack_bytes })
     }
 }
 

@@ -3,9 +3,10 @@
 mod compile;
 mod machine;
 mod plan;
+mod record;
 mod scalars;
-mod shape;
 mod translate;
 
 pub use machine::Native;
-pub use machine::channels::Load;
+pub use machine::channels::ChannelUse;
+pub use machine::compiled_loop::{CompiledLoop, LoopResults, NextInstant, NodeStop, TableRow};

@@ -10,7 +10,7 @@ const LARGEST_FUNCTION: usize = 100_000;
 const LARGEST_PROGRAM: usize = 2_000_000;
 
 /// Offsets in words from the start of a function's frame.
-pub struct Layout {
+pub struct FrameLayout {
     /// By variable; meaningful for state only.
     pub state: Vec<usize>,
     pub frames: Vec<usize>,
@@ -18,8 +18,8 @@ pub struct Layout {
     starts_as_zeros: bool,
 }
 
-pub struct Plan {
-    pub layouts: Vec<Layout>,
+pub struct CodePlan {
+    pub layouts: Vec<FrameLayout>,
     pub is_inlined: Vec<bool>,
     /// Whether a node or a real call needs the function compiled by itself.
     pub is_compiled: Vec<bool>,
@@ -27,7 +27,7 @@ pub struct Plan {
     pub sizes: Vec<usize>,
 }
 
-impl Plan {
+impl CodePlan {
     pub fn new(code: &Code, roots: &[FunctionId]) -> Result<Self, Unavailable> {
         let own_sizes: Vec<usize> = code.functions.iter().map(size).collect();
         let written: usize = own_sizes.iter().sum();
@@ -46,7 +46,7 @@ impl Plan {
             }
         }
         if written > LARGEST_PROGRAM || own_sizes.iter().any(|&size| size > LARGEST_FUNCTION) {
-            return Err(Unavailable("the program is too large to compile quickly".into()));
+            return Err(Unavailable::TooMuchCode);
         }
         for function in &code.functions {
             plan.layouts.push(plan.lay_out(function));
@@ -55,7 +55,8 @@ impl Plan {
     }
 
     fn inline(&mut self, code: &Code, roots: &[FunctionId], own_sizes: &[usize], largest: usize) {
-        (self.sizes, self.is_inlined) = Default::default();
+        self.sizes.clear();
+        self.is_inlined.clear();
         for (function, own) in code.functions.iter().zip(own_sizes) {
             let inlined = function.frames.iter().filter(|&&callee| self.is_inlined[callee]);
             let size = own + inlined.map(|&callee| self.sizes[callee]).sum::<usize>();
@@ -66,7 +67,7 @@ impl Plan {
         roots.iter().for_each(|&root| self.is_compiled[root] = true);
     }
 
-    fn lay_out(&self, function: &Function) -> Layout {
+    fn lay_out(&self, function: &Function) -> FrameLayout {
         let mut words = 0;
         let mut take = |count: usize| {
             words += count;
@@ -81,12 +82,13 @@ impl Plan {
             function.frames.iter().map(|&callee| take(self.layouts[callee].words)).collect();
         let starts_as_zeros = function.variables.iter().all(|v| v.initial.unwrap_or(0) == 0)
             && function.frames.iter().all(|&callee| self.layouts[callee].starts_as_zeros);
-        Layout { state, frames, words, starts_as_zeros }
+        FrameLayout { state, frames, words, starts_as_zeros }
     }
 
     /// Turns a frame of zeros into the one that `function` starts with.
     pub fn initialize(&self, code: &Code, id: FunctionId, frame: &mut [u64]) {
-        let (function, layout) = (&code.functions[id], &self.layouts[id]);
+        let function = &code.functions[id];
+        let layout = &self.layouts[id];
         if layout.starts_as_zeros {
             return;
         }

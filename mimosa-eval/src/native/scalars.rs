@@ -71,10 +71,12 @@ pub fn binary(
 
 /// The processor traps on a divisor of 0, and of -1 with the least integer; for both it is `a * b`.
 fn divide(builder: &mut FunctionBuilder, a: Value, b: Value) -> Value {
-    let (one, successor) = (builder.ins().iconst(I64, 1), builder.ins().iadd_imm_s(b, 1));
+    let one = builder.ins().iconst(I64, 1);
+    let successor = builder.ins().iadd_imm_s(b, 1);
     let could_trap = builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, successor, one);
     let divisor = builder.ins().select(could_trap, one, b);
-    let (quotient, product) = (builder.ins().sdiv(a, divisor), builder.ins().imul(a, b));
+    let quotient = builder.ins().sdiv(a, divisor);
+    let product = builder.ins().imul(a, b);
     builder.ins().select(could_trap, product, quotient)
 }
 

@@ -9,8 +9,8 @@ mod term;
 
 use std::sync::Arc;
 
+use mimosa_syntax::ids::IdVec;
 use mimosa_syntax::program::NodeId;
-use mimosa_syntax::text::grouped;
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Program, words};
 
@@ -27,18 +27,14 @@ pub type Explainer = (NodeId, Box<dyn FnMut(Time, &str)>);
 pub struct Rewriter {
     explainer: Option<Explainer>,
     program: Arc<Program>,
-    nodes: Vec<Lambda>,
+    nodes: IdVec<NodeId, Lambda>,
 }
 
 impl Rewriter {
     pub fn new(program: Arc<Program>, explainer: Option<Explainer>) -> Result<Self, Unavailable> {
         let sizes = program.nodes.iter().map(|node| program.instances[node.instance].expanded_size);
         if sizes.sum::<u64>() > MOST_TERMS {
-            let limit = grouped(MOST_TERMS);
-            return Err(Unavailable(format!(
-                "with its calls written out, the program exceeds the interpreter's limit of \
-                 {limit} terms"
-            )));
+            return Err(Unavailable::TooManyTerms { limit: MOST_TERMS });
         }
         let nodes = program.nodes.iter().map(|node| Lambda::new(node.instance)).collect();
         Ok(Self { explainer, program, nodes })

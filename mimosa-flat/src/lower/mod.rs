@@ -23,7 +23,7 @@ struct Library {
 
 pub fn lower(program: &Program) -> Code {
     let mut library = Library::default();
-    for instance in 0..program.instances.len() {
+    for instance in program.instances.keys() {
         let function = step::lower(program, instance, &mut library);
         library.code.entries.push(library.code.functions.len());
         library.code.functions.push(function);

@@ -105,8 +105,9 @@ fn pins(Context { program, board, .. }: &Context, out: &mut Text) {
         };
         (
             format!(
-                "Tap::new({}, {node}, {}, &{queue})",
+                "Tap::new({}, {}, {}, &{queue})",
                 binding.pin,
+                node.index(),
                 ticks::in_duration(program.nodes[node].offset)
             ),
             binding,
@@ -167,7 +168,8 @@ fn answer(
             .filter(|(_, (other, _))| other.prototype == id)
             .map(|(index, (_, node))| (node, index));
         let first = own.next().unwrap_or_default().1;
-        let others: String = own.map(|(node, index)| format!("{node} => {index}, ")).collect();
+        let others: String =
+            own.map(|(node, index)| format!("{} => {index}, ", node.index())).collect();
         if others.is_empty() {
             format!("TAPS[{first}]")
         } else {

@@ -43,7 +43,7 @@ pub fn write(context: &Context, identity: u32, description_bytes: usize) -> Stri
             out.line(format!("static {name}: {ty}<{id}, {width}{slots}> = {ty}::new();"));
         }
     }
-    (0..program.nodes.len()).for_each(|node| release(context, node, &mut out));
+    program.nodes.keys().for_each(|node| release(context, node, &mut out));
     tasks(context, &mut out);
     out.line("\n/// Stays in flash.\n#[unsafe(link_section = \".flash\")]");
     out.line(format!(
@@ -91,7 +91,7 @@ fn release(context: &Context, id: NodeId, out: &mut Text) {
     let (node, entry) = (&program.nodes[id], plan.code.entries[program.nodes[id].instance]);
     let (instance, step) = (&program.instances[node.instance], &symbols.functions[entry]);
     out.line(format!("\n/// One release of `{}`, every {}.", node.name, time::show(node.period)));
-    out.line(format!("fn {}(at: &mut Release) -> Result<(), Fault> {{", symbols.nodes[id]));
+    out.line(format!("fn {}(at: &mut Release) -> Result<(), Fault> {{", symbols.nodes[id.index()]));
     if symbols.has_state[entry] {
         out.line(format!(
             "static STATE: Exclusive<steps::{step}> = Exclusive::new(steps::{step}::NEW);"
@@ -135,11 +135,12 @@ fn release(context: &Context, id: NodeId, out: &mut Text) {
 fn laid_out(
     Context { program, .. }: &Context,
     id: NodeId,
-) -> [Vec<(ports::Link, usize, usize)>; 2] {
-    ports::Link::all(program, &program.nodes[id]).map(|links| {
+) -> [Vec<(ports::PortLayout, usize, usize)>; 2] {
+    let layout = ports::NodeLayout::new(program, &program.nodes[id]);
+    [layout.inputs, layout.outputs].map(|links| {
         links
             .iter()
-            .map(|&link| (link, link.at - links[0].at, link.next_at() - links[0].at))
+            .map(|&link| (link, link.start - links[0].start, link.end() - links[0].start))
             .collect()
     })
 }
@@ -149,11 +150,11 @@ fn inputs(context: &Context, id: NodeId, out: &mut Text) {
     let node = &program.nodes[id];
     let name = |channel: ChannelId| {
         let reader = program.channels[channel].readers.iter().position(|&reader| reader == id);
-        &symbols.channels[channel][reader.unwrap_or_default()]
+        &symbols.channels[channel.index()][reader.unwrap_or_default()]
     };
     let mut blockers = Vec::new();
     for port in &node.inputs {
-        match plan.rings[port.channel] {
+        match plan.rings[port.channel.index()] {
             None => out.line(format!("{}.catch_up(at);", name(port.channel))),
             Some(ring) => {
                 ring.checked.iter().for_each(|capacity| {
@@ -195,7 +196,7 @@ fn outputs(context: &Context, id: NodeId, out: &mut Text) {
     for (port, start, end) in links {
         let (channel, names, is_plain) = (
             &program.channels[port.channel],
-            &symbols.channels[port.channel],
+            &symbols.channels[port.channel.index()],
             port.kind == PortKind::Plain,
         );
         if !channel.is_register {
@@ -208,7 +209,7 @@ fn outputs(context: &Context, id: NodeId, out: &mut Text) {
         }
         let value = format!("&result[{}..{end}]", start + usize::from(!is_plain));
         (!is_plain).then(|| out.line(format!("if result[{start}] != 0 {{")));
-        out.line(format!("at.wrote({}, {value});", port.channel));
+        out.line(format!("at.wrote({}, {value});", port.channel.index()));
         for (name, &reader) in names
             .iter()
             .zip(&channel.readers)
@@ -234,7 +235,7 @@ fn tasks(Context { program, plan, symbols, .. }: &Context, out: &mut Text) {
         let task = |&id: &NodeId| {
             let [period, offset] =
                 [program.nodes[id].period, program.nodes[id].offset].map(in_duration);
-            format!("Task::new({id}, {period}, {offset}, {}),", symbols.nodes[id])
+            format!("Task::new({}, {period}, {offset}, {}),", id.index(), symbols.nodes[id.index()])
         };
         let mut tasks: Vec<_> = nodes.iter().map(task).collect();
         if level == upkeep_level {

@@ -3,8 +3,8 @@
 use mimosa_syntax::program::{ChannelId, InstanceId, NodeId};
 use mimosa_syntax::time::Time;
 
-use crate::ending::Cause;
-use crate::network::Witness;
+use crate::observer::Observer;
+use crate::problem::Cause;
 
 const IDLE: u64 = 0;
 const FIRE: u64 = 1;
@@ -43,7 +43,7 @@ impl Head {
 
 /// One release.
 #[derive(Clone, Copy)]
-pub struct Entry<'a>(&'a [u64]);
+pub struct Release<'a>(&'a [u64]);
 
 impl Journal {
     /// The words that are still to be taken.
@@ -70,26 +70,26 @@ impl Journal {
     pub fn record(
         &mut self,
         node: NodeId,
-        release: impl FnOnce(&mut Self) -> Result<(), Box<Cause>>,
-    ) -> Entry<'_> {
+        apply: impl FnOnce(&mut Self) -> Result<(), Box<Cause>>,
+    ) -> Release<'_> {
         if self.taken > self.len() {
             self.words.drain(..std::mem::take(&mut self.taken));
         }
         let start = self.words.len();
-        self.enclose(RELEASE, node, |journal| journal.failure = release(journal).err());
-        Entry(&self.words[start..])
+        self.enclose(RELEASE, node.index(), |journal| journal.failure = apply(journal).err());
+        Release(&self.words[start..])
     }
 
-    pub fn copy(&mut self, entry: Entry) {
-        self.words.extend(entry.0);
+    pub fn copy(&mut self, release: Release) {
+        self.words.extend(release.0);
     }
 
     /// The oldest release, and how it ended.
-    pub fn take(&mut self) -> Option<(Entry<'_>, Result<(), Box<Cause>>)> {
+    pub fn take(&mut self) -> Option<(Release<'_>, Result<(), Box<Cause>>)> {
         let start = self.taken;
         self.taken += 1 + Head::unpack(*self.words.get(start)?).length;
         let failure = self.failure.take_if(|_| self.taken == self.words.len());
-        Some((Entry(&self.words[start..self.taken]), failure.map_or(Ok(()), Err)))
+        Some((Release(&self.words[start..self.taken]), failure.map_or(Ok(()), Err)))
     }
 
     #[inline]
@@ -108,61 +108,70 @@ impl Journal {
     }
 }
 
-impl<'a> Entry<'a> {
+struct Effect<'a> {
+    kind: u64,
+    /// Of a node, a channel or a prototype, as the kind says.
+    id: usize,
+    words: &'a [u64],
+}
+
+impl<'a> Release<'a> {
     pub fn node(self) -> NodeId {
-        Head::unpack(self.0[0]).id
+        NodeId::new(Head::unpack(self.0[0]).id)
     }
 
-    fn effects(self) -> impl Iterator<Item = (u64, usize, &'a [u64])> {
+    fn effects(self) -> impl Iterator<Item = Effect<'a>> {
         let mut rest = &self.0[1..];
         std::iter::from_fn(move || {
             let Head { kind, id, length } = Head::unpack(*rest.split_off_first()?);
-            Some((kind, id, rest.split_off(..length)?))
+            Some(Effect { kind, id, words: rest.split_off(..length)? })
         })
     }
 
     pub fn writes(self) -> impl Iterator<Item = (ChannelId, &'a [u64])> {
-        self.effects()
-            .filter(|&(kind, ..)| kind == WRITE)
-            .map(|(_, channel, value)| (channel, value))
+        let writes = self.effects().filter(|effect| effect.kind == WRITE);
+        writes.map(|write| (ChannelId::new(write.id), write.words))
     }
 
-    pub fn tell(self, witness: &mut impl Witness) {
-        for (kind, id, words) in self.effects() {
+    pub fn replay(self, observer: &mut impl Observer) {
+        for Effect { kind, id, words } in self.effects() {
             match kind {
-                IDLE => witness.idle(id, words.iter().map(|&channel| channel as ChannelId)),
-                FIRE => witness.fire(id),
-                READ => witness.read(id, words[0], &words[1..]),
-                WRITE => witness.write(id, words),
+                IDLE => {
+                    let waiting = words.iter().map(|&channel| ChannelId::new(channel as usize));
+                    observer.idle(NodeId::new(id), waiting);
+                }
+                FIRE => observer.fire(NodeId::new(id)),
+                READ => observer.read(ChannelId::new(id), words[0], &words[1..]),
+                WRITE => observer.write(ChannelId::new(id), words),
                 _ => {
                     let (argument, result) = words[1..].split_at(words[0] as usize);
-                    witness.call(self.node(), id, argument, result);
+                    observer.call(self.node(), InstanceId::new(id), argument, result);
                 }
             }
         }
     }
 }
 
-impl Witness for Journal {
+impl Observer for Journal {
     fn idle(&mut self, node: NodeId, waiting: impl Iterator<Item = ChannelId>) {
-        self.enclose(IDLE, node, |journal| {
-            journal.words.extend(waiting.map(|channel| channel as u64))
+        self.enclose(IDLE, node.index(), |journal| {
+            journal.words.extend(waiting.map(|channel| channel.index() as u64))
         });
     }
 
     fn fire(&mut self, node: NodeId) {
-        self.note(FIRE, node, []);
+        self.note(FIRE, node.index(), []);
     }
 
     fn read(&mut self, channel: ChannelId, tag: Time, value: &[u64]) {
-        self.note(READ, channel, [&[tag], value]);
+        self.note(READ, channel.index(), [&[tag], value]);
     }
 
     fn call(&mut self, _: NodeId, prototype: InstanceId, argument: &[u64], result: &[u64]) {
-        self.note(CALL, prototype, [&[argument.len() as u64], argument, result]);
+        self.note(CALL, prototype.index(), [&[argument.len() as u64], argument, result]);
     }
 
     fn write(&mut self, channel: ChannelId, value: &[u64]) {
-        self.note(WRITE, channel, [value]);
+        self.note(WRITE, channel.index(), [value]);
     }
 }

@@ -1,91 +1,108 @@
 //! Runs parts of the network on threads of their own, each as far ahead as validity times allow.
 //!
 //! A part has a copy of the network in which it applies the rules to its own nodes, and mirrors the
-//! releases of those that it reads from. The main thread tells all releases to the history in time
-//! order, and passes them on to the parts that need them.
+//! releases of those that it reads from. The main thread replays all releases to the history in
+//! time order, and passes them on to the parts that need them.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 use mimosa_eval::Engine;
 use mimosa_syntax::Program;
+use mimosa_syntax::ids::IdVec;
 use mimosa_syntax::program::NodeId;
 use mimosa_syntax::time::{LATEST, Time};
 
-use super::journal::{Entry, Journal};
-use super::partition::Partition;
-use super::timeline::Timeline;
+use super::journal::{Journal, Release};
+use super::partition::{MAIN_PART, Partition};
+use super::timeline::{Periodic, Timeline};
 use super::worker::{Worker, receive};
 use crate::bindings::Bindings;
-use crate::ending::Cause;
-use crate::network::{Network, Witness};
+use crate::network::Network;
+use crate::observer::Observer;
+use crate::problem::Cause;
 
 /// These bound how far a part gets ahead of the main thread, and behind it.
-const JOURNALS_TO_TELL: usize = 4;
+const JOURNALS_TO_REPLAY: usize = 4;
 const JOURNALS_TO_MIRROR: usize = 256;
+/// Beside what the compiled steps need.
+const STACK_BYTES: usize = 16 << 20;
 
-struct Part {
+/// The main thread's end of a worker.
+struct WorkerHandle {
     journals: Receiver<Journal>,
     current: Journal,
     thread: JoinHandle<Option<Worker>>,
 }
 
-/// The releases that a part is still to be sent.
+/// The releases that a worker is still to be sent.
 struct Outbox {
     sender: Sender<Journal>,
     pending: Journal,
 }
 
-struct Post {
-    /// By node: the other parts that read from it, not counting the main one.
-    audiences: Vec<Vec<usize>>,
+/// Passes each release on to the workers that read from its node.
+struct Forwarder {
+    /// Indices into `outboxes`.
+    readers: IdVec<NodeId, Vec<usize>>,
     outboxes: Vec<Outbox>,
 }
 
 pub struct Parallel {
-    owners: Vec<usize>,
-    is_pinned: Vec<bool>,
-    /// Of the main thread's own nodes, in the instant in hand.
-    ahead: Journal,
-    in_turn: Journal,
-    parts: Vec<Part>,
-    post: Post,
+    partition: Partition,
+    /// The releases of the main thread's own nodes that it makes at the start of an instant.
+    made_ahead: Journal,
+    /// Those that it makes only when their turn comes.
+    made_in_turn: Journal,
+    /// One for each part after the main one.
+    workers: Vec<WorkerHandle>,
+    forwarder: Forwarder,
 }
 
-impl Post {
-    fn forward(&mut self, entry: Entry) {
-        self.audiences[entry.node()]
-            .iter()
-            .for_each(|&part| self.outboxes[part - 1].pending.copy(entry));
+impl Forwarder {
+    fn forward(&mut self, release: Release) {
+        for &worker in &self.readers[release.node()] {
+            self.outboxes[worker].pending.copy(release);
+        }
     }
 
-    /// A part that has stopped at a fault needs nothing more.
     fn flush(&mut self) {
-        self.outboxes
-            .iter_mut()
-            .filter(|outbox| !outbox.pending.is_empty())
-            .for_each(|outbox| _ = outbox.sender.send(outbox.pending.split_off()));
+        for outbox in self.outboxes.iter_mut().filter(|outbox| !outbox.pending.is_empty()) {
+            // A worker that has stopped at a fault needs nothing more.
+            _ = outbox.sender.send(outbox.pending.split_off());
+        }
     }
+}
+
+/// The index of the worker that runs a part, unless the main thread does.
+fn worker_of(part: usize) -> Option<usize> {
+    part.checked_sub(MAIN_PART + 1)
 }
 
 impl Parallel {
-    /// For the releases before `until`, from between two instants. Gives `None`, and changes nothing, if there can be no threads.
+    /// For the releases before `until`, from between two instants. Gives `None`, and changes
+    /// nothing, if there can be no threads.
     pub fn start(
         program: &Arc<Program>,
         network: &mut Network,
         bindings: &Bindings,
-        Partition { owners, is_pinned, count, is_in_lockstep, .. }: Partition,
+        partition: Partition,
         until: Time,
     ) -> Option<Self> {
-        let (mut parts, mut outboxes) = (Vec::new(), Vec::new());
-        for part in 1..count {
-            let own = (0..owners.len()).filter(|&node| owners[node] == part);
-            let timeline = Timeline::new(
-                own.map(|node| (node, program.nodes[node].period, network.next_release(node))),
-            );
-            let ((sender, inbox), (out, journals)) =
-                (bounded(JOURNALS_TO_MIRROR), bounded(JOURNALS_TO_TELL));
+        let owners = &partition.owners;
+        let mut workers = Vec::new();
+        let mut outboxes = Vec::new();
+        for part in MAIN_PART + 1..partition.count {
+            let own = owners.keys().filter(|&node| owners[node] == part);
+            let timeline = Timeline::new(own.map(|node| Periodic {
+                node,
+                period: program.nodes[node].period,
+                next_release: network.next_release(node),
+            }));
+            let (sender, inbox) = bounded(JOURNALS_TO_MIRROR);
+            let (out, journals) = bounded(JOURNALS_TO_REPLAY);
             let mut worker = Worker {
                 network: network.fork()?,
                 bindings: bindings.unordered.clone(),
@@ -93,46 +110,39 @@ impl Parallel {
                 inbox,
                 out,
                 journal: Journal::default(),
-                is_awaited: is_in_lockstep,
+                is_awaited: partition.is_in_lockstep,
             };
             worker.network.keep_only_inputs_of(|node| owners[node] == part);
             let thread = std::thread::Builder::new()
                 .name(format!("part {part}"))
-                .stack_size(worker.network.engine.stack_bytes() + (16 << 20));
+                .stack_size(worker.network.engine.stack_bytes() + STACK_BYTES);
             let thread = thread.spawn(move || worker.run(until.min(LATEST))).ok()?;
-            parts.push(Part { journals, current: Journal::default(), thread });
+            workers.push(WorkerHandle { journals, current: Journal::default(), thread });
             outboxes.push(Outbox { sender, pending: Journal::default() });
         }
-        network.keep_only_inputs_of(|node| owners[node] == 0);
-        let audiences = program.nodes.iter().zip(&owners).map(|(node, &own)| {
+        network.keep_only_inputs_of(|node| owners[node] == MAIN_PART);
+        let readers = program.nodes.iter().zip(owners).map(|(node, &own)| {
             let readers =
                 node.outputs.iter().flat_map(|port| &program.channels[port.channel].readers);
-            std::collections::BTreeSet::from_iter(
-                readers.map(|&reader| owners[reader]).filter(|&part| part != 0 && part != own),
-            )
-            .into_iter()
-            .collect()
+            let parts = readers.map(|&reader| owners[reader]).filter(|&part| part != own);
+            Vec::from_iter(BTreeSet::from_iter(parts.filter_map(worker_of)))
         });
-        let post = Post { audiences: audiences.collect(), outboxes };
         Some(Self {
-            owners,
-            is_pinned,
-            ahead: Journal::default(),
-            in_turn: Journal::default(),
-            parts,
-            post,
+            forwarder: Forwarder { readers: readers.collect(), outboxes },
+            partition,
+            made_ahead: Journal::default(),
+            made_in_turn: Journal::default(),
+            workers,
         })
     }
 
-    /// Makes the network whole again, once all the releases before `until` have been told.
+    /// Makes the network whole again, once all the releases before `until` have been replayed.
     pub fn finish(mut self, network: &mut Network, bindings: &mut Bindings) {
-        self.post.flush();
-        drop(self.post);
-        for (part, Part { thread, .. }) in (1..).zip(self.parts) {
-            let (worker, is_its_own) = (
-                thread.join().ok().flatten().expect("the part has told no fault"),
-                |node: NodeId| self.owners[node] == part,
-            );
+        self.forwarder.flush();
+        drop(self.forwarder);
+        for (part, handle) in (MAIN_PART + 1..).zip(self.workers) {
+            let worker = handle.thread.join().ok().flatten().expect("the part has sent no fault");
+            let is_its_own = |node: NodeId| self.partition.owners[node] == part;
             network.adopt(worker.network, is_its_own);
             bindings.unordered.adopt(worker.bindings, is_its_own);
         }
@@ -140,55 +150,53 @@ impl Parallel {
     }
 
     pub fn threads(&self) -> usize {
-        1 + self.parts.len()
+        1 + self.workers.len()
     }
 
     /// Does the main thread's share of an instant first, so that it does not wait for the others in vain.
     pub fn begin(&mut self, released: &[NodeId], network: &mut Network, bindings: &mut Bindings) {
-        self.post.flush();
-        for &node in
-            released.iter().filter(|&&node| self.owners[node] == 0 && !self.is_pinned[node])
-        {
-            if !self.ahead.has_failed() {
-                self.post.forward(
-                    self.ahead.record(node, |journal| network.apply(node, bindings, journal)),
-                );
+        let Partition { owners, is_pinned, .. } = &self.partition;
+        self.forwarder.flush();
+        for &node in released {
+            if owners[node] == MAIN_PART && !is_pinned[node] && !self.made_ahead.has_failed() {
+                let apply = |journal: &mut Journal| network.apply(node, bindings, journal);
+                self.forwarder.forward(self.made_ahead.record(node, apply));
             }
         }
-        self.post.flush();
+        self.forwarder.flush();
     }
 
-    /// Tells the next release of `node`, the earliest of all.
+    /// Replays the next release of `node`, the earliest of all.
     pub fn release(
         &mut self,
         node: NodeId,
         network: &mut Network,
         bindings: &mut Bindings,
-        witness: &mut impl Witness,
+        observer: &mut impl Observer,
     ) -> Result<(), Box<Cause>> {
-        let (owner, post) = (self.owners[node], &mut self.post);
-        let journal = match owner.checked_sub(1).map(|index| &mut self.parts[index]) {
-            Some(Part { journals, current, .. }) => {
+        let worker = worker_of(self.partition.owners[node]);
+        let forwarder = &mut self.forwarder;
+        let journal = match worker.map(|index| &mut self.workers[index]) {
+            Some(WorkerHandle { journals, current, .. }) => {
                 if current.is_empty() {
-                    post.flush();
+                    forwarder.flush();
                     *current = receive(journals).expect("a part goes on until it has sent a fault");
                 }
                 current
             }
-            None if self.is_pinned[node] => {
-                post.forward(
-                    self.in_turn.record(node, |journal| network.apply(node, bindings, journal)),
-                );
-                &mut self.in_turn
+            None if self.partition.is_pinned[node] => {
+                let apply = |journal: &mut Journal| network.apply(node, bindings, journal);
+                forwarder.forward(self.made_in_turn.record(node, apply));
+                &mut self.made_in_turn
             }
-            None => &mut self.ahead,
+            None => &mut self.made_ahead,
         };
-        let (entry, outcome) = journal.take().expect("each part has its releases in time order");
-        if owner != 0 {
-            network.mirror(node, entry.writes());
-            post.forward(entry);
+        let (release, outcome) = journal.take().expect("each part has its releases in time order");
+        if worker.is_some() {
+            network.mirror(node, release.writes());
+            forwarder.forward(release);
         }
-        entry.tell(witness);
+        release.replay(observer);
         outcome
     }
 }

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+use mimosa_eval::{NextInstant, TableRow};
 use mimosa_syntax::program::NodeId;
 use mimosa_syntax::time::{Time, gcd};
 use rustc_hash::FxHashMap;
@@ -22,8 +23,19 @@ struct Group {
 /// Each group's next release.
 type Upcoming = BinaryHeap<Reverse<(Time, usize)>>;
 
-/// For each instant of a hyperperiod: its nodes, and the time to the next.
-type Table = Vec<(Range<usize>, Time)>;
+pub struct Periodic {
+    pub node: NodeId,
+    pub period: Time,
+    pub next_release: Time,
+}
+
+/// The instants of a hyperperiod.
+pub struct Table<'a> {
+    pub rows: &'a [TableRow],
+    /// What the rows refer to.
+    pub nodes: &'a [NodeId],
+    pub next: NextInstant,
+}
 
 pub struct Timeline {
     groups: Vec<Group>,
@@ -34,26 +46,26 @@ pub struct Timeline {
     due: Vec<usize>,
     /// The nodes of the instant in hand, or those of every kind of instant in the table.
     nodes: Vec<NodeId>,
-    table: Table,
+    table: Vec<TableRow>,
     row: usize,
     next: Time,
 }
 
 impl Timeline {
-    /// From each node with its period and its next release.
-    pub fn new(nodes: impl Iterator<Item = (NodeId, Time, Time)>) -> Self {
-        let (mut groups, mut upcoming, mut known) =
-            (Vec::new(), Upcoming::new(), FxHashMap::default());
-        for (id, period, first) in nodes {
+    pub fn new(nodes: impl Iterator<Item = Periodic>) -> Self {
+        let mut groups = Vec::new();
+        let mut upcoming = Upcoming::new();
+        let mut known = FxHashMap::default();
+        for Periodic { node, period, next_release: first } in nodes {
             let group = *known.entry((period, first)).or_insert_with(|| {
                 upcoming.push(Reverse((first, groups.len())));
                 groups.push(Group { period, nodes: Vec::new() });
                 groups.len() - 1
             });
-            groups[group].nodes.push(id);
+            groups[group].nodes.push(node);
         }
-        let (regular_from, next) =
-            (known.into_keys().map(|(_, first)| first).max().unwrap_or(0), earliest(&upcoming));
+        let regular_from = known.into_keys().map(|(_, first)| first).max().unwrap_or(0);
+        let next = earliest(&upcoming);
         Self {
             groups,
             upcoming,
@@ -84,20 +96,21 @@ impl Timeline {
                 return self.take_from_heap();
             }
         }
-        let (nodes, gap) = self.table[self.row].clone();
-        (self.next, self.row) =
-            (now + gap, if self.row + 1 == self.table.len() { 0 } else { self.row + 1 });
+        let TableRow { nodes, gap } = self.table[self.row].clone();
+        self.next = now + gap;
+        self.row = if self.row + 1 == self.table.len() { 0 } else { self.row + 1 };
         &self.nodes[nodes]
     }
 
-    /// The instants of a hyperperiod, the nodes that they refer to, and the number of the next.
-    pub fn table(&self) -> Option<(&Table, &[NodeId], usize)> {
-        (!self.table.is_empty()).then_some((&self.table, &self.nodes, self.row))
+    pub fn table(&self) -> Option<Table<'_>> {
+        let next = NextInstant { row: self.row, time: self.next };
+        (!self.table.is_empty()).then_some(Table { rows: &self.table, nodes: &self.nodes, next })
     }
 
     /// Goes on from another instant of the table.
-    pub fn skip_to(&mut self, (row, time): (usize, Time)) {
-        (self.row, self.next) = (row, time);
+    pub fn skip_to(&mut self, next: NextInstant) {
+        self.row = next.row;
+        self.next = next.time;
     }
 
     fn take_from_heap(&mut self) -> &[NodeId] {
@@ -121,12 +134,10 @@ impl Timeline {
             self.next.checked_add(hyperperiod).filter(|&end| end < mimosa_syntax::time::LATEST)?;
         let most = MOST_ENTRIES_FOR_A_NODE
             * self.groups.iter().map(|group| group.nodes.len()).sum::<usize>();
-        let (mut upcoming, mut table, mut nodes, mut known) = (
-            self.upcoming.clone(),
-            Vec::new(),
-            Vec::new(),
-            FxHashMap::<Vec<_>, Range<_>>::default(),
-        );
+        let mut upcoming = self.upcoming.clone();
+        let mut table = Vec::new();
+        let mut nodes = Vec::new();
+        let mut known = FxHashMap::<Vec<_>, Range<_>>::default();
         while let now = earliest(&upcoming)
             && now < end
         {
@@ -134,12 +145,13 @@ impl Timeline {
             let range = known
                 .entry(self.due.clone())
                 .or_insert_with(|| merge(&self.groups, &self.due, &mut nodes));
-            table.push((range.clone(), earliest(&upcoming) - now));
+            table.push(TableRow { nodes: range.clone(), gap: earliest(&upcoming) - now });
             if table.len() > MOST_INSTANTS_IN_TABLE || nodes.len() > most {
                 return None;
             }
         }
-        (self.table, self.nodes) = (table, nodes);
+        self.table = table;
+        self.nodes = nodes;
         Some(())
     }
 }
@@ -152,7 +164,8 @@ fn earliest(upcoming: &Upcoming) -> Time {
 fn take_groups(upcoming: &mut Upcoming, groups: &[Group], due: &mut Vec<usize>) {
     let now = earliest(upcoming);
     due.clear();
-    while let Some(mut first) = upcoming.peek_mut().filter(|first| first.0.0 == now) {
+    let is_due = |&Reverse((time, _)): &Reverse<(Time, usize)>| time == now;
+    while let Some(mut first) = upcoming.peek_mut().filter(|first| is_due(first)) {
         let Reverse((time, group)) = &mut *first;
         *time += groups[*group].period;
         due.push(*group);
@@ -176,13 +189,14 @@ mod tests {
     fn the_table_gives_the_releases_that_the_periods_do() {
         for nodes in [vec![(6, 0), (4, 1), (6, 0), (10, 95)], vec![(997, 0), (1009, 3), (1013, 0)]]
         {
-            let mut timeline = Timeline::new(
-                nodes.iter().zip(0..).map(|(&(period, offset), id)| (id, period, offset)),
-            );
+            let mut timeline =
+                Timeline::new(nodes.iter().zip(0..).map(|(&(period, next_release), id)| {
+                    Periodic { node: NodeId::new(id), period, next_release }
+                }));
             for now in 0..30_000 {
                 let due = (0..nodes.len())
                     .filter(|&id| now >= nodes[id].1 && (now - nodes[id].1) % nodes[id].0 == 0);
-                assert_eq!(timeline.take(now), Vec::from_iter(due));
+                assert_eq!(timeline.take(now), Vec::from_iter(due.map(NodeId::new)));
             }
             assert_eq!(timeline.table.is_empty(), nodes.len() == 3);
         }

@@ -8,7 +8,7 @@ use mimosa_syntax::time::Time;
 
 use super::journal::Journal;
 use super::timeline::Timeline;
-use crate::bindings::Unordered;
+use crate::bindings::UnorderedBindings;
 use crate::network::Network;
 
 const JOURNAL_WORDS: usize = 1 << 13;
@@ -27,7 +27,7 @@ pub fn receive(journals: &Receiver<Journal>) -> Option<Journal> {
 
 pub struct Worker {
     pub network: Network<Native>,
-    pub bindings: Unordered,
+    pub bindings: UnorderedBindings,
     pub timeline: Timeline,
     /// The releases of the other parts that it reads from.
     pub inbox: Receiver<Journal>,
@@ -40,11 +40,12 @@ pub struct Worker {
 impl Worker {
     /// Gives nothing after a fault, or if the main thread has gone.
     pub fn run(mut self, until: Time) -> Option<Self> {
-        let (mut sent, mut released) = (Instant::now(), Vec::new());
+        let mut sent = Instant::now();
+        let mut released = Vec::new();
         while let now = self.timeline.next_instant()
             && now < until
         {
-            self.network.settled = now;
+            self.network.oldest_needed = now;
             self.inbox.try_iter().for_each(|news| mirror(&mut self.network, news));
             self.timeline.take(now).clone_into(&mut released);
             for &node in &released {
@@ -69,7 +70,7 @@ impl Worker {
             }
         }
         self.send()?;
-        self.network.settled = until;
+        self.network.oldest_needed = until;
         self.inbox.iter().for_each(|news| mirror(&mut self.network, news));
         Some(self)
     }
@@ -87,7 +88,7 @@ impl Worker {
 }
 
 fn mirror(network: &mut Network<Native>, mut news: Journal) {
-    while let Some((entry, _)) = news.take() {
-        network.mirror(entry.node(), entry.writes());
+    while let Some((release, _)) = news.take() {
+        network.mirror(release.node(), release.writes());
     }
 }

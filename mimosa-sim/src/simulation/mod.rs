@@ -1,32 +1,32 @@
 //! One run of a network.
 
-mod sprint;
+mod compiled_loop;
 mod threading;
 
 use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use mimosa_eval::{Engine, Explainer, Native, Rewriter};
+use mimosa_eval::{Engine, Explainer, Native, Rewriter, Unavailable};
 use mimosa_syntax::time::{LATEST, Time};
-use mimosa_syntax::{Diagnostic, Findings, Program, Span};
+use mimosa_syntax::{Findings, Program};
 use mimosa_trace::format::{End, Reason};
 
-use mimosa_syntax::program::{InstanceId, NodeId};
-use mimosa_trace::PinLevel;
-
-use self::sprint::Sprints;
+use self::compiled_loop::LoopPolicy;
 use self::threading::Threading;
-use crate::bindings::{Bindings, Refusal};
-use crate::ending::{Cause, Ending};
+use crate::bindings::Bindings;
+use crate::ending::Ending;
 use crate::feeds::Feeds;
 use crate::history::{History, Printer};
 use crate::inputs::Inputs;
 use crate::network::Network;
+use crate::pins::Pins;
+use crate::problem::Cause;
 use crate::recorder::Recorder;
 use crate::schedule::shuffled::Shuffled;
-use crate::schedule::timeline::Timeline;
+use crate::schedule::timeline::{Periodic, Timeline};
 use crate::summary::Summary;
+use crate::wording;
 
 /// They may be the user's own code.
 const STACK_FOR_BINDINGS: usize = 512 << 10;
@@ -66,34 +66,23 @@ impl Options {
 
 impl Default for Options {
     fn default() -> Self {
-        let (engine, schedule, seed, open) = Default::default();
         Self {
-            engine,
-            schedule,
-            seed,
+            engine: EngineKind::default(),
+            schedule: Schedule::default(),
+            seed: 0,
             most_waiting: Self::MOST_WAITING,
-            open,
+            open: false,
             threads: 1,
             is_eager: false,
         }
     }
 }
 
-/// Pins that change in the time between releases. Bindings read and drive them.
-pub trait Pins {
-    fn next_change(&mut self) -> Time;
-
-    /// Makes the next change. Fails with the node and prototype that it is a fault for.
-    fn change(&mut self) -> Result<Option<PinChange>, (NodeId, InstanceId, Refusal)>;
-}
-
-pub type PinChange = (u8, PinLevel);
-
 pub struct Simulation {
     program: Arc<Program>,
     network: Network,
     bindings: Bindings,
-    sprints: Sprints,
+    loop_policy: LoopPolicy,
     threading: Threading,
     history: History,
     timeline: Timeline,
@@ -102,7 +91,7 @@ pub struct Simulation {
     next_pin_change: Time,
     shuffled: Option<Shuffled>,
     stack_bytes: usize,
-    fallback: Option<String>,
+    fallback: Option<Unavailable>,
     pub(crate) pause: Arc<AtomicBool>,
     /// Everything before this time has happened.
     reached: Time,
@@ -112,16 +101,19 @@ pub struct Simulation {
 impl Simulation {
     /// Fails if a prototype that returns a value is unbound.
     pub fn new(mut inputs: Inputs, mut options: Options) -> Result<Self, Findings> {
-        let (explainer, compiled) = (inputs.explainer.take(), inputs.compiled.take());
+        let explainer = inputs.explainer.take();
+        let compiled = inputs.compiled.take();
         if explainer.is_some() {
-            (options.engine, options.schedule) = (EngineKind::Rewrite, Schedule::Timeline);
+            options.engine = EngineKind::Rewrite;
+            options.schedule = Schedule::Timeline;
         }
-        let (program, prototypes, channels) = inputs.complete()?;
-        let (engine, fallback) = match compiled {
-            Some(native) => (Box::new(native) as Box<dyn Engine>, None),
-            None => engine(&program, options.engine, explainer)?,
+        let program = inputs.program.clone();
+        let bound = inputs.complete()?;
+        let ChosenEngine { engine, fallback } = match compiled {
+            Some(native) => ChosenEngine { engine: Box::new(native), fallback: None },
+            None => ChosenEngine::new(&program, options.engine, explainer)?,
         };
-        let bindings = Bindings::new(program.clone(), options.seed, prototypes);
+        let bindings = Bindings::new(program.clone(), options.seed, bound.prototypes);
         let shuffled = (options.schedule == Schedule::Random)
             .then(|| Shuffled::new(options.seed, bindings.order_matters()));
         Ok(Self {
@@ -131,16 +123,17 @@ impl Simulation {
                 options.most_waiting,
                 options.open,
             ),
-            timeline: Timeline::new(
-                program.nodes.iter().enumerate().map(|(id, node)| (id, node.period, node.offset)),
-            ),
-            sprints: Sprints::new(&program, options.is_eager),
+            timeline: Timeline::new(program.nodes.iter_enumerated().map(|(id, node)| Periodic {
+                node: id,
+                period: node.period,
+                next_release: node.offset,
+            })),
+            loop_policy: LoopPolicy::new(&program, options.is_eager),
             threading: Threading::new(
                 if shuffled.is_some() { 1 } else { options.threads },
                 options.is_eager,
             ),
-
-            feeds: Feeds::new(&program, channels, options.seed),
+            feeds: Feeds::new(&program, bound.channels, options.seed),
             pins: None,
             next_pin_change: Time::MAX,
             shuffled,
@@ -156,8 +149,8 @@ impl Simulation {
     }
 
     /// Why the rewriting interpreter stands in for native code, if it does.
-    pub fn fallback(&self) -> Option<&str> {
-        self.fallback.as_deref()
+    pub fn fallback(&self) -> Option<&Unavailable> {
+        self.fallback.as_ref()
     }
 
     pub(crate) fn compiled(mut self) -> Option<Native> {
@@ -174,7 +167,8 @@ impl Simulation {
     }
 
     pub fn connect(&mut self, mut pins: Box<dyn Pins>) {
-        (self.next_pin_change, self.pins) = (pins.next_change(), Some(pins));
+        self.next_pin_change = pins.next_change();
+        self.pins = Some(pins);
     }
 
     /// To be called before the run starts.
@@ -220,25 +214,25 @@ impl Simulation {
                 return Ok(());
             }
             self.change_pins(now)?;
-            if now < self.threading.next_trial {
+            if now < self.threading.next_measurement {
                 self.instant(now)?;
             } else {
-                self.instant_on_trial(now)?;
+                self.measured_instant(now)?;
             }
-            if now >= self.sprints.from
+            if now >= self.loop_policy.from
                 && self.threading.parallel().is_none()
                 && self.shuffled.is_none()
-                && self.history.broken.is_none()
+                && self.history.output_failure.is_none()
             {
-                self.sprint(horizon.min(self.threading.next_trial))?;
+                self.run_compiled_loop(horizon.min(self.threading.next_measurement))?;
             }
             if let Some(pins) = &mut self.pins {
                 self.next_pin_change = pins.next_change();
             }
-            if self.history.broken.is_some()
+            if self.history.output_failure.is_some()
                 || self.history.recorder.as_ref().is_some_and(|r| r.has_failed)
             {
-                return Err(self.history.broken.take().unwrap_or(Ending::Trace));
+                return Err(self.history.output_failure.take().unwrap_or(Ending::Trace));
             }
         }
     }
@@ -248,11 +242,11 @@ impl Simulation {
         while let Some(pins) = &mut self.pins
             && pins.next_change() == now
         {
-            let refused = |(node, prototype, why)| {
-                Cause::Refused(prototype, why).ending(&self.program, Some(node), now)
-            };
-            if let (Some((pin, level)), Some(recorder)) =
-                (pins.change().map_err(refused)?, &mut self.history.recorder)
+            let change = pins.change().map_err(|(node, prototype, refusal)| {
+                Ending::new(&self.program, &Cause::Refused { prototype, refusal }, Some(node), now)
+            })?;
+            if let Some((pin, level)) = change
+                && let Some(recorder) = &mut self.history.recorder
             {
                 recorder.pin(now, pin, level);
             }
@@ -267,14 +261,17 @@ impl Simulation {
             program, network, bindings, history, timeline, feeds, shuffled, threading, ..
         } = self;
         let mut parallel = threading.parallel();
-        (history.now, network.settled) = (now, now);
+        history.now = now;
+        network.oldest_needed = now;
         if feeds.next_instant() == now {
             feeds
                 .deliver(program, network, history)
-                .map_err(|cause| cause.ending(program, None, now))?;
+                .map_err(|cause| Ending::new(program, &cause, None, now))?;
         }
         let released = timeline.take(now);
-        history.land_all(released).map_err(|cause| cause.ending(program, None, now))?;
+        history
+            .make_outputs_due(released)
+            .map_err(|cause| Ending::new(program, &cause, None, now))?;
         parallel.iter_mut().for_each(|parallel| parallel.begin(released, network, bindings));
         for &node in released {
             let outcome = match (&mut *shuffled, &mut parallel) {
@@ -282,7 +279,7 @@ impl Simulation {
                 (_, Some(parallel)) => parallel.release(node, network, bindings, history),
                 _ => network.apply(node, bindings, history),
             };
-            outcome.map_err(|cause| cause.ending(program, Some(node), now))?;
+            outcome.map_err(|cause| Ending::new(program, &cause, Some(node), now))?;
         }
         Ok(())
     }
@@ -298,15 +295,18 @@ impl Simulation {
     /// Completes the trace. `was_interrupted` says that the run was meant to go on.
     pub fn finish(&mut self, was_interrupted: bool) -> io::Result<()> {
         let Some(recorder) = self.history.recorder.take() else { return Ok(()) };
-        let (reason, node, message) = match self.ending.clone() {
-            None if !was_interrupted => (Reason::Horizon, None, None),
-            None | Some(Ending::Output(_) | Ending::Trace) => (Reason::Interrupt, None, None),
+        let end = |reason| End { t: self.reached, reason, node: None, message: None };
+        recorder.finish(match self.ending.clone() {
+            None if !was_interrupted => end(Reason::Horizon),
+            None | Some(Ending::Output(_) | Ending::Trace) => end(Reason::Interrupt),
             Some(Ending::Input { prototype, node }) => {
-                (Reason::Input, Some(node), Some(format!("`{prototype}` has no more values")))
+                let message = Some(wording::out_of_values(&prototype));
+                End { node: Some(node), message, ..end(Reason::Input) }
             }
-            Some(Ending::Fault(fault)) => (Reason::Fault, fault.node, Some(fault.cause)),
-        };
-        recorder.finish(End { t: self.reached, reason, node, message })
+            Some(Ending::Fault(fault)) => {
+                End { node: fault.node, message: Some(fault.cause), ..end(Reason::Fault) }
+            }
+        })
     }
 }
 
@@ -317,27 +317,28 @@ impl Drop for Simulation {
     }
 }
 
-fn engine(
-    program: &Arc<Program>,
-    kind: EngineKind,
-    explainer: Option<Explainer>,
-) -> Result<(Box<dyn Engine>, Option<String>), Findings> {
-    let mut fallback = None;
-    if kind == EngineKind::Native {
-        match Native::new(program.clone()) {
-            Ok(native) => return Ok((Box::new(native), None)),
-            Err(why) => fallback = Some(why.to_string()),
-        }
+struct ChosenEngine {
+    engine: Box<dyn Engine>,
+    /// Why it is not native code, if that was asked for.
+    fallback: Option<Unavailable>,
+}
+
+impl ChosenEngine {
+    fn new(
+        program: &Arc<Program>,
+        kind: EngineKind,
+        explainer: Option<Explainer>,
+    ) -> Result<Self, Findings> {
+        let fallback = match kind {
+            EngineKind::Native => match Native::new(program.clone()) {
+                Ok(native) => return Ok(Self { engine: Box::new(native), fallback: None }),
+                Err(why) => Some(why),
+            },
+            EngineKind::Rewrite => None,
+        };
+        let rewriter = Rewriter::new(program.clone(), explainer).map_err(|why| {
+            Findings::one(&program.source, wording::no_engine(program, &why, fallback.as_ref()))
+        })?;
+        Ok(Self { engine: Box::new(rewriter), fallback })
     }
-    let rewriter = Rewriter::new(program.clone(), explainer).map_err(|why| {
-        let largest =
-            program.nodes.iter().max_by_key(|node| program.instances[node.instance].expanded_size);
-        let hint = fallback.clone().unwrap_or("use `--engine native`".into());
-        let error = Diagnostic::error(
-            largest.map_or(Span::default(), |node| node.name.span),
-            why.to_string(),
-        );
-        Findings::one(&program.source, error.hint(hint))
-    })?;
-    Ok((Box::new(rewriter), fallback))
 }

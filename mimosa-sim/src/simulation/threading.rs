@@ -1,7 +1,7 @@
 //! Decides when threads pay. No result depends on it.
 //!
-//! A short *trial* on one thread is timed, and a *stretch* on several may follow it. Trials recur,
-//! because the work of a network can change.
+//! A short part of the run is timed on one thread, and a longer span on several may follow it. This
+//! recurs, because the work of a network can change.
 
 use std::time::{Duration, Instant};
 
@@ -14,9 +14,9 @@ use crate::ending::Ending;
 use crate::schedule::parallel::Parallel;
 use crate::schedule::partition::Partition;
 
-const TRIAL: Duration = Duration::from_millis(2);
-/// The main thread takes about this long to tell a release to the history.
-const TELLING: Duration = Duration::from_nanos(40);
+const MEASURED_TIME: Duration = Duration::from_millis(2);
+/// The main thread takes about this long to replay a release to the history.
+const REPLAYING: Duration = Duration::from_nanos(40);
 /// A lighter release gains more from the compiled rules, which threads do not use.
 const LEAST_RELEASE: Duration = Duration::from_nanos(250);
 const LEAST_OPERATIONS: f64 = 100.0;
@@ -25,34 +25,34 @@ const LEAST_INSTANT_IN_LOCKSTEP: Duration = Duration::from_micros(20);
 const LARGEST_SHARE: f64 = 0.75;
 const LEAST_GAIN: f64 = 1.1;
 
-// In the simulated time that the last trial covered.
-const FIRST_STRETCH: u64 = 25;
-const LONGEST_STRETCH: u64 = 400;
+// As multiples of the simulated time that the last measurement covered.
+const FIRST_SPAN: u64 = 25;
+const LONGEST_SPAN: u64 = 400;
 const REST: u64 = 2000;
 
 pub struct Threading {
     allowed: usize,
     is_eager: bool,
     pub most_used: usize,
-    pub next_trial: Time,
-    trial: Option<Trial>,
-    stretch: Option<Stretch>,
-    next_stretch: u64,
+    pub next_measurement: Time,
+    measurement: Option<Measurement>,
+    span: Option<ParallelSpan>,
+    next_span: u64,
 }
 
-struct Trial {
+struct Measurement {
     start: Time,
     releases_before: u64,
     spent: Duration,
     instants: u32,
 }
 
-struct Stretch {
+struct ParallelSpan {
     parallel: Parallel,
     start: Instant,
     /// What it would take on one thread.
     alone: Duration,
-    /// The next trial, if it does not pay.
+    /// The next measurement, if it does not pay.
     after_a_rest: Time,
 }
 
@@ -64,55 +64,58 @@ impl Threading {
             allowed,
             is_eager,
             most_used: 1,
-            next_trial: if allowed > 1 { 0 } else { Time::MAX },
-            trial: None,
-            stretch: None,
-            next_stretch: if is_eager { 2 } else { FIRST_STRETCH },
+            next_measurement: if allowed > 1 { 0 } else { Time::MAX },
+            measurement: None,
+            span: None,
+            next_span: if is_eager { 2 } else { FIRST_SPAN },
         }
     }
 
-    /// The threads of the stretch in hand.
+    /// The threads of the span in hand.
     pub fn parallel(&mut self) -> Option<&mut Parallel> {
-        self.stretch.as_mut().map(|stretch| &mut stretch.parallel)
+        self.span.as_mut().map(|span| &mut span.parallel)
     }
 }
 
 impl Simulation {
-    pub(super) fn instant_on_trial(&mut self, now: Time) -> Result<(), Ending> {
-        if let Some(Stretch { parallel, start, alone, after_a_rest }) =
-            self.threading.stretch.take()
+    pub(super) fn measured_instant(&mut self, now: Time) -> Result<(), Ending> {
+        if let Some(ParallelSpan { parallel, start, alone, after_a_rest }) =
+            self.threading.span.take()
         {
             parallel.finish(&mut self.network, &mut self.bindings);
             if start.elapsed().mul_f64(LEAST_GAIN) > alone && !self.threading.is_eager {
                 tracing::info!("threads have not paid");
-                (self.threading.next_trial, self.threading.next_stretch) =
-                    (after_a_rest, FIRST_STRETCH);
+                self.threading.next_measurement = after_a_rest;
+                self.threading.next_span = FIRST_SPAN;
                 return self.instant(now);
             }
         }
-        let fresh = || Trial {
+        let fresh = || Measurement {
             start: now,
             releases_before: self.history.releases(),
             spent: Duration::ZERO,
             instants: 0,
         };
-        let (mut trial, start) =
-            (self.threading.trial.take().unwrap_or_else(fresh), Instant::now());
+        let mut measurement = self.threading.measurement.take().unwrap_or_else(fresh);
+        let start = Instant::now();
         self.instant(now)?;
-        (trial.spent, trial.instants) = (trial.spent + start.elapsed(), trial.instants + 1);
-        if trial.spent < TRIAL && !self.threading.is_eager {
-            self.threading.trial = Some(trial);
+        measurement.spent = measurement.spent + start.elapsed();
+        measurement.instants = measurement.instants + 1;
+        if measurement.spent < MEASURED_TIME && !self.threading.is_eager {
+            self.threading.measurement = Some(measurement);
         } else {
-            self.conclude(&trial);
+            self.conclude(&measurement);
         }
         Ok(())
     }
 
-    fn conclude(&mut self, trial: &Trial) {
-        let (next, length, start) =
-            (self.next_instant(), self.threading.next_stretch, Instant::now());
-        let after = |length: u64| next.saturating_add((next - trial.start).saturating_mul(length));
-        let parallel = self.partition(trial).and_then(|partition| {
+    fn conclude(&mut self, measurement: &Measurement) {
+        let next = self.next_instant();
+        let length = self.threading.next_span;
+        let start = Instant::now();
+        let after =
+            |length: u64| next.saturating_add((next - measurement.start).saturating_mul(length));
+        let parallel = self.partition(measurement).and_then(|partition| {
             Parallel::start(
                 &self.program,
                 &mut self.network,
@@ -121,24 +124,24 @@ impl Simulation {
                 after(length),
             )
         });
-        let (threading, count) =
-            (&mut self.threading, parallel.as_ref().map_or(1, Parallel::threads));
+        let threading = &mut self.threading;
+        let count = parallel.as_ref().map_or(1, Parallel::threads);
         tracing::info!("running on {}", counted(count as u64, "thread"));
         threading.most_used = threading.most_used.max(count);
-        threading.next_trial = after(if count > 1 { length } else { REST });
+        threading.next_measurement = after(if count > 1 { length } else { REST });
         if let Some(parallel) = parallel {
-            let alone = trial.spent * length as u32;
-            threading.stretch =
-                Some(Stretch { parallel, start, alone, after_a_rest: after(length + REST) });
-            threading.next_stretch = (2 * length).min(LONGEST_STRETCH);
+            let alone = measurement.spent * length as u32;
+            threading.span =
+                Some(ParallelSpan { parallel, start, alone, after_a_rest: after(length + REST) });
+            threading.next_span = (2 * length).min(LONGEST_SPAN);
         }
     }
 
     /// One that is likely to pay.
-    fn partition(&self, trial: &Trial) -> Option<Partition> {
-        let (Self { program, threading: Threading { allowed, is_eager, .. }, .. }, spent) =
-            (self, trial.spent);
-        let releases = (self.history.releases() - trial.releases_before) as f64;
+    fn partition(&self, measurement: &Measurement) -> Option<Partition> {
+        let Self { program, threading: Threading { allowed, is_eager, .. }, .. } = self;
+        let spent = measurement.spent;
+        let releases = (self.history.releases() - measurement.releases_before) as f64;
         if spent < LEAST_RELEASE.mul_f64(releases) && !is_eager {
             return None;
         }
@@ -147,12 +150,13 @@ impl Simulation {
         };
         let each = self.bindings.order_matters().into_iter().zip(&program.nodes);
         let is_pinned = each.map(|(is_ordered, node)| is_ordered || is_fed(node)).collect();
-        let telling =
-            if *is_eager { 0.0 } else { TELLING.mul_f64(releases).div_duration_f64(spent) };
-        let partition = Partition::new(program, *allowed, is_pinned, telling);
+        let replay_share =
+            if *is_eager { 0.0 } else { REPLAYING.mul_f64(releases).div_duration_f64(spent) };
+        let partition = Partition::new(program, *allowed, is_pinned, replay_share);
         let pays = partition.largest_share <= LARGEST_SHARE
             && partition.mean_operations >= LEAST_OPERATIONS
-            && (!partition.is_in_lockstep || spent >= LEAST_INSTANT_IN_LOCKSTEP * trial.instants);
+            && (!partition.is_in_lockstep
+                || spent >= LEAST_INSTANT_IN_LOCKSTEP * measurement.instants);
         Some(partition).filter(|partition| partition.count > 1 && (pays || *is_eager))
     }
 }

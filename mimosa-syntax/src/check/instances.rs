@@ -8,7 +8,8 @@ use super::network::Network;
 use super::unify::Substitution;
 use crate::ast::{self, Callee, ExprKind, File, Step, StepId};
 use crate::diagnostic::{Diagnostic, Report};
-use crate::program::{Channel, Instance, InstanceId, Node, Port, Program};
+use crate::ids::IdVec;
+use crate::program::{Channel, ChannelId, Instance, InstanceId, Node, Port, Program};
 use crate::source::Source;
 use crate::text::grouped;
 use crate::types::{Type, TypeKind, Types};
@@ -70,8 +71,8 @@ struct Maker<'a> {
     inference: Inference,
     types: Types,
     known: FxHashMap<(StepId, [Type; 2]), InstanceId>,
-    instances: Vec<Instance>,
-    costs: Vec<Cost>,
+    instances: IdVec<InstanceId, Instance>,
+    costs: IdVec<InstanceId, Cost>,
     total_state: u64,
 }
 
@@ -88,7 +89,7 @@ impl Maker<'_> {
         }
         let [inputs, outputs] = [node.inputs, node.outputs].map(|side| {
             let port = |p: ast::Port| Port {
-                channel: p.channel.expect(SOUND),
+                channel: ChannelId::new(p.channel.expect(SOUND)),
                 kind: p.kind(),
                 span: p.span,
             };
@@ -134,9 +135,9 @@ impl Maker<'_> {
             within_limits(step, cost)?;
         }
         let [input, output] = key.1.clone();
-        self.known.insert(key, self.instances.len());
+        self.known.insert(key, self.instances.next_key());
         self.costs.push(cost);
-        self.instances.push(Instance {
+        Ok(self.instances.push_and_get_key(Instance {
             step: id,
             input,
             output,
@@ -144,8 +145,7 @@ impl Maker<'_> {
             callees,
             expanded_size,
             operations: cost.operations,
-        });
-        Ok(self.instances.len() - 1)
+        }))
     }
 
     fn types_of_exprs(&mut self, id: StepId, signature: &[Type; 2]) -> Limited<Vec<Type>> {

@@ -46,7 +46,7 @@ pub fn wire(
                 all_ports_known &= port.channel.is_some();
                 let Some(channel) = port.channel else { continue };
                 let Ends { writers, readers, .. } = &mut channels[channel];
-                if is_output { writers } else { readers }.push((id, port.span));
+                if is_output { writers } else { readers }.push((NodeId::new(id), port.span));
                 if file.channels[channel].is_register {
                     check_register_port(port, is_output, report);
                 }
@@ -98,8 +98,11 @@ fn check_ends(
             ),
             [(first, first_span), (second, span), ..] => report.add(
                 Diagnostic::error(span, format!("the {noun} `{name}` has more than one {role}"))
-                    .label(format!("`{}` is a second {role}", file.nodes[second].name))
-                    .related(first_span, format!("`{}` is the first", file.nodes[first].name))
+                    .label(format!("`{}` is a second {role}", file.nodes[second.index()].name))
+                    .related(
+                        first_span,
+                        format!("`{}` is the first", file.nodes[first.index()].name),
+                    )
                     .hint(*remedy),
             ),
             _ => {}

@@ -35,7 +35,7 @@ pub struct Design {
 
 impl Design {
     fn load(target: &Target) -> Outcome<Self> {
-        let program = load::program(&target.file, false)?;
+        let program = load::program(&target.file, false)?.checked().clone();
         let path = target.board.clone().unwrap_or(target.file.with_extension("pico.toml"));
         // A network that only prints needs no board file.
         let source = match target.board.is_none() && !path.exists() {
@@ -102,7 +102,7 @@ pub fn ideal_pins(
     let diagnostics = pwm::lost_duties(program, &board).collect();
     console::findings(&Findings { source: program.source.clone(), diagnostics });
     ideal::bind(program, &board, stimulus(&board, pins, files)?, inputs)
-        .map_err(|[message, hint]| Failure::new(message, hint))
+        .map_err(|error| mimosa::Error::from(error).into())
 }
 
 impl From<mimosa_hw::Problem> for Failure {

@@ -2,21 +2,23 @@
 #![allow(unsafe_code)]
 
 pub mod channels;
+pub mod compiled_loop;
 mod rules;
-pub mod sprint;
 
 use std::any::Any;
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex};
 
 use cranelift_jit::JITModule;
 use mimosa_syntax::Program;
-use mimosa_syntax::program::NodeId;
+use mimosa_syntax::ids::IdVec;
+use mimosa_syntax::program::{InstanceId, NodeId};
 use mimosa_syntax::time::Time;
 
-use super::compile::{Compiler, Image};
-use super::plan::Plan;
-use super::translate::Compiled;
+use super::compile::{CompiledSteps, Compiler, MachineCode};
+use super::plan::CodePlan;
+use super::translate::CompiledFunction;
 use crate::{Engine, Fault, Host, Stop, Unavailable};
 use mimosa_flat::code::Code;
 
@@ -26,17 +28,16 @@ pub const FIRST_FAULT: usize = 2;
 
 #[repr(C)]
 pub struct Context<'a> {
-    /// Generated code knows these as the context's first three words.
-    now: Time,
-    node: NodeId,
-    /// A sprint begins no instant from this time on.
-    limit: Time,
+    pub now: Time,
+    pub node: NodeId,
+    /// The compiled loop begins no instant from this time on.
+    pub limit: Time,
     host: &'a mut dyn Host,
     /// A panic in the host, held back because it cannot unwind through generated code.
     panic: Option<Box<dyn Any + Send>>,
 }
 
-type Entry = unsafe extern "C" fn(*mut Context, *mut u64, *mut u64) -> u32;
+type EntryPoint = unsafe extern "C" fn(*mut Context, *mut u64, *mut u64) -> u32;
 
 /// Owns the memory that entries point into.
 struct Module {
@@ -52,15 +53,15 @@ unsafe impl Sync for Module {}
 unsafe impl Send for Module {}
 
 impl Module {
-    fn new(Image { module, faults }: Image) -> Self {
+    fn new(MachineCode { module, faults }: MachineCode) -> Self {
         Self { jit: Some(module), faults }
     }
 
-    fn entry(&self, compiled: Compiled) -> Entry {
+    fn entry_point(&self, compiled: CompiledFunction) -> EntryPoint {
         let address =
             self.jit.as_ref().expect("it is not being dropped").get_finalized_function(compiled.id);
         // SAFETY: every function is compiled with this signature, in the host's C convention.
-        unsafe { std::mem::transmute::<*const u8, Entry>(address) }
+        unsafe { std::mem::transmute::<*const u8, EntryPoint>(address) }
     }
 
     #[cold]
@@ -81,13 +82,19 @@ impl Drop for Module {
     }
 }
 
+struct NodeCode {
+    entry_point: EntryPoint,
+    /// Its part of [`Native::frames`].
+    frame: Range<usize>,
+}
+
+/// What the clones of a [`Native`] share.
 struct Shared {
     program: Arc<Program>,
     code: Code,
-    plan: Plan,
+    plan: CodePlan,
     module: Module,
-    /// Each node's code, and where its frame starts.
-    nodes: Vec<(Entry, usize)>,
+    nodes: IdVec<NodeId, NodeCode>,
     workspace_words: usize,
     stack_bytes: usize,
     rules: Mutex<Vec<Arc<rules::Rules>>>,
@@ -104,16 +111,20 @@ impl Native {
     pub fn new(program: Arc<Program>) -> Result<Self, Unavailable> {
         let code = mimosa_flat::lower(&program);
         let roots: Vec<_> = program.nodes.iter().map(|node| code.entries[node.instance]).collect();
-        let plan = Plan::new(&code, &roots)?;
-        let (image, functions) = Compiler::steps(&code, &plan)?;
-        let (module, mut frames) =
-            (Module::new(image), vec![0; roots.iter().map(|&root| plan.layouts[root].words).sum()]);
-        let (mut nodes, mut start, mut workspace_words, mut stack_bytes) = (Vec::new(), 0, 0, 0);
+        let plan = CodePlan::new(&code, &roots)?;
+        let CompiledSteps { machine_code, functions } = Compiler::steps(&code, &plan)?;
+        let module = Module::new(machine_code);
+        let mut frames = vec![0; roots.iter().map(|&root| plan.layouts[root].words).sum()];
+        let mut nodes = IdVec::new();
+        let mut start = 0;
+        let mut workspace_words = 0;
+        let mut stack_bytes = 0;
         for root in roots {
             let compiled = functions[root].expect("the plan compiles every root");
-            nodes.push((module.entry(compiled), start));
-            plan.initialize(&code, root, &mut frames[start..]);
-            start += plan.layouts[root].words;
+            let frame = start..start + plan.layouts[root].words;
+            plan.initialize(&code, root, &mut frames[frame.clone()]);
+            start = frame.end;
+            nodes.push(NodeCode { entry_point: module.entry_point(compiled), frame });
             workspace_words = compiled.workspace_words.max(workspace_words);
             stack_bytes = compiled.stack_bytes.max(stack_bytes);
         }
@@ -134,10 +145,7 @@ impl Native {
 
     /// `other` is a clone of this.
     pub fn copy_state(&mut self, node: NodeId, other: &Self) {
-        let start = |node: NodeId| {
-            self.shared.nodes.get(node).map_or(self.frames.len(), |&(_, start)| start)
-        };
-        let frame = start(node)..start(node + 1);
+        let frame = self.shared.nodes[node].frame.clone();
         self.frames[frame.clone()].copy_from_slice(&other.frames[frame]);
     }
 }
@@ -160,12 +168,16 @@ impl Engine for Native {
         host: &mut dyn Host,
     ) -> Result<(), Stop> {
         assert!(workspace.len() >= self.shared.workspace_words, "the workspace is too small");
-        let (entry, start) = self.shared.nodes[node];
+        let NodeCode { entry_point, ref frame } = self.shared.nodes[node];
         let mut context = Context { now, node, limit: 0, host, panic: None };
         // SAFETY: the module is alive. The code touches only its frame, which `new` sized from the
         // same plan, and the workspace up to the length just checked; it clamps every index.
         let status = unsafe {
-            entry(&mut context, self.frames[start..].as_mut_ptr(), workspace.as_mut_ptr())
+            entry_point(
+                &mut context,
+                self.frames[frame.start..].as_mut_ptr(),
+                workspace.as_mut_ptr(),
+            )
         };
         if status == 0 { Ok(()) } else { Err(self.shared.module.stop(status, &mut context)) }
     }
@@ -179,15 +191,15 @@ impl Engine for Native {
 /// `context` is the one given to the running entry, and `words` has room for both counts.
 pub unsafe extern "C" fn ask_host(
     context: *mut Context,
-    prototype: usize,
+    prototype: InstanceId,
     words: *mut u64,
     argument_words: usize,
     result_words: usize,
 ) -> u32 {
     // SAFETY: as required of the caller, which uses neither until this returns.
-    let (context, words) = unsafe {
-        (&mut *context, std::slice::from_raw_parts_mut(words, argument_words + result_words))
-    };
+    let context = unsafe { &mut *context };
+    // SAFETY: likewise.
+    let words = unsafe { std::slice::from_raw_parts_mut(words, argument_words + result_words) };
     let (argument, result) = words.split_at_mut(argument_words);
     match catch_unwind(AssertUnwindSafe(|| {
         context.host.call(context.node, context.now, prototype, argument, result)

@@ -1,108 +1,135 @@
-//! The compiled rules of a network, for one choice of its short channels.
+//! The compiled rules of a network, for one choice of which channels are inline.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use mimosa_syntax::Program;
-use mimosa_syntax::program::PortKind;
+use mimosa_flat::ports::{NodeLayout, PortLayout};
+use mimosa_syntax::ids::{IdSlice, IdVec, filled};
+use mimosa_syntax::program::{ChannelId, NodeId, PortKind};
+use mimosa_syntax::{Program, id_type};
 use rustc_hash::FxHashMap;
 
-use super::channels::Load;
-use super::{Entry, Module, Shared};
-use crate::native::compile::Compiler;
-use crate::native::shape::Shape;
-use mimosa_flat::ports::Link;
+use super::channels::ChannelUse;
+use super::{EntryPoint, Module, Shared};
+use crate::native::compile::{CompiledRules, Compiler};
+use crate::native::record::{NodeForm, PortForm};
 
-const WIDEST_SHORT: usize = 7;
+/// In words, for one value.
+const WIDEST_INLINE: usize = 7;
 /// A run or sweep whose channels keep changing their form gets rings for all of them after this many.
 const MOST_VERSIONS: usize = 12;
 
+id_type! {
+    /// The busiest rule is the first.
+    pub struct RuleId;
+}
+
 pub struct Rules {
     pub module: Module,
-    pub dispatcher: Entry,
-    /// By shape. Those that the dispatcher holds have its address.
-    pub entries: Vec<Entry>,
-    /// The busiest first.
-    pub shapes: Vec<Shape>,
-    /// By node.
-    pub shape_of: Vec<usize>,
-    /// By channel.
-    pub is_short: Vec<bool>,
+    pub dispatcher: EntryPoint,
+    /// Those that the dispatcher holds have its address.
+    pub entry_points: IdVec<RuleId, EntryPoint>,
+    pub forms: IdVec<RuleId, NodeForm>,
+    pub rule_of: IdVec<NodeId, RuleId>,
+    pub is_inline: IdVec<ChannelId, bool>,
     pub workspace_words: usize,
     pub stack_bytes: usize,
 }
 
 /// The channels that have held one value at a time so far.
-fn short_channels(program: &Program, loads: &[Load]) -> Vec<bool> {
-    // To exceed a capacity of one must be noticed before anything else happens, which a short channel cannot do.
-    let each = program.channels.iter().zip(loads).map(|(channel, load)| {
-        load.peak == 1 && channel.capacity != Some(1) && channel.ty.width() <= WIDEST_SHORT
+fn inline_channels(
+    program: &Program,
+    uses: &IdSlice<ChannelId, ChannelUse>,
+) -> IdVec<ChannelId, bool> {
+    // To exceed a capacity of one must be noticed before anything else happens, which an inline
+    // channel cannot do.
+    let each = program.channels.iter().zip(uses).map(|(channel, used)| {
+        used.peak == 1 && channel.capacity != Some(1) && channel.ty.width() <= WIDEST_INLINE
     });
-    let mut is_short: Vec<_> = each.collect();
-    let ports = program.nodes.iter().flat_map(|node| node.inputs.iter().chain(&node.outputs));
-    ports
-        .filter(|port| matches!(port.kind, PortKind::UpTo(_)))
-        .for_each(|port| is_short[port.channel] = false);
-    is_short
+    let mut is_inline: IdVec<_, _> = each.collect();
+    for port in program.nodes.iter().flat_map(|node| node.inputs.iter().chain(&node.outputs)) {
+        match port.kind {
+            PortKind::Plain | PortKind::Optional => {}
+            PortKind::UpTo(_) => is_inline[port.channel] = false,
+        }
+    }
+    is_inline
+}
+
+fn count(is_inline: &IdSlice<ChannelId, bool>) -> usize {
+    is_inline.iter().filter(|&&is_inline| is_inline).count()
 }
 
 impl Shared {
-    /// Compiles them, unless it has done so before.
-    pub(super) fn rules(&self, loads: &[Load]) -> Option<Arc<Rules>> {
-        let (wanted, mut versions) =
-            (short_channels(&self.program, loads), self.rules.lock().ok()?);
+    /// Compiles them, unless a version that is nearly as good has been compiled before.
+    pub(super) fn rules(&self, uses: &IdSlice<ChannelId, ChannelUse>) -> Option<Arc<Rules>> {
+        let wanted = inline_channels(&self.program, uses);
+        let mut versions = self.rules.lock().ok()?;
         let fits = |rules: &&Arc<Rules>| {
-            rules.is_short.iter().zip(&wanted).all(|(&is_short, &may_be)| may_be || !is_short)
+            rules.is_inline.iter().zip(&wanted).all(|(&is_inline, &may_be)| may_be || !is_inline)
         };
-        let count = |is_short: &[bool]| is_short.iter().filter(|&&is_short| is_short).count();
         let is_full = versions.len() >= MOST_VERSIONS;
-        let best = versions.iter().filter(fits).max_by_key(|rules| count(&rules.is_short));
-        if let Some(best) =
-            best.filter(|best| is_full || 16 * count(&best.is_short) >= 15 * count(&wanted))
+        let best = versions.iter().filter(fits).max_by_key(|rules| count(&rules.is_inline));
+        if let Some(best) = best
+            && (is_full || 16 * count(&best.is_inline) >= 15 * count(&wanted))
         {
             return Some(best.clone());
         }
-        let rules =
-            Arc::new(Rules::new(self, if is_full { vec![false; wanted.len()] } else { wanted })?);
+        let is_inline = if is_full { filled(&wanted, false) } else { wanted };
+        let rules = Arc::new(Rules::new(self, is_inline)?);
         Some(versions.push_mut(rules).clone())
     }
 }
 
+/// The nodes of one form.
+#[derive(Default)]
+struct Group {
+    releases_in_1000_seconds: u64,
+    nodes: Vec<NodeId>,
+}
+
 impl Rules {
-    fn new(Shared { program, code, plan, .. }: &Shared, is_short: Vec<bool>) -> Option<Self> {
-        // Each shape with its releases in a thousand seconds, and its nodes.
-        let mut known = FxHashMap::<Shape, (u64, Vec<usize>)>::default();
-        for (id, node) in program.nodes.iter().enumerate() {
-            let ports = Link::all(program, node).map(|links| {
-                links
-                    .iter()
-                    .map(|&link| (Link { channel: 0, ..link }, is_short[link.channel]))
-                    .collect()
-            });
-            let (releases, nodes) =
-                known.entry(Shape { function: code.entries[node.instance], ports }).or_default();
-            *releases += 1_000_000_000_000 / node.period;
-            nodes.push(id);
+    fn new(shared: &Shared, is_inline: IdVec<ChannelId, bool>) -> Option<Self> {
+        let Shared { program, code, plan, .. } = shared;
+        let port_form = |&layout: &PortLayout| PortForm {
+            layout: PortLayout { channel: ChannelId::default(), ..layout },
+            is_inline: is_inline[layout.channel],
+        };
+        let mut groups = FxHashMap::<NodeForm, Group>::default();
+        for (id, node) in program.nodes.iter_enumerated() {
+            let layout = NodeLayout::new(program, node);
+            let form = NodeForm {
+                function: code.entries[node.instance],
+                inputs: layout.inputs.iter().map(port_form).collect(),
+                outputs: layout.outputs.iter().map(port_form).collect(),
+            };
+            let group = groups.entry(form).or_default();
+            group.releases_in_1000_seconds += 1_000_000_000_000 / node.period;
+            group.nodes.push(id);
         }
-        let (mut known, mut shape_of): (Vec<_>, _) =
-            (known.into_iter().collect(), vec![0; program.nodes.len()]);
-        known.sort_by_key(|(_, (releases, nodes))| (Reverse(*releases), nodes[0]));
-        known.iter().enumerate().for_each(|(number, (_, (_, nodes)))| {
-            nodes.iter().for_each(|&node| shape_of[node] = number)
-        });
-        let shapes: Vec<_> = known.into_iter().map(|(shape, _)| shape).collect();
-        let (image, dispatcher, outside) = Compiler::rules(code, plan, &shapes).ok()?;
-        let (module, all) = (Module::new(image), || outside.iter().chain([&dispatcher]));
-        let inside = std::iter::repeat_n(&dispatcher, shapes.len() - outside.len());
+        let mut groups = Vec::from_iter(groups);
+        groups.sort_by_key(|(_, group)| (Reverse(group.releases_in_1000_seconds), group.nodes[0]));
+        let mut forms = IdVec::new();
+        let mut rule_of = filled(&program.nodes, RuleId::default());
+        for (form, group) in groups {
+            let rule = forms.push_and_get_key(form);
+            group.nodes.iter().for_each(|&node| rule_of[node] = rule);
+        }
+
+        let CompiledRules { machine_code, dispatcher, separate } =
+            Compiler::rules(code, plan, &forms.raw).ok()?;
+        let module = Module::new(machine_code);
+        let all = || separate.iter().chain([&dispatcher]);
+        let inside = std::iter::repeat_n(&dispatcher, forms.len() - separate.len());
         Some(Self {
-            dispatcher: module.entry(dispatcher),
-            entries: inside.chain(&outside).map(|&rule| module.entry(rule)).collect(),
+            dispatcher: module.entry_point(dispatcher),
+            entry_points: inside.chain(&separate).map(|&rule| module.entry_point(rule)).collect(),
             workspace_words: all().map(|rule| rule.workspace_words).max()?,
             stack_bytes: dispatcher.stack_bytes + all().map(|rule| rule.stack_bytes).max()?,
             module,
-            shapes,
-            shape_of,
-            is_short,
+            forms,
+            rule_of,
+            is_inline,
         })
     }
 }

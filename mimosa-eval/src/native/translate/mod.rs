@@ -3,21 +3,29 @@
 //! Every compiled function is `fn(context, frame, workspace) -> status`. Its workspace holds its
 //! argument, then its result, then its arrays, then the workspace of whatever it calls.
 
+/// The index of a field among the words of a `repr(C)` struct.
+macro_rules! word {
+    ($ty:ty, $field:ident) => {
+        std::mem::offset_of!($ty, $field) / 8
+    };
+}
+
 mod dispatch;
+mod memory;
 mod queues;
 mod rules;
 
 use std::cell::OnceCell;
 
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Value, condcodes::IntCC};
+use cranelift_codegen::ir::{self, AbiParam, InstBuilder, Value, condcodes::IntCC};
 use cranelift_frontend::{FunctionBuilder, Variable};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
 use mimosa_syntax::deeper;
 
 use super::machine::{self, FIRST_FAULT};
-use super::plan::Plan;
+use super::plan::CodePlan;
 use super::scalars;
 use crate::Fault;
 use mimosa_flat::code::*;
@@ -28,7 +36,7 @@ const LARGEST_IN_REGISTERS: usize = 2000;
 
 /// A function that has been compiled.
 #[derive(Clone, Copy)]
-pub struct Compiled {
+pub struct CompiledFunction {
     pub id: FuncId,
     pub workspace_words: usize,
     pub stack_bytes: usize,
@@ -36,8 +44,8 @@ pub struct Compiled {
 
 pub struct Translator<'a> {
     pub code: &'a Code,
-    pub plan: &'a Plan,
-    pub compiled: &'a [Option<Compiled>],
+    pub plan: &'a CodePlan,
+    pub compiled: &'a [Option<CompiledFunction>],
     pub faults: &'a mut Vec<Fault>,
     pub module: &'a mut JITModule,
     pub builder: FunctionBuilder<'a>,
@@ -51,21 +59,38 @@ pub struct Needs {
     pub callee_stack_bytes: usize,
 }
 
-/// A word in memory, as a base address and an offset in words.
+/// The word that stands `words` after the address `base`.
 #[derive(Clone, Copy)]
-struct Place(Value, usize);
+struct Place {
+    base: Value,
+    words: usize,
+}
 
 impl Place {
-    fn plus(self, words: usize) -> Self {
-        Self(self.0, self.1 + words)
+    fn new(base: Value, words: usize) -> Self {
+        Self { base, words }
     }
 
-    /// The limits on state and workspace keep this in range for any code that gets to run.
+    fn plus(self, words: usize) -> Self {
+        Self::new(self.base, self.words + words)
+    }
+
+    /// In bytes. The limits on state and workspace keep it in range for any code that gets to run.
     fn offset(self) -> i32 {
-        (self.1 * 8) as i32
+        (self.words * 8) as i32
     }
 }
 
+/// What every compiled function takes.
+#[derive(Clone, Copy)]
+struct Parameters {
+    context: Value,
+    /// A step's frame, a rule's record, or the dispatcher's `LoopState`.
+    state: Value,
+    workspace: Value,
+}
+
+/// Where a variable is kept.
 enum Home {
     /// Written once, which needs no merging of control flow.
     Value(OnceCell<Value>),
@@ -93,22 +118,23 @@ struct Activation<'a> {
 
 impl<'a> Translator<'a> {
     pub fn function(mut self, id: FunctionId) -> Needs {
-        let [context, frame, workspace] = self.begin();
+        let Parameters { context, state: frame, workspace } = self.begin();
         let function = &self.code.functions[id];
         let kinds = function.parameters.iter().map(|&parameter| function.variables[parameter].kind);
-        let (arguments, results_at) = self.load_all(kinds, Place(workspace, 0));
+        let results_at = Place::new(workspace, kinds.clone().map(Kind::width).sum());
+        let arguments = self.load_all(kinds, Place::new(workspace, 0));
         let free = results_at.plus(function.results.iter().map(|part| part.width()).sum());
-        let results = self.body(id, context, Place(frame, 0), free, &arguments);
+        let results = self.body(id, context, Place::new(frame, 0), free, &arguments);
         self.store_all(&results, results_at);
         self.end()
     }
 
-    /// Gives the three parameters.
-    fn begin(&mut self) -> [Value; 3] {
+    fn begin(&mut self) -> Parameters {
         let entry = self.builder.create_block();
         self.builder.append_block_params_for_function_params(entry);
         self.enter(entry);
-        self.builder.block_params(entry).try_into().expect("see the signature")
+        let values = self.builder.block_params(entry);
+        Parameters { context: values[0], state: values[1], workspace: values[2] }
     }
 
     fn end(mut self) -> Needs {
@@ -163,7 +189,7 @@ impl<'a> Translator<'a> {
     }
 
     fn reserve(&mut self, end: Place) {
-        self.needs.workspace_words = self.needs.workspace_words.max(end.1);
+        self.needs.workspace_words = self.needs.workspace_words.max(end.words);
     }
 
     fn block(&mut self, own: &Activation<'a>, block: &Block) {
@@ -177,8 +203,8 @@ impl<'a> Translator<'a> {
                 self.assign_all(own, &[*variable], &[Piece::Scalar(value)]);
             }
             Statement::Store(address, part) => {
-                let (piece, place) =
-                    (self.part(own, *part), self.place(own, *address, part.width()));
+                let piece = self.part(own, *part);
+                let place = self.place(own, *address, part.width());
                 self.store_all(&[piece], place);
             }
             Statement::If(condition, then, otherwise) => {
@@ -212,7 +238,8 @@ impl<'a> Translator<'a> {
     }
 
     fn repeat(&mut self, own: &Activation<'a>, counter: VariableId, count: Operand, body: &Block) {
-        let (zero, count) = (self.builder.ins().iconst(I64, 0), self.operand(own, count));
+        let zero = self.builder.ins().iconst(I64, 0);
+        let count = self.operand(own, count);
         self.assign_all(own, &[counter], &[Piece::Scalar(zero)]);
         let [test, round, after] = [(); 3].map(|()| self.builder.create_block());
         self.builder.ins().jump(test, &[]);
@@ -259,7 +286,7 @@ impl<'a> Translator<'a> {
                 let result_words = kinds.clone().map(Kind::width).sum();
                 self.reserve(results_at.plus(result_words));
                 let [prototype, argument_words, result_words] =
-                    [prototype, results_at.1 - own.free.1, result_words]
+                    [prototype.index(), results_at.words - own.free.words, result_words]
                         .map(|number| self.builder.ins().iconst(I64, number as i64));
                 let parameters =
                     [own.context, prototype, self.pointer(own.free), argument_words, result_words];
@@ -267,7 +294,7 @@ impl<'a> Translator<'a> {
             }
         };
         self.pass_on(status);
-        self.load_all(kinds, results_at).0
+        self.load_all(kinds, results_at)
     }
 
     /// Returns a callee's status, unless it is success.
@@ -331,7 +358,9 @@ impl<'a> Translator<'a> {
                 let place = self.place(own, address, 1);
                 self.load(kind, place)
             }
-            Operation::Now => self.load(Kind::Int, Place(own.context, 0)),
+            Operation::Now => {
+                self.load(Kind::Int, Place::new(own.context, word!(machine::Context, now)))
+            }
         }
     }
 
@@ -368,68 +397,11 @@ impl<'a> Translator<'a> {
         if let Operand::Constant(_, index) = address.index {
             return array.plus(last.min(index as usize));
         }
-        let (index, last) =
-            (self.operand(own, address.index), self.builder.ins().iconst(I64, last as i64));
+        let index = self.operand(own, address.index);
+        let last = self.builder.ins().iconst(I64, last as i64);
         let index = self.builder.ins().umin(index, last);
         let bytes = self.builder.ins().ishl_imm_u(index, 3);
-        Place(self.builder.ins().iadd(array.0, bytes), array.1)
-    }
-
-    fn pointer(&mut self, place: Place) -> Value {
-        self.builder.ins().iadd_imm_s(place.0, i64::from(place.offset()))
-    }
-
-    fn load(&mut self, kind: Kind, place: Place) -> Value {
-        let word = self.builder.ins().load(
-            scalars::type_in_memory(kind),
-            MemFlagsData::trusted(),
-            place.0,
-            place.offset(),
-        );
-        scalars::from_memory(&mut self.builder, kind, word)
-    }
-
-    /// Consecutive pieces, and the place after them.
-    fn load_all(
-        &mut self,
-        kinds: impl Iterator<Item = Kind>,
-        mut place: Place,
-    ) -> (Vec<Piece>, Place) {
-        let pieces = kinds.map(|kind| {
-            let next = place.plus(kind.width());
-            let at = std::mem::replace(&mut place, next);
-            if let Kind::Array(count) = kind {
-                Piece::Words(at, count)
-            } else {
-                Piece::Scalar(self.load(kind, at))
-            }
-        });
-        (pieces.collect(), place)
-    }
-
-    /// Returns the place after the pieces.
-    fn store_all(&mut self, pieces: &[Piece], start: Place) -> Place {
-        const LONGEST_UNROLLED: usize = 8;
-        pieces.iter().fold(start, |to, piece| match *piece {
-            Piece::Scalar(value) => {
-                let word = scalars::to_memory(&mut self.builder, value);
-                self.builder.ins().store(MemFlagsData::trusted(), word, to.0, to.offset());
-                to.plus(1)
-            }
-            Piece::Words(from, count @ ..=LONGEST_UNROLLED) => {
-                let words = self.load_all(std::iter::repeat_n(Kind::Int, count), from).0;
-                self.store_all(&words, to)
-            }
-            Piece::Words(from, count) => {
-                let arguments = [
-                    self.pointer(to),
-                    self.pointer(from),
-                    self.builder.ins().iconst(I64, count as i64),
-                ];
-                self.call_rust(machine::copy_words as *const (), &arguments, I32);
-                to.plus(count)
-            }
-        })
+        Place::new(self.builder.ins().iadd(array.base, bytes), array.words)
     }
 
     fn assign_all(&mut self, own: &Activation, variables: &[VariableId], pieces: &[Piece]) {

@@ -1,38 +1,37 @@
-//! The fire and idle rules, compiled together with a step. They are right only if releases come in time order.
+//! The fire and idle rules, compiled together with a step. They are right only if releases come in
+//! time order.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use mimosa_syntax::program::PortKind;
-
-use super::queues::Port;
-use super::{Piece, Place, Translator};
-use crate::native::shape::{Shape, record};
 use mimosa_flat::code::Kind;
-use mimosa_flat::ports::{Link, Role};
+use mimosa_flat::ports::{PortLayout, Storage};
+
+use super::queues::PortAccess;
+use super::{Parameters, Piece, Place, Translator};
+use crate::native::record::{self, NodeForm, PortForm};
 
 impl Translator<'_> {
-    /// Performs the release of the node with this `record`, and jumps to `released`.
+    /// Performs the release of the node whose record is the state, and jumps to `released`.
     pub(super) fn rule(
         &mut self,
-        shape: &Shape,
-        [context, own, workspace]: [Value; 3],
+        form: &NodeForm,
+        parameters: Parameters,
         now: Value,
         released: Block,
     ) {
-        let (function, offsets) = (&self.code.functions[shape.function], shape.offsets(self.plan));
-        let inputs = shape.ports[0].iter().zip(&offsets).map(|(&(ref link, is_short), &at)| Port {
-            link,
-            is_short,
-            place: if is_short { Place(own, at) } else { Place(self.word(own, at), 0) },
-            context,
+        let Parameters { context, state: own, workspace } = parameters;
+        let function = &self.code.functions[form.function];
+        let offsets = form.record_layout(self.plan);
+        let inputs = form.inputs.iter().zip(&offsets.inputs).map(|(port, &at)| {
+            let place = if port.is_inline { Place::new(own, at) } else { self.pointee(own, at) };
+            PortAccess { layout: &port.layout, is_inline: port.is_inline, place, context }
         });
         let inputs: Vec<_> = inputs.collect();
-        for &port in inputs
-            .iter()
-            .filter(|port| (port.link.role, port.link.kind) == (Role::Fifo, PortKind::Plain))
-        {
-            self.require_oldest(port, now, released);
+        for &port in &inputs {
+            if port.layout.storage == Storage::Fifo && port.layout.kind.is_required() {
+                self.require_oldest(port, now, released);
+            }
         }
         self.add_to(own, record::FIRES, 1);
 
@@ -42,122 +41,124 @@ impl Translator<'_> {
             .map(|&parameter| function.variables[parameter].kind)
             .collect();
         let arguments = self.arguments(&inputs, &kinds, workspace, now);
-        let results_at = Place(workspace, kinds.iter().map(|kind| kind.width()).sum());
-        let frame = if shape.frame_inside(self.plan).is_some() {
-            Place(own, record::FRAME)
-        } else {
-            Place(self.word(own, record::FRAME), 0)
+        let results_at = Place::new(workspace, kinds.iter().map(|kind| kind.width()).sum());
+        let frame = match form.frame_inside(self.plan) {
+            Some(_) => Place::new(own, record::FRAME),
+            None => self.pointee(own, record::FRAME),
         };
-        let results = self.body(
-            shape.function,
-            context,
-            frame,
-            results_at.plus(function.results.iter().map(|part| part.width()).sum()),
-            &arguments,
-        );
+        let free = results_at.plus(function.results.iter().map(|part| part.width()).sum());
+        let results = self.body(form.function, context, frame, free, &arguments);
 
-        // Scalars go straight to a plain port, and all else through the workspace.
+        // Scalars go straight to a port that takes one value, and all else through the workspace.
         let are_scalars = results.iter().all(|piece| matches!(piece, Piece::Scalar(_)));
-        if !are_scalars || shape.ports[1].iter().any(|(link, _)| link.kind != PortKind::Plain) {
+        if !are_scalars || form.outputs.iter().any(|port| port.layout.kind.count_varies()) {
             self.store_all(&results, results_at);
         }
         let period = self.word(own, record::PERIOD);
         let tag = self.builder.ins().iadd(now, period);
-        for (&(ref link, is_short), &at) in shape.ports[1]
-            .iter()
-            .zip(&offsets[inputs.len()..])
-            .filter(|((link, _), _)| link.role != Role::Loose)
+        for (&PortForm { ref layout, is_inline }, &at) in form.outputs.iter().zip(&offsets.outputs)
         {
-            let (port, first) = (
-                Port { link, is_short, place: Place(self.word(own, at), 0), context },
-                link.value(0).start,
-            );
-            match link.kind {
-                PortKind::Plain if are_scalars => {
-                    self.push(port, tag, &results[first - results_at.1..][..link.width])
-                }
-                PortKind::Plain => {
-                    self.push(port, tag, &[Piece::Words(Place(workspace, first), link.width)])
-                }
-                _ => {
-                    let count = self.word(workspace, link.at);
-                    self.rounds(link, |this, index, done| {
-                        let is_there =
-                            this.builder.ins().icmp(IntCC::UnsignedLessThan, index, count);
-                        this.require(is_there, done);
-                        let value = this.element(link, workspace, index);
-                        this.push(port, tag, &[Piece::Words(value, link.width)]);
-                    });
-                }
+            if layout.storage == Storage::Discarded {
+                continue;
+            }
+            let port = PortAccess { layout, is_inline, place: self.pointee(own, at), context };
+            let first = layout.value(0).start;
+            if layout.kind.count_varies() {
+                self.push_counted(port, tag, workspace);
+            } else if are_scalars {
+                self.push(port, tag, &results[first - results_at.words..][..layout.width]);
+            } else {
+                self.push(port, tag, &[Piece::Words(Place::new(workspace, first), layout.width)]);
             }
         }
         self.builder.ins().jump(released, &[]);
     }
 
-    /// Consumes the inputs. Scalars come straight from a plain port, and all else through the workspace.
+    /// The place whose address is the word `at` of `base`.
+    fn pointee(&mut self, base: Value, at: usize) -> Place {
+        Place::new(self.word(base, at), 0)
+    }
+
+    /// Writes as many values as the port's count in the workspace says.
+    fn push_counted(&mut self, port: PortAccess, tag: Value, workspace: Value) {
+        let count = self.word(workspace, port.layout.start);
+        self.for_each_value(port.layout, |this, index, done| {
+            let is_there = this.builder.ins().icmp(IntCC::UnsignedLessThan, index, count);
+            this.require(is_there, done);
+            let value = this.element(port.layout, workspace, index);
+            this.push(port, tag, &[Piece::Words(value, port.layout.width)]);
+        });
+    }
+
+    /// Consumes the inputs. Scalars come straight from a port that gives one value, and all else
+    /// through the workspace.
     fn arguments(
         &mut self,
-        inputs: &[Port],
+        inputs: &[PortAccess],
         kinds: &[Kind],
         workspace: Value,
         now: Value,
     ) -> Vec<Piece> {
-        let (are_scalars, mut direct) =
-            (kinds.iter().all(|kind| !matches!(kind, Kind::Array(_))), Vec::new());
-        for &port @ Port { link, .. } in inputs {
+        let are_scalars = kinds.iter().all(|kind| !matches!(kind, Kind::Array(_)));
+        let mut direct = Vec::new();
+        for &port in inputs {
+            let layout = port.layout;
             self.note_peak(port, now);
-            if link.kind != PortKind::Plain {
-                let count = self.rounds(link, |this, index, done| {
+            if layout.kind.count_varies() {
+                let count = self.for_each_value(layout, |this, index, done| {
                     this.require_oldest(port, now, done);
-                    let (value, place) =
-                        (this.current(port, now), this.element(link, workspace, index));
-                    this.store_all(&[Piece::Words(value, link.width)], place);
+                    let value = this.current(port, now);
+                    let place = this.element(layout, workspace, index);
+                    this.store_all(&[Piece::Words(value, layout.width)], place);
                     this.consume(port);
                 });
-                self.set_word(workspace, link.at, count);
+                self.set_word(workspace, layout.start, count);
                 continue;
             }
             let value = self.current(port, now);
-            match are_scalars {
-                true => {
-                    direct.extend((link.at..).zip(
-                        self.load_all(kinds[link.at..][..link.width].iter().copied(), value).0,
-                    ))
-                }
-                false => {
-                    _ = self
-                        .store_all(&[Piece::Words(value, link.width)], Place(workspace, link.at))
-                }
+            if are_scalars {
+                let own_kinds = kinds[layout.start..][..layout.width].iter().copied();
+                direct.extend((layout.start..).zip(self.load_all(own_kinds, value)));
+            } else {
+                let place = Place::new(workspace, layout.start);
+                self.store_all(&[Piece::Words(value, layout.width)], place);
             }
             self.consume(port);
         }
-        let mut arguments = self.load_all(kinds.iter().copied(), Place(workspace, 0)).0;
+        let mut arguments = self.load_all(kinds.iter().copied(), Place::new(workspace, 0));
         direct.into_iter().for_each(|(index, piece)| arguments[index] = piece);
         arguments
     }
 
-    fn element(&mut self, link: &Link, workspace: Value, index: Value) -> Place {
-        let bytes = self.builder.ins().imul_imm_s(index, 8 * link.width as i64);
-        Place(self.builder.ins().iadd(workspace, bytes), link.value(0).start)
+    fn element(&mut self, port: &PortLayout, workspace: Value, index: Value) -> Place {
+        let bytes = self.builder.ins().imul_imm_s(index, 8 * port.width as i64);
+        Place::new(self.builder.ins().iadd(workspace, bytes), port.value(0).start)
     }
 
-    /// Runs `round` until it jumps to its block, and at most once for each value of the port. Gives how often it finished.
-    fn rounds(&mut self, link: &Link, round: impl FnOnce(&mut Self, Value, Block)) -> Value {
-        let (counter, [start, done]) =
-            (self.builder.declare_var(I64), [(); 2].map(|()| self.builder.create_block()));
+    /// Runs `round` until it jumps to its block, and at most once for each value of the port.
+    /// Gives how often it finished.
+    fn for_each_value(
+        &mut self,
+        port: &PortLayout,
+        round: impl FnOnce(&mut Self, Value, Block),
+    ) -> Value {
+        let most = port.kind.most_values();
+        let counter = self.builder.declare_var(I64);
+        let start = self.builder.create_block();
+        let done = self.builder.create_block();
         let zero = self.builder.ins().iconst(I64, 0);
         self.builder.def_var(counter, zero);
         self.builder.ins().jump(start, &[]);
         self.builder.switch_to_block(start);
-        let index = if link.most() == 1 { zero } else { self.builder.use_var(counter) };
+        let index = if most == 1 { zero } else { self.builder.use_var(counter) };
         round(self, index, done);
         let next = self.builder.ins().iadd_imm_s(index, 1);
         self.builder.def_var(counter, next);
-        if link.most() == 1 {
+        if most == 1 {
             self.builder.ins().jump(done, &[]);
         } else {
             let has_room =
-                self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, next, link.most() as i64);
+                self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, next, most as i64);
             self.builder.ins().brif(has_room, start, &[], done, &[]);
         }
         self.builder.seal_block(start);

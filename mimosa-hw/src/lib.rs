@@ -4,20 +4,13 @@
 //! It is a part of `mimosa`, whose API is the stable one; items here serve the sibling crates.
 #![doc(hidden)]
 
-pub mod board;
-pub mod decode;
-mod description;
-pub mod emulator;
+pub mod emulate;
 mod faults;
-mod generate;
-pub mod ideal;
-pub mod image;
+pub mod firmware;
+pub mod link;
 #[path = "../runtime/src/logic/mod.rs"]
 pub mod logic;
 pub mod plan;
-pub mod project;
-pub mod pwm;
-pub mod stimulus;
 
 /// Something that stops a build, and is no fault of one place in a file.
 #[derive(Debug, thiserror::Error)]

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::{Mutex, OnceLock};
 
-use mimosa_hw::project::{TARGET, has_target};
+use mimosa_hw::firmware::project::{TARGET, has_target};
 
 /// Kept between runs.
 pub fn folder(name: &str) -> PathBuf {

@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::Path;
 
-use mimosa_hw::image::{FLASH_BYTES, Image};
+use mimosa_hw::firmware::image::{FLASH_BYTES, Image};
+use mimosa_hw::firmware::project::{self, Project};
 use mimosa_hw::plan::RAM_BYTES;
-use mimosa_hw::project::{self, Project};
 use mimosa_syntax::Findings;
 use mimosa_syntax::text::grouped;
 

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 
-use mimosa_hw::decode::Culprit;
-use mimosa_hw::emulator::Emulation;
-use mimosa_hw::stimulus::time_of;
+use mimosa_hw::emulate::emulator::Emulation;
+use mimosa_hw::emulate::stimulus::time_of;
+use mimosa_hw::link::Culprit;
 use mimosa_syntax::text::grouped;
 use mimosa_syntax::{Diagnostic, Findings, Program, time};
 use mimosa_trace::format::Reason;

@@ -10,12 +10,12 @@ mod serial;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use mimosa_hw::board::Board;
-use mimosa_hw::ideal::{self, IdealPins};
+use mimosa_hw::emulate::ideal::{self, IdealPins};
+use mimosa_hw::emulate::stimulus::{CLOCK, Stimulus, wanted};
+use mimosa_hw::firmware::project::Project;
+use mimosa_hw::plan::board::Board;
+use mimosa_hw::plan::pwm;
 use mimosa_hw::plan::{self, Plan};
-use mimosa_hw::project::Project;
-use mimosa_hw::pwm;
-use mimosa_hw::stimulus::{CLOCK, Stimulus, wanted};
 use mimosa_sim::Inputs;
 use mimosa_syntax::{Diagnostic, Findings, Program, Source};
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use mimosa_hw::decode::Decoder;
+use mimosa_hw::link::Decoder;
 use mimosa_syntax::time::LATEST;
 use mimosa_trace::format::Reason;
 

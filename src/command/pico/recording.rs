@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use mimosa_hw::decode::{Culprit, Decoder, DeviceFault, Sink};
+use mimosa_hw::link::{Culprit, Decoder, DeviceFault, Sink};
 use mimosa_syntax::Value;
 use mimosa_syntax::text::{counted, printable};
 use mimosa_syntax::time::{Time, Unit};

@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use mimosa_hw::project::TARGET;
+use mimosa_hw::firmware::project::TARGET;
 
 use super::{Bench, LED, blinker};
 use crate::support::{ROOT, command, finish};
@@ -84,7 +84,7 @@ fn deploy_copies_the_image_that_build_writes() {
     bench.mimosa("deploy p.mim --drive .").ok();
     let [built, copied, elf] =
         ["p.uf2", "mimosa.uf2", "p.elf"].map(|name| fs::read(bench.0.path().join(name)).unwrap());
-    assert!(built == copied && built == mimosa_hw::image::Image::new(elf).unwrap().uf2());
+    assert!(built == copied && built == mimosa_hw::firmware::image::Image::new(elf).unwrap().uf2());
     bench.mimosa("build p.mim -o p.pico.toml").says(1, &["end it in `.uf2`"]);
 }
 

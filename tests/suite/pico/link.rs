@@ -1,6 +1,6 @@
 //! The link as hosts treat it: opened late, opened again, and plugged in while nodes run.
 
-use mimosa_hw::emulator::{Chip, HostAction};
+use mimosa_hw::emulate::emulator::{Chip, HostAction};
 
 use super::{Bench, listen};
 use crate::support::{Done, ROOT, Scratch, files, name};

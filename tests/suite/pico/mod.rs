@@ -11,10 +11,10 @@ mod second_emulator;
 
 use std::path::Path;
 
-use mimosa_hw::board::Board;
-use mimosa_hw::emulator::Chip;
-use mimosa_hw::image::Image;
-use mimosa_hw::stimulus::Stimulus;
+use mimosa_hw::emulate::emulator::Chip;
+use mimosa_hw::emulate::stimulus::Stimulus;
+use mimosa_hw::firmware::image::Image;
+use mimosa_hw::plan::board::Board;
 use mimosa_syntax::Source;
 use serde_json::Value;
 

@@ -17,10 +17,10 @@ use mimosa_syntax::time::Time;
 pub use self::chip::{Chip, Usage};
 pub use self::usb::HostAction;
 use crate::Problem;
-use crate::board::Board;
-use crate::decode::{Decoder, Sink};
-use crate::image::Image;
-use crate::stimulus::{Stimulus, cycle_at, time_of};
+use crate::emulate::stimulus::{Stimulus, cycle_at, time_of};
+use crate::firmware::image::Image;
+use crate::link::{Decoder, Sink};
+use crate::plan::board::Board;
 
 /// One millisecond between looks at the trace link.
 const SLICE_CYCLES: u64 = 128_000;

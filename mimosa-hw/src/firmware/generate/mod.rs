@@ -10,10 +10,10 @@ mod types;
 use mimosa_syntax::Program;
 
 use self::names::Symbols;
-use crate::board::Board;
-use crate::description::Description;
+use crate::link::description::Description;
 use crate::logic::frame;
 use crate::plan::Plan;
+use crate::plan::board::Board;
 
 struct Context<'a> {
     program: &'a Program,

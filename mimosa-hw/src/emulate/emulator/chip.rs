@@ -10,9 +10,9 @@ use rp2040_emu::{Config, CortexM0Plus, Emulator};
 use super::bus::{HARD_FAULT, System};
 use super::usb::HostAction;
 use crate::Problem;
-use crate::board::Board;
-use crate::image::Image;
-use crate::stimulus::Stimulus;
+use crate::emulate::stimulus::Stimulus;
+use crate::firmware::image::Image;
+use crate::plan::board::Board;
 
 const FIRST_INTERRUPT: u32 = 16;
 const SYSTICK: u32 = 15;

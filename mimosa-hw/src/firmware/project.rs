@@ -7,9 +7,10 @@ use std::process::Command;
 
 use mimosa_syntax::Program;
 
-use crate::board::Board;
+use super::generate;
+use crate::Problem;
 use crate::plan::Plan;
-use crate::{Problem, generate};
+use crate::plan::board::Board;
 
 pub const TARGET: &str = "thumbv6m-none-eabi";
 /// Where the user's Rust is in the project, and so in the messages of the compiler and of panics.
@@ -18,8 +19,8 @@ pub(crate) const USER_FILE: &str = "src/user.rs";
 macro_rules! embedded {
     ($($to:literal = $from:literal,)* ; $($source:literal)*) => {
         &[
-            $(($to, include_str!(concat!("../runtime/", $from))),)*
-            $((concat!("runtime/src/", $source, ".rs"), include_str!(concat!("../runtime/src/", $source, ".rs"))),)*
+            $(($to, include_str!(concat!("../../runtime/", $from))),)*
+            $((concat!("runtime/src/", $source, ".rs"), include_str!(concat!("../../runtime/src/", $source, ".rs"))),)*
         ]
     };
 }

@@ -8,9 +8,9 @@ use mimosa_syntax::time;
 use super::names::{signature, user_function};
 use super::text::{Text, bundle, commas, packed, unpacked};
 use super::{Context, io};
-use crate::board::{Job, Link};
-use crate::description::initial_words;
+use crate::link::description::initial_words;
 use crate::logic::ticks::in_duration;
+use crate::plan::board::{Job, Link};
 
 pub fn write(context: &Context, identity: u32, description_bytes: usize) -> String {
     let Context { program, board, .. } = context;

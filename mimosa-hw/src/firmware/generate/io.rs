@@ -7,8 +7,8 @@ use mimosa_syntax::program::{InstanceId, NodeId};
 use super::Context;
 use super::names::{signature, user_function};
 use super::text::{Text, bundle, commas, packed, type_name, unpacked};
-use crate::board::{Binding, Board, Job};
 use crate::logic::ticks;
+use crate::plan::board::{Binding, Board, Job};
 
 /// Each input with each node that reads it, in the order of `TAPS`.
 pub fn taps(board: &Board) -> impl Iterator<Item = (&Binding, NodeId)> {

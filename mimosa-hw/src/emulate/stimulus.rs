@@ -7,7 +7,7 @@ use mimosa_syntax::types::Types;
 use mimosa_syntax::{Diagnostic, Findings, Source, TypeKind};
 
 use crate::Problem;
-use crate::board::{Binding, Board, Job, Pull, millihertz};
+use crate::plan::board::{Binding, Board, Job, Pull, millihertz};
 
 pub const PINS: usize = 30;
 const MILLICYCLES_PER_SECOND: u128 = 128_000_000_000;

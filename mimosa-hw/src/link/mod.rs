@@ -1,5 +1,6 @@
 //! From the bytes of the trace link to the events of a trace.
 
+pub(crate) mod description;
 mod fault;
 mod record;
 mod replay;

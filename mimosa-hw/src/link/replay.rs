@@ -12,7 +12,7 @@ use mimosa_trace::format::{Event, Header, Kind};
 use super::fault::Stop;
 use super::record::{Item, Record, time_of};
 use super::{DeviceFault, Sink};
-use crate::description::Description;
+use crate::link::description::Description;
 use crate::logic::FaultKind;
 use crate::logic::frame::kind;
 

@@ -9,8 +9,8 @@ use mimosa_syntax::{Program, Span, Type, TypeKind, deeper, words};
 use mimosa_trace::format::Header;
 use serde::{Deserialize, Serialize};
 
-use crate::board::Board;
 use crate::plan::Plan;
+use crate::plan::board::Board;
 
 /// The lists follow those of the header.
 #[derive(Serialize, Deserialize)]

@@ -1,5 +1,8 @@
 //! Decides how a network goes onto the chip, or why it cannot.
 
+pub mod board;
+pub mod pwm;
+
 use std::collections::HashSet;
 
 use mimosa_analysis::{self as analysis, Bound, response};
@@ -10,7 +13,7 @@ use mimosa_syntax::text::grouped;
 use mimosa_syntax::time::{self, Time};
 use mimosa_syntax::{Diagnostic, Findings, Program, Span};
 
-use crate::board::{Board, Job};
+use crate::plan::board::{Board, Job};
 
 pub const RAM_BYTES: u64 = 264 << 10;
 const LEVELS: usize = 4;
@@ -76,7 +79,7 @@ impl Plan {
             .filter(|finding| checked.contains(&finding.primary.span))
             .for_each(|finding| finding.severity = Severity::Warning);
         findings.extend(off_the_grid(program).chain(unbound(program, board)));
-        findings.extend(crate::pwm::lost_duties(program, board));
+        findings.extend(crate::plan::pwm::lost_duties(program, board));
         if program.nodes.is_empty() {
             findings.push(
                 Diagnostic::error(Span::default(), "the program has no nodes")

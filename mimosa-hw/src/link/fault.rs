@@ -6,11 +6,11 @@ use mimosa_syntax::text::counted;
 use mimosa_syntax::time::Time;
 
 use super::record::time_of;
-use crate::description::{Description, Place};
 use crate::faults::explain;
+use crate::firmware::project::USER_FILE;
+use crate::link::description::{Description, Place};
 use crate::logic::frame::{IN_RUNTIME, IN_SETUP};
 use crate::logic::{Fault, FaultKind};
-use crate::project::USER_FILE;
 
 #[derive(Clone, Debug)]
 pub struct DeviceFault {

@@ -9,9 +9,9 @@ use super::pads::Pads;
 use super::pio::Wraps;
 use super::resets::{self, UART_BASES, UART_CONTROL};
 use super::usb::{self, Usb};
-use crate::board::{Board, Link};
+use crate::emulate::stimulus::Stimulus;
 use crate::logic::ticks::CYCLES_PER_TICK;
-use crate::stimulus::Stimulus;
+use crate::plan::board::{Board, Link};
 
 pub const HARD_FAULT: u32 = 3;
 const CYCLES_PER_MICROSECOND: u64 = 128;

@@ -2,8 +2,8 @@
 
 use rp2040_emu::Bus;
 
-use crate::board::{Board, Job};
-use crate::pwm::Counter;
+use crate::plan::board::{Board, Job};
+use crate::plan::pwm::Counter;
 
 pub const BASE: u32 = 0x4005_0000;
 pub const SLICE_BYTES: u32 = 0x14;

@@ -3,7 +3,7 @@
 use mimosa_syntax::time::{LATEST, Time};
 use mimosa_syntax::{Type, words};
 
-use crate::description::Description;
+use crate::link::description::Description;
 use crate::logic::log::{HEADER_WORDS, STOPPED, item};
 use crate::logic::ticks::{self, EPOCH};
 

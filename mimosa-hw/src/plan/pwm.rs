@@ -3,8 +3,8 @@
 use mimosa_syntax::time::{self, Time};
 use mimosa_syntax::{Diagnostic, Program};
 
-use crate::board::{Board, Job};
-use crate::stimulus::time_of;
+use crate::emulate::stimulus::time_of;
+use crate::plan::board::{Board, Job};
 
 #[derive(Clone, Copy)]
 pub struct Counter {

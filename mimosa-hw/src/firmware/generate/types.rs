@@ -10,7 +10,7 @@ use super::text::{Text, bundle, commas};
 pub struct RustTypes(Vec<(Type, String)>);
 
 impl RustTypes {
-    pub fn new(program: &mimosa_syntax::Program, board: &crate::board::Board) -> Self {
+    pub fn new(program: &mimosa_syntax::Program, board: &crate::plan::board::Board) -> Self {
         let functions =
             board.rust.iter().flat_map(|rust| &rust.functions).map(|&id| &program.instances[id]);
         let (named, mut names) = (

@@ -8,9 +8,9 @@ use rp2040_emu::Bus;
 
 use super::pwm::{self, PwmPin};
 use super::resets;
-use crate::board::Board;
+use crate::emulate::stimulus::{PINS, Stimulus, time_of};
 use crate::logic::ticks::START_TO_ZERO_CYCLES;
-use crate::stimulus::{PINS, Stimulus, time_of};
+use crate::plan::board::Board;
 
 const START_PIN: usize = 24;
 const IO_BANK0: u32 = 0x4001_4000;

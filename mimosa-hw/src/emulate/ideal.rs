@@ -10,13 +10,13 @@ use mimosa_syntax::time::Time;
 use mimosa_syntax::{Program, TypeKind, Value};
 use mimosa_trace::PinLevel;
 
-use crate::board::{Binding, Board, Job};
+use crate::emulate::stimulus::{Stimulus, cycle_at, time_of};
 use crate::faults::explain;
 use crate::logic::line::Line;
 use crate::logic::ticks::{self, CYCLES_PER_TICK, EPOCH};
 use crate::logic::{FaultKind, duty};
-use crate::pwm::Counter;
-use crate::stimulus::{Stimulus, cycle_at, time_of};
+use crate::plan::board::{Binding, Board, Job};
+use crate::plan::pwm::Counter;
 
 /// One node's unread edges.
 #[derive(Default)]

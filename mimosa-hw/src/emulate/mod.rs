@@ -1,0 +1,5 @@
+//! Two stand-ins for a board: the emulator runs the firmware, and ideal pins serve the simulator.
+
+pub mod emulator;
+pub mod ideal;
+pub mod stimulus;

@@ -1,0 +1,5 @@
+//! From a plan to what goes into the flash: Rust sources, a cargo project, and its image.
+
+mod generate;
+pub mod image;
+pub mod project;

@@ -1,5 +1,6 @@
 //! What can be wrong with a file. `wording` puts it into words.
 
+use mimosa_syntax::advice::Hint;
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Span, Type};
 
@@ -28,7 +29,7 @@ pub(crate) enum Kind {
     },
     NotATrace {
         cause: String,
-        remedy: &'static str,
+        remedy: Hint,
     },
     TooManyColumns {
         limit: usize,

@@ -41,7 +41,7 @@ impl Problem {
             Kind::NotVcd { cause } => {
                 error(&format!("this is not valid VCD: {cause}")).hint("export it again")
             }
-            Kind::NotATrace { cause, remedy } => error(cause).hint(*remedy),
+            Kind::NotATrace { cause, remedy } => error(cause).hint(remedy.clone()),
             Kind::TooManyColumns { limit } => {
                 error(&format!("this row has more than {}", counted(*limit as u64, "cell")))
                     .hint("put each signal in a column, with one row for each sample")

@@ -8,15 +8,22 @@ use crossbeam_channel::{Receiver, Sender};
 use mimosa_syntax::program::{ChannelId, InstanceId, NodeId};
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Program, Type};
-use mimosa_trace::format::{End, Event, Kind};
-use mimosa_trace::{Datum, PinLevel, Writer};
+use mimosa_trace::format::{End, Event, EventKind, TraceHeader};
+use mimosa_trace::{Datum, PinLevel, TraceWriter};
 
 /// With the few batches that may wait, this bounds the memory that tracing takes.
 const BATCH_WORDS: usize = 1 << 15;
 const BATCHES_WAITING: usize = 4;
 
 /// In a batch, an event is its index here, its time, its node or channel, and then its details.
-const KINDS: [Kind; 6] = [Kind::Write, Kind::Fire, Kind::Idle, Kind::Read, Kind::Call, Kind::Pin];
+const KINDS: [EventKind; 6] = [
+    EventKind::Write,
+    EventKind::Fire,
+    EventKind::Idle,
+    EventKind::Read,
+    EventKind::Call,
+    EventKind::Pin,
+];
 
 enum Message {
     Events(Vec<u64>),
@@ -34,7 +41,7 @@ pub struct Recorder {
 
 impl Recorder {
     pub fn start(program: Arc<Program>, out: Box<dyn Write + Send>) -> io::Result<Self> {
-        let writer = Writer::new(out, &mimosa_trace::header(&program, "simulation"))?;
+        let writer = TraceWriter::new(out, &TraceHeader::new(&program, "simulation"))?;
         let (sender, receiver) = crossbeam_channel::bounded(BATCHES_WAITING);
         // The stack is for values nested as deeply as types can be.
         let thread = std::thread::Builder::new().name("trace".into()).stack_size(16 << 20);
@@ -42,7 +49,7 @@ impl Recorder {
         Ok(Self { batch: Vec::new(), sender, thread, has_failed: false })
     }
 
-    fn begin(&mut self, kind: Kind, time: Time, subject: usize) -> &mut Vec<u64> {
+    fn begin(&mut self, kind: EventKind, time: Time, subject: usize) -> &mut Vec<u64> {
         if self.batch.len() >= BATCH_WORDS {
             self.send_batch();
         }
@@ -52,22 +59,22 @@ impl Recorder {
     }
 
     pub fn write(&mut self, time: Time, channel: ChannelId, value: &[u64]) {
-        self.begin(Kind::Write, time, channel.index()).extend(value);
+        self.begin(EventKind::Write, time, channel.index()).extend(value);
     }
 
     pub fn fire(&mut self, time: Time, node: NodeId) {
-        self.begin(Kind::Fire, time, node.index());
+        self.begin(EventKind::Fire, time, node.index());
     }
 
     pub fn idle(&mut self, time: Time, node: NodeId, waiting: impl Iterator<Item = ChannelId>) {
-        let batch = self.begin(Kind::Idle, time, node.index());
+        let batch = self.begin(EventKind::Idle, time, node.index());
         let count_at = batch.len();
         batch.extend([0].into_iter().chain(waiting.map(|channel| channel.index() as u64)));
         batch[count_at] = (batch.len() - count_at - 1) as u64;
     }
 
     pub fn read(&mut self, time: Time, channel: ChannelId, tag: Time, value: &[u64]) {
-        self.begin(Kind::Read, time, channel.index()).extend([tag].iter().chain(value));
+        self.begin(EventKind::Read, time, channel.index()).extend([tag].iter().chain(value));
     }
 
     pub fn call(
@@ -78,12 +85,12 @@ impl Recorder {
         argument: &[u64],
         result: &[u64],
     ) {
-        self.begin(Kind::Call, time, node.index())
+        self.begin(EventKind::Call, time, node.index())
             .extend([prototype.index() as u64].iter().chain(argument).chain(result));
     }
 
     pub fn pin(&mut self, time: Time, pin: u8, level: PinLevel) {
-        self.begin(Kind::Pin, time, pin.into()).extend(match level {
+        self.begin(EventKind::Pin, time, pin.into()).extend(match level {
             PinLevel::Digital(is_high) => [0, is_high.into()],
             PinLevel::Duty(share) => [1, share.to_bits()],
         });
@@ -114,7 +121,7 @@ impl Recorder {
 fn write_all(
     program: &Program,
     messages: &Receiver<Message>,
-    mut writer: Writer<impl Write>,
+    mut writer: TraceWriter<impl Write>,
 ) -> io::Result<()> {
     for message in messages {
         match message {
@@ -154,23 +161,23 @@ impl<'a> Unpacker<'a> {
         let subject = self.index();
         let channel_name =
             |channel: usize| program.channels[ChannelId::new(channel)].name.text.as_str();
-        if kind == Kind::Pin {
+        if kind == EventKind::Pin {
             let level = match *self.take(2) {
                 [0, level] => PinLevel::Digital(level != 0),
                 ref duty => PinLevel::Duty(f64::from_bits(duty[1])),
             };
             return mimosa_trace::pin_event(event.t, subject as u8, level);
         }
-        if let Kind::Write | Kind::Read = kind {
+        if let EventKind::Write | EventKind::Read = kind {
             event.channel = Some(channel_name(subject));
-            event.written = (kind == Kind::Read).then(|| self.take(1)[0]);
+            event.written = (kind == EventKind::Read).then(|| self.take(1)[0]);
             event.value = self.value(&program.channels[ChannelId::new(subject)].ty);
             return event;
         }
         event.node = Some(&program.nodes[NodeId::new(subject)].name.text);
-        if kind == Kind::Idle {
+        if kind == EventKind::Idle {
             event.waiting = (0..self.index()).map(|_| channel_name(self.index())).collect();
-        } else if kind == Kind::Call {
+        } else if kind == EventKind::Call {
             let prototype = InstanceId::new(self.index());
             let instance = &program.instances[prototype];
             event.step = Some(&program.step_of(prototype).name.text);

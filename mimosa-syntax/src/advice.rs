@@ -37,6 +37,7 @@ pub enum Advice {
     UseNativeEngine,
     ExplainNode,
     FollowChannels,
+    RecordTrace,
 }
 
 impl fmt::Display for Advice {
@@ -60,6 +61,7 @@ impl fmt::Display for Advice {
             Self::FollowChannels => {
                 f.write_str("a latency follows channels and registers in their direction")
             }
+            Self::RecordTrace => f.write_str("make one by tracing a run"),
         }
     }
 }

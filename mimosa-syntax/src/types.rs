@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::limits;
 
-/// A type of one program. Equal types share one allocation, so a type that doubles with each
-/// step stays small, and comparing two is comparing pointers.
+/// A type of one program or trace. Equal types share one allocation, so a type that doubles with
+/// each step stays small, and comparing two is comparing pointers.
 #[derive(Clone)]
 pub struct Type(Arc<Measured>);
 
@@ -65,6 +65,16 @@ impl Type {
 
     pub fn is_unit(&self) -> bool {
         matches!(self.kind(), TypeKind::Unit)
+    }
+
+    /// Whether only its name is known: see [`Types::opaque`].
+    pub fn is_opaque(&self) -> bool {
+        matches!(self.kind(), TypeKind::Enum(_, payloads) if payloads.is_empty())
+    }
+
+    /// Whether it is opaque, or any type inside it is.
+    pub fn holds_opaque(&self) -> bool {
+        self.is_opaque() || crate::deeper(|| self.children().iter().any(Self::holds_opaque))
     }
 
     /// The components, fields or payloads, the content of an option, or the element of a list.
@@ -209,6 +219,12 @@ impl Types {
 
     pub fn scalar(&mut self, kind: TypeKind) -> Type {
         self.intern(kind).expect("a scalar is within every limit")
+    }
+
+    /// A type that a trace names and this release does not know. It is an enumeration with no
+    /// constructors, which no program can have, so only the readers of traces meet it.
+    pub fn opaque(&mut self, name: &str) -> Type {
+        self.scalar(TypeKind::Enum(Labels::new(name, Vec::new()), Vec::new()))
     }
 
     /// No types are `unit`, one is itself, several are a tuple.

@@ -1,136 +1,177 @@
-//! Finds the first difference between two traces.
+//! Finds the first difference between two traces. A `side` is the index of one of them: 0 or 1.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::fmt::Display;
 
-use mimosa_syntax::text::counted;
-use mimosa_syntax::time;
+use mimosa_syntax::time::Time;
 use serde_json::Value as Json;
 
-use crate::format::{Event, Kind};
-use crate::reader::{ReadError, Reader};
+use crate::format::{Channel, End, Event, EventKind, Node, TraceHeader};
+use crate::problem::ReadError;
+use crate::reader::{LocatedEvent, TraceReader};
 
 pub enum Comparison {
     Same { events: u64 },
-    Different(Difference),
+    Different { part: DifferingPart, sides: Box<[Side; 2]> },
 }
 
-pub struct Difference {
-    /// Such as "in their nodes".
-    pub what: String,
-    /// For each trace, a place in it and what stands there.
-    pub sides: [(String, String); 2],
+#[derive(Clone, Copy)]
+pub enum DifferingPart {
+    Nodes,
+    Channels,
+    /// `equal` events come before the difference.
+    Events {
+        equal: u64,
+    },
 }
 
-/// An event and its line.
-type Placed = (Event, u64);
+pub struct Side {
+    /// Of the file.
+    pub name: String,
+    pub excerpt: Excerpt,
+}
+
+/// What a trace has at the place of the difference.
+pub enum Excerpt {
+    Node(Node),
+    NoMoreNodes,
+    Channel(Channel),
+    NoMoreChannels,
+    Event(Box<LocatedEvent>),
+    NoPinChange { pin: u32, tolerance: Time },
+    End(End),
+    CutOff,
+}
 
 /// Where the traces come from does not count, nor do measured times, so that a device can be
-/// compared with a simulation. A pin's changes may be `tolerance` nanoseconds apart.
-pub fn diff(traces: &mut [Reader; 2], tolerance: u64) -> Result<Comparison, ReadError> {
-    let names = traces.each_ref().map(|trace| trace.name().to_owned());
-    let [a, b] = traces.each_ref().map(Reader::header);
-    let in_header = first_mismatch(&a.nodes, &b.nodes, "nodes", &names)
-        .or_else(|| first_mismatch(&a.channels, &b.channels, "channels", &names));
-    if let Some(difference) = in_header {
-        return Ok(Comparison::Different(difference));
+/// compared with a simulation. A pin's changes may be `tolerance` apart.
+pub fn compare(traces: &mut [TraceReader; 2], tolerance: Time) -> Result<Comparison, ReadError> {
+    let headers = traces.each_ref().map(TraceReader::header);
+    if let Some(excerpts) = differing_nodes(headers) {
+        return Ok(different(traces, DifferingPart::Nodes, excerpts));
     }
-    let (mut events, mut pins) = (0, Pins { tolerance, unmatched: BTreeMap::new() });
+    if let Some(excerpts) = differing_channels(headers) {
+        return Ok(different(traces, DifferingPart::Channels, excerpts));
+    }
+    compare_events(traces, tolerance)
+}
+
+fn different(traces: &[TraceReader; 2], part: DifferingPart, [a, b]: [Excerpt; 2]) -> Comparison {
+    let side = |trace: &TraceReader, excerpt| Side { name: trace.name().into(), excerpt };
+    Comparison::Different { part, sides: Box::new([side(&traces[0], a), side(&traces[1], b)]) }
+}
+
+fn differing_nodes(headers: [&TraceHeader; 2]) -> Option<[Excerpt; 2]> {
+    let nodes = first_mismatch(headers.map(|header| &header.nodes.raw[..]))?;
+    Some(nodes.map(|node| node.map_or(Excerpt::NoMoreNodes, Excerpt::Node)))
+}
+
+fn differing_channels(headers: [&TraceHeader; 2]) -> Option<[Excerpt; 2]> {
+    let channels = first_mismatch(headers.map(|header| &header.channels.raw[..]))?;
+    Some(channels.map(|channel| channel.map_or(Excerpt::NoMoreChannels, Excerpt::Channel)))
+}
+
+fn first_mismatch<T: Clone + PartialEq>([a, b]: [&[T]; 2]) -> Option<[Option<T>; 2]> {
+    let index = (0..a.len().max(b.len())).find(|&index| a.get(index) != b.get(index))?;
+    Some([a.get(index).cloned(), b.get(index).cloned()])
+}
+
+fn compare_events(traces: &mut [TraceReader; 2], tolerance: Time) -> Result<Comparison, ReadError> {
+    let mut equal = 0;
+    let mut pins = PinMatcher { tolerance, unmatched: BTreeMap::new() };
     let mut next = [traces[0].next_event()?, traces[1].next_event()?];
-    let differing = loop {
+    let excerpts = loop {
+        let event = |side: usize| next[side].as_ref().map(|located| &located.event);
+        let time = |side| event(side).map(|event| event.t).or(traces[side].end().map(|end| end.t));
         // The two are read in step, so a change that is overdue in one is missing from it.
-        let time = |side: usize| {
-            next[side].as_ref().map(|(event, _)| event.t).or(traces[side].end().map(|end| end.t))
-        };
-        if let Some(sides) = pins.overdue([time(0), time(1)]) {
-            break sides;
+        if let Some(excerpts) = pins.overdue([time(0), time(1)]) {
+            break excerpts;
         }
-        let is_pin =
-            |side: &usize| next[*side].as_ref().is_some_and(|(event, _)| event.kind == Kind::Pin);
+        let is_pin = |&side: &usize| event(side).is_some_and(|event| event.kind == EventKind::Pin);
         if let Some(side) = (0..2).filter(is_pin).min_by_key(|&side| time(side)) {
             let change = std::mem::replace(&mut next[side], traces[side].next_event()?);
-            match change.map_or(Ok(0), |change| pins.add(side, change)) {
-                Ok(matched) => events += matched,
-                Err(sides) => break *sides,
+            match pins.add(side, change.expect("it is a pin's event")) {
+                PinMatch::Waiting => {}
+                PinMatch::Equal => equal += 1,
+                PinMatch::Different(excerpts) => break *excerpts,
             }
             continue;
         }
-        let end = |side: usize| traces[side].end().map(|end| (end.t, end.reason, &end.node));
-        match &next {
-            [Some((a, _)), Some((b, _))] if a.t == b.t && same_but_for_time(a, b) => events += 1,
-            [None, None] if end(0) == end(1) => return Ok(Comparison::Same { events }),
-            _ => break next.map(|event| event.ok_or(None)),
+        match [event(0), event(1)] {
+            [Some(a), Some(b)] if a.t == b.t && same_but_for_time(a, b) => equal += 1,
+            [None, None] if same_end(traces) => return Ok(Comparison::Same { events: equal }),
+            _ => break [0, 1].map(|side| event_or_end(next[side].take(), &traces[side])),
         }
         next = [traces[0].next_event()?, traces[1].next_event()?];
     };
-    let sides = [0, 1].map(|side| match (&differing[side], traces[side].end()) {
-        (Ok((event, line)), _) => (format!("{}:{line}", names[side]), event.to_string()),
-        (Err(Some(pin)), _) => (
-            names[side].clone(),
-            format!("pin {pin} does not change within {} of that", time::show(tolerance)),
-        ),
-        (Err(None), Some(end)) => (names[side].clone(), end.to_string()),
-        (Err(None), None) => (names[side].clone(), "the file is cut off".into()),
-    });
-    Ok(Comparison::Different(Difference {
-        what: format!("after {}", counted(events, "equal event")),
-        sides,
-    }))
+    Ok(different(traces, DifferingPart::Events { equal }, excerpts))
 }
 
-/// For each trace its event, or the pin whose change it lacks, or nothing if it has ended.
-type Sides = [Result<Placed, Option<u32>>; 2];
+fn event_or_end(event: Option<LocatedEvent>, trace: &TraceReader) -> Excerpt {
+    match event {
+        Some(event) => Excerpt::Event(event.into()),
+        None => trace.end().cloned().map_or(Excerpt::CutOff, Excerpt::End),
+    }
+}
 
-struct Pins {
-    tolerance: u64,
+/// Pairs each pin's changes in one trace with those in the other.
+struct PinMatcher {
+    tolerance: Time,
     /// By pin: the changes that one side has shown and the other not yet.
-    unmatched: BTreeMap<u32, VecDeque<(usize, Placed)>>,
+    unmatched: BTreeMap<u32, VecDeque<UnmatchedChange>>,
 }
 
-impl Pins {
-    /// Gives the number of changes that this matches.
-    fn add(&mut self, side: usize, change: Placed) -> Result<u64, Box<Sides>> {
-        let waiting = self.unmatched.entry(change.0.pin.unwrap_or_default()).or_default();
-        let Some((_, other)) = waiting.pop_front_if(|(other, _)| *other != side) else {
-            waiting.push_back((side, change));
-            return Ok(0);
+struct UnmatchedChange {
+    side: usize,
+    located: LocatedEvent,
+}
+
+enum PinMatch {
+    Waiting,
+    Equal,
+    Different(Box<[Excerpt; 2]>),
+}
+
+impl PinMatcher {
+    fn add(&mut self, side: usize, change: LocatedEvent) -> PinMatch {
+        let waiting = self.unmatched.entry(change.event.pin.unwrap_or_default()).or_default();
+        let Some(other) = waiting.pop_front_if(|other| other.side != side) else {
+            waiting.push_back(UnmatchedChange { side, located: change });
+            return PinMatch::Waiting;
         };
-        if change.0.t.abs_diff(other.0.t) <= self.tolerance
-            && same_but_for_time(&change.0, &other.0)
+        let other = other.located;
+        if change.event.t.abs_diff(other.event.t) <= self.tolerance
+            && same_but_for_time(&change.event, &other.event)
         {
-            return Ok(1);
+            return PinMatch::Equal;
         }
-        Err(Box::new(if side == 0 { [Ok(change), Ok(other)] } else { [Ok(other), Ok(change)] }))
+        let excerpts = by_side(side, Excerpt::Event(change.into()), Excerpt::Event(other.into()));
+        PinMatch::Different(excerpts.into())
     }
 
     /// `reached` is the time that each side has got to.
-    fn overdue(&self, reached: [Option<u64>; 2]) -> Option<Sides> {
+    fn overdue(&self, reached: [Option<Time>; 2]) -> Option<[Excerpt; 2]> {
+        let tolerance = self.tolerance;
+        let is_overdue = |change: &&UnmatchedChange| {
+            reached[1 - change.side] > Some(change.located.event.t.saturating_add(tolerance))
+        };
         let oldest = self.unmatched.values().filter_map(VecDeque::front);
-        let (side, change) = oldest
-            .filter(|(side, (event, _))| {
-                reached[1 - side] > Some(event.t.saturating_add(self.tolerance))
-            })
-            .min_by_key(|(_, (event, _))| event.t)?;
-        Some(
-            [0, 1].map(|index| if index == *side { Ok(change.clone()) } else { Err(change.0.pin) }),
-        )
+        let change = oldest.filter(is_overdue).min_by_key(|change| change.located.event.t)?;
+        let pin = change.located.event.pin.unwrap_or_default();
+        let shown = Excerpt::Event(change.located.clone().into());
+        Some(by_side(change.side, shown, Excerpt::NoPinChange { pin, tolerance }))
     }
 }
 
-fn first_mismatch<T: PartialEq + Display>(
-    a: &[T],
-    b: &[T],
-    what: &str,
-    names: &[String; 2],
-) -> Option<Difference> {
-    let index = (0..a.len().max(b.len())).find(|&index| a.get(index) != b.get(index))?;
-    let side = |name: &String, items: &[T]| {
-        (name.clone(), items.get(index).map_or(format!("no more {what}"), T::to_string))
-    };
-    Some(Difference {
-        what: format!("in their {what}"),
-        sides: [side(&names[0], a), side(&names[1], b)],
-    })
+fn by_side(side: usize, own: Excerpt, other: Excerpt) -> [Excerpt; 2] {
+    if side == 0 { [own, other] } else { [other, own] }
+}
+
+/// The message does not count.
+fn same_end(traces: &[TraceReader; 2]) -> bool {
+    match traces.each_ref().map(TraceReader::end) {
+        [Some(a), Some(b)] => a.t == b.t && a.reason == b.reason && a.node == b.node,
+        [a, b] => a == b,
+    }
 }
 
 fn same_but_for_time(a: &Event, b: &Event) -> bool {
@@ -138,8 +179,13 @@ fn same_but_for_time(a: &Event, b: &Event) -> bool {
         (Some(a), Some(b)) => same_value(a, b),
         _ => a == b,
     };
-    (a.kind, &a.node, &a.channel, &a.step, a.pin, &a.waiting, a.written)
-        == (b.kind, &b.node, &b.channel, &b.step, b.pin, &b.waiting, b.written)
+    a.kind == b.kind
+        && a.node == b.node
+        && a.channel == b.channel
+        && a.step == b.step
+        && a.pin == b.pin
+        && a.waiting == b.waiting
+        && a.written == b.written
         && same(&a.value, &b.value)
         && same(&a.result, &b.result)
 }

@@ -4,24 +4,26 @@
 #![doc(hidden)]
 
 mod diagram;
-mod diff;
-mod encode;
+pub mod diff;
 pub mod export;
 pub mod format;
 mod markup;
 mod plot;
+mod problem;
 mod reader;
+mod resolve;
+mod scalars;
 mod scanner;
-mod shape;
 mod signals;
 pub mod summary;
-mod walk;
+mod values;
 mod wording;
 mod writer;
 
 pub use diagram::Diagram;
-pub use diff::{Comparison, Difference, diff};
-pub use encode::{Datum, PinLevel, header, pin_event};
-pub use plot::{Plot, PlotError, Selection};
-pub use reader::{ReadError, Reader};
-pub use writer::Writer;
+pub use format::{Datum, PinLevel, pin_event};
+pub use plot::{Plot, Selection};
+pub use problem::{Damage, ExportError, PlotError, ReadError, ReadWarning, SelectionError};
+pub use reader::{LocatedEvent, TraceReader};
+pub use wording::RangeNames;
+pub use writer::TraceWriter;

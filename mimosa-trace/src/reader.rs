@@ -5,49 +5,49 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use mimosa_syntax::text::{counted, excerpt};
+use mimosa_syntax::time::Time;
 
-use crate::format::{End, Event, FORMAT, Header, Kind, VERSION};
+use crate::format::stored::StoredHeader;
+use crate::format::{End, Event, EventKind, FORMAT, TraceHeader, VERSION};
+use crate::problem::{Damage, ReadError, ReadWarning};
 use crate::scanner::{ScanError, Scanner};
 
-#[derive(Debug, thiserror::Error)]
-pub enum ReadError {
-    #[error("cannot read {name}: {cause}")]
-    Io { name: String, cause: io::Error },
-    #[error("{name} is not a Mimosa trace")]
-    NotATrace { name: String },
-    #[error("{name} is a trace of version {version}, but this mimosa reads version {VERSION}")]
-    OtherVersion { name: String, version: u64 },
-    #[error("{name}:{line}: this trace is damaged: {cause}")]
-    Damaged { name: String, line: u64, cause: String },
+#[derive(Clone, Debug)]
+pub struct LocatedEvent {
+    pub event: Event,
+    pub line: u64,
 }
 
-impl ReadError {
-    pub fn remedy(&self) -> &'static str {
-        match self {
-            Self::Io { .. } => "check the path",
-            Self::NotATrace { .. } => "make one with `mimosa run FILE --trace OUT.json`",
-            Self::OtherVersion { .. } => "install a newer mimosa",
-            Self::Damaged { .. } => "record it again, or delete everything from that line on",
-        }
-    }
-}
-
-pub struct Reader {
+pub struct TraceReader {
     name: String,
     scanner: Scanner<Box<dyn BufRead>>,
-    header: Header,
-    /// Which of `format`, `version`, `nodes` and `channels` have been read.
-    seen: [bool; 4],
-    end: Option<End>,
+    header: TraceHeader,
+    keys: OuterKeys,
     events_read: u64,
-    latest: u64,
-    /// The line of the first event of an unknown kind.
-    first_unknown: Option<u64>,
+    latest: Time,
+    unknown_kind_at_line: Option<u64>,
     is_finished: bool,
 }
 
-impl Reader {
+/// What has been read of the keys that stand beside `events`.
+#[derive(Default)]
+struct OuterKeys {
+    has_format: bool,
+    has_version: bool,
+    has_nodes: bool,
+    has_channels: bool,
+    header: StoredHeader,
+    end: Option<End>,
+}
+
+/// What ends a row of those keys.
+#[derive(PartialEq)]
+enum AfterKeys {
+    Events,
+    EndOfDocument,
+}
+
+impl TraceReader {
     pub fn open(path: &Path) -> Result<Self, ReadError> {
         Self::new(&path.display().to_string(), || File::open(path))
     }
@@ -63,24 +63,23 @@ impl Reader {
                 DecodeReaderBytesBuilder::new().strip_bom(true).utf8_passthru(true).build(input);
             Ok(Scanner::new(Box::new(BufReader::with_capacity(1 << 16, text)) as Box<dyn BufRead>))
         };
-        let (header, seen, end, events_read, latest, is_finished) = Default::default();
         let mut reader = Self {
             name: name.into(),
             scanner: scan()?,
-            header,
-            seen,
-            end,
-            events_read,
-            latest,
-            first_unknown: None,
-            is_finished,
+            header: TraceHeader::default(),
+            keys: OuterKeys::default(),
+            events_read: 0,
+            latest: 0,
+            unknown_kind_at_line: None,
+            is_finished: false,
         };
-        reader.enter_events().map_err(|error| reader.explain(error))?;
-        if reader.seen.contains(&false) {
-            reader.look_past_events().map_err(|error| reader.explain(error))?;
+        reader.enter_events().map_err(|error| reader.locate(error))?;
+        if !reader.keys.has_header() {
+            reader.look_past_events().map_err(|error| reader.locate(error))?;
             reader.scanner = scan()?;
-            reader.enter_events().map_err(|error| reader.explain(error))?;
+            reader.enter_events().map_err(|error| reader.locate(error))?;
         }
+        reader.header = std::mem::take(&mut reader.keys.header).into();
         Ok(reader)
     }
 
@@ -88,65 +87,64 @@ impl Reader {
         &self.name
     }
 
-    pub fn header(&self) -> &Header {
+    pub fn header(&self) -> &TraceHeader {
         &self.header
     }
 
     /// Known after the last event. If there is none then, the file was cut off.
     pub fn end(&self) -> Option<&End> {
-        self.end.as_ref()
+        self.keys.end.as_ref()
     }
 
-    /// What to tell the user if the file has turned out to be cut off, or to have events that are not understood.
-    pub fn warning(&self) -> Option<String> {
-        let (name, events) = (&self.name, counted(self.events_read, "complete event"));
-        let cut = (self.is_finished && self.end.is_none()).then(|| {
-            format!("{name} is cut off at line {}; using its {events}", self.scanner.line)
-        });
-        let unknown = self.first_unknown.map(|line| {
-            format!(
-                "{name} has events of an unknown kind, the first at line {line}; \
- a newer mimosa may know them"
-            )
-        });
-        cut.into_iter().chain(unknown).reduce(|first, second| format!("{first}; also, {second}"))
+    /// About what has been read so far.
+    pub fn warning(&self) -> Option<ReadWarning> {
+        let is_cut_off = self.is_finished && self.end().is_none();
+        (is_cut_off || self.unknown_kind_at_line.is_some()).then(|| ReadWarning {
+            name: self.name.clone(),
+            events_read: self.events_read,
+            cut_off_at_line: is_cut_off.then_some(self.scanner.line),
+            unknown_kind_at_line: self.unknown_kind_at_line,
+        })
     }
 
-    /// The next event and its line.
-    pub fn next_event(&mut self) -> Result<Option<(Event, u64)>, ReadError> {
+    pub fn next_event(&mut self) -> Result<Option<LocatedEvent>, ReadError> {
         if self.is_finished {
             return Ok(None);
         }
-        let next = self.event();
+        let next = self.scan_event();
         self.is_finished = !matches!(next, Ok(Some(_)));
         match next {
             Ok(event) => Ok(event),
             Err(ScanError::CutOff) => Ok(None),
-            Err(error) => Err(self.explain(error)),
+            Err(error) => Err(self.locate(error)),
         }
     }
 
-    fn event(&mut self) -> Result<Option<(Event, u64)>, ScanError> {
+    fn scan_event(&mut self) -> Result<Option<LocatedEvent>, ScanError> {
         if self.scanner.eat(b']')? {
-            return self.trailer().map(|()| None);
+            return self.scan_trailer().map(|()| None);
         }
         if self.events_read > 0 {
             self.scanner.expect(b',')?;
         }
         self.scanner.peek()?;
-        let (line, event) = (self.scanner.line, self.scanner.parse::<Event>()?);
-        if event.t < std::mem::replace(&mut self.latest, event.t) {
-            return Err(ScanError::Malformed("time runs backwards".into()));
+        let line = self.scanner.line;
+        let event: Event = self.scanner.parse()?;
+        if event.t < self.latest {
+            return Err(Damage::TimeRunsBackwards.into());
         }
+        self.latest = event.t;
         self.events_read += 1;
-        self.first_unknown = self.first_unknown.or((event.kind == Kind::Unknown).then_some(line));
-        Ok(Some((event, line)))
+        if event.kind == EventKind::Unknown {
+            self.unknown_kind_at_line.get_or_insert(line);
+        }
+        Ok(Some(LocatedEvent { event, line }))
     }
 
-    fn trailer(&mut self) -> Result<(), ScanError> {
-        self.members()?;
+    fn scan_trailer(&mut self) -> Result<(), ScanError> {
+        self.keys.scan(&mut self.scanner)?;
         match self.scanner.peek() {
-            Ok(_) => Err(ScanError::Malformed("there is more after its end".into())),
+            Ok(_) => Err(Damage::MoreAfterEnd.into()),
             Err(ScanError::CutOff) => Ok(()),
             Err(error) => Err(error),
         }
@@ -154,9 +152,9 @@ impl Reader {
 
     fn enter_events(&mut self) -> Result<(), ScanError> {
         self.scanner.expect(b'{')?;
-        match self.members()? {
-            true => self.scanner.expect(b'['),
-            false => Err(ScanError::Malformed("it has no `events`".into())),
+        match self.keys.scan(&mut self.scanner)? {
+            AfterKeys::Events => self.scanner.expect(b'['),
+            AfterKeys::EndOfDocument => Err(Damage::NoEvents.into()),
         }
     }
 
@@ -165,31 +163,53 @@ impl Reader {
         while !self.scanner.eat(b']')? {
             self.scanner.eat(b',')?;
             if self.scanner.value()?.is_empty() {
-                return Err(ScanError::Malformed("expected an event".into()));
+                return Err(Damage::ExpectedEvent.into());
             }
         }
-        match self.members()? || self.seen.contains(&false) {
-            true => Err(ScanError::Malformed("its header is incomplete".into())),
-            false => Ok(()),
+        if self.keys.scan(&mut self.scanner)? == AfterKeys::Events || !self.keys.has_header() {
+            return Err(Damage::HeaderIncomplete.into());
         }
+        Ok(())
     }
 
-    /// Reads keys of the document up to `events`, giving true, or up to its end, giving false.
-    fn members(&mut self) -> Result<bool, ScanError> {
-        let scanner = &mut self.scanner;
+    fn locate(&self, error: ScanError) -> ReadError {
+        let name = self.name.clone();
+        let line = self.scanner.line;
+        match error {
+            ScanError::Io(cause) => ReadError::Io { name, cause },
+            _ if !self.keys.has_format => ReadError::NotATrace { name },
+            ScanError::Version(version) => ReadError::OtherVersion { name, version },
+            ScanError::CutOff => ReadError::Damaged { name, line, damage: Damage::HeaderCutOff },
+            ScanError::Damaged(damage) => ReadError::Damaged { name, line, damage },
+        }
+    }
+}
+
+impl OuterKeys {
+    fn has_header(&self) -> bool {
+        self.has_format && self.has_version && self.has_nodes && self.has_channels
+    }
+
+    fn scan(&mut self, scanner: &mut Scanner<impl BufRead>) -> Result<AfterKeys, ScanError> {
         while !scanner.eat(b'}')? {
             scanner.eat(b',')?;
             let key: String = scanner.parse()?;
             scanner.expect(b':')?;
             match key.as_str() {
-                "events" => return Ok(true),
-                "format" => self.seen[0] = scanner.parse::<String>()? == FORMAT,
+                "events" => return Ok(AfterKeys::Events),
+                "format" => self.has_format = scanner.parse::<String>()? == FORMAT,
                 "version" => match scanner.parse()? {
-                    VERSION => self.seen[1] = true,
+                    VERSION => self.has_version = true,
                     version => return Err(ScanError::Version(version)),
                 },
-                "nodes" => (self.header.nodes, self.seen[2]) = (scanner.parse()?, true),
-                "channels" => (self.header.channels, self.seen[3]) = (scanner.parse()?, true),
+                "nodes" => {
+                    self.header.nodes = scanner.parse()?;
+                    self.has_nodes = true;
+                }
+                "channels" => {
+                    self.header.channels = scanner.parse()?;
+                    self.has_channels = true;
+                }
                 "prototypes" => self.header.prototypes = scanner.parse()?,
                 "types" => self.header.types = scanner.parse()?,
                 "origin" => self.header.origin = scanner.parse()?,
@@ -197,21 +217,6 @@ impl Reader {
                 _ => _ = scanner.parse::<serde::de::IgnoredAny>()?,
             }
         }
-        Ok(false)
-    }
-
-    fn explain(&self, error: ScanError) -> ReadError {
-        let (name, line) = (self.name.clone(), self.scanner.line);
-        match error {
-            ScanError::Io(cause) => ReadError::Io { name, cause },
-            _ if !self.seen[0] => ReadError::NotATrace { name },
-            ScanError::Version(version) => ReadError::OtherVersion { name, version },
-            ScanError::CutOff => {
-                ReadError::Damaged { name, line, cause: "it is cut off in its header".into() }
-            }
-            ScanError::Malformed(cause) => {
-                ReadError::Damaged { name, line, cause: excerpt(&cause) }
-            }
-        }
+        Ok(AfterKeys::EndOfDocument)
     }
 }

@@ -5,6 +5,8 @@
 
 use std::io::{self, BufRead};
 
+use crate::problem::Damage;
+
 /// Deeper than any value of the language, and shallow enough for a recursive parser.
 const DEEPEST: usize = 1100;
 const LONGEST_BYTES: usize = 256 << 20;
@@ -13,7 +15,13 @@ pub enum ScanError {
     Io(io::Error),
     CutOff,
     Version(u64),
-    Malformed(String),
+    Damaged(Damage),
+}
+
+impl From<Damage> for ScanError {
+    fn from(damage: Damage) -> Self {
+        Self::Damaged(damage)
+    }
 }
 
 pub struct Scanner<R> {
@@ -49,7 +57,7 @@ impl<R: BufRead> Scanner<R> {
     pub fn expect(&mut self, byte: u8) -> Result<(), ScanError> {
         match self.eat(byte)? {
             true => Ok(()),
-            false => Err(ScanError::Malformed(format!("expected `{}`", char::from(byte)))),
+            false => Err(Damage::Expected(byte.into()).into()),
         }
     }
 
@@ -57,7 +65,9 @@ impl<R: BufRead> Scanner<R> {
     pub fn value(&mut self) -> Result<&[u8], ScanError> {
         self.peek()?;
         self.value.clear();
-        let (mut depth, mut in_string, mut is_escaped) = (0, false, false);
+        let mut depth = 0;
+        let mut in_string = false;
+        let mut is_escaped = false;
         loop {
             let buffer = self.input.fill_buf().map_err(ScanError::Io)?;
             if buffer.is_empty() {
@@ -87,9 +97,7 @@ impl<R: BufRead> Scanner<R> {
             self.value.extend_from_slice(&buffer[..taken]);
             self.input.consume(taken);
             if depth > DEEPEST || self.value.len() > LONGEST_BYTES {
-                return Err(ScanError::Malformed(
-                    "a value is too large or too deeply nested".into(),
-                ));
+                return Err(Damage::ValueTooLarge.into());
             }
             if end.is_some() {
                 return Ok(&self.value);
@@ -104,7 +112,8 @@ impl<R: BufRead> Scanner<R> {
             |error| {
                 // Its own position counts from the start of the value, which would mislead.
                 let text = error.to_string();
-                ScanError::Malformed(text.split(" at line ").next().unwrap_or_default().into())
+                let cause = text.split(" at line ").next().unwrap_or_default();
+                Damage::BadJson { cause: cause.into() }.into()
             },
         )
     }

@@ -1,259 +1,159 @@
-//! Takes the values in a trace apart into scalar signals, for plots, waveforms and counters.
+//! The scalar signals that a trace's events set, for plots, waveforms and counters.
 
-use std::fmt;
-
+use mimosa_syntax::ids::IdVec;
+use mimosa_syntax::program::{ChannelId, NodeId};
 use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
 
-use crate::format::Kind;
-use crate::shape::{Shape, case, float};
-use crate::walk::{Known, Walk};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Scalar {
-    /// Inside a `None`, or lost in a gap.
-    Absent,
-    Bool(bool),
-    Int(i64),
-    Float(f64),
-}
-
-impl Scalar {
-    pub fn number(self) -> Option<f64> {
-        match self {
-            Self::Absent => None,
-            Self::Bool(truth) => Some(u8::from(truth).into()),
-            Self::Int(number) => Some(number as f64),
-            Self::Float(number) => Some(number),
-        }
-    }
-}
-
-impl fmt::Display for Scalar {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match *self {
-            Self::Absent => f.write_str("None"),
-            Self::Bool(truth) => truth.fmt(f),
-            Self::Int(number) => number.fmt(f),
-            Self::Float(number) => mimosa_syntax::Value::Float(number).fmt(f),
-        }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Form {
-    Logic,
-    Int,
-    Float,
-    /// An `Int` that numbers these constructors.
-    Cases(Vec<String>),
-}
+use crate::format::{Event, Prototype, PrototypeId, TraceHeader};
+use crate::resolve::{Action, ResolvedEvent, ResolvedTrace};
+use crate::scalars::{Scalar, SignalId, SignalKind, declare, split};
 
 /// Ordered as a plot shows them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Origin {
-    Channel(usize),
-    Call { node: usize, prototype: usize },
-    Occupancy(usize),
+pub enum SignalSource {
+    Channel(ChannelId),
+    Call { node: NodeId, prototype: PrototypeId },
+    Occupancy(ChannelId),
     Pin(u32),
 }
 
-pub struct Signal {
-    pub origin: Origin,
+pub struct TraceSignal {
+    pub source: SignalSource,
     /// Such as `state.0`, for the first component of `state`.
     pub name: String,
-    pub form: Form,
+    pub kind: SignalKind,
 }
 
-/// A signal is numbered when it first has a value.
-pub struct Signals {
-    pub all: Vec<Signal>,
-    firsts: FxHashMap<Origin, usize>,
-    queues: Vec<bool>,
-    calls: FxHashMap<Origin, i64>,
+pub struct SignalSample {
+    pub signal: SignalId,
+    pub value: Scalar,
 }
 
-impl Signals {
-    pub fn new(walk: &Walk) -> Self {
+/// A signal is added when it first has a value.
+pub struct SignalTable {
+    pub signals: IdVec<SignalId, TraceSignal>,
+    first_signals: FxHashMap<SignalSource, SignalId>,
+    queues: IdVec<ChannelId, bool>,
+    call_counts: FxHashMap<SignalSource, i64>,
+    /// Of the latest event.
+    pub samples: Vec<SignalSample>,
+}
+
+impl SignalTable {
+    pub fn new(trace: &ResolvedTrace) -> Self {
         Self {
-            all: Vec::new(),
-            firsts: FxHashMap::default(),
-            queues: walk.queues(),
-            calls: FxHashMap::default(),
+            signals: IdVec::new(),
+            first_signals: FxHashMap::default(),
+            queues: trace.queues(),
+            call_counts: FxHashMap::default(),
+            samples: Vec::new(),
         }
     }
 
     /// Ready to go through the same trace again.
     pub fn rewind(&mut self) {
-        self.calls.clear();
+        self.call_counts.clear();
     }
 
-    fn first(&mut self, origin: Origin, parts: &[(&Shape, &dyn fmt::Display)]) -> usize {
-        *self.firsts.entry(origin).or_insert_with(|| {
-            let first = self.all.len();
-            for (shape, name) in parts {
-                leaves(shape, name.to_string(), &mut |name, form| {
-                    self.all.push(Signal { origin, name, form })
-                });
+    /// Replaces `samples` with those of the event.
+    pub fn sample(&mut self, header: &TraceHeader, resolved: &ResolvedEvent) {
+        self.samples.clear();
+        let event = &resolved.event;
+        match resolved.action {
+            Action::Write { channel, occupancy } => {
+                self.sample_write(header, channel, event.value.as_ref());
+                self.sample_occupancy(header, channel, occupancy);
             }
+            Action::Read { channel, occupancy } => {
+                self.sample_occupancy(header, channel, occupancy)
+            }
+            Action::Call { node, prototype } => {
+                let source = SignalSource::Call { node, prototype };
+                self.sample_call(source, &header.prototypes[prototype], event);
+            }
+            Action::Pin(pin) => self.sample_pin(pin, event.value.as_ref()),
+            Action::Gap(node) => self.sample_gap(header, node),
+            Action::Fire(_) | Action::Idle(_) | Action::Unknown => {}
+        }
+    }
+
+    /// `declare` adds the source's signals, if it has none yet.
+    fn first_signal(
+        &mut self,
+        source: SignalSource,
+        declare: impl FnOnce(&mut dyn FnMut(String, SignalKind)),
+    ) -> SignalId {
+        *self.first_signals.entry(source).or_insert_with(|| {
+            let first = self.signals.next_key();
+            declare(&mut |name, kind| self.signals.push(TraceSignal { source, name, kind }));
             first
         })
     }
 
-    /// Gives `sample` the number and value of each signal that the event sets.
-    pub fn samples(&mut self, walk: &Walk, known: &Known, sample: &mut impl FnMut(usize, Scalar)) {
-        let Known { ref event, node, channel, prototype, occupancy } = *known;
-        match event.kind {
-            Kind::Write | Kind::Read => {
-                let (shape, name) =
-                    (&walk.channel_shapes[channel], &walk.header.channels[channel].name);
-                if event.kind == Kind::Write {
-                    split(
-                        shape,
-                        event.value.as_ref(),
-                        self.first(Origin::Channel(channel), &[(shape, name)]),
-                        sample,
-                    );
-                }
-                if self.queues[channel] {
-                    sample(
-                        self.first(Origin::Occupancy(channel), &[(&Shape::Int, name)]),
-                        Scalar::Int(occupancy as i64),
-                    );
-                }
-            }
-            Kind::Call => {
-                let (origin, name) =
-                    (Origin::Call { node, prototype }, &walk.header.prototypes[prototype].name);
-                let [input, output] = &walk.prototype_shapes[prototype];
-                if (input, output) == (&Shape::Unit, &Shape::Unit) {
-                    let calls =
-                        *self.calls.entry(origin).and_modify(|calls| *calls += 1).or_insert(1);
-                    return sample(
-                        self.first(origin, &[(&Shape::Int, &format_args!("{name}.calls"))]),
-                        Scalar::Int(calls),
-                    );
-                }
-                let suffix = if *input == Shape::Unit { "" } else { ".result" };
-                let first =
-                    self.first(origin, &[(input, name), (output, &format_args!("{name}{suffix}"))]);
-                let next = split(input, event.value.as_ref(), first, sample);
-                split(output, event.result.as_ref(), next, sample);
-            }
-            Kind::Pin => {
-                let pin = event.pin.unwrap_or_default();
-                let shape = if event.value.as_ref().is_some_and(Json::is_boolean) {
-                    Shape::Bool
-                } else {
-                    Shape::Float
-                };
-                split(
-                    &shape,
-                    event.value.as_ref(),
-                    self.first(Origin::Pin(pin), &[(&shape, &format_args!("GP{pin}"))]),
-                    sample,
-                );
-            }
-            // What the node did in the meantime is not known.
-            Kind::Gap => {
-                let writes = |id: usize| {
-                    walk.header.nodes[node]
-                        .outputs
-                        .iter()
-                        .any(|port| port.channel == walk.header.channels[id].name)
-                };
-                let is_lost = |signal: &Signal| {
-                    matches!(signal.origin, Origin::Call { node: caller, .. } if caller == node)
-                        || matches!(signal.origin, Origin::Channel(id) if writes(id))
-                };
-                (0..self.all.len())
-                    .filter(|&id| is_lost(&self.all[id]))
-                    .for_each(|id| sample(id, Scalar::Absent));
-            }
-            Kind::Fire | Kind::Idle | Kind::Unknown => {}
+    fn push(&mut self, signal: SignalId, value: Scalar) {
+        self.samples.push(SignalSample { signal, value });
+    }
+
+    fn sample_write(&mut self, header: &TraceHeader, id: ChannelId, value: Option<&Json>) {
+        let channel = &header.channels[id];
+        let first = self.first_signal(SignalSource::Channel(id), |add| {
+            declare(&channel.ty, channel.name.clone(), add)
+        });
+        split(&channel.ty, value, first, &mut |signal, value| self.push(signal, value));
+    }
+
+    fn sample_occupancy(&mut self, header: &TraceHeader, channel: ChannelId, occupancy: u64) {
+        if self.queues[channel] {
+            let signal = self.first_signal(SignalSource::Occupancy(channel), |add| {
+                add(header.channels[channel].name.clone(), SignalKind::Int)
+            });
+            self.push(signal, Scalar::Int(occupancy as i64));
         }
     }
-}
 
-/// The signals of a value, in the order in which `split` numbers them.
-fn leaves(shape: &Shape, name: String, leaf: &mut dyn FnMut(String, Form)) {
-    match shape {
-        Shape::Unit => {}
-        Shape::Bool => leaf(name, Form::Logic),
-        Shape::Int => leaf(name, Form::Int),
-        Shape::Float | Shape::Unknown => leaf(name, Form::Float),
-        Shape::Option(content) if **content == Shape::Unit => leaf(name, Form::Logic),
-        Shape::Option(content) => leaves(content, name, leaf),
-        Shape::Tuple(components) => components
-            .iter()
-            .enumerate()
-            .for_each(|(index, component)| leaves(component, format!("{name}.{index}"), leaf)),
-        Shape::Record(fields) => {
-            fields.iter().for_each(|(field, shape)| leaves(shape, format!("{name}.{field}"), leaf))
+    fn sample_call(&mut self, source: SignalSource, prototype: &Prototype, event: &Event) {
+        let Prototype { name, input, output } = prototype;
+        // With no value to show, the calls are counted.
+        if input.is_unit() && output.is_unit() {
+            let signal =
+                self.first_signal(source, |add| add(format!("{name}.calls"), SignalKind::Int));
+            let count =
+                *self.call_counts.entry(source).and_modify(|count| *count += 1).or_insert(1);
+            return self.push(signal, Scalar::Int(count));
         }
-        Shape::Enum(cases) => {
-            leaf(name.clone(), Form::Cases(cases.iter().map(|(label, _)| label.clone()).collect()));
-            cases
-                .iter()
-                .for_each(|(label, payload)| leaves(payload, format!("{name}.{label}"), leaf));
-        }
-        Shape::List(element) => {
-            leaf(format!("{name}.length"), Form::Int);
-            leaves(element, format!("{name}.item"), leaf);
+        let first = self.first_signal(source, |add| {
+            let suffix = if input.is_unit() { "" } else { ".result" };
+            declare(input, name.clone(), add);
+            declare(output, format!("{name}{suffix}"), add);
+        });
+        let mut push = |signal, value| self.push(signal, value);
+        let first_of_result = split(input, event.value.as_ref(), first, &mut push);
+        split(output, event.result.as_ref(), first_of_result, &mut push);
+    }
+
+    fn sample_pin(&mut self, pin: u32, value: Option<&Json>) {
+        let level = value.and_then(Json::as_bool).map(Scalar::Bool);
+        let kind = if level.is_some() { SignalKind::Logic } else { SignalKind::Float };
+        let signal = self.first_signal(SignalSource::Pin(pin), |add| add(format!("GP{pin}"), kind));
+        let duty = || value.and_then(Scalar::as_float);
+        self.push(signal, level.or_else(duty).unwrap_or(Scalar::Absent));
+    }
+
+    /// What the node does during a gap is not known.
+    fn sample_gap(&mut self, header: &TraceHeader, node: NodeId) {
+        let outputs = &header.nodes[node].outputs;
+        for (signal, TraceSignal { source, .. }) in self.signals.iter_enumerated() {
+            let is_lost = match *source {
+                SignalSource::Call { node: caller, .. } => caller == node,
+                SignalSource::Channel(channel) => {
+                    outputs.iter().any(|port| port.channel == header.channels[channel].name)
+                }
+                SignalSource::Occupancy(_) | SignalSource::Pin(_) => false,
+            };
+            if is_lost {
+                self.samples.push(SignalSample { signal, value: Scalar::Absent });
+            }
         }
     }
-}
-
-/// Gives the number after those of this value's signals. A list's items are samples at one time.
-fn split(
-    shape: &Shape,
-    json: Option<&Json>,
-    first: usize,
-    sample: &mut dyn FnMut(usize, Scalar),
-) -> usize {
-    let scalar = match shape {
-        Shape::Unit => return first,
-        Shape::Bool => json.and_then(Json::as_bool).map(Scalar::Bool),
-        Shape::Int => json.and_then(Json::as_i64).map(Scalar::Int),
-        Shape::Float | Shape::Unknown => {
-            json.and_then(|json| float(json).or(json.as_bool().map(f64::from))).map(Scalar::Float)
-        }
-        Shape::Option(content) if **content == Shape::Unit => {
-            json.map(|json| Scalar::Bool(!json.is_null()))
-        }
-        Shape::Option(content) => {
-            return split(content, json.and_then(|json| json.get("some")), first, sample);
-        }
-        Shape::Tuple(components) => {
-            let each = components.iter().enumerate();
-            return each.fold(first, |next, (index, component)| {
-                split(component, json.and_then(|json| json.get(index)), next, sample)
-            });
-        }
-        Shape::Record(fields) => {
-            return fields.iter().fold(first, |next, (name, shape)| {
-                split(shape, json.and_then(|json| json.get(name)), next, sample)
-            });
-        }
-        Shape::Enum(cases) => {
-            let chosen = json
-                .and_then(case)
-                .and_then(|(label, _)| cases.iter().position(|(own, _)| own == label));
-            sample(first, chosen.map_or(Scalar::Absent, |index| Scalar::Int(index as i64)));
-            return cases.iter().fold(first + 1, |next, (label, shape)| {
-                split(shape, json.and_then(|json| json.get(label)), next, sample)
-            });
-        }
-        Shape::List(element) => {
-            let items = json.and_then(Json::as_array);
-            sample(first, items.map_or(Scalar::Absent, |items| Scalar::Int(items.len() as i64)));
-            let after = items
-                .into_iter()
-                .flatten()
-                .fold(None, |_, item| Some(split(element, Some(item), first + 1, sample)));
-            return after.unwrap_or_else(|| split(element, None, first + 1, &mut |_, _| {}));
-        }
-    };
-    sample(first, scalar.unwrap_or(Scalar::Absent));
-    first + 1
 }

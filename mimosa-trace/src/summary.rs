@@ -1,22 +1,25 @@
 //! The counts and times of a trace, by node and by channel.
 
+use mimosa_syntax::ids::{self, IdVec};
+use mimosa_syntax::program::{ChannelId, NodeId};
+use mimosa_syntax::time::Time;
 use serde::Serialize;
 
-use crate::format::Kind;
-use crate::reader::{ReadError, Reader};
-use crate::walk::{Known, Walk};
+use crate::problem::ReadError;
+use crate::reader::TraceReader;
+use crate::resolve::{Action, ResolvedEvent, ResolvedTrace};
 
 #[derive(Serialize)]
-pub struct Summary {
+pub struct TraceSummary {
     pub origin: String,
-    pub duration_ns: u64,
+    pub duration_ns: Time,
     pub events: u64,
-    pub nodes: Vec<Node>,
-    pub channels: Vec<Channel>,
+    pub nodes: Vec<NodeFigures>,
+    pub channels: Vec<ChannelFigures>,
 }
 
-#[derive(Default, Serialize)]
-pub struct Node {
+#[derive(Serialize)]
+pub struct NodeFigures {
     pub name: String,
     pub fires: u64,
     pub idles: u64,
@@ -24,13 +27,13 @@ pub struct Node {
     /// From each firing to the next.
     pub interval: Option<Spread>,
     /// The latest start after a release, less the earliest. Zero where starts are ideal.
-    pub jitter_ns: u64,
+    pub jitter_ns: Time,
     /// From a release to its measured finish.
     pub response: Option<Spread>,
 }
 
-#[derive(Default, Serialize)]
-pub struct Channel {
+#[derive(Serialize)]
+pub struct ChannelFigures {
     pub name: String,
     pub writes: u64,
     pub reads: u64,
@@ -42,29 +45,27 @@ pub struct Channel {
 
 #[derive(Clone, Copy, Serialize)]
 pub struct Spread {
-    pub min_ns: u64,
-    pub mean_ns: u64,
-    pub max_ns: u64,
+    pub min_ns: Time,
+    pub mean_ns: Time,
+    pub max_ns: Time,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Tally {
+struct Durations {
     count: u64,
     sum: u128,
-    least: u64,
-    most: u64,
+    least: Time,
+    most: Time,
 }
 
-impl Tally {
-    fn add(&mut self, from: Option<u64>, to: Option<u64>) {
-        let Some(time) = from.zip(to).map(|(from, to)| to.saturating_sub(from)) else { return };
-        let least = if self.count == 0 { time } else { self.least.min(time) };
-        *self = Self {
-            count: self.count + 1,
-            sum: self.sum + u128::from(time),
-            least,
-            most: self.most.max(time),
-        };
+impl Durations {
+    /// Does nothing unless both ends are known.
+    fn add(&mut self, from: Option<Time>, to: Option<Time>) {
+        let Some(duration) = from.zip(to).map(|(from, to)| to.saturating_sub(from)) else { return };
+        self.least = if self.count == 0 { duration } else { self.least.min(duration) };
+        self.most = self.most.max(duration);
+        self.sum += u128::from(duration);
+        self.count += 1;
     }
 
     fn spread(self) -> Option<Spread> {
@@ -74,62 +75,95 @@ impl Tally {
 }
 
 #[derive(Clone, Default)]
-struct Releases {
-    last_fire: Option<u64>,
-    intervals: Tally,
-    starts: Tally,
-    finishes: Tally,
+struct NodeTally {
+    fires: u64,
+    idles: u64,
+    gaps: u64,
+    last_fire: Option<Time>,
+    intervals: Durations,
+    start_delays: Durations,
+    responses: Durations,
 }
 
-pub fn summarize(reader: &mut Reader) -> Result<Summary, ReadError> {
-    let mut walk = Walk::new(reader);
-    let mut nodes: Vec<_> = walk
-        .header
-        .nodes
-        .iter()
-        .map(|node| Node { name: node.name.clone(), ..Node::default() })
-        .collect();
-    let channels = walk.header.channels.iter().zip(walk.queues());
-    let mut channels: Vec<_> = channels
-        .map(|(channel, queues)| Channel {
-            name: channel.name.clone(),
-            peak: queues.then_some(0),
-            ..Channel::default()
-        })
-        .collect();
-    let (mut releases, mut waits, mut events) =
-        (vec![Releases::default(); nodes.len()], vec![Tally::default(); channels.len()], 0);
-    while let Some(Known { event, node, channel, occupancy, .. }) = walk.next()? {
+#[derive(Clone, Default)]
+struct ChannelTally {
+    writes: u64,
+    reads: u64,
+    peak: u64,
+    waits: Durations,
+}
+
+struct Tallies {
+    events: u64,
+    nodes: IdVec<NodeId, NodeTally>,
+    channels: IdVec<ChannelId, ChannelTally>,
+}
+
+impl Tallies {
+    fn add(&mut self, ResolvedEvent { event, action }: &ResolvedEvent) {
         let now = Some(event.t);
-        events += 1;
-        match event.kind {
-            Kind::Fire => {
-                let Releases { last_fire, intervals, starts, finishes } = &mut releases[node];
-                intervals.add(last_fire.replace(event.t), now);
-                starts.add(now, event.start);
-                finishes.add(now, event.finish);
-                nodes[node].fires += 1;
+        self.events += 1;
+        match *action {
+            Action::Fire(node) => {
+                let node = &mut self.nodes[node];
+                node.fires += 1;
+                node.intervals.add(node.last_fire.replace(event.t), now);
+                node.start_delays.add(now, event.start);
+                node.responses.add(now, event.finish);
             }
-            Kind::Idle => nodes[node].idles += 1,
-            Kind::Gap => {
-                releases[node].last_fire = None;
-                nodes[node].gaps += 1;
+            Action::Idle(node) => self.nodes[node].idles += 1,
+            Action::Gap(node) => {
+                self.nodes[node].gaps += 1;
+                self.nodes[node].last_fire = None;
             }
-            Kind::Write => {
-                channels[channel].peak = channels[channel].peak.map(|peak| peak.max(occupancy));
-                channels[channel].writes += 1;
+            Action::Write { channel, occupancy } => {
+                let channel = &mut self.channels[channel];
+                channel.writes += 1;
+                channel.peak = channel.peak.max(occupancy);
             }
-            Kind::Read => {
-                waits[channel].add(event.written, now);
-                channels[channel].reads += 1;
+            Action::Read { channel, .. } => {
+                self.channels[channel].reads += 1;
+                self.channels[channel].waits.add(event.written, now);
             }
-            Kind::Call | Kind::Pin | Kind::Unknown => {}
+            Action::Call { .. } | Action::Pin(_) | Action::Unknown => {}
         }
     }
-    for (node, Releases { intervals, starts, finishes, .. }) in nodes.iter_mut().zip(releases) {
-        (node.interval, node.jitter_ns, node.response) =
-            (intervals.spread(), starts.most - starts.least, finishes.spread());
+}
+
+pub fn summarize(reader: &mut TraceReader) -> Result<TraceSummary, ReadError> {
+    let mut trace = ResolvedTrace::new(reader);
+    let mut tallies = Tallies {
+        events: 0,
+        nodes: ids::filled(&trace.header.nodes, NodeTally::default()),
+        channels: ids::filled(&trace.header.channels, ChannelTally::default()),
+    };
+    while let Some(resolved) = trace.next()? {
+        tallies.add(&resolved);
     }
-    channels.iter_mut().zip(waits).for_each(|(channel, waits)| channel.wait = waits.spread());
-    Ok(Summary { duration_ns: walk.reached(), origin: walk.header.origin, events, nodes, channels })
+
+    let header = &trace.header;
+    let nodes = tallies.nodes.iter_enumerated().map(|(id, tally)| NodeFigures {
+        name: header.nodes[id].name.clone(),
+        fires: tally.fires,
+        idles: tally.idles,
+        gaps: tally.gaps,
+        interval: tally.intervals.spread(),
+        jitter_ns: tally.start_delays.most - tally.start_delays.least,
+        response: tally.responses.spread(),
+    });
+    let queues = trace.queues();
+    let channels = tallies.channels.iter_enumerated().map(|(id, tally)| ChannelFigures {
+        name: header.channels[id].name.clone(),
+        writes: tally.writes,
+        reads: tally.reads,
+        peak: queues[id].then_some(tally.peak),
+        wait: tally.waits.spread(),
+    });
+    Ok(TraceSummary {
+        origin: header.origin.clone(),
+        duration_ns: trace.reached(),
+        events: tallies.events,
+        nodes: nodes.collect(),
+        channels: channels.collect(),
+    })
 }

@@ -1,112 +1,253 @@
-//! The contents of a trace, in words.
+//! The words for each problem, for each difference, and for the contents of a trace.
 
 use std::fmt;
 
-use mimosa_syntax::text::quoted;
-use mimosa_syntax::{Value, time};
-use serde_json::Value as Json;
+use mimosa_syntax::advice::{Advice, Hint};
+use mimosa_syntax::program::PortKind;
+use mimosa_syntax::text::{counted, excerpt, nearest, quoted};
+use mimosa_syntax::time;
 
-use crate::format::{Channel, End, Event, Kind, Node, Port, Reason};
+use crate::diff::{DifferingPart, Excerpt, Side};
+use crate::format::{Channel, End, EndReason, Event, EventKind, Node, Port, VERSION};
+use crate::problem::{Damage, ReadError, ReadWarning, SelectionError};
+use crate::values::show_untyped;
 
-/// A trace's value as it is written in the language. The trace does not mark lists, so they are
-/// shown as tuples.
-pub fn value(json: &Json) -> String {
-    match json {
-        Json::Null => "None".into(),
-        Json::Number(number) if number.is_f64() => {
-            Value::Float(number.as_f64().unwrap_or_default()).to_string()
-        }
-        Json::String(text) => text.clone(),
-        Json::Array(items) => {
-            format!("({})", items.iter().map(value).collect::<Vec<_>>().join(", "))
-        }
-        Json::Object(fields) if fields.contains_key("some") && fields.len() == 1 => {
-            format!("Some {}", value(&fields["some"]))
-        }
-        Json::Object(fields) => match fields.iter().next() {
-            Some((case, payload)) if case.starts_with(char::is_uppercase) => {
-                format!("{case} {}", value(payload))
-            }
-            _ => format!(
-                "{{ {} }}",
-                Vec::from_iter(
-                    fields.iter().map(|(name, field)| format!("{name} = {}", value(field)))
-                )
-                .join("; ")
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Io { name, cause } => write!(f, "cannot read {name}: {cause}"),
+            Self::NotATrace { name } => write!(f, "{name} is not a Mimosa trace"),
+            Self::OtherVersion { name, version } => write!(
+                f,
+                "{name} is a trace of version {version}, but this mimosa reads version {VERSION}"
             ),
-        },
-        other => other.to_string(),
+            Self::Damaged { name, line, damage } => {
+                write!(f, "{name}:{line}: this trace is damaged: {damage}")
+            }
+        }
+    }
+}
+
+impl ReadError {
+    pub fn hint(&self) -> Hint {
+        match self {
+            Self::Io { .. } => "check the path".into(),
+            Self::NotATrace { .. } => Advice::RecordTrace.into(),
+            Self::OtherVersion { .. } => "install a newer mimosa".into(),
+            Self::Damaged { .. } => {
+                "record it again, or delete everything from that line on".into()
+            }
+        }
+    }
+}
+
+impl fmt::Display for Damage {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Expected(mark) => write!(f, "expected `{mark}`"),
+            Self::ExpectedEvent => f.write_str("expected an event"),
+            Self::BadJson { cause } => f.write_str(&excerpt(cause)),
+            Self::ValueTooLarge => f.write_str("a value is too large or too deeply nested"),
+            Self::NoEvents => f.write_str("it has no `events`"),
+            Self::HeaderIncomplete => f.write_str("its header is incomplete"),
+            Self::HeaderCutOff => f.write_str("it is cut off in its header"),
+            Self::MoreAfterEnd => f.write_str("there is more after its end"),
+            Self::TimeRunsBackwards => f.write_str("time runs backwards"),
+            Self::UndeclaredNode { name } => {
+                write!(f, "its header has no node `{}`", excerpt(name))
+            }
+            Self::UndeclaredChannel { name } => {
+                write!(f, "its header has no channel `{}`", excerpt(name))
+            }
+        }
+    }
+}
+
+impl fmt::Display for ReadWarning {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let name = &self.name;
+        let mut sentences = Vec::new();
+        if let Some(line) = self.cut_off_at_line {
+            let events = counted(self.events_read, "complete event");
+            sentences.push(format!("{name} is cut off at line {line}; using its {events}"));
+        }
+        if let Some(line) = self.unknown_kind_at_line {
+            sentences.push(format!(
+                "{name} has events of an unknown kind, the first at line {line}; a newer mimosa \
+                 may know them"
+            ));
+        }
+        f.write_str(&sentences.join("; also, "))
+    }
+}
+
+/// What the user calls the two ends of a range of time. The command gives its flags.
+#[derive(Clone, Copy)]
+pub struct RangeNames {
+    pub from: &'static str,
+    pub to: &'static str,
+}
+
+impl SelectionError {
+    pub fn message(&self, range: RangeNames) -> String {
+        match self {
+            Self::EmptyRange => format!("`{}` is not after `{}`", range.to, range.from),
+            Self::RangeAfterEnd { end } => format!(
+                "the trace ends at {}, so nothing comes after `{}`",
+                time::show(*end),
+                range.from
+            ),
+            Self::NothingToExport { from, .. } => {
+                format!("there is nothing to export from {} on", time::show(*from))
+            }
+            Self::TooLongToSample => {
+                "this trace is too long for PulseView, even at one sample a second".into()
+            }
+            Self::UnknownName { name, .. } => {
+                format!(
+                    "the trace has no node, channel, prototype or pin named `{}`",
+                    excerpt(name)
+                )
+            }
+            Self::NoSharedLanes { trace, against } => {
+                format!("{against} has nothing to show in the lanes of {trace}")
+            }
+        }
+    }
+
+    pub fn hint(&self, RangeNames { from, to }: RangeNames) -> String {
+        match self {
+            Self::EmptyRange => format!("give a later `{to}`"),
+            Self::RangeAfterEnd { .. } => "give an earlier time".into(),
+            Self::NothingToExport { end, .. } => format!(
+                "the trace ends at {}; give a `{from}` before that, and before `{to}`",
+                time::show(*end)
+            ),
+            Self::TooLongToSample => format!("export a part of it with `{from}` and `{to}`"),
+            Self::UnknownName { name, names } => {
+                match nearest(name, names.iter().map(String::as_str)) {
+                    Some(other) => format!("did you mean `{}`?", excerpt(other)),
+                    None => format!("it has {}", quoted(names.iter().map(|name| excerpt(name)))),
+                }
+            }
+            Self::NoSharedLanes { .. } => "set it against a trace of the same network".into(),
+        }
+    }
+}
+
+/// It follows "the traces differ".
+impl fmt::Display for DifferingPart {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Nodes => f.write_str("in their nodes"),
+            Self::Channels => f.write_str("in their channels"),
+            Self::Events { equal } => write!(f, "after {}", counted(*equal, "equal event")),
+        }
+    }
+}
+
+impl fmt::Display for Side {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let name = &self.name;
+        match &self.excerpt {
+            Excerpt::Node(node) => write!(f, "{name}: {node}"),
+            Excerpt::NoMoreNodes => write!(f, "{name}: no more nodes"),
+            Excerpt::Channel(channel) => write!(f, "{name}: {channel}"),
+            Excerpt::NoMoreChannels => write!(f, "{name}: no more channels"),
+            Excerpt::Event(located) => write!(f, "{name}:{}: {}", located.line, located.event),
+            Excerpt::NoPinChange { pin, tolerance } => write!(
+                f,
+                "{name}: pin {pin} does not change within {} of that",
+                time::show(*tolerance)
+            ),
+            Excerpt::End(end) => write!(f, "{name}: {end}"),
+            Excerpt::CutOff => write!(f, "{name}: the file is cut off"),
+        }
     }
 }
 
 impl fmt::Display for Event {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let [node, channel, step] =
-            [&self.node, &self.channel, &self.step].map(|name| name.as_deref().unwrap_or("?"));
-        let shown = self.value.as_ref().map_or("nothing".into(), value);
+        let node = self.node.as_deref().unwrap_or("?");
+        let channel = self.channel.as_deref().unwrap_or("?");
+        let step = self.step.as_deref().unwrap_or("?");
+        let value = self.value.as_ref().map_or("nothing".into(), show_untyped);
         write!(f, "at {}, ", time::show(self.t))?;
         match self.kind {
-            Kind::Write => write!(f, "{shown} is written to `{channel}`"),
-            Kind::Fire => write!(f, "`{node}` fires"),
-            Kind::Idle => write!(f, "`{node}` idles, waiting for {}", quoted(&self.waiting)),
-            Kind::Read => write!(f, "{shown} is read from `{channel}`"),
-            Kind::Call => write!(f, "`{node}` calls `{step}` with {shown}"),
-            Kind::Pin => write!(f, "pin {} becomes {shown}", self.pin.unwrap_or_default()),
-            Kind::Gap => write!(f, "the trace link loses releases of `{node}`"),
-            Kind::Unknown => write!(f, "there is an event of a newer kind"),
+            EventKind::Write => write!(f, "{value} is written to `{channel}`"),
+            EventKind::Fire => write!(f, "`{node}` fires"),
+            EventKind::Idle => write!(f, "`{node}` idles, waiting for {}", quoted(&self.waiting)),
+            EventKind::Read => write!(f, "{value} is read from `{channel}`"),
+            EventKind::Call => write!(f, "`{node}` calls `{step}` with {value}"),
+            EventKind::Pin => write!(f, "pin {} becomes {value}", self.pin.unwrap_or_default()),
+            EventKind::Gap => write!(f, "the trace link loses releases of `{node}`"),
+            EventKind::Unknown => write!(f, "there is an event of a newer kind"),
         }?;
         if let Some(result) = &self.result {
-            write!(f, " and gets {}", value(result))?;
+            write!(f, " and gets {}", show_untyped(result))?;
         }
-        self.written.map_or(Ok(()), |written| write!(f, " (written at {})", time::show(written)))
+        if let Some(written) = self.written {
+            write!(f, " (written at {})", time::show(written))?;
+        }
+        Ok(())
     }
 }
 
 impl fmt::Display for End {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let how = match self.reason {
-            Reason::Horizon => "reaches its horizon",
-            Reason::Input => "runs out of input",
-            Reason::Interrupt => "is interrupted",
-            Reason::Fault => "ends in a fault",
+            EndReason::Horizon => "reaches its horizon",
+            EndReason::Input => "runs out of input",
+            EndReason::Interrupt => "is interrupted",
+            EndReason::Fault => "ends in a fault",
         };
         write!(f, "at {}, the run {how}", time::show(self.t))?;
-        self.node.iter().try_for_each(|node| write!(f, " in `{node}`"))?;
-        self.message.iter().try_for_each(|message| write!(f, ": {message}"))
+        if let Some(node) = &self.node {
+            write!(f, " in `{node}`")?;
+        }
+        if let Some(message) = &self.message {
+            write!(f, ": {message}")?;
+        }
+        Ok(())
     }
 }
 
 impl fmt::Display for Node {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let ports =
-            |ports: &[Port]| ports.iter().map(Port::to_string).collect::<Vec<_>>().join(", ");
-        let (inputs, outputs) = (ports(&self.inputs), ports(&self.outputs));
-        write!(f, "node {} implements {} ({inputs}) --> ({outputs})", self.name, self.step)?;
+        let ports = |ports: &[Port]| Vec::from_iter(ports.iter().map(Port::to_string)).join(", ");
+        write!(f, "node {} implements {}", self.name, self.step)?;
+        write!(f, " ({}) --> ({})", ports(&self.inputs), ports(&self.outputs))?;
         write!(f, " every {}", time::show(self.period_ns))?;
-        if self.offset_ns == 0 {
-            Ok(())
-        } else {
-            write!(f, " offset {}", time::show(self.offset_ns))
+        if self.offset_ns > 0 {
+            write!(f, " offset {}", time::show(self.offset_ns))?;
         }
+        Ok(())
     }
 }
 
 impl fmt::Display for Port {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}{}", self.channel, if self.optional { "?" } else { "" })?;
-        self.up_to.map_or(Ok(()), |most| write!(f, "[{most}]"))
+        let channel = &self.channel;
+        match self.kind {
+            PortKind::Plain => write!(f, "{channel}"),
+            PortKind::Optional => write!(f, "{channel}?"),
+            PortKind::UpTo(most) => write!(f, "{channel}[{most}]"),
+        }
     }
 }
 
 impl fmt::Display for Channel {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(
-            f,
-            "{} {} : {}",
-            if self.register { "register" } else { "channel" },
-            self.name,
-            self.ty
-        )?;
-        self.capacity.map_or(Ok(()), |capacity| write!(f, " capacity {capacity}"))
+        write!(f, "{} {} : {}", self.noun(), self.name, self.ty)?;
+        if let Some(capacity) = self.capacity {
+            write!(f, " capacity {capacity}")?;
+        }
+        Ok(())
+    }
+}
+
+impl Channel {
+    pub(crate) fn noun(&self) -> &'static str {
+        if self.is_register { "register" } else { "channel" }
     }
 }

@@ -4,16 +4,18 @@ use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
 
-use crate::format::{End, Event, FORMAT, Header, VERSION};
+use crate::format::stored::StoredHeader;
+use crate::format::{End, Event, FORMAT, TraceHeader, VERSION};
 
-pub struct Writer<W: Write> {
+pub struct TraceWriter<W: Write> {
     out: BufWriter<W>,
     is_first: bool,
 }
 
-impl<W: Write> Writer<W> {
+impl<W: Write> TraceWriter<W> {
     /// The header is flushed, so that a place that cannot be written fails at once.
-    pub fn new(out: W, header: &Header) -> io::Result<Self> {
+    pub fn new(out: W, header: &TraceHeader) -> io::Result<Self> {
+        let header = StoredHeader::from(header.clone());
         let mut writer = Self { out: BufWriter::with_capacity(1 << 18, out), is_first: true };
         writer.put(
             &format!(r#"{{"format":"{FORMAT}","version":{VERSION},"origin":"#),

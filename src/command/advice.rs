@@ -1,6 +1,9 @@
 //! Words the other crates' advice with the command's flags, which only it knows.
 
 use mimosa_syntax::advice::{Advice, Hint};
+use mimosa_trace::RangeNames;
+
+pub const RANGE_FLAGS: RangeNames = RangeNames { from: "--from", to: "--to" };
 
 pub fn with_flags(hint: &Hint) -> String {
     let advice = match hint {
@@ -37,5 +40,6 @@ pub fn with_flags(hint: &Hint) -> String {
         Advice::FollowChannels => {
             "`--latency FROM:TO` follows channels and registers in their direction".into()
         }
+        Advice::RecordTrace => "make one with `mimosa run FILE --trace OUT.json`".into(),
     }
 }

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use clap::builder::styling::{AnsiColor, Style};
 use mimosa::Diagnostic;
 use mimosa_syntax::Findings;
+use mimosa_trace::{ReadError, SelectionError};
 
 use crate::advice;
 
@@ -57,9 +58,15 @@ impl From<mimosa::Error> for Failure {
     }
 }
 
-impl From<mimosa_trace::ReadError> for Failure {
-    fn from(error: mimosa_trace::ReadError) -> Self {
-        Self::new(&error, error.remedy())
+impl From<ReadError> for Failure {
+    fn from(error: ReadError) -> Self {
+        Self::new(&error, advice::with_flags(&error.hint()))
+    }
+}
+
+impl From<SelectionError> for Failure {
+    fn from(error: SelectionError) -> Self {
+        Self::new(error.message(advice::RANGE_FLAGS), error.hint(advice::RANGE_FLAGS))
     }
 }
 

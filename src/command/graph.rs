@@ -2,9 +2,10 @@
 
 use mimosa_analysis::{self as analysis, Bound};
 use mimosa_syntax::ids::filled;
-use mimosa_syntax::program::ChannelId;
+use mimosa_syntax::program::Channel;
 use mimosa_syntax::text::{excerpt, grouped};
 use mimosa_trace::Diagram;
+use mimosa_trace::format::TraceHeader;
 
 use crate::arguments::Graph;
 use crate::console::{Failure, Outcome, Status};
@@ -22,23 +23,8 @@ pub fn graph(arguments: &Graph) -> Outcome {
     } else {
         filled(&program.channels, None)
     };
-    let diagram = Diagram::new(&mimosa_trace::header(&program, ""), |id| {
-        let id = ChannelId::new(id);
-        let initial: Vec<_> = program.channels[id]
-            .initial
-            .iter()
-            .take(20)
-            .map(|value| excerpt(&value.to_string()))
-            .collect();
-        let initial = (!initial.is_empty()).then(|| format!("initially {}", initial.join("; ")));
-        let bound = bounds[id].map(|bound| match (bound.values(), bound) {
-            (Some(most), _) => format!("holds at most {}", grouped(most)),
-            (_, Bound::Unknown) => "bound unknown".into(),
-            _ if program.channels[id].capacity.is_some() => "can overflow".into(),
-            _ => "unbounded".into(),
-        });
-        initial.into_iter().chain(bound).collect()
-    });
+    let header = TraceHeader::new(&program, "");
+    let diagram = Diagram::new(&header, |id| notes(&program.channels[id], bounds[id]));
     let too_large = || {
         let message =
             format!("an SVG diagram can have at most {} boxes and arrows", Diagram::MOST_LAID_OUT);
@@ -53,4 +39,20 @@ pub fn graph(arguments: &Graph) -> Outcome {
     let text = if ending == "svg" { diagram.svg().ok_or_else(too_large)? } else { diagram.dot() };
     outputs::write(&arguments.output, text.as_bytes(), outputs::files_of(&program))
         .map(|()| Status::Fine)
+}
+
+/// What the diagram says of a channel beyond what a trace's header knows.
+fn notes(channel: &Channel, bound: Option<Bound>) -> Vec<String> {
+    let mut notes = Vec::new();
+    if !channel.initial.is_empty() {
+        let values = channel.initial.iter().take(20).map(|value| excerpt(&value.to_string()));
+        notes.push(format!("initially {}", Vec::from_iter(values).join("; ")));
+    }
+    notes.extend(bound.map(|bound| match bound.values() {
+        Some(most) => format!("holds at most {}", grouped(most)),
+        None if matches!(bound, Bound::Unknown) => "bound unknown".into(),
+        None if channel.capacity.is_some() => "can overflow".into(),
+        None => "unbounded".into(),
+    }));
+    notes
 }

@@ -4,7 +4,7 @@ use std::io::BufWriter;
 use std::path::Path;
 
 use mimosa_syntax::text::{counted, excerpt, quoted};
-use mimosa_trace::{Plot, PlotError, Reader, Selection};
+use mimosa_trace::{Plot, PlotError, Selection, TraceReader};
 
 use crate::console::{self, Failure, Outcome, Status};
 use crate::{arguments, outputs};
@@ -17,28 +17,23 @@ pub fn plot(arguments: &arguments::Plot) -> Outcome {
         &arguments.output,
         [arguments.trace.as_path()].into_iter().chain(arguments.against.as_deref()),
     )?;
-    let (mut trace, mut against) = (
-        Reader::open(&arguments.trace)?,
-        arguments.against.as_deref().map(Reader::open).transpose()?,
-    );
+    let mut trace = TraceReader::open(&arguments.trace)?;
+    let mut against = arguments.against.as_deref().map(TraceReader::open).transpose()?;
     let only =
         arguments.only.iter().map(|name| name.trim().to_owned()).filter(|name| !name.is_empty());
-    let plot = Plot::new(
-        &mut trace,
-        against.as_mut(),
-        &Selection { from: arguments.from, to: arguments.to, only: only.collect() },
-    );
-    [Some(&trace), against.as_ref()]
+    let selection = Selection { from: arguments.from, to: arguments.to, only: only.collect() };
+    let plot = Plot::new(&mut trace, against.as_mut(), &selection);
+    [&trace]
         .into_iter()
-        .flatten()
-        .filter_map(Reader::warning)
+        .chain(&against)
+        .filter_map(TraceReader::warning)
         .for_each(console::warning);
     save(plot?, &arguments.output).map(|()| Status::Fine)
 }
 
 /// Plots the whole of the trace that a run of `program` has just written.
 pub fn of_run(trace: &Path, program: &Path, output: &Path) -> Outcome<()> {
-    let mut plot = Plot::new(&mut Reader::open(trace)?, None, &Selection::default())?;
+    let mut plot = Plot::new(&mut TraceReader::open(trace)?, None, &Selection::default())?;
     plot.rename(&program.file_name().unwrap_or_default().to_string_lossy());
     save(plot, output)
 }
@@ -69,7 +64,7 @@ impl From<PlotError> for Failure {
     fn from(error: PlotError) -> Self {
         match error {
             PlotError::Read(error) => error.into(),
-            PlotError::Choice { message, hint } => Self::new(message, hint),
+            PlotError::Selection(error) => error.into(),
         }
     }
 }

@@ -2,27 +2,25 @@
 
 use std::path::Path;
 
-use mimosa_syntax::text::{counted, excerpt, grouped};
+use mimosa_syntax::text::{counted, excerpt, grouped, printable};
 use mimosa_syntax::time::Time;
-use mimosa_trace::Reader;
-use mimosa_trace::summary::{Spread, Summary, summarize};
+use mimosa_trace::TraceReader;
+use mimosa_trace::summary::{Spread, TraceSummary, summarize};
 
 use crate::arguments::Format;
 use crate::console::{self, Outcome, Status};
 use crate::stats::columns;
 
 pub fn summary(path: &Path, format: Format) -> Outcome {
-    let mut trace = Reader::open(path)?;
+    let mut trace = TraceReader::open(path)?;
     let summary = summarize(&mut trace)?;
     trace.warning().into_iter().for_each(console::warning);
     match format {
         Format::Json => console::print(format_args!("{}\n", serde_json::json!(summary))),
-        Format::Text => console::print(
-            tables(&summary)
-                + &trace.end().map_or("the file is cut off\n".into(), |end| {
-                    mimosa_syntax::text::printable(&end.to_string()) + "\n"
-                }),
-        ),
+        Format::Text => {
+            let end = trace.end().map_or("the file is cut off".into(), ToString::to_string);
+            console::print(format_args!("{}{}\n", tables(&summary), printable(&end)))
+        }
     }?;
     Ok(Status::Fine)
 }
@@ -50,7 +48,7 @@ fn range(spread: Option<Spread>) -> String {
     }
 }
 
-fn tables(Summary { origin, events, nodes, channels, .. }: &Summary) -> String {
+fn tables(TraceSummary { origin, events, nodes, channels, .. }: &TraceSummary) -> String {
     let rows = nodes.iter().map(|node| {
         [
             excerpt(&node.name),
@@ -63,16 +61,13 @@ fn tables(Summary { origin, events, nodes, channels, .. }: &Summary) -> String {
     });
     let mut text = columns(["node", "fires", "idles", "between fires", "jitter", "response"], rows);
     let rows = channels.iter().map(|channel| {
-        let [peak, mean] =
-            [channel.peak.map(grouped), channel.wait.map(|wait| duration(wait.mean_ns))]
-                .map(|cell| cell.unwrap_or("-".into()));
         [
             excerpt(&channel.name),
             grouped(channel.writes),
             grouped(channel.reads),
-            peak,
+            channel.peak.map_or("-".into(), grouped),
             range(channel.wait),
-            mean,
+            channel.wait.map_or("-".into(), |wait| duration(wait.mean_ns)),
         ]
     });
     text += &columns(["channel", "writes", "reads", "peak occupancy", "wait", "mean wait"], rows);

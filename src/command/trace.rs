@@ -5,8 +5,9 @@ use std::path::Path;
 
 use mimosa_syntax::text::{counted, printable};
 use mimosa_syntax::time;
-use mimosa_trace::export::{self, Coarseness, ExportError, Sigrok};
-use mimosa_trace::{Comparison, Difference, Reader};
+use mimosa_trace::diff::{Comparison, compare};
+use mimosa_trace::export::{self, Coarseness, SigrokSession};
+use mimosa_trace::{ExportError, TraceReader};
 
 use crate::arguments::{Export, ExportFormat, Trace};
 use crate::console::{self, Failure, Outcome, Status};
@@ -21,9 +22,9 @@ pub fn dispatch(command: Trace) -> Outcome {
 }
 
 fn diff(a: &Path, b: &Path, tolerance: u64) -> Outcome {
-    let mut traces = [Reader::open(a)?, Reader::open(b)?];
-    let comparison = mimosa_trace::diff(&mut traces, tolerance)?;
-    traces.iter().filter_map(Reader::warning).for_each(console::warning);
+    let mut traces = [TraceReader::open(a)?, TraceReader::open(b)?];
+    let comparison = compare(&mut traces, tolerance)?;
+    traces.iter().filter_map(TraceReader::warning).for_each(console::warning);
     match comparison {
         Comparison::Same { events } => {
             console::print(format_args!(
@@ -32,9 +33,9 @@ fn diff(a: &Path, b: &Path, tolerance: u64) -> Outcome {
             ))?;
             Ok(Status::Fine)
         }
-        Comparison::Different(Difference { what, sides }) => {
-            let [a, b] = sides.map(|(place, content)| printable(&format!("{place}: {content}")));
-            console::print(format_args!("the traces differ {what}\n  {a}\n  {b}\n"))?;
+        Comparison::Different { part, sides } => {
+            let [a, b] = sides.map(|side| printable(&side.to_string()));
+            console::print(format_args!("the traces differ {part}\n  {a}\n  {b}\n"))?;
             Ok(Status::Rejected)
         }
     }
@@ -49,7 +50,7 @@ fn export(arguments: &Export) -> Outcome {
             "leave them out to export the whole trace",
         ));
     }
-    let mut trace = Reader::open(path)?;
+    let mut trace = TraceReader::open(path)?;
     if matches!(format, ExportFormat::Vcd | ExportFormat::Sigrok) && !path.is_file() {
         return Err(Failure::new(
             "this export reads the trace twice, so it needs a file",
@@ -62,9 +63,9 @@ fn export(arguments: &Export) -> Outcome {
     };
     let exported = match format {
         ExportFormat::Perfetto => export::perfetto(&mut trace, create()?),
-        ExportFormat::Vcd => export::vcd(&mut Reader::open(path)?, &mut trace, create()?),
+        ExportFormat::Vcd => export::vcd(&mut TraceReader::open(path)?, &mut trace, create()?),
         ExportFormat::Sigrok => {
-            match Sigrok::survey(&mut Reader::open(path)?, from.unwrap_or(0), *to) {
+            match SigrokSession::survey(&mut TraceReader::open(path)?, from.unwrap_or(0), *to) {
                 Ok(session) => {
                     let out = create()?;
                     session.coarseness().inspect(warn_of_coarseness);
@@ -78,7 +79,7 @@ fn export(arguments: &Export) -> Outcome {
     trace.warning().into_iter().for_each(console::warning);
     match exported {
         Err(ExportError::Read(error)) => return Err(error.into()),
-        Err(ExportError::Choice { message, hint }) => return Err(Failure::new(message, hint)),
+        Err(ExportError::Selection(error)) => return Err(error.into()),
         Err(ExportError::Write(cause)) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
             return Err(outputs::unwritable(output, &cause));
         }

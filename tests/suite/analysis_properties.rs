@@ -8,7 +8,7 @@ use mimosa_analysis::{self as analysis, Bound, Liveness, Path, Worst};
 use mimosa_sim::{EngineKind, Inputs, Options, Simulation, Summary};
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Program, Type, TypeKind, Value};
-use mimosa_trace::format::Kind;
+use mimosa_trace::format::EventKind;
 
 use crate::properties::{MS, Shared, checked};
 use crate::support::seeds;
@@ -168,12 +168,12 @@ type Reads = BTreeMap<(String, String), Vec<(Time, Time)>>;
 
 fn reads(trace: String) -> Reads {
     let mut reader =
-        mimosa_trace::Reader::new("t", || Ok(std::io::Cursor::new(trace.clone()))).unwrap();
+        mimosa_trace::TraceReader::new("t", || Ok(std::io::Cursor::new(trace.clone()))).unwrap();
     let (mut reads, mut node) = (Reads::new(), String::new());
-    while let Some((event, _)) = reader.next_event().unwrap() {
+    while let Some(mimosa_trace::LocatedEvent { event, .. }) = reader.next_event().unwrap() {
         match (event.kind, event.written) {
-            (Kind::Fire, _) => node = event.node.unwrap(),
-            (Kind::Read, Some(tag @ 1..)) => reads
+            (EventKind::Fire, _) => node = event.node.unwrap(),
+            (EventKind::Read, Some(tag @ 1..)) => reads
                 .entry((node.clone(), event.channel.unwrap()))
                 .or_default()
                 .push((event.t, tag)),

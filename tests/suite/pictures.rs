@@ -147,7 +147,7 @@ fn names_stay_text_in_svg_and_dot() {
     scratch.mimosa("plot t.json -o t.svg").ok();
     assert!(texts(&scratch.read("t.svg")).iter().any(|text| text.starts_with(&HOSTILE[..20])));
     let diagram = mimosa_trace::Diagram::new(
-        mimosa_trace::Reader::open(&scratch.path().join("t.json")).unwrap().header(),
+        mimosa_trace::TraceReader::open(&scratch.path().join("t.json")).unwrap().header(),
         |_| Vec::new(),
     );
     assert!(texts(&diagram.svg().unwrap())[0].starts_with(&HOSTILE[..30]));
@@ -203,9 +203,12 @@ fn a_graph_shows_periods_ports_initial_values_and_bounds() {
 fn boxes_of_random_networks_never_overlap() {
     for seed in seeds(300) {
         let program = crate::properties::checked(&Generator::new(seed).network(0)).unwrap();
-        let svg = mimosa_trace::Diagram::new(&mimosa_trace::header(&program, ""), |_| Vec::new())
-            .svg()
-            .unwrap();
+        let svg = mimosa_trace::Diagram::new(
+            &mimosa_trace::format::TraceHeader::new(&program, ""),
+            |_| Vec::new(),
+        )
+        .svg()
+        .unwrap();
         let document = roxmltree::Document::parse(&svg).unwrap();
         let boxes = document.descendants().filter(|node| node.has_attribute("rx"));
         let boxes: Vec<_> = boxes

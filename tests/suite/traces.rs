@@ -85,14 +85,14 @@ fn a_trace_cut_anywhere_gives_its_complete_events() {
     let first_event = trace.find(r#"{"t":"#).unwrap();
     for length in 0..trace.len() - 2 {
         let cut = trace[..length].to_owned();
-        let reader = mimosa_trace::Reader::new("t", || Ok(std::io::Cursor::new(cut.clone())));
+        let reader = mimosa_trace::TraceReader::new("t", || Ok(std::io::Cursor::new(cut.clone())));
         assert_eq!(reader.is_ok(), length + 1 >= first_event, "{cut}");
         let Ok(mut reader) = reader else { continue };
         let events = std::iter::from_fn(|| reader.next_event().unwrap()).count();
         let is_complete =
             |line: &&str| line.starts_with(r#"{"t":"#) && line.trim_end_matches(',').ends_with('}');
         assert_eq!(events, cut.lines().filter(is_complete).count());
-        assert!(reader.warning().unwrap().contains("cut off"));
+        assert!(reader.warning().unwrap().to_string().contains("cut off"));
     }
 }
 
@@ -120,4 +120,29 @@ fn events_of_an_unknown_kind_are_passed_over_with_a_warning() {
     let (scratch, trace) = traced();
     scratch.write("b.json", trace.replacen(r#""kind":"fire""#, r#""kind":"later""#, 1));
     scratch.mimosa("trace summary b.json").says(0, &["b.json has events of an unknown kind"]);
+}
+
+#[test]
+fn a_type_of_a_later_release_costs_only_its_own_values() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "t.json",
+        r#"{"format":"mimosa-trace","version":1,"origin":"simulation","nodes":[],
+        "channels":[{"name":"a","type":"int[2] * later * sized"},{"name":"b","type":"float<2>"}],
+        "types":[{"name":"sized","bits":12}],
+        "events":[{"t":0,"kind":"write","channel":"a","value":[[1,2],[3,4],5]},
+        {"t":0,"kind":"write","channel":"b","value":[0.5,1.5]}],
+        "end":{"t":1,"reason":"horizon"}}"#,
+    );
+    scratch.mimosa("trace export t.json -o t.csv").ok();
+    let rows = scratch.read("t.csv");
+    assert!(rows.contains("\"([1; 2], (3, 4), 5)\"") && rows.contains("\"(0.5, 1.5)\""), "{rows}");
+    scratch.mimosa("trace export t.json -o t.vcd").says(0, &[]);
+    let waves = scratch.read("t.vcd");
+    assert!(waves.contains("a_0_length") && waves.contains("\nr5.0 "), "{waves}");
+
+    scratch.write("other.json", scratch.read("t.json").replace("<2>", "<3>"));
+    let difference = scratch.mimosa("trace diff t.json other.json");
+    assert_eq!(difference.status, 1);
+    assert!(difference.out.contains("other.json: channel b : float<3>"), "{}", difference.out);
 }

@@ -2,6 +2,7 @@
 
 use mimosa_sim::Refusal;
 use mimosa_syntax::Span;
+use mimosa_syntax::program::{ChannelId, NodeId};
 use mimosa_syntax::text::counted;
 use mimosa_syntax::time::Time;
 
@@ -37,7 +38,7 @@ pub struct Stop {
     fault: Fault,
     pub time: Time,
     /// Beyond all nodes, if it is none of them.
-    pub node: usize,
+    pub node: NodeId,
     /// Of the instruction that caused a hard fault.
     address: u32,
     /// The place and the message of a panic.
@@ -45,7 +46,7 @@ pub struct Stop {
 }
 
 impl Stop {
-    pub fn new(fault: Fault, time: Time, node: usize) -> Self {
+    pub fn new(fault: Fault, time: Time, node: NodeId) -> Self {
         Self { fault, time, node, address: 0, panic: String::new() }
     }
 
@@ -59,21 +60,21 @@ impl Stop {
         is_known.then_some(Self {
             fault: FaultKind::ALL.get(kind as usize)?.of(subject as u16),
             time: time_of(low, high),
-            node: node as usize,
+            node: NodeId::new(node as usize),
             address,
             panic: String::from_utf8_lossy(&text).into(),
         })
     }
 
     pub fn is_in_setup(&self) -> bool {
-        self.node == usize::from(IN_SETUP)
+        self.node.index() == usize::from(IN_SETUP)
     }
 
     /// Whether an earlier release with this deadline may never have finished. After other faults
     /// than a crash, all do.
     pub fn cuts_short(&self, deadline: Time) -> bool {
         use FaultKind::{BlockReset, HardFault, StackOverflow, StrayInterrupt};
-        let is_crash = self.node >= usize::from(IN_SETUP)
+        let is_crash = self.node.index() >= usize::from(IN_SETUP)
             || matches!(self.fault.kind, HardFault | StackOverflow | StrayInterrupt | BlockReset);
         is_crash && deadline > self.time
     }
@@ -82,7 +83,7 @@ impl Stop {
         let subject = usize::from(self.fault.subject);
         let Refusal { mut cause, mut hint } = explain(self.fault);
         let mut node = self.node;
-        let mut place = description.nodes.get(node).map(|node| node.place);
+        let mut place = description.nodes.get(node.index()).map(|node| node.place);
         match (self.fault.kind, description.sites.get(subject), description.channels.get(subject)) {
             (FaultKind::Step, Some(site), _) => {
                 place = Some(site.place);
@@ -90,9 +91,9 @@ impl Stop {
                 hint.clone_from(&site.hint);
             }
             (FaultKind::ChannelFull, _, Some(channel)) => {
-                let named = &description.header.channels[subject];
+                let named = &description.header.channels[ChannelId::new(subject)];
                 let capacity = counted(named.capacity.unwrap_or_default(), "value");
-                node = channel.writer;
+                node = NodeId::new(channel.writer);
                 place = Some(channel.place);
                 cause = format!("`{}` exceeds its capacity of {capacity}", named.name);
                 hint = "raise the capacity, or make its reader keep up".into();

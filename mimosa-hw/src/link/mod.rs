@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, VecDeque};
 use mimosa_syntax::Value;
 use mimosa_syntax::time::Time;
 use mimosa_trace::Datum;
-use mimosa_trace::format::{Event, Header};
+use mimosa_trace::format::{Event, TraceHeader};
 
 pub use self::fault::{Culprit, DeviceFault};
 pub use self::replay::Replay;
@@ -21,7 +21,7 @@ const MOST_FRAMES_HELD: usize = 20_000;
 
 /// Is told of each run on the device.
 pub trait Sink {
-    fn begin(&mut self, header: &Header);
+    fn begin(&mut self, header: &TraceHeader);
     fn event(&mut self, event: &Event<&str, Datum>);
     fn print(&mut self, time: Time, prototype: &str, value: &Value);
     /// The device has been reset, so the run that had begun ends at `reached`.

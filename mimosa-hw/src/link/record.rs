@@ -1,21 +1,22 @@
 //! One release, as the device logged it.
 
+use mimosa_syntax::program::{ChannelId, NodeId};
 use mimosa_syntax::time::{LATEST, Time};
 use mimosa_syntax::{Type, words};
+use mimosa_trace::format::{PrototypeId, TraceHeader};
 
-use crate::link::description::Description;
 use crate::logic::log::{HEADER_WORDS, STOPPED, item};
 use crate::logic::ticks::{self, EPOCH};
 
 pub enum Item {
-    Waiting(usize),
-    Read { channel: usize, written: Time, value: Vec<u64> },
-    Call { prototype: usize, argument: Vec<u64>, result: Vec<u64> },
-    Write(usize, Vec<u64>),
+    Waiting(ChannelId),
+    Read { channel: ChannelId, written: Time, value: Vec<u64> },
+    Call { prototype: PrototypeId, argument: Vec<u64>, result: Vec<u64> },
+    Write(ChannelId, Vec<u64>),
 }
 
 pub struct Record {
-    pub node: usize,
+    pub node: NodeId,
     pub time: Time,
     pub start: Time,
     pub finish: Time,
@@ -30,8 +31,8 @@ pub fn time_of(low: u32, high: u32) -> Time {
 }
 
 impl Record {
-    /// Takes one off the front of `rest`, unless that does not fit the description.
-    pub fn take(rest: &mut &[u32], description: &Description, types: &[Type]) -> Option<Self> {
+    /// Takes one off the front of `rest`, unless that does not fit the header.
+    pub fn take(rest: &mut &[u32], header: &TraceHeader) -> Option<Self> {
         let whole = rest.split_off(..*rest.first()? as usize)?;
         let (&[_, node, low, high, start, finish], mut rest) =
             whole.split_first_chunk::<HEADER_WORDS>()?;
@@ -53,22 +54,20 @@ impl Record {
                 ),
                 _ => 0,
             };
-            let mut value = |ty: usize| {
-                raw(types[ty].width()).filter(|value| words::is_valid(&types[ty], value))
-            };
-            let channel = || description.channels.get(subject);
+            let mut value = |ty: &Type| raw(ty.width()).filter(|value| words::is_valid(ty, value));
+            let channel = ChannelId::new(subject);
+            let channel_type = header.channels.get(channel).map(|channel| &channel.ty);
             items.push(match head & 3 {
-                item::WAITING => channel().map(|_| Item::Waiting(subject))?,
-                item::READ => {
-                    Item::Read { channel: subject, written, value: value(channel()?.ty)? }
-                }
-                item::WRITE => Item::Write(subject, value(channel()?.ty)?),
+                item::WAITING => channel_type.map(|_| Item::Waiting(channel))?,
+                item::READ => Item::Read { channel, written, value: value(channel_type?)? },
+                item::WRITE => Item::Write(channel, value(channel_type?)?),
                 _ => {
-                    let [input, output] = description.prototypes.get(subject)?.types;
+                    let prototype = PrototypeId::new(subject);
+                    let declared = header.prototypes.get(prototype)?;
                     Item::Call {
-                        prototype: subject,
-                        argument: value(input)?,
-                        result: value(output)?,
+                        prototype,
+                        argument: value(&declared.input)?,
+                        result: value(&declared.output)?,
                     }
                 }
             });
@@ -76,13 +75,13 @@ impl Record {
         let [start, finish] =
             [start, finish].map(|microseconds| time + 1000 * Time::from(microseconds));
         let record = Self {
-            node: (node % STOPPED) as usize,
+            node: NodeId::new((node % STOPPED) as usize),
             time,
             start,
             finish,
             follows_fault: node & STOPPED != 0,
             items,
         };
-        (record.node < description.nodes.len()).then_some(record)
+        (record.node.index() < header.nodes.len()).then_some(record)
     }
 }

@@ -4,10 +4,12 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 
 use mimosa_sim::PinChange;
+use mimosa_syntax::ids::{self, IdVec};
+use mimosa_syntax::program::{ChannelId, NodeId};
 use mimosa_syntax::time::Time;
-use mimosa_syntax::{Type, words};
+use mimosa_syntax::words;
 use mimosa_trace::Datum;
-use mimosa_trace::format::{Event, Header, Kind};
+use mimosa_trace::format::{Event, EventKind, Prototype, TraceHeader};
 
 use super::fault::Stop;
 use super::record::{Item, Record, time_of};
@@ -22,22 +24,21 @@ const MOST_RECORDS_WAITING: usize = 1 << 20;
 #[derive(Default)]
 struct Node {
     records: VecDeque<Record>,
-    in_flight: Vec<(usize, Vec<u64>)>,
+    in_flight: Vec<(ChannelId, Vec<u64>)>,
     is_in_gap: bool,
 }
 
 pub struct Replay {
     description: Description,
-    types: Vec<Type>,
-    nodes: Vec<Node>,
+    nodes: IdVec<NodeId, Node>,
     waiting: usize,
     /// By level: no more records will come from before this.
     progress: BTreeMap<usize, Time>,
-    upcoming: BinaryHeap<Reverse<(Time, usize)>>,
+    upcoming: BinaryHeap<Reverse<(Time, NodeId)>>,
     /// The nodes of the instant in hand whose releases are still to be told.
-    released: VecDeque<usize>,
+    released: VecDeque<NodeId>,
     now: Option<Time>,
-    occupancies: Vec<u64>,
+    occupancies: IdVec<ChannelId, u64>,
     stop: Option<Stop>,
     /// Changes measured by an emulator, in time order.
     pub pins: VecDeque<(Time, PinChange)>,
@@ -48,21 +49,19 @@ pub struct Replay {
 
 impl Replay {
     pub(super) fn new(description: Description) -> Option<Self> {
-        Some(Self {
-            types: description.types()?,
+        description.is_sound().then(|| Self {
             nodes: description.nodes.iter().map(|_| Node::default()).collect(),
             waiting: 0,
             progress: BTreeMap::new(),
             upcoming: description
                 .header
                 .nodes
-                .iter()
-                .zip(0..)
-                .map(|(node, id)| Reverse((node.offset_ns, id)))
+                .iter_enumerated()
+                .map(|(id, node)| Reverse((node.offset_ns, id)))
                 .collect(),
             released: VecDeque::new(),
             now: None,
-            occupancies: vec![0; description.channels.len()],
+            occupancies: ids::filled(&description.header.channels, 0),
             stop: None,
             pins: VecDeque::new(),
             fault: None,
@@ -71,7 +70,7 @@ impl Replay {
         })
     }
 
-    pub fn header(&self) -> &Header {
+    pub fn header(&self) -> &TraceHeader {
         &self.description.header
     }
 
@@ -84,7 +83,7 @@ impl Replay {
         match *body {
             [kind::RECORDS, _, ref records @ ..] => {
                 let mut rest = records;
-                while let Some(record) = Record::take(&mut rest, &self.description, &self.types) {
+                while let Some(record) = Record::take(&mut rest, &self.description.header) {
                     self.waiting += 1;
                     self.nodes[record.node].records.push_back(record);
                 }
@@ -166,7 +165,7 @@ impl Replay {
         if self.now.replace(now).is_none() {
             let channels = self.description.channels.iter().enumerate();
             writes.extend(channels.flat_map(|(id, channel)| {
-                channel.initial.iter().map(move |value| (id, value.clone()))
+                channel.initial.iter().map(move |value| (ChannelId::new(id), value.clone()))
             }));
         }
         while let Some(&Reverse((time, node))) = self.upcoming.peek()
@@ -177,14 +176,14 @@ impl Replay {
             writes.append(&mut self.nodes[node].in_flight);
         }
         for batch in writes.chunk_by(|a, b| a.0 == b.0) {
-            let (id, channel) = (batch[0].0, &self.description.header.channels[batch[0].0]);
+            let id = batch[0].0;
+            let channel = &self.description.header.channels[id];
             for (_, value) in batch {
-                let value =
-                    Some(Datum::Words(&self.types[self.description.channels[id].ty], value));
+                let value = Some(Datum::Words(&channel.ty, value));
                 sink.event(&Event {
                     channel: Some(&channel.name),
                     value,
-                    ..Event::new(now, Kind::Write)
+                    ..Event::new(now, EventKind::Write)
                 });
             }
             // The device notices this only when the reader runs, but the simulation does now.
@@ -192,14 +191,18 @@ impl Replay {
             if self.gaps == 0
                 && channel.capacity.is_some_and(|capacity| self.occupancies[id] > capacity)
             {
-                let writer = self.description.channels[id].writer;
-                return self.end_in(&Stop::new(FaultKind::ChannelFull.of(id as u16), now, writer));
+                let writer = NodeId::new(self.description.channels[id.index()].writer);
+                return self.end_in(&Stop::new(
+                    FaultKind::ChannelFull.of(id.index() as u16),
+                    now,
+                    writer,
+                ));
             }
         }
     }
 
     /// Gives whether it could be told.
-    fn release(&mut self, id: usize, horizon: Time, gives_up: bool, sink: &mut dyn Sink) -> bool {
+    fn release(&mut self, id: NodeId, horizon: Time, gives_up: bool, sink: &mut dyn Sink) -> bool {
         let (now, period) = (self.reached(), self.description.header.nodes[id].period_ns);
         let records = &mut self.nodes[id].records;
         self.waiting -=
@@ -220,7 +223,7 @@ impl Replay {
             && !self.stop.as_ref().is_some_and(|stop| stop.cuts_short(now + period))
         {
             let progress =
-                self.progress.get(&self.description.nodes[id].level).copied().unwrap_or(0);
+                self.progress.get(&self.description.nodes[id.index()].level).copied().unwrap_or(0);
             let unknown = self
                 .stop
                 .as_ref()
@@ -236,7 +239,7 @@ impl Replay {
                 self.gaps += 1;
                 sink.event(&Event {
                     node: Some(&self.description.header.nodes[id].name),
-                    ..Event::new(now, Kind::Gap)
+                    ..Event::new(now, EventKind::Gap)
                 });
             }
             self.upcoming
@@ -249,11 +252,9 @@ impl Replay {
     }
 
     fn tell(&mut self, record: Record, sink: &mut dyn Sink) {
-        let (Description { header, channels, prototypes, .. }, now) =
-            (&self.description, record.time);
-        let (node, datum) = (Some(header.nodes[record.node].name.as_str()), |ty: usize, words| {
-            Datum::Words(&self.types[ty], words)
-        });
+        let Description { header, prototypes, .. } = &self.description;
+        let now = record.time;
+        let node = Some(header.nodes[record.node].name.as_str());
         let waiting = record.items.iter().filter_map(|item| {
             if let Item::Waiting(channel) = *item {
                 Some(header.channels[channel].name.as_str())
@@ -262,7 +263,7 @@ impl Replay {
             }
         });
         let waiting: Vec<_> = waiting.collect();
-        let kind = if waiting.is_empty() { Kind::Fire } else { Kind::Idle };
+        let kind = if waiting.is_empty() { EventKind::Fire } else { EventKind::Idle };
         sink.event(&Event {
             node,
             waiting,
@@ -278,30 +279,26 @@ impl Replay {
                 }
                 Item::Read { channel, written, ref value } => {
                     self.occupancies[channel] = self.occupancies[channel].saturating_sub(1);
-                    let (name, value) = (
-                        Some(header.channels[channel].name.as_str()),
-                        Some(datum(channels[channel].ty, value)),
-                    );
+                    let declared = &header.channels[channel];
                     sink.event(&Event {
-                        channel: name,
-                        value,
+                        channel: Some(declared.name.as_str()),
+                        value: Some(Datum::Words(&declared.ty, value)),
                         written: Some(written),
-                        ..Event::new(now, Kind::Read)
+                        ..Event::new(now, EventKind::Read)
                     });
                 }
                 Item::Call { prototype, ref argument, ref result } => {
-                    let (name, [input, output]) =
-                        (header.prototypes[prototype].name.as_str(), prototypes[prototype].types);
-                    let result = (!self.types[output].is_unit()).then(|| datum(output, result));
+                    let Prototype { name, input, output } = &header.prototypes[prototype];
+                    let result = (!output.is_unit()).then_some(Datum::Words(output, result));
                     sink.event(&Event {
                         node,
-                        step: Some(name),
-                        value: Some(datum(input, argument)),
+                        step: Some(name.as_str()),
+                        value: Some(Datum::Words(input, argument)),
                         result,
-                        ..Event::new(now, Kind::Call)
+                        ..Event::new(now, EventKind::Call)
                     });
-                    if prototypes[prototype].is_printed {
-                        sink.print(now, name, &words::decode(&self.types[input], argument));
+                    if prototypes[prototype.index()].is_printed {
+                        sink.print(now, name, &words::decode(input, argument));
                     }
                 }
             }

@@ -3,8 +3,8 @@
 use std::io::Cursor;
 
 use mimosa_syntax::{Source, Span};
-use mimosa_trace::format::Kind as EventKind;
-use mimosa_trace::{ReadError, Reader};
+use mimosa_trace::format::EventKind;
+use mimosa_trace::{LocatedEvent, ReadError, TraceReader};
 
 use super::{Origin, Sample};
 use crate::File;
@@ -30,14 +30,14 @@ fn visit(source: &Source, each: &mut dyn FnMut(Sample) -> Read<()>) -> Read<Vec<
     let unreadable = |error: ReadError| {
         let line = if let ReadError::Damaged { line, .. } = error { line as usize } else { 1 };
         let start = line_starts().nth(line.saturating_sub(1)).unwrap_or(0);
-        Kind::NotATrace { cause: error.to_string(), remedy: error.remedy() }
+        Kind::NotATrace { cause: error.to_string(), remedy: error.hint() }
             .at(Span::new(start, start))
     };
     let open = || Ok(Cursor::new(Bytes(source.clone())));
-    let mut reader = Reader::new(source.name(), open).map_err(unreadable)?;
+    let mut reader = TraceReader::new(source.name(), open).map_err(unreadable)?;
     let mut lines = (1..).zip(line_starts()).peekable();
     let mut first_gap = None;
-    while let Some((event, line)) = reader.next_event().map_err(unreadable)? {
+    while let Some(LocatedEvent { event, line }) = reader.next_event().map_err(unreadable)? {
         while lines.next_if(|&(number, _)| number < line).is_some() {}
         let start = lines.peek().map_or(0, |&(_, start)| start);
         let span = Span::new(start, start);
@@ -57,6 +57,8 @@ fn visit(source: &Source, each: &mut dyn FnMut(Sample) -> Read<()>) -> Read<Vec<
         }
     }
     let end = Span::new(text.len(), text.len());
-    let incomplete = reader.warning().map(|cause| Kind::TraceIncomplete { cause }.at(end));
+    let incomplete = reader
+        .warning()
+        .map(|warning| Kind::TraceIncomplete { cause: warning.to_string() }.at(end));
     Ok(first_gap.map(|span| Kind::TraceHasGap.at(span)).into_iter().chain(incomplete).collect())
 }

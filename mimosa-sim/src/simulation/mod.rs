@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use mimosa_eval::{Engine, Explainer, Native, Rewriter, Unavailable};
 use mimosa_syntax::time::{LATEST, Time};
 use mimosa_syntax::{Findings, Program};
-use mimosa_trace::format::{End, Reason};
+use mimosa_trace::format::{End, EndReason};
 
 use self::compiled_loop::LoopPolicy;
 use self::threading::Threading;
@@ -297,14 +297,14 @@ impl Simulation {
         let Some(recorder) = self.history.recorder.take() else { return Ok(()) };
         let end = |reason| End { t: self.reached, reason, node: None, message: None };
         recorder.finish(match self.ending.clone() {
-            None if !was_interrupted => end(Reason::Horizon),
-            None | Some(Ending::Output(_) | Ending::Trace) => end(Reason::Interrupt),
+            None if !was_interrupted => end(EndReason::Horizon),
+            None | Some(Ending::Output(_) | Ending::Trace) => end(EndReason::Interrupt),
             Some(Ending::Input { prototype, node }) => {
                 let message = Some(wording::out_of_values(&prototype));
-                End { node: Some(node), message, ..end(Reason::Input) }
+                End { node: Some(node), message, ..end(EndReason::Input) }
             }
             Some(Ending::Fault(fault)) => {
-                End { node: fault.node, message: Some(fault.cause), ..end(Reason::Fault) }
+                End { node: fault.node, message: Some(fault.cause), ..end(EndReason::Fault) }
             }
         })
     }

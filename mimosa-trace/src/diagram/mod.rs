@@ -1,143 +1,124 @@
 //! A picture of a network: a box for each node, channel and register, and an arrow for each port.
 
+mod dot;
 mod svg;
 
-use std::fmt::Write;
-
+use mimosa_syntax::ids::IdVec;
+use mimosa_syntax::program::{ChannelId, PortKind};
 use mimosa_syntax::text::grouped;
 use mimosa_syntax::time;
 use rustc_hash::FxHashMap;
 
-use crate::format::{Header, Port};
+use crate::format::{Channel, Node, TraceHeader};
 use crate::markup::shortened;
 
 const LONGEST_LINE: usize = 40;
 
+mimosa_syntax::id_type! {
+    struct BoxId;
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
+enum BoxKind {
     Node,
     Channel,
     Register,
 }
 
-impl Role {
-    /// Of the inside and of the outline.
-    fn colours(self) -> [&'static str; 2] {
+struct BoxColours {
+    fill: &'static str,
+    outline: &'static str,
+}
+
+impl BoxKind {
+    fn colours(self) -> BoxColours {
         match self {
-            Self::Node => ["#dcebf7", "#0b5d97"],
-            Self::Channel => ["#ffffff", "#6b7280"],
-            Self::Register => ["#fdf0d5", "#a86a00"],
+            Self::Node => BoxColours { fill: "#dcebf7", outline: "#0b5d97" },
+            Self::Channel => BoxColours { fill: "#ffffff", outline: "#6b7280" },
+            Self::Register => BoxColours { fill: "#fdf0d5", outline: "#a86a00" },
         }
     }
 }
 
-struct Block {
-    role: Role,
+struct DiagramBox {
+    kind: BoxKind,
     /// The first is its title.
     lines: Vec<String>,
 }
 
-struct Wire {
-    from: usize,
-    to: usize,
-    is_optional: bool,
-    is_up_to: bool,
+struct PortArrow {
+    from: BoxId,
+    to: BoxId,
+    kind: PortKind,
 }
 
 pub struct Diagram {
-    blocks: Vec<Block>,
-    wires: Vec<Wire>,
+    boxes: IdVec<BoxId, DiagramBox>,
+    arrows: Vec<PortArrow>,
 }
 
 impl Diagram {
-    /// `notes` gives more lines for the channel with that index.
-    pub fn new(header: &Header, notes: impl Fn(usize) -> Vec<String>) -> Self {
-        let nodes = header.nodes.iter().map(|node| {
-            let offset = if node.offset_ns == 0 {
-                String::new()
-            } else {
-                format!(", offset {}", time::show(node.offset_ns))
-            };
-            let step = (node.step != node.name).then(|| format!("step {}", node.step));
-            let lines =
-                [node.name.clone(), format!("every {}{offset}", time::show(node.period_ns))];
-            Block { role: Role::Node, lines: lines.into_iter().chain(step).collect() }
-        });
-        let channels = header.channels.iter().enumerate().map(|(id, channel)| {
-            let title = format!("{} : {}", channel.name, channel.ty);
-            let facts = [
-                channel.register.then(|| "register".into()),
-                channel.capacity.map(|most| format!("capacity {}", grouped(most))),
-            ];
-            let lines = [title].into_iter().chain(facts.into_iter().flatten()).chain(notes(id));
-            Block {
-                role: if channel.register { Role::Register } else { Role::Channel },
-                lines: lines.collect(),
-            }
-        });
-        let mut diagram = Self { blocks: nodes.chain(channels).collect(), wires: Vec::new() };
-        let blocks: FxHashMap<_, _> =
-            header.channels.iter().map(|channel| &channel.name).zip(header.nodes.len()..).collect();
-        for is_output in [true, false] {
-            for (id, node) in header.nodes.iter().enumerate() {
-                for port in if is_output { &node.outputs } else { &node.inputs } {
-                    blocks
-                        .get(&port.channel)
-                        .inspect(|&&channel| diagram.connect(id, channel, port, is_output));
-                }
+    /// `notes` gives more lines for a channel.
+    pub fn new(header: &TraceHeader, notes: impl Fn(ChannelId) -> Vec<String>) -> Self {
+        let mut boxes: IdVec<BoxId, _> = header.nodes.iter().map(DiagramBox::of_node).collect();
+        let nodes: Vec<_> = boxes.keys().zip(&header.nodes).collect();
+        let mut channels = FxHashMap::default();
+        for (id, channel) in header.channels.iter_enumerated() {
+            let own = boxes.push_and_get_key(DiagramBox::of_channel(channel, notes(id)));
+            channels.insert(&channel.name, own);
+        }
+
+        let mut arrows = Vec::new();
+        for &(from, node) in &nodes {
+            for port in &node.outputs {
+                let Some(&to) = channels.get(&port.channel) else { continue };
+                boxes[to].lines.extend(port_note(port.kind, "write"));
+                arrows.push(PortArrow { from, to, kind: port.kind });
             }
         }
-        diagram
-            .blocks
-            .iter_mut()
-            .flat_map(|block| &mut block.lines)
-            .for_each(|line| *line = shortened(line, LONGEST_LINE));
-        diagram
+        for &(to, node) in &nodes {
+            for port in &node.inputs {
+                let Some(&from) = channels.get(&port.channel) else { continue };
+                boxes[from].lines.extend(port_note(port.kind, "read"));
+                arrows.push(PortArrow { from, to, kind: port.kind });
+            }
+        }
+        for line in boxes.iter_mut().flat_map(|own| &mut own.lines) {
+            *line = shortened(line, LONGEST_LINE);
+        }
+        Self { boxes, arrows }
+    }
+}
+
+fn port_note(kind: PortKind, verb: &str) -> Option<String> {
+    match kind {
+        PortKind::Plain => None,
+        PortKind::Optional => Some(format!("optional {verb}")),
+        PortKind::UpTo(most) => Some(format!("{verb} up to {most}")),
+    }
+}
+
+impl DiagramBox {
+    fn of_node(node: &Node) -> Self {
+        let mut timing = format!("every {}", time::show(node.period_ns));
+        if node.offset_ns > 0 {
+            timing += &format!(", offset {}", time::show(node.offset_ns));
+        }
+        let mut lines = vec![node.name.clone(), timing];
+        if node.step != node.name {
+            lines.push(format!("step {}", node.step));
+        }
+        Self { kind: BoxKind::Node, lines }
     }
 
-    fn connect(&mut self, node: usize, channel: usize, port: &Port, is_output: bool) {
-        let (from, to, verb) =
-            if is_output { (node, channel, "write") } else { (channel, node, "read") };
-        let note = port
-            .up_to
-            .map(|most| format!("{verb} up to {most}"))
-            .or(port.optional.then(|| format!("optional {verb}")));
-        self.blocks[channel].lines.extend(note);
-        self.wires.push(Wire {
-            from,
-            to,
-            is_optional: port.optional,
-            is_up_to: port.up_to.is_some(),
-        });
-    }
-
-    pub fn dot(&self) -> String {
-        let mut dot = String::from(
-            "digraph network {\n  rankdir=LR;\n  node [shape=box, fontname=\"sans-serif\"];\n",
-        );
-        for (id, Block { role, lines }) in self.blocks.iter().enumerate() {
-            let lines: Vec<_> = lines
-                .iter()
-                .map(|line| line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
-                .collect();
-            let ([fill, outline], style) =
-                (role.colours(), if *role == Role::Node { "filled,rounded" } else { "filled" });
-            _ = writeln!(
-                dot,
-                r#"  b{id} [label="{}", style="{style}", fillcolor="{fill}", color="{outline}"];"#,
-                lines.join("\\n")
-            );
+    fn of_channel(channel: &Channel, notes: Vec<String>) -> Self {
+        let mut lines = vec![format!("{} : {}", channel.name, channel.ty)];
+        if channel.is_register {
+            lines.push("register".into());
         }
-        for Wire { from, to, is_optional, is_up_to } in &self.wires {
-            let style = if *is_optional {
-                " [style=dashed]"
-            } else if *is_up_to {
-                " [style=bold]"
-            } else {
-                ""
-            };
-            _ = writeln!(dot, "  b{from} -> b{to}{style};");
-        }
-        dot + "}\n"
+        lines.extend(channel.capacity.map(|most| format!("capacity {}", grouped(most))));
+        lines.extend(notes);
+        let kind = if channel.is_register { BoxKind::Register } else { BoxKind::Channel };
+        Self { kind, lines }
     }
 }

@@ -8,8 +8,10 @@ use layout::core::geometry::{Point, Position};
 use layout::core::style::StyleAttr;
 use layout::std_shapes::shapes::{Arrow, Element, ShapeKind};
 use layout::topo::layout::VisualGraph;
+use mimosa_syntax::ids::IdVec;
+use mimosa_syntax::program::PortKind;
 
-use super::{Block, Diagram, Role};
+use super::{BoxColours, BoxId, BoxKind, Diagram, DiagramBox};
 use crate::markup::{FONT, escaped, text_width};
 
 const TEXT_SIZE: f64 = 12.0;
@@ -21,16 +23,22 @@ const WIDEST: f64 = 1250.0;
 
 /// The arrows, as SVG, and the points that the picture must hold.
 #[derive(Default)]
-struct Arrows {
+struct RoutedArrows {
     svg: String,
     points: Vec<Point>,
 }
 
-struct Placed {
-    /// The corners of each block.
-    boxes: Vec<(Point, Point)>,
+#[derive(Clone, Copy)]
+struct Corners {
+    top_left: Point,
+    bottom_right: Point,
+}
+
+struct DiagramLayout {
+    boxes: IdVec<BoxId, Corners>,
+    /// As SVG.
     arrows: String,
-    corner: Point,
+    top_left: Point,
     size: Point,
 }
 
@@ -39,14 +47,15 @@ impl Diagram {
     pub const MOST_LAID_OUT: usize = 600;
 
     pub fn svg(&self) -> Option<String> {
-        if self.blocks.len() + self.wires.len() > Self::MOST_LAID_OUT {
+        if self.boxes.len() + self.arrows.len() > Self::MOST_LAID_OUT {
             return None;
         }
-        let across = self.place(Orientation::LeftToRight);
-        let down = (across.size.x > WIDEST).then(|| self.place(Orientation::TopToBottom));
-        let Placed { boxes, arrows, corner, size } =
+        let across = self.lay_out(Orientation::LeftToRight);
+        let down = (across.size.x > WIDEST).then(|| self.lay_out(Orientation::TopToBottom));
+        let DiagramLayout { boxes, arrows, top_left, size } =
             down.filter(|down| down.size.x < across.size.x).unwrap_or(across);
-        let ((x, y), (width, height)) = ((corner.x, corner.y), (size.x, size.y));
+        let Point { x, y } = top_left;
+        let Point { x: width, y: height } = size;
         let mut svg = format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0}" height="{height:.0}" viewBox="{x:.0} {y:.0} {width:.0} {height:.0}" font-family="{FONT}" font-size="{TEXT_SIZE}" text-anchor="middle">
 <rect x="{x:.0}" y="{y:.0}" width="100%" height="100%" fill="white"/>
@@ -55,48 +64,48 @@ impl Diagram {
 {arrows}</g>
 "##
         );
-        self.blocks.iter().zip(boxes).for_each(|(block, corners)| block.draw(corners, &mut svg));
+        for (id, own) in self.boxes.iter_enumerated() {
+            own.draw(boxes[id], &mut svg);
+        }
         Some(svg + "</svg>\n")
     }
 
-    fn place(&self, orientation: Orientation) -> Placed {
-        let (mut graph, mut arrows) = (VisualGraph::new(orientation), Arrows::default());
-        let handles: Vec<_> =
-            self.blocks.iter().map(|block| graph.add_node(block.element(orientation))).collect();
-        for wire in &self.wires {
-            let style = if wire.is_optional {
-                r#" stroke-dasharray="5 4""#
-            } else if wire.is_up_to {
-                r#" stroke-width="3""#
-            } else {
-                ""
+    fn lay_out(&self, orientation: Orientation) -> DiagramLayout {
+        let mut graph = VisualGraph::new(orientation);
+        let handles: IdVec<BoxId, _> =
+            self.boxes.iter().map(|own| graph.add_node(own.element(orientation))).collect();
+        for arrow in &self.arrows {
+            let style = match arrow.kind {
+                PortKind::Plain => "",
+                PortKind::Optional => r#" stroke-dasharray="5 4""#,
+                PortKind::UpTo(_) => r#" stroke-width="3""#,
             };
-            graph.add_edge(
-                Arrow { properties: Some(style.into()), ..Arrow::default() },
-                handles[wire.from],
-                handles[wire.to],
-            );
+            let styled = Arrow { properties: Some(style.into()), ..Arrow::default() };
+            graph.add_edge(styled, handles[arrow.from], handles[arrow.to]);
         }
+        let mut arrows = RoutedArrows::default();
         if !handles.is_empty() {
             graph.do_it(false, false, false, &mut arrows);
         }
-        let boxes: Vec<_> = handles.iter().map(|&handle| graph.pos(handle).bbox(false)).collect();
-        let points =
-            || boxes.iter().flat_map(|&(from, to)| [from, to]).chain(arrows.points.iter().copied());
-        let extreme = |of: fn(f64, f64) -> f64| {
-            points().reduce(|a, b| Point::new(of(a.x, b.x), of(a.y, b.y))).unwrap_or(Point::zero())
+
+        let corners = |&handle: &_| {
+            let (top_left, bottom_right) = graph.pos(handle).bbox(false);
+            Corners { top_left, bottom_right }
         };
-        let corner = extreme(f64::min).sub(Point::splat(MARGIN));
-        Placed {
-            corner,
-            size: extreme(f64::max).add(Point::splat(MARGIN)).sub(corner),
-            boxes,
-            arrows: arrows.svg,
-        }
+        let boxes: IdVec<BoxId, _> = handles.iter().map(corners).collect();
+        let mut points = arrows.points;
+        points.extend(boxes.iter().flat_map(|corners| [corners.top_left, corners.bottom_right]));
+        let extreme = |choose: fn(f64, f64) -> f64| {
+            let of_two = |a: Point, b: Point| Point::new(choose(a.x, b.x), choose(a.y, b.y));
+            points.iter().copied().reduce(of_two).unwrap_or(Point::zero())
+        };
+        let top_left = extreme(f64::min).sub(Point::splat(MARGIN));
+        let size = extreme(f64::max).add(Point::splat(MARGIN)).sub(top_left);
+        DiagramLayout { boxes, arrows: arrows.svg, top_left, size }
     }
 }
 
-impl Block {
+impl DiagramBox {
     fn element(&self, orientation: Orientation) -> Element {
         // The title may be bold, and a viewer's font wider.
         let widths = self.lines.iter().enumerate().map(|(index, line)| {
@@ -112,20 +121,23 @@ impl Block {
         element
     }
 
-    fn draw(&self, (from, to): (Point, Point), svg: &mut String) {
-        let ([fill, outline], size, centre) =
-            (self.role.colours(), to.sub(from), from.add(to).scale(0.5));
-        let (radius, weight) = if self.role == Role::Node { (9, "bold") } else { (0, "normal") };
+    fn draw(&self, Corners { top_left, bottom_right }: Corners, svg: &mut String) {
+        let BoxColours { fill, outline } = self.kind.colours();
+        let size = bottom_right.sub(top_left);
+        let centre = top_left.add(bottom_right).scale(0.5);
+        let is_node = self.kind == BoxKind::Node;
+        let radius = if is_node { 9 } else { 0 };
         _ = writeln!(
             svg,
             r#"<rect x="{:.1}" y="{:.1}" width="{:.1}" height="{:.1}" rx="{radius}" fill="{fill}" stroke="{outline}"/>"#,
-            from.x, from.y, size.x, size.y
+            top_left.x, top_left.y, size.x, size.y
         );
         for (index, line) in self.lines.iter().enumerate() {
             let y =
                 centre.y + LINE_HEIGHT * (index as f64 - self.lines.len() as f64 / 2.0) + TEXT_SIZE;
-            let (colour, weight) =
-                if index == 0 { ("#111827", weight) } else { ("#4b5563", "normal") };
+            let is_title = index == 0;
+            let colour = if is_title { "#111827" } else { "#4b5563" };
+            let weight = if is_title && is_node { "bold" } else { "normal" };
             _ = writeln!(
                 svg,
                 r#"<text x="{:.1}" y="{y:.1}" fill="{colour}" font-weight="{weight}">{}</text>"#,
@@ -137,7 +149,7 @@ impl Block {
 }
 
 /// Only the arrows are taken from the crate.
-impl RenderBackend for Arrows {
+impl RenderBackend for RoutedArrows {
     /// `path` has the start and its control point, and then each further point after its control point.
     fn draw_arrow(
         &mut self,

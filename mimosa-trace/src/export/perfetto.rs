@@ -4,196 +4,250 @@
 use std::fmt::{self, Arguments, Display};
 use std::io::{self, Write};
 
-use serde_json::Value as Json;
+use mimosa_syntax::ids::{self, IdVec};
+use mimosa_syntax::program::{ChannelId, NodeId, PortKind};
+use mimosa_syntax::time::Time;
+use serde_json::{Value as Json, json};
 
-use super::ExportError;
-use crate::Reader;
-use crate::format::{Kind, Reason};
-use crate::signals::{Origin, Signal, Signals};
-use crate::walk::{Known, Walk};
+use crate::format::{EndReason, Event, Node, TraceHeader};
+use crate::problem::ExportError;
+use crate::reader::TraceReader;
+use crate::resolve::{Action, ResolvedEvent, ResolvedTrace};
+use crate::scalars::SignalId;
+use crate::signals::{SignalSample, SignalSource, SignalTable, TraceSignal};
 
-pub fn perfetto(reader: &mut Reader, mut out: impl Write) -> Result<(), ExportError> {
-    let mut walk = Walk::new(reader);
-    out.write_all(br#"{"displayTimeUnit":"ns","traceEvents":["#)?;
-    write!(
-        out,
-        "\n{}",
-        serde_json::json!({"ph": "M", "pid": 1, "name": "process_name", "args": {"name": format!("Mimosa {}", walk.header.origin)}})
-    )?;
-    let mut export = Export::new(&walk, out)?;
-    let (mut signals, mut counters, mut samples) = (Signals::new(&walk), Vec::new(), Vec::new());
-    while let Some(known) = walk.next()? {
-        export.event(&walk, &known)?;
-        signals.samples(&walk, &known, &mut |signal, value| samples.push((signal, value)));
-        counters.extend(
-            signals.all[counters.len()..].iter().map(|signal| quoted(&counter_name(&walk, signal))),
-        );
-        for (signal, value) in samples.drain(..) {
-            // A counter has no way to show anything else.
-            if let Some(number) = value.number().filter(|number| number.is_finite()) {
-                export.put(
-                    'C',
-                    known.event.t,
-                    format_args!(r#""name":{},"args":{{"value":{number:?}}}"#, counters[signal]),
-                )?;
-            }
-        }
+/// The kinds of entry, by the letter of their `ph` key.
+mod phase {
+    pub const METADATA: char = 'M';
+    pub const SLICE: char = 'X';
+    pub const INSTANT: char = 'i';
+    pub const COUNTER: char = 'C';
+    pub const FLOW_START: char = 's';
+    pub const FLOW_END: char = 'f';
+}
+
+pub fn perfetto(reader: &mut TraceReader, out: impl Write) -> Result<(), ExportError> {
+    let mut trace = ResolvedTrace::new(reader);
+    let mut writer = PerfettoWriter::begin(&trace, out)?;
+    let mut table = SignalTable::new(&trace);
+    while let Some(resolved) = trace.next()? {
+        writer.event(&trace, &resolved)?;
+        table.sample(&trace.header, &resolved);
+        writer.counters(&trace.header, &table, resolved.event.t)?;
     }
-    if let Some(end) = walk.reader.end().filter(|end| end.reason == Reason::Fault) {
-        export.put('i', end.t, format_args!(r#""s":"g","name":{}"#, quoted(&end.to_string())))?;
+    if let Some(end) = trace.end().filter(|end| end.reason == EndReason::Fault) {
+        let name = quoted(&end.to_string());
+        writer.put(phase::INSTANT, end.t, format_args!(r#""s":"g","name":{name}"#))?;
     }
-    export.out.write_all(b"\n]}\n")?;
-    Ok(export.out.flush()?)
+    writer.out.write_all(b"\n]}\n")?;
+    Ok(writer.out.flush()?)
 }
 
 fn quoted(text: &str) -> String {
     Json::from(text).to_string()
 }
 
-fn microseconds(time: u64) -> impl Display {
+fn microseconds(time: Time) -> impl Display {
     fmt::from_fn(move |f| write!(f, "{}.{:03}", time / 1000, time % 1000))
 }
 
-fn counter_name(walk: &Walk, Signal { origin, name, .. }: &Signal) -> String {
-    match *origin {
-        Origin::Call { node, .. } => format!("{name} in {}", walk.header.nodes[node].name),
-        Origin::Occupancy(_) => format!("{name} occupancy"),
-        Origin::Channel(_) | Origin::Pin(_) => name.clone(),
+fn counter_name(header: &TraceHeader, TraceSignal { source, name, .. }: &TraceSignal) -> String {
+    match *source {
+        SignalSource::Call { node, .. } => format!("{name} in {}", header.nodes[node].name),
+        SignalSource::Occupancy(_) => format!("{name} occupancy"),
+        SignalSource::Channel(_) | SignalSource::Pin(_) => name.clone(),
     }
 }
 
+/// A flow is named after its channel and numbered by its value's tag, so no queue need be kept.
 #[derive(Clone, Default)]
-struct Flows {
-    writer: Option<usize>,
+struct ChannelFlows {
+    writer: Option<NodeId>,
     /// A time in the firing that made the newest write.
-    source: Option<u64>,
-    /// Of writes and of reads: the latest tag, and how many before this one had it.
-    latest: [(u64, u64); 2],
+    source: Option<Time>,
+    writes: TagCounter,
+    reads: TagCounter,
 }
 
-struct Export<W> {
+/// Tells apart the values that have one tag.
+#[derive(Clone, Default)]
+struct TagCounter {
+    latest: Time,
+    repeats: u64,
+}
+
+impl TagCounter {
+    /// The number of the next value, which has that tag, among all that `writer` may write.
+    fn number(&mut self, tag: Time, writer: &Node) -> u64 {
+        self.repeats = if self.latest == tag { self.repeats + 1 } else { 0 };
+        self.latest = tag;
+        let batches = writer.outputs.iter().filter_map(|port| match port.kind {
+            PortKind::Plain | PortKind::Optional => None,
+            PortKind::UpTo(most) => Some(most as u64),
+        });
+        let release = tag / writer.period_ns.max(1);
+        release.wrapping_mul(batches.max().unwrap_or(1)).wrapping_add(self.repeats)
+    }
+}
+
+struct PerfettoWriter<W> {
     out: W,
-    /// By node: a time in its latest firing.
-    firings: Vec<Option<u64>>,
-    flows: Vec<Flows>,
-    register_reads: u64,
+    /// A time in each node's latest firing.
+    firings: IdVec<NodeId, Option<Time>>,
+    flows: IdVec<ChannelId, ChannelFlows>,
+    /// Of writes and reads of registers.
+    register_events: u64,
+    /// In quotes.
+    counter_names: IdVec<SignalId, String>,
 }
 
-impl<W: Write> Export<W> {
-    fn new(walk: &Walk, out: W) -> io::Result<Self> {
-        let (firings, flows) = (
-            vec![None; walk.header.nodes.len()],
-            vec![Flows::default(); walk.header.channels.len()],
-        );
-        let mut export = Self { out, firings, flows, register_reads: 0 };
-        for (id, node) in walk.header.nodes.iter().enumerate() {
-            export.on_node(
-                'M',
-                0,
-                id,
-                format_args!(r#""name":"thread_name","args":{{"name":{}}}"#, quoted(&node.name)),
-            )?;
-            node.outputs
-                .iter()
-                .filter_map(|port| walk.channel(&port.channel))
-                .for_each(|channel| export.flows[channel].writer = Some(id));
+impl<W: Write> PerfettoWriter<W> {
+    fn begin(trace: &ResolvedTrace, mut out: W) -> io::Result<Self> {
+        let header = &trace.header;
+        let name = format!("Mimosa {}", header.origin);
+        let process = json!({"ph": "M", "pid": 1, "name": "process_name", "args": {"name": name}});
+        out.write_all(br#"{"displayTimeUnit":"ns","traceEvents":["#)?;
+        write!(out, "\n{process}")?;
+        let mut writer = Self {
+            out,
+            firings: ids::filled(&header.nodes, None),
+            flows: ids::filled(&header.channels, ChannelFlows::default()),
+            register_events: 0,
+            counter_names: IdVec::new(),
+        };
+        for (id, node) in header.nodes.iter_enumerated() {
+            let name = quoted(&node.name);
+            let details = format_args!(r#""name":"thread_name","args":{{"name":{name}}}"#);
+            writer.on_node(phase::METADATA, 0, id, details)?;
+            for channel in node.outputs.iter().filter_map(|port| trace.channel_named(&port.channel))
+            {
+                writer.flows[channel].writer = Some(id);
+            }
         }
-        Ok(export)
+        Ok(writer)
     }
 
-    fn put(&mut self, phase: char, time: u64, rest: Arguments) -> io::Result<()> {
-        write!(self.out, ",\n{{\"ph\":\"{phase}\",\"pid\":1,\"ts\":{},{rest}}}", microseconds(time))
+    fn put(&mut self, phase: char, time: Time, details: Arguments) -> io::Result<()> {
+        put(&mut self.out, phase, time, details)
     }
 
     /// Thread 1 would be taken for the process's main thread.
-    fn on_node(&mut self, phase: char, time: u64, node: usize, rest: Arguments) -> io::Result<()> {
-        self.put(phase, time, format_args!(r#""tid":{},{rest}"#, node + 2))
+    fn on_node(
+        &mut self,
+        phase: char,
+        time: Time,
+        node: NodeId,
+        details: Arguments,
+    ) -> io::Result<()> {
+        self.put(phase, time, format_args!(r#""tid":{},{details}"#, node.index() + 2))
     }
 
-    fn event(&mut self, walk: &Walk, known: &Known) -> io::Result<()> {
-        let Known { ref event, node, .. } = *known;
-        match event.kind {
-            // Without measurements, a firing lasts until its outputs are due.
-            Kind::Fire => {
-                let (start, own) = (event.start.unwrap_or(event.t), &walk.header.nodes[node]);
-                let length = event
-                    .finish
-                    .map_or(own.period_ns, |finish| finish.saturating_sub(start))
-                    .max(2);
-                self.firings[node] = Some(start.saturating_add(1));
-                let details = format_args!(
-                    r#""dur":{},"name":{},"args":{{"release_ns":{}}}"#,
-                    microseconds(length),
-                    quoted(&own.step),
-                    event.t
-                );
-                self.on_node('X', start, node, details)
+    fn counters(
+        &mut self,
+        header: &TraceHeader,
+        table: &SignalTable,
+        time: Time,
+    ) -> io::Result<()> {
+        for signal in &table.signals[self.counter_names.next_key()..] {
+            self.counter_names.push(quoted(&counter_name(header, signal)));
+        }
+        for &SignalSample { signal, value } in &table.samples {
+            // A counter has no way to show anything else.
+            if let Some(number) = value.number().filter(|number| number.is_finite()) {
+                let name = &self.counter_names[signal];
+                let details = format_args!(r#""name":{name},"args":{{"value":{number:?}}}"#);
+                put(&mut self.out, phase::COUNTER, time, details)?;
             }
-            Kind::Idle | Kind::Gap => {
-                let details = format_args!(
-                    r#""s":"t","name":"{}","args":{{"waiting":{}}}"#,
-                    event.kind.name(),
-                    quoted(&event.waiting.join(", "))
-                );
-                self.on_node('i', event.t, node, details)
+        }
+        Ok(())
+    }
+
+    fn event(&mut self, trace: &ResolvedTrace, resolved: &ResolvedEvent) -> io::Result<()> {
+        let event = &resolved.event;
+        match resolved.action {
+            Action::Fire(node) => self.firing(node, &trace.header.nodes[node], event),
+            Action::Idle(node) | Action::Gap(node) => {
+                let name = event.kind.name();
+                let waiting = quoted(&event.waiting.join(", "));
+                let details =
+                    format_args!(r#""s":"t","name":"{name}","args":{{"waiting":{waiting}}}"#);
+                self.on_node(phase::INSTANT, event.t, node, details)
             }
-            Kind::Call => {
-                let ([value, result], step) = (
-                    walk.texts(known).map(|text| quoted(&text)),
-                    quoted(&walk.header.prototypes[known.prototype].name),
-                );
+            Action::Call { node, prototype } => {
+                let name = quoted(&trace.header.prototypes[prototype].name);
+                let value = quoted(&trace.value_text(resolved));
+                let result = quoted(&trace.result_text(resolved));
                 let details = format_args!(
-                    r#""s":"t","name":{step},"args":{{"value":{value},"result":{result}}}"#
+                    r#""s":"t","name":{name},"args":{{"value":{value},"result":{result}}}"#
                 );
-                self.on_node(
-                    'i',
-                    self.firings[node].map_or(event.t, |inside| inside.saturating_add(1)),
-                    node,
-                    details,
-                )
+                let time = self.firings[node].map_or(event.t, |inside| inside.saturating_add(1));
+                self.on_node(phase::INSTANT, time, node, details)
             }
-            Kind::Write | Kind::Read => self.flow(walk, known),
-            Kind::Pin | Kind::Unknown => Ok(()),
+            Action::Write { channel, .. } => self.flow(trace, channel, event, None),
+            Action::Read { channel, .. } => {
+                self.flow(trace, channel, event, Some(trace.reading_node()))
+            }
+            Action::Pin(_) | Action::Unknown => Ok(()),
         }
     }
 
-    /// A flow is named after its channel, and numbered by its tag, so no queue need be kept.
+    /// Without measurements, a firing lasts until its outputs are due.
+    fn firing(&mut self, id: NodeId, node: &Node, event: &Event) -> io::Result<()> {
+        let start = event.start.unwrap_or(event.t);
+        let length = event.finish.map_or(node.period_ns, |finish| finish.saturating_sub(start));
+        self.firings[id] = Some(start.saturating_add(1));
+        let details = format_args!(
+            r#""dur":{},"name":{},"args":{{"release_ns":{}}}"#,
+            microseconds(length.max(2)),
+            quoted(&node.step),
+            event.t
+        );
+        self.on_node(phase::SLICE, start, id, details)
+    }
+
+    /// `reader` is `None` for a write.
     fn flow(
         &mut self,
-        walk: &Walk,
-        &Known { ref event, node, channel, .. }: &Known,
+        trace: &ResolvedTrace,
+        id: ChannelId,
+        event: &Event,
+        reader: Option<NodeId>,
     ) -> io::Result<()> {
-        let (flows, is_read, tag) =
-            (&mut self.flows[channel], event.kind == Kind::Read, event.written.unwrap_or(event.t));
+        let TraceHeader { nodes, channels, .. } = &trace.header;
+        let channel = &channels[id];
+        let flows = &mut self.flows[id];
+        let tag = event.written.unwrap_or(event.t);
+        // No firing writes an initial value.
         let Some(writer) = flows.writer.filter(|_| tag > 0) else { return Ok(()) };
-        if !is_read {
+        if reader.is_none() {
             flows.source = self.firings[writer];
         }
-        let latest = &mut flows.latest[usize::from(is_read)];
-        *latest = (tag, if latest.0 == tag { latest.1 + 1 } else { 0 });
-        let (own, is_register) =
-            (&walk.header.nodes[writer], walk.header.channels[channel].register);
-        let batch = own.outputs.iter().filter_map(|port| port.up_to).max().unwrap_or(1);
-        // A register's value is read any number of times, so each read gets a flow of its own.
-        self.register_reads += u64::from(is_register);
-        let number = if is_register {
-            self.register_reads
+        let number = if channel.is_register {
+            self.register_events += 1;
+            self.register_events
         } else {
-            (tag / own.period_ns.max(1)).wrapping_mul(batch).wrapping_add(latest.1)
+            let counter = if reader.is_some() { &mut flows.reads } else { &mut flows.writes };
+            counter.number(tag, &nodes[writer])
         };
-        let (source, id) = (
-            flows.source,
-            number.wrapping_mul(walk.header.channels.len() as u64).wrapping_add(channel as u64),
-        );
-        let details = format_args!(
-            r#""cat":"channel","name":{},"id":{id},"bp":"e""#,
-            quoted(&walk.header.channels[channel].name)
-        );
-        source
-            .filter(|_| is_read == is_register)
-            .map_or(Ok(()), |time| self.on_node('s', time, writer, details))?;
-        self.firings[node]
-            .filter(|_| is_read && source.is_some())
-            .map_or(Ok(()), |time| self.on_node('f', time, node, details))
+        let Some(source) = flows.source else { return Ok(()) };
+
+        let flow = number.wrapping_mul(channels.len() as u64).wrapping_add(id.index() as u64);
+        let name = quoted(&channel.name);
+        let details = format_args!(r#""cat":"channel","name":{name},"id":{flow},"bp":"e""#);
+        // A register's value is read any number of times, so each read starts a flow of its own.
+        let starts_flow = if channel.is_register { reader.is_some() } else { reader.is_none() };
+        if starts_flow {
+            self.on_node(phase::FLOW_START, source, writer, details)?;
+        }
+        if let Some(reader) = reader
+            && let Some(time) = self.firings[reader]
+        {
+            self.on_node(phase::FLOW_END, time, reader, details)?;
+        }
+        Ok(())
     }
+}
+
+fn put(out: &mut impl Write, phase: char, time: Time, details: Arguments) -> io::Result<()> {
+    write!(out, ",\n{{\"ph\":\"{phase}\",\"pid\":1,\"ts\":{},{details}}}", microseconds(time))
 }

@@ -2,24 +2,26 @@
 
 use std::io::{self, Write};
 
-use mimosa_syntax::time::gcd;
+use mimosa_syntax::ids::{IdSlice, IdVec};
+use mimosa_syntax::time::{Time, gcd};
 
-use super::ExportError;
-use super::waves::{Change, Variable, Waves, identifier};
-use crate::Reader;
-use crate::signals::{Form, Scalar};
+use super::wave_names::identifier;
+use super::waves::{Wave, WaveChange, WaveId, Waveform};
+use crate::problem::ExportError;
+use crate::reader::TraceReader;
+use crate::scalars::{Scalar, SignalKind};
 
 const SECOND: u64 = 1_000_000_000;
 
 /// `survey` and `reader` are two readers of one trace.
 pub fn vcd(
-    survey: &mut Reader,
-    reader: &mut Reader,
+    survey: &mut TraceReader,
+    reader: &mut TraceReader,
     mut out: impl Write,
 ) -> Result<(), ExportError> {
     let mut divisor = SECOND;
-    let waves = Waves::survey(survey, |time| divisor = gcd(divisor, time))?;
-    let end = waves.end;
+    let waveform = Waveform::survey(survey, |time| divisor = gcd(divisor, time))?;
+    let end = waveform.end;
     // The largest power of ten that divides every time.
     let divisor = gcd(divisor, end);
     let exponent =
@@ -27,39 +29,39 @@ pub fn vcd(
     let count = 10_u32.pow(exponent % 3);
     let unit = ["ns", "us", "ms", "s"][exponent as usize / 3];
     writeln!(out, "$version mimosa $end\n$timescale {count} {unit} $end")?;
-    declare(&waves.variables, &mut out)?;
+    declare(&waveform.waves, &mut out)?;
 
-    let declared = waves.variables.iter().enumerate();
+    let declared = waveform.waves.iter_enumerated();
     let declared = declared
-        .map(|(number, variable)| Declared { code: code(number), form: variable.form.clone() })
+        .map(|(id, wave)| DeclaredWave { code: code(id), kind: wave.kind.clone() })
         .collect();
-    let mut dump = Dump { out, declared, unit: 10_u64.pow(exponent), now: 0 };
-    waves.replay(reader, |change| dump.change(change))?;
-    dump.advance(end)?;
-    Ok(dump.out.flush()?)
+    let mut writer = VcdWriter { out, declared, unit: 10_u64.pow(exponent), now: 0 };
+    waveform.replay(reader, |change| writer.change(change))?;
+    writer.advance(end)?;
+    Ok(writer.out.flush()?)
 }
 
 /// Letters only: some readers stumble over codes that start with `$` or `#`.
-fn code(number: usize) -> String {
+fn code(wave: WaveId) -> String {
     let digits =
-        std::iter::successors(Some(number), |rest| Some(rest / 26).filter(|&rest| rest > 0));
+        std::iter::successors(Some(wave.index()), |rest| Some(rest / 26).filter(|&rest| rest > 0));
     digits.map(|rest| char::from(b'A' + (rest % 26) as u8)).collect()
 }
 
-fn declare(variables: &[Variable], out: &mut impl Write) -> io::Result<()> {
-    let mut by_scope: Vec<_> = variables.iter().enumerate().collect();
-    by_scope.sort_by_key(|(_, variable)| &variable.scope);
+fn declare(waves: &IdSlice<WaveId, Wave>, out: &mut impl Write) -> io::Result<()> {
+    let mut by_scope: Vec<_> = waves.iter_enumerated().collect();
+    by_scope.sort_by_key(|(_, wave)| &wave.scope);
     let mut open: &[String] = &[];
-    for (number, Variable { scope, name, form, .. }) in by_scope {
+    for (id, Wave { scope, name, kind, .. }) in by_scope {
         change_scope(open, scope, out)?;
         open = scope;
-        let ty = match form {
-            Form::Logic => "wire 1",
-            Form::Int | Form::Cases(_) => "integer 64",
-            Form::Float => "real 64",
+        let ty = match kind {
+            SignalKind::Logic => "wire 1",
+            SignalKind::Int | SignalKind::Cases(_) => "integer 64",
+            SignalKind::Float => "real 64",
         };
-        writeln!(out, "$var {ty} {} {name} $end", code(number))?;
-        if let Form::Cases(cases) = form {
+        writeln!(out, "$var {ty} {} {name} $end", code(id))?;
+        if let SignalKind::Cases(cases) = kind {
             write!(out, "$comment {name}:")?;
             for (value, case) in cases.iter().enumerate() {
                 write!(out, " {value}={}", identifier(case))?;
@@ -77,21 +79,20 @@ fn change_scope(from: &[String], to: &[String], out: &mut impl Write) -> io::Res
     to[shared..].iter().try_for_each(|name| writeln!(out, "$scope module {name} $end"))
 }
 
-struct Declared {
+struct DeclaredWave {
     code: String,
-    form: Form,
+    kind: SignalKind,
 }
 
-struct Dump<W> {
+struct VcdWriter<W> {
     out: W,
-    declared: Vec<Declared>,
-    /// In nanoseconds.
-    unit: u64,
-    now: u64,
+    declared: IdVec<WaveId, DeclaredWave>,
+    unit: Time,
+    now: Time,
 }
 
-impl<W: Write> Dump<W> {
-    fn advance(&mut self, time: u64) -> io::Result<()> {
+impl<W: Write> VcdWriter<W> {
+    fn advance(&mut self, time: Time) -> io::Result<()> {
         if time > self.now {
             self.now = time;
             writeln!(self.out, "#{}", time / self.unit)?;
@@ -99,17 +100,19 @@ impl<W: Write> Dump<W> {
         Ok(())
     }
 
-    fn change(&mut self, Change { time, variable, value }: Change) -> io::Result<()> {
+    fn change(&mut self, WaveChange { time, wave, value }: WaveChange) -> io::Result<()> {
         self.advance(time)?;
-        let Declared { code, form } = &self.declared[variable];
-        match (form, value) {
-            (Form::Logic, Scalar::Bool(level)) => writeln!(self.out, "{}{code}", u8::from(level)),
-            (Form::Logic, _) => writeln!(self.out, "x{code}"),
-            (Form::Int | Form::Cases(_), Scalar::Int(number)) => {
+        let DeclaredWave { code, kind } = &self.declared[wave];
+        match (kind, value) {
+            (SignalKind::Logic, Scalar::Bool(level)) => {
+                writeln!(self.out, "{}{code}", u8::from(level))
+            }
+            (SignalKind::Logic, _) => writeln!(self.out, "x{code}"),
+            (SignalKind::Int | SignalKind::Cases(_), Scalar::Int(number)) => {
                 writeln!(self.out, "b{number:b} {code}")
             }
-            (Form::Int | Form::Cases(_), _) => writeln!(self.out, "bx {code}"),
-            (Form::Float, _) => {
+            (SignalKind::Int | SignalKind::Cases(_), _) => writeln!(self.out, "bx {code}"),
+            (SignalKind::Float, _) => {
                 writeln!(self.out, "r{} {code}", Scalar::Float(value.number().unwrap_or(f64::NAN)))
             }
         }

@@ -9,14 +9,29 @@ use crate::markup::font;
 /// plotters draws on whole pixels, so it gets this many for each of ours.
 pub const SCALE: f64 = 2.0;
 
-pub type Point = (f64, f64);
+#[derive(Clone, Copy)]
+pub struct Point {
+    pub x: f64,
+    pub y: f64,
+}
+
+pub fn point(x: f64, y: f64) -> Point {
+    Point { x, y }
+}
+
+#[derive(Clone, Copy)]
+pub struct TextLook {
+    pub anchor: HPos,
+    pub size: f64,
+    pub colour: RGBColor,
+}
 
 pub struct Canvas<B: DrawingBackend> {
     pub area: DrawingArea<B, Shift>,
     pub is_bitmap: bool,
 }
 
-fn pixel((x, y): Point) -> (i32, i32) {
+fn pixel(Point { x, y }: Point) -> (i32, i32) {
     ((x * SCALE).round() as i32, (y * SCALE).round() as i32)
 }
 
@@ -47,8 +62,8 @@ impl<B: DrawingBackend> Canvas<B> {
         let reach = (width - 1.0 / SCALE) / 2.0;
         for [a, b] in points.array_windows() {
             self.fill(
-                (a.0.min(b.0) - reach, a.1.min(b.1) - reach),
-                (a.0.max(b.0) + reach, a.1.max(b.1) + reach),
+                point(a.x.min(b.x) - reach, a.y.min(b.y) - reach),
+                point(a.x.max(b.x) + reach, a.y.max(b.y) + reach),
                 colour,
             );
         }
@@ -61,7 +76,7 @@ impl<B: DrawingBackend> Canvas<B> {
     }
 
     /// `at` is on the middle of the line.
-    pub fn text(&self, text: &str, at: Point, anchor: HPos, size: f64, colour: RGBColor) {
+    pub fn text(&self, text: &str, at: Point, TextLook { anchor, size, colour }: TextLook) {
         let style = font(size * SCALE).color(&colour).pos(Pos::new(anchor, VPos::Center));
         self.area.draw_text(text, &style, pixel(at)).expect(INFALLIBLE);
     }

@@ -2,133 +2,144 @@
 
 use std::io::{self, Write};
 
+use mimosa_syntax::time::Time;
 use serde_json::{Value as Json, json};
 
-use super::axis::share;
-use super::series::{Cell, MOST_CELLS};
-use super::{Content, Lane, Plot};
-use crate::Diagram;
+use super::Plot;
+use super::lane::{Lane, LaneKind, Layer};
+use super::series::{MOST_CELLS, NonFinite, PlotCell, ValueRange};
+use crate::diagram::Diagram;
+use crate::format::End;
 use crate::markup::{escaped, shortened};
-use crate::signals::Scalar;
+use crate::scalars::Scalar;
 
 /// Keeps a page at some megabytes.
 const MOST_CELLS_IN_ALL: usize = 150_000;
+/// A series with this many cells is not made any coarser for that.
+const ENOUGH_CELLS: usize = 2500;
 
 impl Plot {
     pub fn html(mut self, mut out: impl Write) -> io::Result<()> {
-        let mut most = MOST_CELLS;
-        let lengths: Vec<_> = self
-            .lanes
-            .iter()
-            .flat_map(|lane| &lane.layers)
-            .flatten()
-            .map(|(_, series)| series.cells.len())
-            .collect();
-        while lengths.iter().map(|&length| length.min(most)).sum::<usize>() > MOST_CELLS_IN_ALL
-            && most > 2500
-        {
-            most = most * 3 / 4;
-        }
-        self.lanes
-            .iter_mut()
-            .flat_map(|lane| &mut lane.layers)
-            .flatten()
-            .for_each(|(_, series)| series.coarsen(most));
-
-        let diagram = Diagram::new(&self.header, |_| Vec::new()).svg();
-        let left_out = if self.left_out == 0 {
-            String::new()
-        } else {
-            format!(" {} more lanes are not shown.", self.left_out)
-        };
+        self.coarsen();
         // Splitting, where replacing would find a mark in the text that it had put in.
         for (index, piece) in include_str!("page.html").split("@@").enumerate() {
-            match piece {
-                _ if index % 2 == 0 => out.write_all(piece.as_bytes()),
-                "title" => out.write_all(escaped(&self.runs[0].name).as_bytes()),
-                "diagram" => out.write_all(
-                    diagram
-                        .as_deref()
-                        .unwrap_or("The network is too large for a diagram.")
-                        .as_bytes(),
-                ),
-                "left out" => out.write_all(left_out.as_bytes()),
-                "script" => out.write_all(include_bytes!("page.js")),
-                _ => self.data(&mut out),
-            }?;
+            let is_mark = index % 2 == 1;
+            if is_mark { self.fill_in(piece, &mut out) } else { out.write_all(piece.as_bytes()) }?;
         }
         out.flush()
     }
 
-    /// Times count from the start of the plot, which keeps them exact in a script's floats.
-    fn data(&self, out: &mut impl Write) -> io::Result<()> {
-        let since = |time: u64| (i128::from(time) - i128::from(self.from)) as f64;
-        let runs = self.runs.iter().map(|run| {
-            let fault = run
-                .fault
-                .as_ref()
-                .map(|end| json!({"time": since(end.t), "text": shortened(&end.to_string(), 300)}));
-            json!({"name": run.name, "reached": since(run.reached), "fault": fault})
+    fn coarsen(&mut self) {
+        let layers = self.lanes.iter_mut().flat_map(|lane| [&mut lane.tracks, &mut lane.against]);
+        let all: Vec<_> = layers.flat_map(Layer::values_mut).collect();
+        let total = |most| all.iter().map(|series| series.cells.len().min(most)).sum::<usize>();
+        let mut most = MOST_CELLS;
+        while total(most) > MOST_CELLS_IN_ALL && most > ENOUGH_CELLS {
+            most = most * 3 / 4;
+        }
+        for series in all {
+            series.coarsen(most);
+        }
+    }
+
+    fn fill_in(&self, mark: &str, out: &mut impl Write) -> io::Result<()> {
+        match mark {
+            "title" => out.write_all(escaped(&self.traces[0].name).as_bytes()),
+            "diagram" => match Diagram::new(&self.header, |_| Vec::new()).svg() {
+                Some(svg) => out.write_all(svg.as_bytes()),
+                None => out.write_all(b"The network is too large for a diagram."),
+            },
+            "left out" if self.left_out == 0 => Ok(()),
+            "left out" => write!(out, " {} more lanes are not shown.", self.left_out),
+            "script" => out.write_all(include_bytes!("page.js")),
+            "data" => self.write_data(out),
+            _ => unreachable!("page.html has no mark `{mark}`"),
+        }
+    }
+
+    /// In the layout that the types at the top of `page.js` give.
+    fn write_data(&self, out: &mut impl Write) -> io::Result<()> {
+        let fault = |end: &End| json!({"time": self.page_time(end.t), "text": shortened(&end.to_string(), 300)});
+        let runs = self.traces.iter().map(|trace| {
+            json!({
+                "name": trace.name,
+                "reached": self.page_time(trace.reached),
+                "fault": trace.fault.as_ref().map(fault),
+            })
+        });
+        let whole = json!({
+            "from": self.from.to_string(),
+            "length": self.to - self.from,
+            "runs": Json::from_iter(runs),
         });
         let mut put = |before: &str, json: Json| {
             write!(out, "{before}{}", json.to_string().replace('<', "\\u003c"))
         };
-        put(
-            "[",
-            json!({"from": self.from.to_string(), "length": self.to - self.from, "runs": Json::from_iter(runs)}),
-        )?;
-        self.lanes.iter().try_for_each(|lane| put(",\n", lane.json(&since)))?;
+        put("[", whole)?;
+        for lane in &self.lanes {
+            put(",\n", self.lane_json(lane))?;
+        }
         out.write_all(b"]")
+    }
+
+    /// Times count from the start of the plot, which keeps them exact in a script's floats.
+    fn page_time(&self, time: Time) -> f64 {
+        (i128::from(time) - i128::from(self.from)) as f64
+    }
+
+    fn lane_json(&self, lane: &Lane) -> Json {
+        let range = lane.range();
+        let layers = lane.layers().map(|layer| {
+            Json::from_iter(layer.iter().map(|(track, series)| {
+                let cells = series.cells.iter().map(|cell| self.cell_json(lane, range, cell));
+                json!([track, Json::from_iter(cells)])
+            }))
+        });
+        let ticks = lane.ticks().into_iter().map(|tick| json!([range.share(tick.at), tick.label]));
+        json!({
+            "title": lane.short_title(),
+            "detail": lane.short_detail(),
+            "height": lane.height(),
+            "ticks": Json::from_iter(ticks),
+            "layers": Json::from_iter(layers),
+        })
+    }
+
+    /// An array, which takes far less room than an object.
+    fn cell_json(&self, lane: &Lane, range: ValueRange, cell: &PlotCell) -> Json {
+        let height =
+            |value: f64| value.is_finite().then(|| (range.share(value) * 1e4).round() / 1e4);
+        let NonFinite { minus_infinity, nan, infinity } = cell.non_finite;
+        let non_finite_bits =
+            u8::from(minus_infinity) | u8::from(nan) << 1 | u8::from(infinity) << 2;
+        json!([
+            self.page_time(cell.start),
+            self.page_time(cell.end),
+            cell.count,
+            height(cell.finite.least),
+            height(cell.finite.most),
+            cell.last.number().and_then(height),
+            non_finite_bits,
+            value_text(lane, cell.last),
+            extremes_text(lane, cell.finite),
+        ])
     }
 }
 
-impl Lane {
-    fn text(&self, value: Scalar) -> String {
-        match (&self.content, value) {
-            (Content::Cases(cases), Scalar::Int(index)) => shortened(&cases[index as usize], 60),
-            _ => value.to_string(),
-        }
+fn value_text(lane: &Lane, value: Scalar) -> String {
+    match (lane.constructors(), value) {
+        (Some(cases), Scalar::Int(index)) => shortened(&cases[index as usize], 60),
+        _ => value.to_string(),
     }
+}
 
-    fn json(&self, since: &impl Fn(u64) -> f64) -> Json {
-        let range = self.range();
-        let height =
-            |value: f64| value.is_finite().then(|| (share(value, range) * 1e4).round() / 1e4);
-        let shown = |value: f64| {
-            if self.content == (Content::Number { is_whole: false }) {
-                Scalar::Float(value).to_string()
-            } else {
-                value.to_string()
-            }
-        };
-        let cell = |&Cell { start, end, least, most, last, count, oddities }: &Cell| {
-            let extremes = if least < most {
-                format!("{} to {}", shown(least), shown(most))
-            } else {
-                String::new()
-            };
-            let oddities: u8 =
-                oddities[..3].iter().rfold(0, |bits, &is_there| 2 * bits + u8::from(is_there));
-            json!([
-                since(start),
-                since(end),
-                count,
-                height(least),
-                height(most),
-                last.number().and_then(height),
-                oddities,
-                self.text(last),
-                extremes
-            ])
-        };
-        let layers = self.layers.iter().map(|tracks| {
-            Json::from_iter(tracks.iter().map(|(track, series)| {
-                json!([track, Json::from_iter(series.cells.iter().map(cell))])
-            }))
-        });
-        let ticks =
-            self.ticks().into_iter().map(|(value, label)| json!([share(value, range), label]));
-        let (title, detail) = (shortened(&self.title, 28), shortened(&self.detail, 34));
-        json!({"title": title, "detail": detail, "height": self.height(), "ticks": Json::from_iter(ticks), "layers": Json::from_iter(layers)})
+/// Empty unless they differ.
+fn extremes_text(lane: &Lane, ValueRange { least, most }: ValueRange) -> String {
+    if least >= most {
+        String::new()
+    } else if lane.kind == LaneKind::Float {
+        format!("{} to {}", Scalar::Float(least), Scalar::Float(most))
+    } else {
+        format!("{least} to {most}")
     }
 }

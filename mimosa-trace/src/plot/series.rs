@@ -1,56 +1,107 @@
 //! Any number of samples in bounded memory. Those that are close in time merge, and keep their extremes.
 
-use crate::signals::Scalar;
+use mimosa_syntax::time::Time;
+
+use crate::scalars::Scalar;
 
 /// Several for each pixel of a picture, and enough for a page to zoom into.
 pub const MOST_CELLS: usize = 20_000;
 
-/// Samples from `start` to `end`; or one thing that lasts that long.
 #[derive(Clone, Copy, Debug)]
-pub struct Cell {
-    pub start: u64,
-    pub end: u64,
-    /// Of the finite samples. With none, the least is above the most.
+pub struct ValueRange {
     pub least: f64,
     pub most: f64,
-    pub last: Scalar,
-    pub count: u32,
-    /// Whether there is a `-inf`, a NaN, an `inf`, and a `None`.
-    pub oddities: [bool; 4],
 }
 
-impl Cell {
-    pub fn new(start: u64, end: u64, value: Scalar) -> Self {
+impl ValueRange {
+    pub const EMPTY: Self = Self { least: f64::INFINITY, most: f64::NEG_INFINITY };
+
+    pub fn is_empty(self) -> bool {
+        self.least > self.most
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { least: self.least.min(other.least), most: self.most.max(other.most) }
+    }
+
+    /// From 0 at `least` to 1 at `most`. Halving keeps the largest floats from overflowing.
+    pub fn share(self, value: f64) -> f64 {
+        let Self { least, most } = self;
+        let share = if (most - least).is_finite() {
+            (value - least) / (most - least)
+        } else {
+            (value / 2.0 - least / 2.0) / (most / 2.0 - least / 2.0)
+        };
+        if share.is_finite() { share } else { 0.5 }
+    }
+}
+
+/// Which of the floats that have no place on an axis are among some samples.
+#[derive(Clone, Copy, Debug)]
+pub struct NonFinite {
+    pub minus_infinity: bool,
+    pub nan: bool,
+    pub infinity: bool,
+}
+
+impl NonFinite {
+    pub fn any(self) -> bool {
+        self.minus_infinity || self.nan || self.infinity
+    }
+
+    fn union(self, other: Self) -> Self {
+        Self {
+            minus_infinity: self.minus_infinity || other.minus_infinity,
+            nan: self.nan || other.nan,
+            infinity: self.infinity || other.infinity,
+        }
+    }
+}
+
+/// Samples from `start` to `end`; or one thing that lasts that long.
+#[derive(Clone, Copy, Debug)]
+pub struct PlotCell {
+    pub start: Time,
+    pub end: Time,
+    pub finite: ValueRange,
+    pub non_finite: NonFinite,
+    pub last: Scalar,
+    pub count: u32,
+}
+
+impl PlotCell {
+    pub fn new(start: Time, end: Time, value: Scalar) -> Self {
         let number = value.number();
-        let (least, most) = number
-            .filter(|number| number.is_finite())
-            .map_or((f64::INFINITY, f64::NEG_INFINITY), |number| (number, number));
-        let oddities = [
-            number == Some(f64::NEG_INFINITY),
-            number.is_some_and(f64::is_nan),
-            number == Some(f64::INFINITY),
-            number.is_none(),
-        ];
-        Self { start, end, least, most, last: value, count: 1, oddities }
+        let finite = match number {
+            Some(number) if number.is_finite() => ValueRange { least: number, most: number },
+            _ => ValueRange::EMPTY,
+        };
+        let non_finite = NonFinite {
+            minus_infinity: number == Some(f64::NEG_INFINITY),
+            nan: number.is_some_and(f64::is_nan),
+            infinity: number == Some(f64::INFINITY),
+        };
+        Self { start, end, finite, non_finite, last: value, count: 1 }
     }
 
     fn absorb(&mut self, later: &Self) {
-        (self.end, self.last, self.count) =
-            (self.end.max(later.end), later.last, self.count.saturating_add(later.count));
-        (self.least, self.most) = (self.least.min(later.least), self.most.max(later.most));
-        self.oddities = std::array::from_fn(|index| self.oddities[index] || later.oddities[index]);
+        self.end = self.end.max(later.end);
+        self.finite = self.finite.union(later.finite);
+        self.non_finite = self.non_finite.union(later.non_finite);
+        self.last = later.last;
+        self.count = self.count.saturating_add(later.count);
     }
 }
 
 #[derive(Clone, Default)]
-pub struct Series {
-    pub cells: Vec<Cell>,
+pub struct CellSeries {
+    pub cells: Vec<PlotCell>,
     /// Cells merge if their starts differ only in this many low bits.
     shift: u32,
 }
 
-impl Series {
-    pub fn push(&mut self, cell: Cell) {
+impl CellSeries {
+    pub fn push(&mut self, cell: PlotCell) {
         match self.cells.last_mut() {
             Some(last) if last.start >> self.shift >= cell.start >> self.shift => {
                 last.absorb(&cell)
@@ -70,9 +121,13 @@ impl Series {
     }
 
     /// Merges the cells that start in one column.
-    pub fn merge<T: PartialEq>(&mut self, column: impl Fn(u64) -> T) {
+    pub fn merge<T: PartialEq>(&mut self, column: impl Fn(Time) -> T) {
         self.cells.dedup_by(|later, earlier| {
-            (column(later.start) == column(earlier.start)).then(|| earlier.absorb(later)).is_some()
+            let shares_column = column(later.start) == column(earlier.start);
+            if shares_column {
+                earlier.absorb(later);
+            }
+            shares_column
         });
     }
 }

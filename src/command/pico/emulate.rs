@@ -8,7 +8,7 @@ use mimosa_hw::emulate::stimulus::time_of;
 use mimosa_hw::link::Culprit;
 use mimosa_syntax::text::grouped;
 use mimosa_syntax::{Diagnostic, Findings, Program, time};
-use mimosa_trace::format::Reason;
+use mimosa_trace::format::EndReason;
 
 use super::Design;
 use super::recording::{Recording, warn_of_losses};
@@ -55,8 +55,8 @@ pub fn emulate(arguments: &Emulate) -> Outcome {
     let (reached, fault) =
         replay.map_or((0, None), |replay| (replay.reached(), replay.fault.as_ref()));
     match is_complete {
-        Ok(true) => recording.end(horizon, Reason::Horizon, fault),
-        _ => recording.end(reached, Reason::Interrupt, None),
+        Ok(true) => recording.end(horizon, EndReason::Horizon, fault),
+        _ => recording.end(reached, EndReason::Interrupt, None),
     }
     recording.flush()?;
     is_complete?;

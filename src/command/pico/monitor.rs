@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use mimosa_hw::link::Decoder;
 use mimosa_syntax::time::LATEST;
-use mimosa_trace::format::Reason;
+use mimosa_trace::format::EndReason;
 
 use super::recording::{Recording, warn_of_losses};
 use super::serial::Serial;
@@ -96,8 +96,8 @@ pub fn monitor(arguments: &Monitor) -> Outcome {
     }
     let fault = replay.fault.clone();
     match is_complete {
-        true => recording.end(horizon, Reason::Horizon, fault.as_ref()),
-        false => recording.end(replay.reached(), Reason::Interrupt, fault.as_ref()),
+        true => recording.end(horizon, EndReason::Horizon, fault.as_ref()),
+        false => recording.end(replay.reached(), EndReason::Interrupt, fault.as_ref()),
     }
     recording.flush()?;
     warn_of_losses(&decoder);

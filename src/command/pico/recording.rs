@@ -8,8 +8,8 @@ use mimosa_hw::link::{Culprit, Decoder, DeviceFault, Sink};
 use mimosa_syntax::Value;
 use mimosa_syntax::text::{counted, printable};
 use mimosa_syntax::time::{Time, Unit};
-use mimosa_trace::format::{End, Event, Header, Reason};
-use mimosa_trace::{Datum, Writer};
+use mimosa_trace::format::{End, EndReason, Event, TraceHeader};
+use mimosa_trace::{Datum, TraceWriter};
 
 use crate::console::{self, Failure, Outcome};
 use crate::outputs;
@@ -23,7 +23,7 @@ pub struct Recording {
     /// Where the trace of the next run goes, or that of the run in hand.
     path: Option<PathBuf>,
     first_path: Option<PathBuf>,
-    writer: Option<Writer<File>>,
+    writer: Option<TraceWriter<File>>,
     failure: Option<Failure>,
 }
 
@@ -55,7 +55,7 @@ impl Recording {
 
     /// Gets everything so far to the terminal and the file.
     pub fn flush(&mut self) -> Outcome<()> {
-        let flushed = self.writer.as_mut().map_or(Ok(()), Writer::flush);
+        let flushed = self.writer.as_mut().map_or(Ok(()), TraceWriter::flush);
         self.check(flushed);
         if let Err(error) = io::stdout().write_all(&std::mem::take(&mut self.lines)) {
             self.is_output_closed = true;
@@ -65,11 +65,11 @@ impl Recording {
     }
 
     /// Completes the trace of the run in hand.
-    pub fn end(&mut self, t: Time, reason: Reason, fault: Option<&DeviceFault>) {
+    pub fn end(&mut self, t: Time, reason: EndReason, fault: Option<&DeviceFault>) {
         let end = match fault {
             Some(fault) => End {
                 t: fault.time,
-                reason: Reason::Fault,
+                reason: EndReason::Fault,
                 node: match &fault.culprit {
                     Culprit::Node { name, .. } => Some(name.clone()),
                     Culprit::Setup | Culprit::Runtime => None,
@@ -116,11 +116,11 @@ pub fn warn_of_losses(decoder: &Decoder) {
 }
 
 impl Sink for Recording {
-    fn begin(&mut self, header: &Header) {
+    fn begin(&mut self, header: &TraceHeader) {
         self.unit =
             Unit::dividing(header.nodes.iter().flat_map(|node| [node.period_ns, node.offset_ns]));
-        let header = Header { origin: self.origin.into(), ..header.clone() };
-        let writer = self.path.as_ref().map(|path| Writer::new(File::create(path)?, &header));
+        let header = TraceHeader { origin: self.origin.into(), ..header.clone() };
+        let writer = self.path.as_ref().map(|path| TraceWriter::new(File::create(path)?, &header));
         self.writer = self.check(writer.transpose()).flatten();
     }
 
@@ -139,7 +139,7 @@ impl Sink for Recording {
 
     /// Time starts again, so the new run gets a file of its own.
     fn restart(&mut self, reached: Time, fault: Option<&DeviceFault>) {
-        self.end(reached, Reason::Interrupt, fault);
+        self.end(reached, EndReason::Interrupt, fault);
         self.failure = self.flush().err();
         fault.inspect(|fault| self.report(fault));
         let numbered = |first: &PathBuf| {

@@ -4,11 +4,12 @@ use std::io::{self, Write};
 
 use flate2::Compression;
 use flate2::write::DeflateEncoder;
+use mimosa_syntax::ids::{self, IdSlice, IdVec};
 use rawzip::{CompressionMethod, ZipArchiveWriter};
 
-use super::rate::Rate;
-use crate::export::waves::Variable;
-use crate::signals::{Form, Scalar};
+use super::rate::SampleRate;
+use crate::export::waves::{Wave, WaveId};
+use crate::scalars::{Scalar, SignalKind};
 
 /// PulseView refuses a file with more.
 const MOST_LOGIC_CHANNELS: usize = 64;
@@ -16,39 +17,38 @@ const MOST_LOGIC_CHANNELS: usize = 64;
 const BUFFER_BYTES: usize = 1 << 23;
 
 #[derive(Clone, Copy)]
-enum Place {
+enum SigrokChannel {
     Logic { bit: usize },
     Analog { index: usize },
 }
 
-/// The channel that each variable becomes.
-pub struct Channels {
-    /// By variable.
-    places: Vec<Place>,
+/// The channel that each wave becomes.
+pub struct SigrokChannels {
+    by_wave: IdVec<WaveId, SigrokChannel>,
     logic_names: Vec<String>,
     analog_names: Vec<String>,
 }
 
-impl Channels {
-    pub fn new(variables: &[Variable]) -> Self {
+impl SigrokChannels {
+    pub fn new(waves: &IdSlice<WaveId, Wave>) -> Self {
         // Decoders take only logic channels, so pins must get theirs.
-        let mut pins_first: Vec<_> = variables.iter().enumerate().collect();
-        pins_first.sort_by_key(|(_, variable)| !variable.is_pin());
-        let mut places = vec![Place::Logic { bit: 0 }; variables.len()];
+        let mut pins_first: Vec<_> = waves.iter_enumerated().collect();
+        pins_first.sort_by_key(|(_, wave)| !wave.is_pin());
+        let mut by_wave = ids::filled(waves, SigrokChannel::Logic { bit: 0 });
         let mut logic_names = Vec::new();
         let mut analog_names = Vec::new();
-        for (number, variable) in pins_first {
+        for (id, wave) in pins_first {
             // A logic channel has no third level, and would show `None` as false.
-            let has_two_levels = variable.form == Form::Logic && !variable.has_holes;
+            let has_two_levels = wave.kind == SignalKind::Logic && !wave.has_holes;
             if has_two_levels && logic_names.len() < MOST_LOGIC_CHANNELS {
-                places[number] = Place::Logic { bit: logic_names.len() };
-                logic_names.push(variable.name.clone());
+                by_wave[id] = SigrokChannel::Logic { bit: logic_names.len() };
+                logic_names.push(wave.name.clone());
             } else {
-                places[number] = Place::Analog { index: analog_names.len() };
-                analog_names.push(variable.name.clone());
+                by_wave[id] = SigrokChannel::Analog { index: analog_names.len() };
+                analog_names.push(wave.name.clone());
             }
         }
-        Self { places, logic_names, analog_names }
+        Self { by_wave, logic_names, analog_names }
     }
 
     pub fn bytes_per_sample(&self) -> usize {
@@ -65,7 +65,7 @@ impl Channels {
     }
 
     /// sigrok takes the keys in order, so a count must come before its names.
-    fn write_metadata(&self, rate: Rate, out: &mut impl Write) -> io::Result<()> {
+    fn write_metadata(&self, rate: SampleRate, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "[device 1]\nsamplerate={} Hz", rate.hertz)?;
         if !self.logic_names.is_empty() {
             writeln!(out, "capturefile=logic-1\nunitsize={}", self.logic_bytes())?;
@@ -89,7 +89,7 @@ struct Analog {
 
 pub struct Archive<W: Write> {
     zip: ZipArchiveWriter<W>,
-    channels: Channels,
+    channels: SigrokChannels,
     /// A bit for each logic channel.
     levels: u64,
     logic_chunk: Vec<u8>,
@@ -123,7 +123,7 @@ fn io_error(error: rawzip::Error) -> io::Error {
 }
 
 impl<W: Write> Archive<W> {
-    pub fn new(out: W, channels: Channels, rate: Rate) -> io::Result<Self> {
+    pub fn new(out: W, channels: SigrokChannels, rate: SampleRate) -> io::Result<Self> {
         let mut metadata = Vec::new();
         channels.write_metadata(rate, &mut metadata)?;
         let mut zip = ZipArchiveWriter::new(out);
@@ -141,13 +141,13 @@ impl<W: Write> Archive<W> {
         })
     }
 
-    pub fn set(&mut self, variable: usize, value: Scalar) {
-        match self.channels.places[variable] {
-            Place::Logic { bit } => {
+    pub fn set(&mut self, wave: WaveId, value: Scalar) {
+        match self.channels.by_wave[wave] {
+            SigrokChannel::Logic { bit } => {
                 self.levels &= !(1 << bit);
                 self.levels |= u64::from(value == Scalar::Bool(true)) << bit;
             }
-            Place::Analog { index } => {
+            SigrokChannel::Analog { index } => {
                 self.analogs[index].value = value.number().unwrap_or(f64::NAN) as f32;
             }
         }

@@ -9,23 +9,23 @@ mod rate;
 use std::io::Write;
 use std::ops::Range;
 
-use mimosa_syntax::time::{self, Time};
+use mimosa_syntax::time::Time;
 
-use self::archive::{Archive, Channels};
-use self::rate::{ExactRates, Rate};
-use super::ExportError;
-use super::waves::Waves;
-use crate::Reader;
+use self::archive::{Archive, SigrokChannels};
+use self::rate::{ExactRates, SampleRate};
+use super::waves::Waveform;
+use crate::problem::{ExportError, SelectionError};
+use crate::reader::TraceReader;
 
 /// PulseView keeps every sample in memory.
 const MOST_SAMPLE_BYTES: u64 = 256 << 20;
 
 /// A surveyed trace, ready to be written.
-pub struct Sigrok {
-    waves: Waves,
-    channels: Channels,
-    rate: Rate,
-    exact_rate: Rate,
+pub struct SigrokSession {
+    waveform: Waveform,
+    channels: SigrokChannels,
+    rate: SampleRate,
+    exact_rate: SampleRate,
     /// Numbered from the trace's time zero.
     samples: Range<u64>,
 }
@@ -38,46 +38,41 @@ pub struct Coarseness {
     pub exact_stretch: Time,
 }
 
-impl Sigrok {
+impl SigrokSession {
     /// Plans the samples from `from` up to `to`, or to the end of the trace.
-    pub fn survey(reader: &mut Reader, from: Time, to: Option<Time>) -> Result<Self, ExportError> {
+    pub fn survey(
+        reader: &mut TraceReader,
+        from: Time,
+        to: Option<Time>,
+    ) -> Result<Self, ExportError> {
         let mut rates = ExactRates::new();
         let mut last_change = 0;
-        let waves = Waves::survey(reader, |time| {
+        let waveform = Waveform::survey(reader, |time| {
             if from <= time && to.is_none_or(|to| time < to) {
                 rates.include(time);
                 last_change = last_change.max(time);
             }
         })?;
-        if from > waves.end || to.is_some_and(|to| to <= from) {
-            return Err(ExportError::Choice {
-                message: format!("there is nothing to export from {} on", time::show(from)),
-                hint: format!(
-                    "the trace ends at {}; give a `--from` before that, and before `--to`",
-                    time::show(waves.end)
-                ),
-            });
+        if from > waveform.end || to.is_some_and(|to| to <= from) {
+            return Err(SelectionError::NothingToExport { from, end: waveform.end }.into());
         }
-        let end = to.map_or(waves.end, |to| to.min(waves.end));
+        let end = to.map_or(waveform.end, |to| to.min(waveform.end));
         rates.include(from);
         rates.include(end);
         let exact_rate = rates.lowest();
 
         // A fault or a cut leaves changes at the very end, which need a sample to show in.
-        let samples_at = |rate: Rate| {
+        let samples_at = |rate: SampleRate| {
             let last_needed = rate.sample_at(last_change.max(from));
             rate.sample_at(from)..rate.sample_at(end).max(last_needed.saturating_add(1))
         };
-        let channels = Channels::new(&waves.variables);
-        let fits = |&rate: &Rate| {
+        let channels = SigrokChannels::new(&waveform.waves);
+        let fits = |&rate: &SampleRate| {
             let samples = samples_at(rate);
             samples.end - samples.start <= most_samples(&channels)
         };
-        let rate = exact_rate.and_lower().find(fits).ok_or_else(|| ExportError::Choice {
-            message: "this trace is too long for PulseView, even at one sample a second".into(),
-            hint: "export a part of it with `--from` and `--to`".into(),
-        })?;
-        Ok(Self { samples: samples_at(rate), waves, channels, rate, exact_rate })
+        let rate = exact_rate.and_lower().find(fits).ok_or(SelectionError::TooLongToSample)?;
+        Ok(Self { samples: samples_at(rate), waveform, channels, rate, exact_rate })
     }
 
     pub fn coarseness(&self) -> Option<Coarseness> {
@@ -89,14 +84,14 @@ impl Sigrok {
     }
 
     /// `reader` is a second reader of the surveyed trace.
-    pub fn write(self, reader: &mut Reader, out: impl Write) -> Result<(), ExportError> {
+    pub fn write(self, reader: &mut TraceReader, out: impl Write) -> Result<(), ExportError> {
         let mut archive = Archive::new(out, self.channels, self.rate)?;
         let mut next_sample = self.samples.start;
-        self.waves.replay(reader, |change| {
+        self.waveform.replay(reader, |change| {
             let sample = self.rate.sample_at(change.time).clamp(next_sample, self.samples.end);
             archive.hold(sample - next_sample)?;
             next_sample = sample;
-            archive.set(change.variable, change.value);
+            archive.set(change.wave, change.value);
             Ok(())
         })?;
         archive.hold(self.samples.end - next_sample)?;
@@ -104,7 +99,7 @@ impl Sigrok {
     }
 }
 
-fn most_samples(channels: &Channels) -> u64 {
+fn most_samples(channels: &SigrokChannels) -> u64 {
     MOST_SAMPLE_BYTES / channels.bytes_per_sample() as u64
 }
 

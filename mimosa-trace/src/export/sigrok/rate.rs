@@ -1,26 +1,27 @@
 //! Chooses a sample rate: the lowest that puts every change on a sample, if that fits in memory.
 
-use mimosa_syntax::time::gcd;
+use mimosa_syntax::time::{Time, gcd};
 
 const SECOND: u64 = 1_000_000_000;
 
 /// A Pico's ticks and its cycles. Their times are rounded down to the nanosecond in a trace, so
 /// they have no common divisor to be found by.
-const CHIP_RATES: [Rate; 2] = [Rate { hertz: 16_000_000 }, Rate { hertz: 128_000_000 }];
+const CHIP_RATES: [SampleRate; 2] =
+    [SampleRate { hertz: 16_000_000 }, SampleRate { hertz: 128_000_000 }];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Rate {
+pub struct SampleRate {
     /// From 1 to a gigahertz.
     pub hertz: u64,
 }
 
-impl Rate {
+impl SampleRate {
     /// The number of the first sample from `time` on.
-    pub fn sample_at(self, time: u64) -> u64 {
+    pub fn sample_at(self, time: Time) -> u64 {
         (u128::from(time) * u128::from(self.hertz)).div_ceil(SECOND.into()) as u64
     }
 
-    fn has_sample_at(self, time: u64) -> bool {
+    fn has_sample_at(self, time: Time) -> bool {
         u128::from(self.sample_at(time)) * u128::from(SECOND) / u128::from(self.hertz)
             == u128::from(time)
     }
@@ -37,7 +38,7 @@ impl Rate {
 pub struct ExactRates {
     /// Of those times and a second, since sigrok's rates are whole hertz.
     divisor: u64,
-    of_the_chip: Vec<Rate>,
+    of_the_chip: Vec<SampleRate>,
 }
 
 impl ExactRates {
@@ -45,13 +46,16 @@ impl ExactRates {
         Self { divisor: SECOND, of_the_chip: CHIP_RATES.into() }
     }
 
-    pub fn include(&mut self, time: u64) {
+    pub fn include(&mut self, time: Time) {
         self.divisor = gcd(self.divisor, time);
         self.of_the_chip.retain(|rate| rate.has_sample_at(time));
     }
 
-    pub fn lowest(&self) -> Rate {
-        self.of_the_chip.iter().copied().fold(Rate { hertz: SECOND / self.divisor }, Rate::min)
+    pub fn lowest(&self) -> SampleRate {
+        self.of_the_chip
+            .iter()
+            .copied()
+            .fold(SampleRate { hertz: SECOND / self.divisor }, SampleRate::min)
     }
 }
 
@@ -77,7 +81,7 @@ mod tests {
 
     #[test]
     fn lower_rates_are_round() {
-        let rates = Vec::from_iter(Rate { hertz: 40 }.and_lower().map(|rate| rate.hertz));
+        let rates = Vec::from_iter(SampleRate { hertz: 40 }.and_lower().map(|rate| rate.hertz));
         assert_eq!(rates, [40, 20, 10, 5, 2, 1]);
     }
 }

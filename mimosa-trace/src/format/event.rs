@@ -1,80 +1,11 @@
-//! The types of trace version 1. Keys may be added; none may be removed or change its meaning.
+//! What happens in a run, and how it ends.
 
+use mimosa_syntax::time::Time;
 use serde::{Deserialize, Deserializer, Serialize};
-
-pub const FORMAT: &str = "mimosa-trace";
-pub const VERSION: u64 = 1;
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Header {
-    pub origin: String,
-    pub nodes: Vec<Node>,
-    pub channels: Vec<Channel>,
-    pub prototypes: Vec<Prototype>,
-    /// Each after those that it holds.
-    pub types: Vec<Definition>,
-}
-
-/// A record, which has fields, or an enumeration, which has cases.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Definition {
-    pub name: String,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub fields: Vec<Member>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub cases: Vec<Member>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Member {
-    pub name: String,
-    #[serde(rename = "type")]
-    pub ty: String,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Node {
-    pub name: String,
-    pub step: String,
-    pub period_ns: u64,
-    #[serde(default)]
-    pub offset_ns: u64,
-    #[serde(default)]
-    pub inputs: Vec<Port>,
-    #[serde(default)]
-    pub outputs: Vec<Port>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Port {
-    pub channel: String,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub optional: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub up_to: Option<u64>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Channel {
-    pub name: String,
-    #[serde(rename = "type")]
-    pub ty: String,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub register: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub capacity: Option<u64>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Prototype {
-    pub name: String,
-    pub input: String,
-    pub output: String,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Kind {
+pub enum EventKind {
     Write,
     Fire,
     Idle,
@@ -88,7 +19,7 @@ pub enum Kind {
     Unknown,
 }
 
-impl Kind {
+impl EventKind {
     pub fn name(self) -> &'static str {
         match self {
             Self::Write => "write",
@@ -107,8 +38,8 @@ impl Kind {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(bound(deserialize = "N: Deserialize<'de>, V: Deserialize<'de>"))]
 pub struct Event<N = String, V = serde_json::Value> {
-    pub t: u64,
-    pub kind: Kind,
+    pub t: Time,
+    pub kind: EventKind,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub node: Option<N>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -132,12 +63,12 @@ pub struct Event<N = String, V = serde_json::Value> {
     )]
     pub result: Option<V>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub written: Option<u64>,
+    pub written: Option<Time>,
     /// When a device began and ended the release.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub start: Option<u64>,
+    pub start: Option<Time>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub finish: Option<u64>,
+    pub finish: Option<Time>,
 }
 
 fn absent<V>() -> Option<V> {
@@ -150,18 +81,17 @@ fn present<'de, D: Deserializer<'de>, V: Deserialize<'de>>(from: D) -> Result<Op
 }
 
 impl<N, V> Event<N, V> {
-    pub fn new(t: u64, kind: Kind) -> Self {
-        let (node, channel, step, value, result) = (None, None, None, None, None);
+    pub fn new(t: Time, kind: EventKind) -> Self {
         Self {
             t,
             kind,
-            node,
-            channel,
-            step,
+            node: None,
+            channel: None,
+            step: None,
             pin: None,
             waiting: Vec::new(),
-            value,
-            result,
+            value: None,
+            result: None,
             written: None,
             start: None,
             finish: None,
@@ -171,8 +101,8 @@ impl<N, V> Event<N, V> {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct End {
-    pub t: u64,
-    pub reason: Reason,
+    pub t: Time,
+    pub reason: EndReason,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub node: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -181,9 +111,20 @@ pub struct End {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Reason {
+pub enum EndReason {
     Horizon,
     Input,
     Interrupt,
     Fault,
+}
+
+impl EndReason {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Horizon => "horizon",
+            Self::Input => "input",
+            Self::Interrupt => "interrupt",
+            Self::Fault => "fault",
+        }
+    }
 }

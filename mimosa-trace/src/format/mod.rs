@@ -1,0 +1,14 @@
+//! Trace version 1. Keys may be added; none may be removed or change its meaning.
+
+mod datum;
+mod event;
+mod header;
+pub(crate) mod stored;
+mod type_text;
+
+pub use self::datum::{Datum, PinLevel, pin_event};
+pub use self::event::{End, EndReason, Event, EventKind};
+pub use self::header::{Channel, Node, Port, Prototype, PrototypeId, TraceHeader};
+
+pub const FORMAT: &str = "mimosa-trace";
+pub const VERSION: u64 = 1;

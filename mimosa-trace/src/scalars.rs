@@ -1,0 +1,160 @@
+//! Takes a type apart into scalar signals, and a value into one sample for each of them.
+
+use std::fmt;
+
+use mimosa_syntax::{Type, TypeKind, Value};
+use serde_json::Value as Json;
+
+use crate::values;
+
+mimosa_syntax::id_type! {
+    /// The signals of one value have consecutive ids.
+    pub struct SignalId;
+}
+
+impl SignalId {
+    fn next(self) -> Self {
+        Self::new(self.index() + 1)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum SignalKind {
+    Logic,
+    Int,
+    Float,
+    /// An `Int` that numbers these constructors.
+    Cases(Vec<String>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scalar {
+    /// Inside a `None`, or lost in a gap.
+    Absent,
+    Bool(bool),
+    Int(i64),
+    Float(f64),
+}
+
+impl Scalar {
+    /// Of a value whose type is not known to be anything else.
+    pub fn as_float(json: &Json) -> Option<Self> {
+        values::float(json).or(json.as_bool().map(f64::from)).map(Self::Float)
+    }
+
+    pub fn number(self) -> Option<f64> {
+        match self {
+            Self::Absent => None,
+            Self::Bool(truth) => Some(u8::from(truth).into()),
+            Self::Int(number) => Some(number as f64),
+            Self::Float(number) => Some(number),
+        }
+    }
+}
+
+impl fmt::Display for Scalar {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Self::Absent => f.write_str("None"),
+            Self::Bool(truth) => truth.fmt(f),
+            Self::Int(number) => number.fmt(f),
+            Self::Float(number) => Value::Float(number).fmt(f),
+        }
+    }
+}
+
+/// Gives `add` the name and kind of each signal of a type, in the order of [`split`].
+pub fn declare(ty: &Type, name: String, add: &mut dyn FnMut(String, SignalKind)) {
+    let declare_members = |add: &mut dyn FnMut(String, SignalKind)| {
+        for (label, member) in ty.labels().iter().zip(ty.children()) {
+            declare(member, format!("{name}.{label}"), add);
+        }
+    };
+    match ty.kind() {
+        TypeKind::Unit => {}
+        TypeKind::Bool => add(name, SignalKind::Logic),
+        TypeKind::Int => add(name, SignalKind::Int),
+        TypeKind::Float => add(name, SignalKind::Float),
+        TypeKind::Option(content) if content.is_unit() => add(name, SignalKind::Logic),
+        TypeKind::Option(content) => declare(content, name, add),
+        TypeKind::Tuple(components) => {
+            for (index, component) in components.iter().enumerate() {
+                declare(component, format!("{name}.{index}"), add);
+            }
+        }
+        TypeKind::Record(..) => declare_members(add),
+        TypeKind::Enum(..) if ty.is_opaque() => add(name, SignalKind::Float),
+        TypeKind::Enum(..) => {
+            add(name.clone(), SignalKind::Cases(ty.labels().into()));
+            declare_members(add);
+        }
+        TypeKind::List(element, _) => {
+            add(format!("{name}.length"), SignalKind::Int);
+            declare(element, format!("{name}.item"), add);
+        }
+    }
+}
+
+/// Gives `sample` the scalars of a value whose signals start at `first`, and returns the id after
+/// them. A list's items are samples of the same signals.
+pub fn split(
+    ty: &Type,
+    json: Option<&Json>,
+    first: SignalId,
+    sample: &mut dyn FnMut(SignalId, Scalar),
+) -> SignalId {
+    let mut single = |scalar: Option<Scalar>| {
+        sample(first, scalar.unwrap_or(Scalar::Absent));
+        first.next()
+    };
+    match ty.kind() {
+        TypeKind::Unit => first,
+        TypeKind::Bool => single(json.and_then(Json::as_bool).map(Scalar::Bool)),
+        TypeKind::Int => single(json.and_then(Json::as_i64).map(Scalar::Int)),
+        TypeKind::Float => single(json.and_then(Scalar::as_float)),
+        TypeKind::Option(content) if content.is_unit() => {
+            single(json.map(|json| Scalar::Bool(!json.is_null())))
+        }
+        TypeKind::Option(content) => {
+            split(content, json.and_then(|json| json.get("some")), first, sample)
+        }
+        TypeKind::Tuple(components) => {
+            let mut next = first;
+            for (index, component) in components.iter().enumerate() {
+                next = split(component, json.and_then(|json| json.get(index)), next, sample);
+            }
+            next
+        }
+        TypeKind::Record(..) => split_members(ty, json, first, sample),
+        TypeKind::Enum(..) if ty.is_opaque() => single(json.and_then(Scalar::as_float)),
+        TypeKind::Enum(..) => {
+            let case = json.and_then(values::constructor).and_then(|label| ty.position(label));
+            let payloads = single(case.map(|index| Scalar::Int(index as i64)));
+            split_members(ty, json, payloads, sample)
+        }
+        TypeKind::List(element, _) => {
+            let items = json.and_then(Json::as_array);
+            let first_of_item = single(items.map(|items| Scalar::Int(items.len() as i64)));
+            let mut next = None;
+            for item in items.into_iter().flatten() {
+                next = Some(split(element, Some(item), first_of_item, sample));
+            }
+            // With no items there are no samples, but the signals must still be counted.
+            next.unwrap_or_else(|| split(element, None, first_of_item, &mut |_, _| {}))
+        }
+    }
+}
+
+/// The fields of a record, or the payloads of an enumeration.
+fn split_members(
+    ty: &Type,
+    json: Option<&Json>,
+    first: SignalId,
+    sample: &mut dyn FnMut(SignalId, Scalar),
+) -> SignalId {
+    let mut next = first;
+    for (label, member) in ty.labels().iter().zip(ty.children()) {
+        next = split(member, json.and_then(|json| json.get(label)), next, sample);
+    }
+    next
+}

@@ -3,7 +3,6 @@
 use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
 
 use crate::advice::Hint;
-use crate::limits;
 use crate::source::{Source, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,46 +128,6 @@ impl Diagnostic {
                 .line_start(source.line_at(start).0)
                 .annotations(annotations),
         )
-    }
-}
-
-/// What the passes have found so far.
-#[derive(Default)]
-pub(crate) struct Report {
-    errors: Vec<Diagnostic>,
-    warnings: Vec<Diagnostic>,
-}
-
-impl Report {
-    pub fn add(&mut self, diagnostic: Diagnostic) {
-        let kind = match diagnostic.severity {
-            Severity::Error => &mut self.errors,
-            Severity::Warning => &mut self.warnings,
-        };
-        if kind.len() < limits::DIAGNOSTICS {
-            kind.push(diagnostic);
-        }
-    }
-
-    /// For an error that is costly to word, of which a bad file may hold millions.
-    pub fn add_with(&mut self, error: impl FnOnce() -> Diagnostic) {
-        if !self.is_full() {
-            self.add(error());
-        }
-    }
-
-    pub fn is_full(&self) -> bool {
-        self.errors.len() == limits::DIAGNOSTICS
-    }
-
-    pub fn has_errors(&self) -> bool {
-        !self.errors.is_empty()
-    }
-
-    pub fn finish(mut self) -> Vec<Diagnostic> {
-        self.errors.append(&mut self.warnings);
-        self.errors.sort_by_key(|diagnostic| diagnostic.primary.span.start);
-        self.errors
     }
 }
 

@@ -14,19 +14,28 @@ pub mod limits;
 pub mod math;
 pub mod operators;
 mod parse;
+pub mod problem;
 pub mod program;
+mod read;
+pub mod semantics;
 pub mod source;
 pub mod text;
 pub mod time;
+pub mod tree;
 pub mod types;
 pub mod value;
+mod wording;
 pub mod words;
 
 pub use diagnostic::{Diagnostic, Findings};
 pub use program::Program;
+pub use semantics::Semantics;
 pub use source::{Source, Span};
 pub use types::{Type, TypeKind};
 pub use value::Value;
+
+use self::problem::{Problem, Report};
+use self::tree::Tree;
 
 /// Whether every channel must have both of its ends in the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,50 +50,59 @@ pub struct Checked {
     pub program: Option<Program>,
     /// With the text of all the files.
     pub findings: Findings,
+    /// The same, as data.
+    pub problems: Vec<Problem>,
+    pub semantics: Semantics,
+}
+
+/// The syntax of one file alone.
+#[derive(Debug)]
+pub struct Parsed {
+    pub tree: Tree,
+    /// There are some exactly if the grammar refuses the text.
+    pub problems: Vec<Problem>,
+}
+
+/// Makes the syntax tree, without following imports.
+pub fn parse(source: &Source) -> Parsed {
+    let mut report = Report::default();
+    let tree = parse::tree(source, &mut report);
+    Parsed { tree, problems: report.finish() }
 }
 
 /// Runs the whole front end.
 pub fn check(main: &Source, files: &dyn imports::Files, wiring: Wiring) -> Checked {
-    let mut report = diagnostic::Report::default();
-    let (source, modules) = imports::gather(main, files, &mut report);
-    let program = passes(&source, &modules, wiring, &mut report);
-    Checked { program, findings: Findings { source, diagnostics: report.finish() } }
-}
+    use check::*;
+    let mut found = Report::default();
+    let report = &mut found;
+    let types = &mut types::Types::default();
 
-fn passes(
-    source: &Source,
-    modules: &[imports::Module],
-    wiring: Wiring,
-    report: &mut diagnostic::Report,
-) -> Option<Program> {
-    let mut file = parse::file(source, report)?;
-    let scopes = check::scopes::Scopes::new(&mut file, source, modules, report);
-    check::names::resolve(&mut file, &scopes, report);
-    let callees_first = check::order::steps(&file.steps, report);
-    check::order::equations(&mut file.steps, report);
-    check::constants::evaluate(&mut file, &callees_first, &scopes, report);
-    check::initialization::analyse(&file.steps, report);
-    check::lints::fby_without_state(&file.steps, &callees_first, source, report);
-    for step in &file.steps {
-        check::lints::patterns_that_compare_nothing(step, &scopes, report);
-        check::lints::feedback_inside_a_branch(step, report);
-    }
+    let imports::Gathered { source, modules } = imports::gather(main, files, report);
+    let tree = parse::tree(&source, report);
+    let written = read::definitions(&source, &tree, &modules, report);
+    let scopes = scopes::Scopes::new(&written, &source, &modules, report);
+    let names = names::resolve(&written, &scopes, report);
+    let resolved = resolved::Resolved { written: &written, scopes: &scopes, names: &names };
+    let order = order::find(resolved, report);
+    let constants = constants::evaluate(resolved, &order, report);
+    initialization::check(resolved, &order, report);
+    let typedefs = typedefs::Typedefs::new(resolved, &order, &constants, types, report);
+    let wires = network::wire(&typedefs, &constants, wiring, types, report);
+    let mut inference = infer::steps(&typedefs, &order, types, report);
+    let ports = network::type_ports(resolved, &constants, &wires, &mut inference, types, report);
+    lints::check(resolved, &order, &inference, report);
+    coverage::check(&typedefs, &inference, report);
+    let program = (!report.has_errors()).then(|| {
+        instances::instantiate(resolved, &order, &constants, &wires, ports, &mut inference, types)
+    });
+    let program = program.and_then(|program| program.map_err(|limit| report.push(limit)).ok());
 
-    let mut types = types::Types::default();
-    let typedefs = check::typedefs::Typedefs::new(&file.types, &scopes, &mut types, report);
-    let mut network = check::network::wire(&file, wiring, &typedefs, &mut types, report);
-    let mut inference =
-        check::infer::steps(&file.steps, &callees_first, &typedefs, &mut types, report)?;
-    check::network::type_ports(&file, &mut network, &mut inference, &mut types, report);
-    check::lints::lists_with_commas(&file.steps, &mut inference, report);
-    if !report.has_errors() {
-        check::lints::pushes_without_a_bound(&file.steps, &callees_first, &mut inference, report);
-        check::coverage::check(&file.steps, &typedefs, report);
-    }
-    if report.has_errors() {
-        return None;
-    }
-    check::instances::instantiate(source, file, network, inference, types, report)
+    let problems = found.finish();
+    let diagnostics = problems.iter().map(Problem::diagnostic).collect();
+    let defined_types = typedefs.defined;
+    let tables = semantics::Tables { modules, written, names, defined_types, wires, inference };
+    let semantics = Semantics::new(tree, tables);
+    Checked { program, findings: Findings { source, diagnostics }, problems, semantics }
 }
 
 /// Runs one level of a recursion whose depth the user's program decides.

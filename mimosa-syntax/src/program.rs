@@ -1,7 +1,9 @@
 //! A checked program: what the front end hands to the engines and the coordinator.
 
 pub use crate::ast::PortKind;
-use crate::ast::{Callee, Name, Step, StepId};
+use crate::ast::{
+    self, CallId, Callee, Equation, Expr, ExprId, ExprKind, Name, Pattern, StepId, VariableId,
+};
 use crate::id_type;
 use crate::ids::IdVec;
 use crate::source::{Source, Span};
@@ -25,12 +27,40 @@ id_type! {
 #[derive(Debug)]
 pub struct Program {
     pub source: Source,
-    pub steps: Vec<Step>,
+    pub steps: IdVec<StepId, Step>,
     /// Those that a node can reach, callees before their callers.
     pub instances: IdVec<InstanceId, Instance>,
     /// Registers too.
     pub channels: IdVec<ChannelId, Channel>,
     pub nodes: IdVec<NodeId, Node>,
+}
+
+/// A step with its names resolved. It holds no [`ExprKind::Error`] that an equation leads to.
+#[derive(Debug)]
+pub struct Step {
+    pub name: Name,
+    pub input: Pattern,
+    pub output: Pattern,
+    pub is_prototype: bool,
+    /// A constant has one equation. That of an initial value has no name.
+    pub is_constant: bool,
+    /// In the order of evaluation.
+    pub equations: Vec<Equation>,
+    pub exprs: IdVec<ExprId, Expr>,
+    pub variables: IdVec<VariableId, String>,
+}
+
+impl Step {
+    /// `root` and the expressions inside it, from left to right.
+    pub fn within(&self, root: ExprId) -> impl Iterator<Item = (ExprId, &ExprKind)> {
+        ast::walk([root], |id| &self.exprs[id].kind, |_| true)
+    }
+
+    /// Every expression of every equation.
+    pub fn all_exprs(&self) -> impl Iterator<Item = (ExprId, &ExprKind)> {
+        let roots = self.equations.iter().map(|equation| equation.value);
+        ast::walk(roots, |id| &self.exprs[id].kind, |_| true)
+    }
 }
 
 /// A step at one of the types that it is used at.
@@ -40,9 +70,9 @@ pub struct Instance {
     pub input: Type,
     pub output: Type,
     /// The type of each of the step's expressions.
-    pub types: Vec<Type>,
+    pub types: IdVec<ExprId, Type>,
     /// What each of the step's calls runs.
-    pub callees: Vec<Callee<InstanceId>>,
+    pub callees: IdVec<CallId, Callee<InstanceId>>,
     /// The number of expressions once every call is replaced by its callee's body.
     pub expanded_size: u64,
     /// Of one firing, at most.

@@ -21,6 +21,10 @@ impl Span {
         Self { start: self.start, end: last.end }
     }
 
+    pub fn contains(self, offset: u32) -> bool {
+        (self.start..self.end).contains(&offset)
+    }
+
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }

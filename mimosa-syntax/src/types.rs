@@ -111,7 +111,8 @@ impl Type {
                 named.extend((!ty.labels().is_empty()).then_some(ty));
             }
         }
-        let (mut seen, mut named) = Default::default();
+        let mut seen = FxHashSet::default();
+        let mut named = Vec::new();
         types.into_iter().for_each(|ty| visit(ty, &mut seen, &mut named));
         named
     }

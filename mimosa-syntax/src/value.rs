@@ -36,12 +36,12 @@ impl Value {
 
     /// The values directly inside this one.
     pub(crate) fn parts(&self) -> impl Iterator<Item = &Value> {
-        let (items, fields): (&[_], &[_]) = match self {
-            Self::Tuple(items) | Self::List(items) => (items, &[]),
-            Self::Option(Some(inner)) | Self::Case(_, inner) => (std::slice::from_ref(inner), &[]),
-            Self::Record(fields) => (&[], fields),
-            _ => (&[], &[]),
+        let items: &[_] = match self {
+            Self::Tuple(items) | Self::List(items) => items,
+            Self::Option(Some(inner)) | Self::Case(_, inner) => std::slice::from_ref(inner),
+            _ => &[],
         };
+        let fields: &[_] = if let Self::Record(fields) = self { fields } else { &[] };
         items.iter().chain(fields.iter().map(|(_, value)| value))
     }
 
@@ -69,7 +69,7 @@ impl Value {
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let mut sequence = |[open, separator, close]: [&str; 3], items: &[Value]| {
+        let mut sequence = |open: &str, separator: &str, close: &str, items: &[Value]| {
             f.write_str(open)?;
             for (index, item) in items.iter().enumerate() {
                 write!(f, "{}{item}", if index == 0 { "" } else { separator })?;
@@ -77,8 +77,8 @@ impl fmt::Display for Value {
             f.write_str(close)
         };
         match self {
-            Self::Tuple(items) => sequence(["(", ", ", ")"], items),
-            Self::List(items) => sequence(["[", "; ", "]"], items),
+            Self::Tuple(items) => sequence("(", ", ", ")", items),
+            Self::List(items) => sequence("[", "; ", "]", items),
             Self::Unit => f.write_str("()"),
             Self::Int(number) => write!(f, "{number}"),
             Self::Float(number) if number.is_nan() => f.write_str("nan"),

@@ -18,5 +18,6 @@ mod running;
 mod signals;
 mod sigrok;
 mod support;
+mod syntax;
 mod tools;
 mod traces;

@@ -1,12 +1,13 @@
 //! A firing in words: the node's variables, and its equations as the rules have rewritten them.
 
-use std::fmt::Write;
+use std::fmt::{Display, Write};
 
-use mimosa_syntax::ast::{Binary, Level, Step, infix_level};
+use mimosa_syntax::ast::{Level, Unary, infix_level};
+use mimosa_syntax::program::Step;
 use mimosa_syntax::{Program, Span, Value, deeper};
 
 use super::partial::{Environment, Partial};
-use super::term::{Function, Subterm, Term};
+use super::term::{Function, Lambda, Subterm, Term};
 
 /// After a fault there are no rewritten `equations`, and only the variables that were reached.
 pub fn firing(
@@ -15,27 +16,19 @@ pub fn firing(
     environment: &Environment,
     equations: Option<&[Subterm]>,
 ) -> String {
-    let (mut printer, left_sides) = (
-        Printer { program, step, text: String::new() },
-        step.equations.iter().map(|equation| &equation.pattern),
-    );
-    for (variable, _) in
-        [&step.input].into_iter().chain(left_sides.clone()).flat_map(|pattern| pattern.variables())
-    {
+    let mut printer = Printer { program, step, text: String::new() };
+    let left_sides = step.equations.iter().map(|equation| &equation.pattern);
+    let patterns = [&step.input].into_iter().chain(left_sides.clone());
+    for (variable, _) in patterns.flat_map(|pattern| pattern.variables()) {
         let value = &environment.0[variable];
         if equations.is_some() || !matches!(value, Partial::Undefined) {
             _ = writeln!(printer.text, "    {} is {}", step.variables[variable], partial(value));
         }
     }
     for (pattern, right_side) in left_sides.zip(equations.unwrap_or_default()) {
-        printer.text += &format!(
-            "    next, {} = ",
-            if pattern.variables().next().is_none() {
-                "_".into()
-            } else {
-                printer.source(pattern.span)
-            }
-        );
+        let has_variables = pattern.variables().next().is_some();
+        let left_side = if has_variables { printer.source(pattern.span) } else { "_".into() };
+        printer.text += &format!("    next, {left_side} = ");
         printer.term(right_side, LOOSEST);
         printer.text.push('\n');
     }
@@ -52,49 +45,56 @@ fn partial(value: &Partial) -> String {
     }
 }
 
+// How tightly a term binds.
 const LOOSEST: u8 = Level::Either as u8;
 const MEMORY: u8 = Level::Memory as u8;
 const PREFIX: u8 = Level::Prefix as u8;
 const CALL: u8 = PREFIX + 1;
 const ATOM: u8 = CALL + 1;
 
-fn level_of(operator: Binary) -> u8 {
-    infix_level(operator.spelling()) as u8
+/// The outermost layer of a term, as it is written.
+struct Phrase<'a> {
+    level: u8,
+    pieces: Vec<Piece<'a>>,
 }
 
 enum Piece<'a> {
     Text(String),
-    /// In parentheses if it binds less tightly than this.
-    Term(&'a Subterm, u8),
+    /// In parentheses if it binds less tightly than `least`.
+    Term {
+        term: &'a Subterm,
+        least: u8,
+    },
 }
 
-fn text<'a>(text: impl ToString) -> Piece<'a> {
-    Piece::Text(text.to_string())
-}
+impl<'a> Phrase<'a> {
+    fn at(level: u8) -> Self {
+        Self { level, pieces: Vec::new() }
+    }
 
-fn value<'a>(value: &Value) -> (u8, Vec<Piece<'a>>) {
-    let shown = value.to_string();
-    (
-        if shown.starts_with(['(', '[', '{']) || !(shown.contains(' ') || shown.starts_with('-')) {
-            ATOM
-        } else {
-            PREFIX
-        },
-        vec![text(shown)],
-    )
-}
+    fn value(value: &Value) -> Self {
+        let shown = value.to_string();
+        let is_atom =
+            shown.starts_with(['(', '[', '{']) || !(shown.contains(' ') || shown.starts_with('-'));
+        Self::at(if is_atom { ATOM } else { PREFIX }).text(shown)
+    }
 
-fn enclosed<'a>(
-    [open, separator, close]: [&str; 3],
-    items: impl IntoIterator<Item = (String, &'a Subterm)>,
-) -> (u8, Vec<Piece<'a>>) {
-    let items = items.into_iter().enumerate().flat_map(|(index, (label, item))| {
-        [
-            text(format!("{}{label}", if index == 0 { "" } else { separator })),
-            Piece::Term(item, MEMORY),
-        ]
-    });
-    (ATOM, [text(open)].into_iter().chain(items).chain([text(close)]).collect())
+    fn text(mut self, text: impl Display) -> Self {
+        self.pieces.push(Piece::Text(text.to_string()));
+        self
+    }
+
+    fn term(mut self, term: &'a Subterm, least: u8) -> Self {
+        self.pieces.push(Piece::Term { term, least });
+        self
+    }
+
+    fn items(mut self, items: &'a [Subterm], separator: &str) -> Self {
+        for (index, item) in items.iter().enumerate() {
+            self = self.text(if index == 0 { "" } else { separator }).term(item, MEMORY);
+        }
+        self
+    }
 }
 
 struct Printer<'a> {
@@ -112,128 +112,101 @@ impl Printer<'_> {
     fn term(&mut self, term: &Subterm, least: u8) {
         let operand =
             if let Term::Pre(operand) = &*term.term { Some(operand.borrow()) } else { None };
-        let (level, pieces) = match &operand {
-            Some(operand) => (PREFIX, vec![text("pre "), Piece::Term(operand, CALL)]),
-            None => self.pieces(&term.term),
+        let Phrase { level, pieces } = match &operand {
+            Some(operand) => Phrase::at(PREFIX).text("pre ").term(operand, CALL),
+            None => self.phrase(&term.term),
         };
         self.text.extend((level < least).then_some('('));
         for piece in pieces {
             match piece {
                 Piece::Text(text) => self.text += &text,
-                Piece::Term(inner, least) => deeper(|| self.term(inner, least)),
+                Piece::Term { term, least } => deeper(|| self.term(term, least)),
             }
         }
         self.text.extend((level < least).then_some(')'));
     }
 
-    fn pieces<'a>(&self, term: &'a Term) -> (u8, Vec<Piece<'a>>) {
-        let infix = |level, left, operator, right, [before, after]: [u8; 2]| {
-            (
-                level,
-                vec![
-                    Piece::Term(left, before),
-                    text(format!(" {operator} ")),
-                    Piece::Term(right, after),
-                ],
-            )
+    fn phrase<'a>(&self, term: &'a Term) -> Phrase<'a> {
+        let atom = Phrase::at(ATOM);
+        let memory = |first, operator, rest| {
+            Phrase::at(MEMORY).term(first, MEMORY + 1).text(operator).term(rest, MEMORY)
         };
-        let unlabelled = |items: &'a [Subterm]| items.iter().map(|item| (String::new(), item));
         match term {
-            Term::Variable(variable) => (ATOM, vec![text(&self.step.variables[*variable])]),
-            Term::Constant(constant) => value(constant),
-            Term::Hole(hole) => hole.get().map_or((ATOM, vec![text("undefined")]), value),
-            Term::None | Term::Pre(_) => (ATOM, vec![text("None")]),
-            Term::Tuple(items) => enclosed(["(", ", ", ")"], unlabelled(items)),
-            Term::List(items) => enclosed(["[", "; ", "]"], unlabelled(items)),
-            Term::Some(content) => (PREFIX, vec![text("Some "), Piece::Term(content, ATOM)]),
-            Term::Fby(first, rest) => infix(MEMORY, first, "fby", rest, [MEMORY + 1, MEMORY]),
-            Term::Init(first, rest) => infix(MEMORY, first, "->", rest, [MEMORY + 1, MEMORY]),
-            Term::Binary(operator, left, right) => infix(
-                level_of(*operator),
-                left,
-                operator.spelling(),
-                right,
-                [0, 1].map(|tighter| level_of(*operator) + tighter),
-            ),
-            Term::Unary(operator, operand) => (
-                if operator.spelling() == "!" { Level::Not as u8 } else { PREFIX },
-                vec![text(operator.spelling()), Piece::Term(operand, CALL)],
-            ),
-            Term::If(condition, then, otherwise) => (
-                LOOSEST,
-                vec![
-                    text("if "),
-                    Piece::Term(condition, MEMORY),
-                    text(" then "),
-                    Piece::Term(then, MEMORY),
-                    text(" else "),
-                    Piece::Term(otherwise, LOOSEST),
-                ],
-            ),
-            Term::Either(option, default) => (
-                LOOSEST,
-                vec![
-                    text("either "),
-                    Piece::Term(option, MEMORY),
-                    text(" or "),
-                    Piece::Term(default, LOOSEST),
-                ],
-            ),
-            Term::Apply(function @ Function::Fold(_), argument)
-                if let (Term::Tuple(items), Ok([before, after])) =
-                    (&*argument.term, function.written(self.program)) =>
-            {
-                (CALL, enclosed([&before, ", ", &after], unlabelled(items)).1)
+            Term::Variable(variable) => atom.text(&self.step.variables[*variable]),
+            Term::Constant(value) => Phrase::value(value),
+            Term::Hole(hole) => hole.get().map_or(atom.text("undefined"), Phrase::value),
+            Term::None => atom.text("None"),
+            Term::Pre(_) => unreachable!("the caller has to borrow the operand"),
+            Term::Tuple(items) => atom.text("(").items(items, ", ").text(")"),
+            Term::List(items) => atom.text("[").items(items, "; ").text("]"),
+            Term::Some(content) => Phrase::at(PREFIX).text("Some ").term(content, ATOM),
+            Term::Fby(first, rest) => memory(first, " fby ", rest),
+            Term::Init(first, rest) => memory(first, " -> ", rest),
+            Term::Binary(operator, left, right) => {
+                let level = infix_level(operator.spelling()) as u8;
+                let operator = format!(" {} ", operator.spelling());
+                Phrase::at(level).term(left, level).text(operator).term(right, level + 1)
             }
-            Term::Apply(function, argument) => function.written(self.program).map_or_else(
-                |constant| (ATOM, vec![text(constant)]),
-                |[before, after]| {
-                    (
-                        CALL,
-                        vec![
-                            text(before),
-                            Piece::Term(argument, if after.is_empty() { ATOM } else { MEMORY }),
-                            text(after),
-                        ],
-                    )
-                },
-            ),
-            Term::Record(_, base, fields) => {
-                let (level, mut pieces) = enclosed(
-                    ["{ ", "; ", " }"],
-                    fields.iter().map(|(name, field)| (format!("{name} = "), field)),
-                );
-                pieces.splice(
-                    1..1,
-                    base.iter().flat_map(|base| [Piece::Term(base, ATOM), text(" with ")]),
-                );
-                (level, pieces)
+            Term::Unary(operator, operand) => {
+                let level = if *operator == Unary::Not { Level::Not as u8 } else { PREFIX };
+                Phrase::at(level).text(operator.spelling()).term(operand, CALL)
             }
-            Term::Field(name, record) => {
-                (ATOM, vec![Piece::Term(record, ATOM), text(format!(".{name}"))])
+            Term::If(condition, then, otherwise) => {
+                let test = Phrase::at(LOOSEST).text("if ").term(condition, MEMORY);
+                test.text(" then ").term(then, MEMORY).text(" else ").term(otherwise, LOOSEST)
             }
-            Term::Construct(label, payload)
-                if matches!(*payload.term, Term::Constant(Value::Unit)) =>
-            {
-                (ATOM, vec![text(label)])
+            Term::Either(option, default) => {
+                let option = Phrase::at(LOOSEST).text("either ").term(option, MEMORY);
+                option.text(" or ").term(default, LOOSEST)
             }
-            Term::Construct(label, payload) => {
-                (CALL, vec![text(format!("{label} ")), Piece::Term(payload, ATOM)])
+            Term::Apply(function, argument) => self.call(function, argument),
+            Term::Record { base, fields, .. } => {
+                let mut phrase = atom.text("{ ");
+                if let Some(base) = base {
+                    phrase = phrase.term(base, ATOM).text(" with ");
+                }
+                for (index, (name, field)) in fields.iter().enumerate() {
+                    let separator = if index == 0 { "" } else { "; " };
+                    phrase = phrase.text(format!("{separator}{name} = ")).term(field, MEMORY);
+                }
+                phrase.text(" }")
             }
+            Term::Field(name, record) => atom.term(record, ATOM).text(".").text(name),
+            Term::Construct(label, payload) => match *payload.term {
+                Term::Constant(Value::Unit) => atom.text(label),
+                _ => Phrase::at(CALL).text(label).text(" ").term(payload, ATOM),
+            },
             Term::Match(subject, arms) => {
-                let arms = arms.iter().flat_map(|(case, arm)| {
-                    [
-                        text(format!(" | {} -> ", self.source(case.span))),
-                        Piece::Term(arm, MEMORY + 1),
-                    ]
-                });
-                (
-                    LOOSEST,
-                    [text("match "), Piece::Term(subject, MEMORY), text(" with")]
-                        .into_iter()
-                        .chain(arms)
-                        .collect(),
-                )
+                let start = Phrase::at(LOOSEST).text("match ").term(subject, MEMORY).text(" with");
+                arms.iter().fold(start, |phrase, (case, arm)| {
+                    phrase.text(format!(" | {} -> ", self.source(case.span))).term(arm, MEMORY + 1)
+                })
+            }
+        }
+    }
+
+    fn call<'a>(&self, function: &Function, argument: &'a Subterm) -> Phrase<'a> {
+        let step = |lambda: &Lambda| self.program.step_of(lambda.instance);
+        let call = Phrase::at(CALL);
+        match function {
+            Function::Lambda(lambda) if step(lambda).is_constant => {
+                Phrase::at(ATOM).text(&step(lambda).name)
+            }
+            Function::Lambda(lambda) => {
+                call.text(&step(lambda).name).text(" ").term(argument, ATOM)
+            }
+            Function::Builtin(builtin, _) => {
+                call.text(builtin.spelling()).text(" ").term(argument, ATOM)
+            }
+            Function::Map(lambda) => {
+                call.text(format!("map ({}, ", step(lambda).name)).term(argument, MEMORY).text(")")
+            }
+            Function::Fold(lambda) => {
+                let start = call.text(format!("fold ({}, ", step(lambda).name));
+                match &*argument.term {
+                    Term::Tuple(items) => start.items(items, ", ").text(")"),
+                    _ => start.term(argument, MEMORY).text(")"),
+                }
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Whether a pattern of `match` takes a value.
 
 use mimosa_syntax::Value;
-use mimosa_syntax::ast::{Case, CaseKind};
+use mimosa_syntax::ast::{Case, CaseKind, Labelled};
 
 use super::partial::{Environment, Partial};
 
@@ -14,7 +14,7 @@ impl Environment {
                 self.0[*variable] = Partial::Defined(value.clone());
                 true
             }
-            (CaseKind::Constant(constant), _) => constant == value,
+            (CaseKind::Literal(literal), _) => literal == value,
             (CaseKind::OneOf(choices), _) => {
                 choices.iter().any(|choice| self.matches(choice, value))
             }
@@ -22,11 +22,11 @@ impl Environment {
             (CaseKind::Tuple(inner), Value::Tuple(components)) => {
                 inner.iter().zip(components).all(|(case, value)| self.matches(case, value))
             }
-            (CaseKind::Record(fields), _) => fields.iter().all(|(name, case)| {
-                value.field(&name.text).is_some_and(|field| self.matches(case, field))
+            (CaseKind::Record(fields), _) => fields.iter().all(|Labelled { name, item }| {
+                value.field(&name.text).is_some_and(|field| self.matches(item, field))
             }),
-            (CaseKind::Construct(constructor, inner), Value::Case(label, payload)) => {
-                constructor.label() == label && inner.iter().all(|case| self.matches(case, payload))
+            (CaseKind::Construct { constructor, payload: inner }, Value::Case(label, payload)) => {
+                constructor.label == *label && inner.iter().all(|case| self.matches(case, payload))
             }
             _ => false,
         }

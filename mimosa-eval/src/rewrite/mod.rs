@@ -62,11 +62,12 @@ impl Engine for Rewriter {
         workspace: &mut [u64],
         host: &mut dyn Host,
     ) -> Result<(), Stop> {
-        let (program, lambda) = (&*self.program, &mut self.nodes[node]);
+        let program = &*self.program;
+        let lambda = &mut self.nodes[node];
         let instance = &program.instances[lambda.instance];
         let (argument, result) = workspace.split_at_mut(instance.input.width());
-        let (explainer, mut text) =
-            (self.explainer.as_mut().filter(|(own, _)| *own == node), String::new());
+        let explainer = self.explainer.as_mut().filter(|(own, _)| *own == node);
+        let mut text = String::new();
         let explanation = explainer.is_some().then_some(&mut text);
         let value = Firing { program, node, now, host, explanation }
             .apply(lambda, words::decode(&instance.input, argument));

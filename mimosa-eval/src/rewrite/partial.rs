@@ -1,6 +1,7 @@
 //! Values that may be undefined, and the environments that hold them.
 
-use mimosa_syntax::ast::{Pattern, PatternKind};
+use mimosa_syntax::ast::{Pattern, PatternKind, VariableId};
+use mimosa_syntax::ids::IdVec;
 use mimosa_syntax::{Span, Value};
 
 use crate::{Fault, FaultKind, Stop};
@@ -40,8 +41,8 @@ impl From<Option<Value>> for Partial {
     }
 }
 
-/// Γ, indexed by variable.
-pub struct Environment(pub Vec<Partial>);
+/// Γ
+pub struct Environment(pub IdVec<VariableId, Partial>);
 
 impl Environment {
     /// Γ⇓p

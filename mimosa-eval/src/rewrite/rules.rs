@@ -4,8 +4,8 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use mimosa_syntax::ast::Step;
-use mimosa_syntax::program::NodeId;
+use mimosa_syntax::ids::filled;
+use mimosa_syntax::program::{NodeId, Step};
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Program, Span, Value, deeper, operators, words};
 
@@ -28,7 +28,13 @@ pub struct Firing<'a> {
 struct Scope {
     environment: Environment,
     /// Premises of rule PRE, which hold in the finished environment Γ′ of rule EQS.
-    delayed: Vec<(Operand, Hole)>,
+    delayed: Vec<Delayed>,
+}
+
+/// The operand of a `pre`, and the hole that its value fills.
+struct Delayed {
+    operand: Operand,
+    hole: Hole,
 }
 
 impl Firing<'_> {
@@ -62,7 +68,7 @@ impl Firing<'_> {
             // PRE: `pre e` ⇒ ⊥, `v -> pre e′`
             Term::Pre(operand) => {
                 let hole = Rc::new(OnceCell::new());
-                scope.delayed.push((operand.clone(), hole.clone()));
+                scope.delayed.push(Delayed { operand: operand.clone(), hole: hole.clone() });
                 let again = Subterm::new(Term::Pre(operand.clone()), span);
                 *expression.term = Term::Init(Subterm::new(Term::Hole(hole), span), again);
                 Partial::Undefined
@@ -120,7 +126,7 @@ impl Firing<'_> {
                 self.evaluate(arm, scope)?
             }
             // The rest pass ⊥ along.
-            Term::Record(ty, base, fields) => {
+            Term::Record { ty, base, fields } => {
                 let base = base.as_mut().map(|base| self.evaluate(base, scope)).transpose()?;
                 let given = fields.iter_mut().map(|(name, field)| {
                     Ok(self.evaluate(field, scope)?.value().map(|value| (&*name, value)))
@@ -187,7 +193,8 @@ impl Firing<'_> {
 
     /// The rest of APP.
     pub fn apply(&mut self, lambda: &mut Lambda, argument: Value) -> Result<Value, Stop> {
-        let (program, instance) = (self.program, lambda.instance);
+        let program = self.program;
+        let instance = lambda.instance;
         let step = program.step_of(instance);
         let explanation = self.explanation.take();
         if step.is_prototype {
@@ -199,7 +206,7 @@ impl Firing<'_> {
                 .map(|e| Subterm::from_source(program, instance, e.value))
                 .collect()
         });
-        let environment = Environment(vec![Partial::Undefined; step.variables.len()]);
+        let environment = Environment(filled(&step.variables, Partial::Undefined));
         let mut scope = Scope { environment, delayed: Vec::new() };
         scope.environment.update(&step.input, Partial::Defined(argument));
         let result = self.equations(step, right_sides, &mut scope);
@@ -231,7 +238,7 @@ impl Firing<'_> {
 
     /// Evaluates the operands of the `pre`s in the order met, each followed by those inside it.
     fn fill_holes(&mut self, scope: &mut Scope) -> Result<(), Stop> {
-        for (operand, hole) in std::mem::take(&mut scope.delayed) {
+        for Delayed { operand, hole } in std::mem::take(&mut scope.delayed) {
             let value = self.defined(&mut operand.borrow_mut(), scope)?;
             hole.get_or_init(|| value);
             deeper(|| self.fill_holes(scope))?;

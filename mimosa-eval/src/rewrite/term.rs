@@ -3,7 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
-use mimosa_syntax::ast::{Binary, Builtin, Callee, Case, ExprId, ExprKind, Unary, VariableId};
+use mimosa_syntax::ast::{Arm, Binary, Builtin, Callee, Case, ExprId, ExprKind, Unary, VariableId};
 use mimosa_syntax::program::InstanceId;
 use mimosa_syntax::{Program, Span, Type, Value, deeper};
 
@@ -30,8 +30,12 @@ pub enum Term {
     Unary(Unary, Subterm),
     Binary(Binary, Subterm, Subterm),
     Apply(Function, Subterm),
-    /// With the record that it changes, if any.
-    Record(Type, Option<Subterm>, Vec<(String, Subterm)>),
+    /// The fields that are not given are those of `base`.
+    Record {
+        ty: Type,
+        base: Option<Subterm>,
+        fields: Vec<(String, Subterm)>,
+    },
     Field(String, Subterm),
     Construct(String, Subterm),
     Match(Subterm, Vec<(Case, Subterm)>),
@@ -58,28 +62,6 @@ pub struct Subterm {
     pub span: Span,
 }
 
-impl Function {
-    /// What stands before and after the argument in a call; or, for a constant, only its name.
-    pub fn written(&self, program: &Program) -> Result<[String; 2], String> {
-        let step = |lambda: &Lambda| program.step_of(lambda.instance);
-        Ok(match self {
-            Self::Lambda(lambda) if step(lambda).is_constant => {
-                return Err(step(lambda).name.text.clone());
-            }
-            Self::Lambda(lambda) => [format!("{} ", step(lambda).name), String::new()],
-            Self::Map(lambda) => [format!("map ({}, ", step(lambda).name), ")".into()],
-            Self::Fold(lambda) => [format!("fold ({}, ", step(lambda).name), ")".into()],
-            Self::Builtin(builtin, _) => [
-                Builtin::all()
-                    .filter(|(_, other)| other == builtin)
-                    .map(|(name, _)| format!("{name} "))
-                    .collect(),
-                String::new(),
-            ],
-        })
-    }
-}
-
 impl Lambda {
     pub fn new(instance: InstanceId) -> Self {
         Self { instance, equations: None }
@@ -95,37 +77,41 @@ impl Subterm {
         let expr = &program.step_of(instance).exprs[id];
         let sub = |id: &ExprId| deeper(|| Self::from_source(program, instance, *id));
         let term = match &expr.kind {
-            ExprKind::Constant(Value::Option(None)) => Term::None,
-            ExprKind::Constant(value) => Term::Constant(value.clone()),
+            ExprKind::Literal(Value::Option(None)) => Term::None,
+            ExprKind::Literal(value) => Term::Constant(value.clone()),
             ExprKind::Variable(variable) => Term::Variable(*variable),
             ExprKind::Tuple(items) => Term::Tuple(items.iter().map(sub).collect()),
             ExprKind::List(items) => Term::List(items.iter().map(sub).collect()),
             ExprKind::Some(content) => Term::Some(sub(content)),
             ExprKind::Unary(unary, operand) => Term::Unary(*unary, sub(operand)),
-            ExprKind::Binary(binary, [left, right]) => Term::Binary(*binary, sub(left), sub(right)),
+            ExprKind::Binary { operator, left, right } => {
+                Term::Binary(*operator, sub(left), sub(right))
+            }
             ExprKind::Pre(operand) => Term::Pre(Rc::new(RefCell::new(sub(operand)))),
-            ExprKind::Arrow([first, rest]) => Term::Init(sub(first), sub(rest)),
-            ExprKind::Fby([first, rest]) => Term::Fby(sub(first), sub(rest)),
-            ExprKind::If([test, then, otherwise]) => Term::If(sub(test), sub(then), sub(otherwise)),
-            ExprKind::Either([option, default]) => Term::Either(sub(option), sub(default)),
-            ExprKind::Record(operands, names) => {
-                let (base, fields) = operands.split_at(operands.len() - names.len());
-                let fields = names.iter().map(|name| name.text.clone()).zip(fields.iter().map(sub));
-                Term::Record(
-                    program.instances[instance].types[id].clone(),
-                    base.first().map(sub),
-                    fields.collect(),
-                )
+            ExprKind::Arrow { first, rest } => Term::Init(sub(first), sub(rest)),
+            ExprKind::Fby { first, rest } => Term::Fby(sub(first), sub(rest)),
+            ExprKind::If { condition, then, otherwise } => {
+                Term::If(sub(condition), sub(then), sub(otherwise))
             }
-            ExprKind::Field(name, record) => Term::Field(name.text.clone(), sub(record)),
-            ExprKind::Construct(constructor, payload) => {
-                Term::Construct(constructor.label().into(), sub(payload))
+            ExprKind::Either { option, default } => Term::Either(sub(option), sub(default)),
+            ExprKind::Record { base, fields } => Term::Record {
+                ty: program.instances[instance].types[id].clone(),
+                base: base.as_ref().map(sub),
+                fields: fields
+                    .iter()
+                    .map(|field| (field.name.text.clone(), sub(&field.item)))
+                    .collect(),
+            },
+            ExprKind::Field { record, name } => Term::Field(name.text.clone(), sub(record)),
+            ExprKind::Construct { constructor, payload } => {
+                Term::Construct(constructor.label.clone(), sub(payload))
             }
-            ExprKind::Match(operands, cases) => Term::Match(
-                sub(&operands[0]),
-                cases.iter().cloned().zip(operands[1..].iter().map(sub)).collect(),
-            ),
-            ExprKind::Apply(call, argument) => {
+            ExprKind::Match { subject, arms } => {
+                let arms = arms.iter().map(|Arm { case, value }| (case.clone(), sub(value)));
+                Term::Match(sub(subject), arms.collect())
+            }
+            ExprKind::Error => unreachable!("a program with errors does not run"),
+            ExprKind::Apply { call, argument } => {
                 let own = &program.instances[instance];
                 let function = match own.callees[*call] {
                     Callee::Step(callee) => Function::Lambda(Lambda::new(callee)),

@@ -203,7 +203,8 @@ impl<'a> Builder<'a> {
     }
 
     pub fn components(&mut self, tuple: &Type, value: &[Part]) -> Vec<Vec<Part>> {
-        let (mut offset, mut parts) = (0, value.iter().copied());
+        let mut offset = 0;
+        let mut parts = value.iter().copied();
         let components = tuple.children().iter().map(|component| {
             if !is_array(tuple) {
                 return parts.by_ref().take(kinds(component).len()).collect();

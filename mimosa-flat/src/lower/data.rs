@@ -7,8 +7,12 @@ use mimosa_syntax::{Type, Value, deeper};
 use super::builder::{Builder, is_array, kinds, scalar};
 use crate::code::*;
 
-/// Each variable of a pattern, with its type and value.
-pub type Bound<'a> = Vec<(ast::VariableId, &'a Type, Vec<Part>)>;
+/// A variable of a pattern, with what it takes.
+pub struct Bound<'a> {
+    pub variable: ast::VariableId,
+    pub ty: &'a Type,
+    pub value: Vec<Part>,
+}
 
 pub fn position(ty: &Type, label: &str) -> usize {
     ty.position(label).expect("the checker has found this field or constructor")
@@ -25,7 +29,8 @@ impl Builder<'_> {
 
     /// One field of a record, or the room for one constructor's payload.
     pub fn member(&mut self, ty: &Type, value: &[Part], index: usize) -> Vec<Part> {
-        let (earlier, own) = (&ty.children()[..index], &ty.children()[index]);
+        let earlier = &ty.children()[..index];
+        let own = &ty.children()[index];
         let tags = usize::from(matches!(ty.kind(), mimosa_syntax::TypeKind::Enum(..)));
         if let [Part::Words(start, _)] = *value
             && is_array(ty)
@@ -33,13 +38,13 @@ impl Builder<'_> {
             let at = self.advance(start, Operand::int(member_offset(ty, index) as i64));
             return self.read(own, at);
         }
-        value[tags + earlier.iter().map(|ty| kinds(ty).len()).sum::<usize>()..][..kinds(own).len()]
-            .to_vec()
+        let start = tags + earlier.iter().map(|ty| kinds(ty).len()).sum::<usize>();
+        value[start..][..kinds(own).len()].to_vec()
     }
 
     pub fn construct(&mut self, ty: &Type, index: usize, payload: Vec<Part>) -> Vec<Part> {
-        let (mut pieces, earlier) =
-            (vec![Part::Scalar(Operand::int(index as i64))], &ty.children()[..index]);
+        let mut pieces = vec![Part::Scalar(Operand::int(index as i64))];
+        let earlier = &ty.children()[..index];
         if !is_array(ty) {
             pieces.extend(earlier.iter().flat_map(|other| self.join(other, Vec::new())));
             return self.join(ty, [pieces, payload].concat());
@@ -60,26 +65,29 @@ impl Builder<'_> {
         case: &Case,
         ty: &'t Type,
         value: &[Part],
-        bound: &mut Bound<'t>,
+        bound: &mut Vec<Bound<'t>>,
     ) -> Operand {
         let mut tests = Vec::new();
         let mut inner = |code: &mut Self, case, index: usize, value: Vec<Part>| {
             deeper(|| code.takes(case, &ty.children()[index], &value, bound))
         };
         match &case.kind {
-            CaseKind::Any | CaseKind::Constant(Value::Unit) => {}
-            CaseKind::Variable(variable) => bound.push((*variable, ty, value.to_vec())),
-            CaseKind::Constant(Value::Int(number)) => {
+            CaseKind::Any | CaseKind::Literal(Value::Unit) => {}
+            CaseKind::Variable(variable) => {
+                bound.push(Bound { variable: *variable, ty, value: value.to_vec() })
+            }
+            CaseKind::Literal(Value::Int(number)) => {
                 tests.push(self.test(Binary::Equal, scalar(value), Operand::int(*number)))
             }
-            CaseKind::Constant(Value::Bool(true)) => tests.push(scalar(value)),
-            CaseKind::Constant(_) => {
+            CaseKind::Literal(Value::Bool(true)) => tests.push(scalar(value)),
+            CaseKind::Literal(_) => {
                 // `false` and `None` both start with a zero.
                 let first = self.is_some(value);
                 tests.push(self.compute(Kind::Bool, Operation::Not(first)));
             }
             CaseKind::Some(content) => {
-                let (is_some, value) = (self.is_some(value), self.content(ty, value));
+                let is_some = self.is_some(value);
+                let value = self.content(ty, value);
                 tests.extend([is_some, inner(self, content, 0, value)]);
             }
             CaseKind::Tuple(items) => {
@@ -88,15 +96,15 @@ impl Builder<'_> {
                 }
             }
             CaseKind::Record(fields) => {
-                for (index, field) in
-                    fields.iter().map(|(name, field)| (position(ty, &name.text), field))
-                {
+                for field in fields {
+                    let index = position(ty, &field.name.text);
                     let value = self.member(ty, value, index);
-                    tests.push(inner(self, field, index, value));
+                    tests.push(inner(self, &field.item, index, value));
                 }
             }
-            CaseKind::Construct(constructor, payload) => {
-                let (index, tag) = (position(ty, constructor.label()), self.tag(value));
+            CaseKind::Construct { constructor, payload } => {
+                let index = position(ty, &constructor.label);
+                let tag = self.tag(value);
                 tests.push(self.test(Binary::Equal, tag, Operand::int(index as i64)));
                 if let Some(payload) = payload {
                     let value = self.member(ty, value, index);

@@ -11,7 +11,8 @@ impl Builder<'_> {
             return deeper(|| self.compare(ty, left, right));
         }
         let function = self.comparison(ty);
-        let (target, result) = (self.new_frame(function), self.local(Kind::Bool));
+        let target = self.new_frame(function);
+        let result = self.local(Kind::Bool);
         self.emit(Statement::Call {
             target,
             arguments: [left, right].concat(),
@@ -26,7 +27,8 @@ impl Builder<'_> {
             return known;
         }
         let mut own = Builder::new("equal", self.library);
-        let (left, right) = (own.parameter(ty), own.parameter(ty));
+        let left = own.parameter(ty);
+        let right = own.parameter(ty);
         own.function.results = vec![Part::Scalar(deeper(|| own.compare(ty, &left, &right)))];
         let Builder { library, function } = own;
         library.comparisons.insert(ty.clone(), library.code.functions.len());
@@ -40,14 +42,15 @@ impl Builder<'_> {
                 self.test(Binary::Equal, scalar(left), scalar(right))
             }
             TypeKind::Enum(_, payloads) => {
-                let (tags, same) =
-                    ([left, right].map(|value| self.tag(value)), self.local(Kind::Bool));
-                let same_tag = self.test(Binary::Equal, tags[0], tags[1]);
+                let left_tag = self.tag(left);
+                let right_tag = self.tag(right);
+                let same = self.local(Kind::Bool);
+                let same_tag = self.test(Binary::Equal, left_tag, right_tag);
                 self.emit(Statement::Set(same, Operation::Copy(same_tag)));
                 for (index, payload) in
                     payloads.iter().enumerate().filter(|(_, payload)| payload.width() > 0)
                 {
-                    let is_this = self.test(Binary::Equal, tags[0], Operand::int(index as i64));
+                    let is_this = self.test(Binary::Equal, left_tag, Operand::int(index as i64));
                     let both = self.test(Binary::And, same_tag, is_this);
                     self.when(both, |code| {
                         let [left, right] =
@@ -70,10 +73,14 @@ impl Builder<'_> {
                 all.unwrap_or(Operand::bool(true))
             }
             TypeKind::Option(content) => {
-                let tags = [left, right].map(|option| self.is_some(option));
-                let (same, both) =
-                    (self.local(Kind::Bool), self.test(Binary::And, tags[0], tags[1]));
-                self.emit(Statement::Set(same, Operation::Binary(Binary::Equal, tags[0], tags[1])));
+                let left_tag = self.is_some(left);
+                let right_tag = self.is_some(right);
+                let same = self.local(Kind::Bool);
+                let both = self.test(Binary::And, left_tag, right_tag);
+                self.emit(Statement::Set(
+                    same,
+                    Operation::Binary(Binary::Equal, left_tag, right_tag),
+                ));
                 self.when(both, |code| {
                     let [left, right] = [left, right].map(|option| code.content(ty, option));
                     let contents = code.equal(content, &left, &right);
@@ -82,14 +89,15 @@ impl Builder<'_> {
                 Operand::Variable(same)
             }
             TypeKind::List(element, _) => {
-                let lengths = [left, right].map(|list| self.length(list));
+                let left_length = self.length(left);
+                let right_length = self.length(right);
                 let same = self.local(Kind::Bool);
                 self.emit(Statement::Set(
                     same,
-                    Operation::Binary(Binary::Equal, lengths[0], lengths[1]),
+                    Operation::Binary(Binary::Equal, left_length, right_length),
                 ));
                 self.when(Operand::Variable(same), |code| {
-                    code.repeat(lengths[0], |code, index| {
+                    code.repeat(left_length, |code, index| {
                         let [left, right] =
                             [left, right].map(|list| code.element(element, list, index));
                         let elements = code.equal(element, &left, &right);

@@ -34,7 +34,8 @@ impl Builder<'_> {
 
     pub fn get(&mut self, input: &Type, argument: &[Part], option: &Type) -> Vec<Part> {
         let [list, index] = self.pair(input, argument);
-        let (index, length) = (scalar(&index), self.length(&list));
+        let index = scalar(&index);
+        let length = self.length(&list);
         let above = self.test(Binary::GreaterOrEqual, index, Operand::int(0));
         let below = self.test(Binary::Less, index, length);
         let within = self.test(Binary::And, above, below);
@@ -70,7 +71,8 @@ impl Builder<'_> {
     }
 
     pub fn map(&mut self, step: Target, input: &Type, list: &[Part], output: &Type) -> Vec<Part> {
-        let (from, to) = (&input.children()[0], &output.children()[0]);
+        let from = &input.children()[0];
+        let to = &output.children()[0];
         let length = self.length(list);
         let result = self.join(output, vec![Part::Scalar(length)]);
         self.repeat(length, |code, index| {
@@ -92,7 +94,8 @@ impl Builder<'_> {
     ) -> Vec<Part> {
         let [output, element] = step_input.children() else { unreachable!("`fold` passes a pair") };
         let [first, list] = self.pair(input, argument);
-        let (so_far, length) = (self.copy(output, &first), self.length(&list));
+        let so_far = self.copy(output, &first);
+        let length = self.length(&list);
         self.repeat(length, |code, index| {
             let pair = [code.contents(&so_far), code.element(element, &list, index)].concat();
             let pair = code.join(step_input, pair);

@@ -23,19 +23,27 @@ impl Builder<'_> {
         let kind = self.function.kind_of(a);
         let less = if kind == Kind::Int { Binary::Less } else { Binary::LessFloat };
         let mut int = |operator, a, b| self.compute(Kind::Int, Operation::Binary(operator, a, b));
-        let (smaller, larger, other) = match (function, kind) {
-            (Numeric::Abs, Kind::Float) => return self.math(Math::Fabs, [a, b]),
-            (Numeric::Rem, Kind::Float) => return self.math(Math::Fmod, [a, b]),
+        match (function, kind) {
+            (Numeric::Abs, Kind::Float) => self.math(Math::Fabs, [a, b]),
+            (Numeric::Rem, Kind::Float) => self.math(Math::Fmod, [a, b]),
             (Numeric::Rem, _) => {
                 let quotient = int(Binary::Divide, a, b);
                 let whole = int(Binary::Multiply, quotient, b);
-                return int(Binary::Subtract, a, whole);
+                int(Binary::Subtract, a, whole)
             }
-            (Numeric::Abs, _) => (a, Operand::int(0), int(Binary::Subtract, Operand::int(0), a)),
-            (Numeric::Min, _) => (b, a, b),
-            (Numeric::Max, _) => (a, b, b),
-        };
-        let takes_other = self.test(less, smaller, larger);
-        self.compute(kind, Operation::Select(takes_other, other, a))
+            (Numeric::Abs, _) => {
+                let negated = int(Binary::Subtract, Operand::int(0), a);
+                let is_negative = self.test(less, a, Operand::int(0));
+                self.compute(kind, Operation::Select(is_negative, negated, a))
+            }
+            (Numeric::Min, _) => {
+                let is_smaller = self.test(less, b, a);
+                self.compute(kind, Operation::Select(is_smaller, b, a))
+            }
+            (Numeric::Max, _) => {
+                let is_larger = self.test(less, a, b);
+                self.compute(kind, Operation::Select(is_larger, b, a))
+            }
+        }
     }
 }

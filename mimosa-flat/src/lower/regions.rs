@@ -5,13 +5,18 @@
 
 use std::rc::Rc;
 
+use mimosa_syntax::id_type;
+use mimosa_syntax::ids::IdVec;
+
 use super::builder::Builder;
 use crate::code::*;
 
-/// A region is numbered after those around it.
-pub type RegionId = usize;
+id_type! {
+    /// A region is numbered after those around it.
+    pub struct RegionId;
+}
 
-pub const BODY: RegionId = 0;
+pub const BODY: RegionId = RegionId::new(0);
 
 #[derive(Default)]
 struct Region {
@@ -21,16 +26,15 @@ struct Region {
     entered: Option<VariableId>,
 }
 
-pub struct Regions(Vec<Region>);
+pub struct Regions(IdVec<RegionId, Region>);
 
 impl Regions {
     pub fn new() -> Self {
-        Self(vec![Region::default()])
+        Self(vec![Region::default()].into())
     }
 
     pub fn open(&mut self) -> RegionId {
-        self.0.push(Region::default());
-        self.0.len() - 1
+        self.0.push_and_get_key(Region::default())
     }
 
     /// Called at the end of a region's block.
@@ -95,8 +99,8 @@ impl Defined {
         Self { after: operands.iter().filter_map(|operand| operand.after).max(), components: None }
     }
 
-    pub fn tuple(components: Vec<Self>) -> Self {
-        let after = Self::with_all(&components).after;
+    pub fn tuple(components: &[Self]) -> Self {
+        let after = Self::with_all(components).after;
         Self { after, components: after.map(|_| components.into()) }
     }
 

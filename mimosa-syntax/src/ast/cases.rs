@@ -1,19 +1,20 @@
 //! Constructors, and the patterns of `match`.
 
-use super::*;
+use super::{Labelled, VariableId};
+use crate::id_type;
+use crate::source::Span;
+use crate::value::Value;
+
+id_type! {
+    /// A place in one step that names a constructor.
+    pub struct ConstructorUseId;
+}
 
 #[derive(Clone, Debug)]
 pub struct Constructor {
-    pub name: Name,
-    /// Its type's definition, and its place in that. `None` only in a program with errors.
-    pub meaning: Option<(usize, usize)>,
-}
-
-impl Constructor {
+    pub id: ConstructorUseId,
     /// Without the name of its file.
-    pub fn label(&self) -> &str {
-        self.name.text.rsplit('.').next().unwrap_or_default()
-    }
+    pub label: String,
 }
 
 /// A pattern of `match`, which unlike others can fail.
@@ -28,11 +29,14 @@ pub enum CaseKind {
     Any,
     Variable(VariableId),
     /// `()`, an integer, a truth value or `None`.
-    Constant(Value),
+    Literal(Value),
     Some(Box<Case>),
     Tuple(Vec<Case>),
-    Record(Vec<(Name, Case)>),
-    Construct(Constructor, Option<Box<Case>>),
+    Record(Vec<Labelled<Case>>),
+    Construct {
+        constructor: Constructor,
+        payload: Option<Box<Case>>,
+    },
     /// The several patterns of one arm. They name nothing.
     OneOf(Vec<Case>),
 }
@@ -40,20 +44,31 @@ pub enum CaseKind {
 impl Case {
     /// The patterns directly inside this one.
     pub fn inner(&self) -> impl Iterator<Item = &Case> {
-        let (items, fields): (&[_], &[_]) = match &self.kind {
-            CaseKind::Tuple(items) | CaseKind::OneOf(items) => (items, &[]),
-            CaseKind::Some(inner) | CaseKind::Construct(_, Some(inner)) => {
-                (std::slice::from_ref(inner), &[])
+        let items: &[_] = match &self.kind {
+            CaseKind::Tuple(items) | CaseKind::OneOf(items) => items,
+            CaseKind::Some(inner) | CaseKind::Construct { payload: Some(inner), .. } => {
+                std::slice::from_ref(inner)
             }
-            CaseKind::Record(fields) => (&[], fields),
-            _ => (&[], &[]),
+            _ => &[],
         };
-        items.iter().chain(fields.iter().map(|(_, case)| case))
+        items.iter().chain(self.fields().iter().map(|field| &field.item))
+    }
+
+    /// None, unless it is a record.
+    pub fn fields(&self) -> &[Labelled<Case>] {
+        if let CaseKind::Record(fields) = &self.kind { fields } else { &[] }
     }
 
     /// This pattern and all those inside it.
     pub fn walk(&self) -> impl Iterator<Item = &Case> {
         let mut pending = std::collections::VecDeque::from([self]);
         std::iter::from_fn(move || pending.pop_front().inspect(|next| pending.extend(next.inner())))
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = (VariableId, Span)> {
+        self.walk().filter_map(|case| match case.kind {
+            CaseKind::Variable(variable) => Some((variable, case.span)),
+            _ => None,
+        })
     }
 }

@@ -43,6 +43,10 @@ impl Builtin {
         matches!(self, Self::Numeric(_) | Self::Math(_))
     }
 
+    pub fn spelling(self) -> &'static str {
+        Self::all().find(|&(_, other)| other == self).map_or("", |(name, _)| name)
+    }
+
     pub fn all() -> impl Iterator<Item = (&'static str, Self)> {
         let basic = [
             ("now", Self::Now),
@@ -61,6 +65,11 @@ impl Builtin {
 spelled! {
     /// The functions that take `int` or `float`.
     Numeric { Abs = "abs", Min = "min", Max = "max", Rem = "rem", }
+}
+
+spelled! {
+    /// The built-in steps that take a step.
+    Iteration { Map = "map", Fold = "fold", }
 }
 
 spelled! {

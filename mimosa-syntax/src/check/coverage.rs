@@ -1,13 +1,17 @@
 //! Finds values that a `match` has no arm for, and arms that no value reaches, by Maranget's
-//! "Warnings for pattern matching". The patterns are well typed.
+//! "Warnings for pattern matching". A step with type errors is left out.
 
 use std::collections::BTreeSet;
 
+use super::infer::Inference;
+use super::resolved::Body;
 use super::typedefs::Typedefs;
 use crate::ast::*;
 use crate::deeper;
-use crate::diagnostic::{Diagnostic, Report};
+use crate::problem::{Limit, Lint, Report, Typing};
+use crate::source::Span;
 use crate::text::excerpt;
+use crate::types::Type;
 use crate::value::Value;
 
 /// The search can be exponential in the patterns.
@@ -18,7 +22,7 @@ type Row<'a> = Vec<Option<&'a Case>>;
 
 /// A way in which a value can start.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Head<'a> {
+enum Start<'a> {
     Int(i64),
     Bool(bool),
     None,
@@ -27,62 +31,79 @@ enum Head<'a> {
     Tuple(usize),
     /// With the fields that any of the rows names.
     Record(Vec<&'a str>),
-    /// The definition, the constructor, and whether it carries a value.
-    Construct(usize, usize, bool),
+    Construct {
+        member: MemberId,
+        has_payload: bool,
+    },
 }
 
-pub fn check(steps: &[Step], typedefs: &Typedefs, report: &mut Report) {
-    let mut search = Search { typedefs, work: 0 };
-    for (_, Expr { kind, span }) in steps.iter().flat_map(Step::all_exprs) {
-        let ExprKind::Match(_, cases) = kind else { continue };
-        let (rows, subject) = (Vec::from_iter(cases.iter().map(|case| vec![Some(case)])), *span);
-        let unreached: Vec<_> = (0..cases.len())
-            .filter(|&arm| search.escape(&rows[..arm], rows[arm].clone()).is_none())
-            .collect();
-        let missing = search.escape(&rows, vec![None]);
-        if search.work > MOST_WORK {
-            return report.add(
-                Diagnostic::error(
-                    subject,
-                    "checking the patterns reached its limit at this `match`",
-                )
-                .hint("split it into smaller ones"),
-            );
+pub fn check(typedefs: &Typedefs, inference: &Inference, report: &mut Report) {
+    let mut work = 0;
+    for (step, body) in typedefs.resolved.bodies() {
+        if inference.steps[step].as_ref().is_none_or(|types| types.has_errors) {
+            continue;
         }
-        for arm in unreached {
-            report.add(
-                Diagnostic::warning(cases[arm].span, "this arm is never chosen").hint(
-                    "the arms above take all its values; a name in a pattern takes any value",
-                ),
-            );
-        }
-        if let Some(missing) = missing.map(|values| excerpt(&values[0])) {
-            report.add(
-                Diagnostic::error(subject, format!("this `match` has no arm for `{missing}`"))
-                    .hint(format!("add `| {missing} -> ...`, or `| _ -> ...` for all the rest")),
-            );
+        for (id, kind) in body.exprs() {
+            let mut search = Search { typedefs, body, work };
+            if kind.arms().is_empty() || !search.knows_constructors(kind.arms()) {
+                continue;
+            }
+            search.check_arms(kind.arms(), body.span(id), report);
+            work = search.work;
+            if work > MOST_WORK {
+                return report.add(body.span(id), Limit::CoverageWork);
+            }
         }
     }
 }
 
 struct Search<'a> {
     typedefs: &'a Typedefs<'a>,
+    body: Body<'a>,
     work: usize,
 }
 
-fn head(case: &Case) -> Option<Head<'_>> {
+impl Search<'_> {
+    fn knows_constructors(&self, arms: &[Arm]) -> bool {
+        arms.iter().flat_map(|arm| arm.case.walk()).all(|case| match &case.kind {
+            CaseKind::Construct { constructor, .. } => self.body.names.constructors[constructor.id]
+                .is_some_and(|member| self.typedefs.defined[member.ty].is_some()),
+            _ => true,
+        })
+    }
+
+    fn check_arms(&mut self, arms: &[Arm], span: Span, report: &mut Report) {
+        let rows = Vec::from_iter(arms.iter().map(|arm| vec![Some(&arm.case)]));
+        let is_unreached = |&arm: &usize| self.escape(&rows[..arm], rows[arm].clone()).is_none();
+        let unreached = Vec::from_iter((0..arms.len()).filter(is_unreached));
+        let missing = self.escape(&rows, vec![None]);
+        if self.work > MOST_WORK {
+            return;
+        }
+        for arm in unreached {
+            report.add(arms[arm].case.span, Lint::UnreachedArm);
+        }
+        if let Some(values) = missing {
+            report.add(span, Typing::MissingArm { pattern: excerpt(&values[0]) });
+        }
+    }
+}
+
+/// `None` for a pattern that takes anything.
+fn start_of_case<'a>(case: &'a Case, body: Body) -> Option<Start<'a>> {
     Some(match &case.kind {
         CaseKind::Any | CaseKind::Variable(_) | CaseKind::OneOf(_) => return None,
-        CaseKind::Constant(Value::Int(number)) => Head::Int(*number),
-        CaseKind::Constant(Value::Bool(truth)) => Head::Bool(*truth),
-        CaseKind::Constant(Value::Option(_)) => Head::None,
-        CaseKind::Constant(_) => Head::Tuple(0),
-        CaseKind::Some(_) => Head::Some,
-        CaseKind::Tuple(items) => Head::Tuple(items.len()),
-        CaseKind::Record(_) => Head::Record(Vec::new()),
-        CaseKind::Construct(constructor, payload) => {
-            constructor.meaning.map(|(id, index)| Head::Construct(id, index, payload.is_some()))?
-        }
+        CaseKind::Literal(Value::Int(number)) => Start::Int(*number),
+        CaseKind::Literal(Value::Bool(truth)) => Start::Bool(*truth),
+        CaseKind::Literal(Value::Option(_)) => Start::None,
+        CaseKind::Literal(_) => Start::Tuple(0),
+        CaseKind::Some(_) => Start::Some,
+        CaseKind::Tuple(items) => Start::Tuple(items.len()),
+        CaseKind::Record(_) => Start::Record(Vec::new()),
+        CaseKind::Construct { constructor, payload } => Start::Construct {
+            member: body.names.constructors[constructor.id]?,
+            has_payload: payload.is_some(),
+        },
     })
 }
 
@@ -96,29 +117,29 @@ fn choices<'a>(row: &Row<'a>) -> Vec<Row<'a>> {
     }
 }
 
-impl Head<'_> {
+impl Start<'_> {
     fn arity(&self) -> usize {
         match self {
             Self::Int(_) | Self::Bool(_) | Self::None => 0,
             Self::Some => 1,
             Self::Tuple(count) => *count,
             Self::Record(fields) => fields.len(),
-            Self::Construct(_, _, has_payload) => usize::from(*has_payload),
+            Self::Construct { has_payload, .. } => usize::from(*has_payload),
         }
     }
 
     /// What is left of the row for a value that starts so, if it can take one.
-    fn enter<'a>(&self, row: &Row<'a>) -> Option<Row<'a>> {
+    fn enter<'a>(&self, row: &Row<'a>, body: Body) -> Option<Row<'a>> {
         let (next, rest) = row.split_last()?;
-        let inner: Row = match (self, next.filter(|case| head(case).is_some())) {
+        let inner: Row = match (self, next.filter(|case| start_of_case(case, body).is_some())) {
             (_, None) => vec![None; self.arity()],
             (Self::Record(names), Some(Case { kind: CaseKind::Record(fields), .. })) => names
                 .iter()
                 .map(|name| {
-                    fields.iter().find(|(field, _)| field.text == *name).map(|(_, case)| case)
+                    fields.iter().find(|field| field.name.text == *name).map(|field| &field.item)
                 })
                 .collect(),
-            (_, Some(case)) if head(case).as_ref() == Some(self) => {
+            (_, Some(case)) if start_of_case(case, body).as_ref() == Some(self) => {
                 case.inner().map(Some).collect()
             }
             _ => return None,
@@ -142,73 +163,70 @@ impl Search<'_> {
     }
 
     fn escape_next<'a>(&mut self, rows: &[Row<'a>], mut wanted: Row<'a>) -> Option<Vec<String>> {
+        let body = self.body;
+        let start_of = |case: &'a Case| start_of_case(case, body);
         let next = |row: &Row<'a>| row[row.len() - 1];
         let column = || rows.iter().chain([&wanted]).filter_map(next);
-        let used: BTreeSet<_> = column().filter_map(head).collect();
-        let possible = match (used.first(), next(&wanted).and_then(head)) {
-            (Some(Head::Record(_)), _) => {
-                let fields = column().flat_map(|case| {
-                    if let CaseKind::Record(fields) = &case.kind { &fields[..] } else { &[] }
-                });
-                let record = Head::Record(
-                    BTreeSet::from_iter(fields.map(|(name, _)| name.text.as_str()))
-                        .into_iter()
-                        .collect(),
-                );
+        let used: BTreeSet<_> = column().filter_map(start_of).collect();
+        let possible = match (used.first(), next(&wanted).and_then(start_of)) {
+            (Some(Start::Record(_)), _) => {
+                let fields = column().flat_map(Case::fields).map(|field| field.name.text.as_str());
+                let record = Start::Record(BTreeSet::from_iter(fields).into_iter().collect());
                 return self.escape_within(&record, rows, &wanted);
             }
             (_, Some(own)) => vec![own],
             (first, None) => first.map_or(Vec::new(), |first| self.alternatives(first, used.len())),
         };
-        let absent = possible.iter().find(|head| !used.contains(head));
+        let absent = possible.iter().find(|start| !used.contains(start));
         if absent.is_none() && !possible.is_empty() {
-            return possible.iter().find_map(|head| self.escape_within(head, rows, &wanted));
+            return possible.iter().find_map(|start| self.escape_within(start, rows, &wanted));
         }
-        let open = rows.iter().filter(|row| next(row).and_then(head).is_none());
+        let open = rows.iter().filter(|row| next(row).and_then(start_of).is_none());
         wanted.pop();
         let mut values =
             self.escape(&Vec::from_iter(open.map(|row| row[..row.len() - 1].to_vec())), wanted)?;
         values.push(
-            absent.map_or("_".into(), |head| self.write(head, vec!["_".into(); head.arity()])),
+            absent.map_or("_".into(), |start| self.write(start, vec!["_".into(); start.arity()])),
         );
         Some(values)
     }
 
     fn escape_within<'a>(
         &mut self,
-        head: &Head,
+        start: &Start,
         rows: &[Row<'a>],
         wanted: &Row<'a>,
     ) -> Option<Vec<String>> {
         self.work +=
-            rows.len() * if let Head::Record(fields) = head { fields.len().pow(2) } else { 1 };
+            rows.len() * if let Start::Record(fields) = start { fields.len().pow(2) } else { 1 };
         let mut values = self.escape(
-            &Vec::from_iter(rows.iter().filter_map(|row| head.enter(row))),
-            head.enter(wanted)?,
+            &Vec::from_iter(rows.iter().filter_map(|row| start.enter(row, self.body))),
+            start.enter(wanted, self.body)?,
         )?;
-        let inner = values.drain(values.len() - head.arity()..).rev().collect();
-        values.push(self.write(head, inner));
+        let inner = values.drain(values.len() - start.arity()..).rev().collect();
+        values.push(self.write(start, inner));
         Some(values)
     }
 
     /// All the ways in which a value of its type can start; of integers, more than are `used`.
-    fn alternatives<'a>(&self, head: &Head<'a>, used: usize) -> Vec<Head<'a>> {
-        match *head {
-            Head::Int(_) => (0..=used as i64).map(Head::Int).collect(),
-            Head::Bool(_) => vec![Head::Bool(false), Head::Bool(true)],
-            Head::None | Head::Some => vec![Head::None, Head::Some],
-            Head::Tuple(_) | Head::Record(_) => vec![head.clone()],
-            Head::Construct(id, ..) => {
-                let payloads = self.typedefs.defined[id].iter().flat_map(|ty| ty.children());
-                payloads
-                    .enumerate()
-                    .map(|(index, payload)| Head::Construct(id, index, !payload.is_unit()))
-                    .collect()
+    fn alternatives<'a>(&self, start: &Start<'a>, used: usize) -> Vec<Start<'a>> {
+        match *start {
+            Start::Int(_) => (0..=used as i64).map(Start::Int).collect(),
+            Start::Bool(_) => vec![Start::Bool(false), Start::Bool(true)],
+            Start::None | Start::Some => vec![Start::None, Start::Some],
+            Start::Tuple(_) | Start::Record(_) => vec![start.clone()],
+            Start::Construct { member: MemberId { ty, .. }, .. } => {
+                let payloads = self.typedefs.defined[ty].iter().flat_map(|ty| ty.children());
+                let constructor = |(index, payload): (usize, &Type)| Start::Construct {
+                    member: MemberId { ty, index },
+                    has_payload: !payload.is_unit(),
+                };
+                payloads.enumerate().map(constructor).collect()
             }
         }
     }
 
-    fn write(&self, head: &Head, inner: Vec<String>) -> String {
+    fn write(&self, start: &Start, inner: Vec<String>) -> String {
         let carried = || {
             inner.first().map_or(String::new(), |text| {
                 if text.contains(' ') && !text.starts_with(['(', '{']) {
@@ -218,24 +236,20 @@ impl Search<'_> {
                 }
             })
         };
-        match head {
-            Head::Int(number) => number.to_string(),
-            Head::Bool(truth) => truth.to_string(),
-            Head::None => "None".into(),
-            Head::Some => format!("Some{}", carried()),
-            Head::Tuple(_) => format!("({})", inner.join(", ")),
-            Head::Record(names) => format!(
-                "{{ {} }}",
-                Vec::from_iter(
-                    names.iter().zip(&inner).map(|(name, value)| format!("{name} = {value}"))
-                )
-                .join("; ")
-            ),
-            Head::Construct(id, index, _) => {
-                self.typedefs.defined[*id]
-                    .as_ref()
-                    .map_or(String::new(), |ty| ty.labels()[*index].clone())
-                    + &carried()
+        match start {
+            Start::Int(number) => number.to_string(),
+            Start::Bool(truth) => truth.to_string(),
+            Start::None => "None".into(),
+            Start::Some => format!("Some{}", carried()),
+            Start::Tuple(_) => format!("({})", inner.join(", ")),
+            Start::Record(names) => {
+                let fields =
+                    names.iter().zip(&inner).map(|(name, value)| format!("{name} = {value}"));
+                format!("{{ {} }}", Vec::from_iter(fields).join("; "))
+            }
+            Start::Construct { member, .. } => {
+                let members = self.typedefs.resolved.written.types[member.ty].body.members();
+                format!("{}{}", members[member.index].name, carried())
             }
         }
     }

@@ -1,15 +1,20 @@
-//! The passes between parsing and a checked program. Each reports what it finds and carries on.
+//! The passes between reading and a checked program.
+//!
+//! Each gives a table of what it has learnt, for every definition. It reports what it finds and
+//! carries on, and says nothing of what an earlier error has left unknown.
 
 pub mod constants;
 pub mod coverage;
+mod graph;
 pub mod infer;
 pub mod initialization;
 pub mod instances;
 pub mod lints;
-mod mismatch;
 pub mod names;
 pub mod network;
 pub mod order;
+pub mod resolved;
 pub mod scopes;
+pub mod show;
 pub mod typedefs;
-mod unify;
+pub mod unify;

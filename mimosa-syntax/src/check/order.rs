@@ -1,215 +1,113 @@
-//! Puts steps and equations in dependency order, and explains cycles.
+//! The order in which steps, equations and types depend on one another.
 
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use super::graph::{Need, Sorted, sort};
+use super::names::NamedType;
+use super::resolved::{Body, Resolved};
+use crate::ast::{self, *};
+use crate::ids::{IdVec, filled};
+use crate::problem::{Causality, CycleKind, Link, Report};
 
-use petgraph::graph::DiGraph;
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::scopes::Scopes;
-use crate::ast::*;
-use crate::diagnostic::{Diagnostic, Report};
-use crate::source::Span;
-use crate::text::quoted;
-
-/// One item's use, at `span`, of item `on` under the name `name`.
-#[derive(Clone, Copy)]
-struct Need<'a> {
-    on: usize,
-    name: &'a str,
-    span: Span,
+/// What a cycle holds up comes last.
+#[derive(Debug)]
+pub struct Order {
+    /// Each after those that it calls.
+    pub steps: Vec<StepId>,
+    /// Those of each step, in the order of evaluation.
+    pub equations: IdVec<StepId, Vec<EquationId>>,
+    /// Each after those that it names.
+    pub types: Vec<TypeDefinitionId>,
 }
 
-/// The steps, each after those that it calls.
-pub fn steps(steps: &[Step], report: &mut Report) -> Vec<StepId> {
-    let calls = |step: &Step| {
-        let needs = step.calls.iter().filter_map(|call| {
+pub fn find(resolved: Resolved, report: &mut Report) -> Order {
+    Order {
+        steps: steps(resolved, report),
+        equations: resolved.bodies().map(|(_, body)| equations(body, report)).collect(),
+        types: types(resolved, report),
+    }
+}
+
+fn steps(resolved: Resolved, report: &mut Report) -> Vec<StepId> {
+    let steps = &resolved.written.steps;
+    let needs = resolved.names.steps.iter().map(|names| {
+        Vec::from_iter(names.calls.iter().filter_map(|call| {
             let on = call.callee?.step()?;
             Some(Need { on, name: &steps[on].name.text, span: call.name.span })
-        });
-        needs.collect()
-    };
-    let (order, cycles) = sort(&steps.iter().map(calls).collect::<Vec<_>>());
-    for cycle in cycles {
-        if cycle.iter().all(|need| steps[need.on].is_constant) {
-            let message =
-                format!("the constant `{}` is defined by itself", cycle[cycle.len() - 1].name);
-            report.add(explain(message, "needs", &cycle).hint("give it a value of its own"));
-            continue;
-        }
-        let message = match cycle[..] {
-            [only] => format!("the step `{}` calls itself", only.name),
-            _ => format!("the steps {} call each other in a cycle", quoted(members(&cycle))),
-        };
-        report.add(explain(message, "calls", &cycle).hint(
-            "steps cannot be recursive: carry a value from one cycle to the next with `pre`",
-        ));
-    }
-    order
+        }))
+    });
+    finish(sort(&IdVec::from_iter(needs)), report, |cycle| {
+        let is_constant = cycle.iter().all(|need| steps[need.on].is_constant);
+        if is_constant { CycleKind::Constants } else { CycleKind::Steps }
+    })
 }
 
-/// The definitions of types, each after those that it names.
-pub fn types(definitions: &[TypeDefinition], scopes: &Scopes, report: &mut Report) -> Vec<usize> {
-    let needs = |definition: &TypeDefinition| {
-        let (mut needs, mut pending): (_, Vec<_>) = match &definition.body {
-            TypeBody::Alias(other) => (Vec::new(), vec![other]),
-            TypeBody::Record(members) | TypeBody::Enum(members) => {
-                (Vec::new(), members.iter().map(|(_, ty)| ty).collect())
-            }
+fn types(resolved: Resolved, report: &mut Report) -> Vec<TypeDefinitionId> {
+    let definitions = &resolved.written.types;
+    let needs = definitions.iter().map(|definition| {
+        let mut pending = match &definition.body {
+            TypeBody::Alias(other) => vec![other],
+            body => body.members().iter().map(|member| &member.item).collect(),
         };
+        let mut needs = Vec::new();
         while let Some(ty) = pending.pop() {
             match &ty.kind {
                 TypeExprKind::Named(name) => {
-                    needs.extend(scopes.find(&scopes.types, name).map(|on| Need {
-                        on,
-                        name: &definitions[on].name.text,
-                        span: name.span,
-                    }))
+                    if let Some(NamedType::Defined(on)) = resolved.names.types[*name] {
+                        needs.push(Need { on, name: &definitions[on].name.text, span: ty.span });
+                    }
                 }
                 TypeExprKind::Tuple(items) => pending.extend(items),
-                TypeExprKind::Option(inner) | TypeExprKind::List(inner, _) => pending.push(inner),
+                TypeExprKind::Option(inner) | TypeExprKind::List { element: inner, .. } => {
+                    pending.push(inner);
+                }
+                TypeExprKind::Unit | TypeExprKind::Error => {}
             }
         }
         needs
-    };
-    let (order, cycles) = sort(&Vec::from_iter(definitions.iter().map(needs)));
-    for cycle in cycles {
-        let message = format!("the type `{}` contains itself", cycle[cycle.len() - 1].name);
-        report.add(
-            explain(message, "contains", &cycle)
-                .hint("every value has a fixed size: use a bounded list, such as `int[8]`"),
-        );
-    }
-    order
+    });
+    finish(sort(&IdVec::from_iter(needs)), report, |_| CycleKind::Types)
 }
 
-/// Sorts each step's equations.
-pub fn equations(steps: &mut [Step], report: &mut Report) {
-    for step in steps {
-        let (order, cycles) = sort(&needs_of_equations(step));
-        for cycle in cycles {
-            report.add_with(|| equation_cycle(step, &cycle));
-        }
-        let mut unsorted: Vec<_> = step.equations.drain(..).map(Some).collect();
-        step.equations = order.into_iter().filter_map(|index| unsorted[index].take()).collect();
+fn equations(body: Body, report: &mut Report) -> Vec<EquationId> {
+    let step = body.step;
+    let mut definers = filled(&step.variables, None);
+    for (id, equation) in step.equations.iter_enumerated().rev() {
+        equation.pattern.variables().for_each(|(variable, _)| definers[variable] = Some(id));
     }
-}
-
-fn needs_of_equations(step: &Step) -> Vec<Vec<Need<'_>>> {
-    let mut definer = vec![None; step.variables.len()];
-    for (index, equation) in step.equations.iter().enumerate().rev() {
-        equation.pattern.variables().for_each(|(variable, _)| definer[variable] = Some(index));
-    }
-    step.input.variables().for_each(|(variable, _)| definer[variable] = None);
-    let needs = |equation: &Equation| {
-        let outside_pre = step.walk(equation.value, |kind| !matches!(kind, ExprKind::Pre(_)));
-        let needs = outside_pre.filter_map(|(_, expr)| match expr.kind {
-            ExprKind::Variable(id) => {
-                Some(Need { on: definer[id]?, name: &step.variables[id], span: expr.span })
-            }
+    step.input.variables().for_each(|(variable, _)| definers[variable] = None);
+    let needs = step.equations.iter().map(|equation| {
+        let is_now = |kind: &ExprKind| !matches!(kind, ExprKind::Pre(_));
+        let outside_pre = ast::walk([equation.value], |id| body.kind(id), is_now);
+        Vec::from_iter(outside_pre.filter_map(|(id, kind)| match *kind {
+            ExprKind::Variable(variable) => Some(Need {
+                on: definers[variable]?,
+                name: &step.variables[variable],
+                span: body.span(id),
+            }),
             _ => None,
-        });
-        needs.collect()
-    };
-    step.equations.iter().map(needs).collect()
-}
-
-fn equation_cycle(step: &Step, cycle: &[Need]) -> Diagnostic {
-    let last = cycle[cycle.len() - 1];
-    let name = last.name;
-    let message = match cycle {
-        [_] => format!("`{name}` depends on itself within one cycle"),
-        _ => format!("{} depend on each other in a cycle", quoted(members(cycle))),
-    };
-    let under_fby = step.exprs.iter().any(|expr| match expr.kind {
-        ExprKind::Fby([_, rest]) => {
-            let rest = step.exprs[rest].span;
-            cycle.iter().any(|need| rest.start <= need.span.start && need.span.end <= rest.end)
-        }
-        _ => false,
+        }))
     });
-    explain(message, "needs", cycle)
-        .hints(
-            under_fby
-                .then_some("`fby` does not delay a variable: write `a -> pre b` for `a fby b`"),
-        )
-        .hint(format!(
-            "to use the previous value of `{name}` here, write `(INITIAL -> pre {name})`"
-        ))
-}
-
-/// The names on a cycle, starting from the item that has its first need.
-fn members<'a>(cycle: &[Need<'a>]) -> impl Iterator<Item = &'a str> {
-    cycle.iter().cycle().skip(cycle.len() - 1).take(cycle.len()).map(|need| need.name)
-}
-
-/// Points at the need that closes `cycle`, and shows the path that leads to it.
-fn explain(message: String, verb: &str, cycle: &[Need]) -> Diagnostic {
-    const LABELLED: usize = 12;
-    const NAMED: usize = 200;
-    let links = || {
-        members(cycle)
-            .zip(cycle)
-            .map(|(user, need)| (need.span, format!("`{user}` {verb} `{}`", need.name)))
-    };
-    let (span, label) = links().last().unwrap_or_default();
-    let mut error = Diagnostic::error(span, message).label(label);
-    for (span, label) in links().take((cycle.len() - 1).min(LABELLED)) {
-        error = error.related(span, label);
-    }
-    let mut path: Vec<_> = members(cycle).take(NAMED).collect();
-    path.extend((cycle.len() > NAMED).then_some("..."));
-    path.push(path[0]);
-    error.hints((cycle.len() > 1).then(|| format!("the cycle is {}", path.join(" -> "))))
-}
-
-/// Every item, as soon as its needs are met and the earliest first, with those that are held up
-/// by a cycle at the end; and one shortest cycle from each knot.
-fn sort<'a>(needs: &[Vec<Need<'a>>]) -> (Vec<usize>, Vec<Vec<Need<'a>>>) {
-    let mut users = vec![Vec::new(); needs.len()];
-    for (item, own) in needs.iter().enumerate() {
-        own.iter().for_each(|need| users[need.on].push(item));
-    }
-    let mut unmet: Vec<_> = needs.iter().map(Vec::len).collect();
-    let mut ready: BinaryHeap<_> =
-        (0..needs.len()).filter(|&i| unmet[i] == 0).map(Reverse).collect();
-    let mut order = Vec::with_capacity(needs.len());
-    while let Some(Reverse(item)) = ready.pop() {
-        order.push(item);
-        for &user in &users[item] {
-            unmet[user] -= 1;
-            if unmet[user] == 0 {
-                ready.push(Reverse(user));
+    finish(sort(&IdVec::from_iter(needs)), report, |cycle| {
+        let passes_fby = step.exprs.iter().any(|expr| match expr.kind {
+            ExprKind::Fby { rest, .. } => {
+                cycle.iter().any(|need| body.span(rest).contains(need.span.start))
             }
-        }
-    }
-    let stuck: Vec<_> = (0..needs.len()).filter(|&item| unmet[item] > 0).collect();
-    let edges = stuck.iter().flat_map(|&i| needs[i].iter().map(move |n| (i as u32, n.on as u32)));
-    let knots = petgraph::algo::kosaraju_scc(&DiGraph::<(), ()>::from_edges(edges));
-    let cycles = knots.into_iter().filter_map(|knot| {
-        shortest_cycle(needs, &knot.into_iter().map(|item| item.index()).collect())
-    });
-    order.extend(stuck);
-    (order, cycles.collect())
+            _ => false,
+        });
+        CycleKind::Equations { passes_fby }
+    })
 }
 
-fn shortest_cycle<'a>(needs: &[Vec<Need<'a>>], knot: &FxHashSet<usize>) -> Option<Vec<Need<'a>>> {
-    let start = *knot.iter().min()?;
-    let mut reached_by = FxHashMap::default();
-    let mut frontier = VecDeque::from([start]);
-    while !reached_by.contains_key(&start) {
-        let item = frontier.pop_front()?;
-        for &need in needs[item].iter().filter(|need| knot.contains(&need.on)) {
-            reached_by.entry(need.on).or_insert_with(|| {
-                frontier.push_back(need.on);
-                (item, need)
-            });
-        }
+/// Reports the cycles, each at the need that closes it.
+fn finish<I>(
+    sorted: Sorted<I>,
+    report: &mut Report,
+    kind_of: impl Fn(&[Need<I>]) -> CycleKind,
+) -> Vec<I> {
+    for cycle in sorted.cycles {
+        report.add_with(cycle[cycle.len() - 1].span, || {
+            let links = cycle.iter().map(|need| Link { name: need.name.into(), span: need.span });
+            Causality::Cycle { kind: kind_of(&cycle), links: links.collect() }
+        });
     }
-    let backwards = std::iter::successors(Some(reached_by[&start]), |&(user, _)| {
-        (user != start).then(|| reached_by[&user])
-    });
-    let mut cycle: Vec<_> = backwards.map(|(_, need)| need).collect();
-    cycle.reverse();
-    Some(cycle)
+    sorted.order
 }

@@ -1,223 +1,244 @@
 //! What a name means in the file that it stands in.
 
+use std::borrow::Cow;
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 
 use crate::ast::*;
-use crate::diagnostic::{Diagnostic, Report};
-use crate::imports::Module;
+use crate::ids::IdSlice;
+use crate::imports::{LIBRARY_NAME, Module, ModuleId, STANDARD_LIBRARY};
+use crate::problem::{NameKind, Naming, Remedy, Report};
+use crate::program::ChannelId;
 use crate::source::{Source, Span};
 use crate::text::nearest;
 
 pub struct Scopes<'a> {
-    source: &'a Source,
-    modules: &'a [Module],
-    pub steps: Namespace<StepId>,
-    pub constants: Namespace<StepId>,
-    pub channels: Namespace<usize>,
-    pub types: Namespace<usize>,
-    /// The type, and the place among its constructors.
-    pub constructors: Namespace<(usize, usize)>,
+    pub source: &'a Source,
+    modules: &'a IdSlice<ModuleId, Module>,
+    gaps: &'a IdSlice<ModuleId, Gaps>,
+    pub steps: Namespace<'a, StepId>,
+    pub constants: Namespace<'a, StepId>,
+    pub channels: Namespace<'a, ChannelId>,
+    pub types: Namespace<'a, TypeDefinitionId>,
+    pub constructors: Namespace<'a, MemberId>,
 }
 
-/// By full name, which starts with the prefix of its file.
-pub struct Namespace<T> {
-    noun: &'static str,
-    entries: FxHashMap<String, (T, Span)>,
+/// The definitions of one kind, by full name.
+pub struct Namespace<'a, T> {
+    kind: NameKind,
+    entries: FxHashMap<Cow<'a, str>, Defined<T>>,
 }
 
-impl<T: Copy> Namespace<T> {
-    fn new(
-        noun: &'static str,
-        items: impl Iterator<Item = (Name, T)>,
-        report: &mut Report,
-    ) -> Self {
-        let mut entries = FxHashMap::default();
-        for (Name { text, span }, item) in items {
-            match entries.get(&text) {
-                Some(&(_, first)) => report.add(
-                    defined_twice(&format!("the {noun} `{text}`"), span, first)
-                        .hint("rename or remove one of the two"),
-                ),
-                None => _ = entries.insert(text, (item, span)),
+struct Defined<T> {
+    id: T,
+    span: Span,
+}
+
+impl<'a, T> Namespace<'a, T> {
+    fn new(kind: NameKind) -> Self {
+        Self { kind, entries: FxHashMap::default() }
+    }
+
+    fn of(kind: NameKind, names: impl Iterator<Item = (T, &'a Name)>, report: &mut Report) -> Self {
+        let mut namespace = Self::new(kind);
+        namespace.entries.reserve(names.size_hint().0);
+        for (id, name) in names {
+            namespace.define(name.text.as_str().into(), Defined { id, span: name.span }, report);
+        }
+        namespace
+    }
+
+    fn define(&mut self, name: Cow<'a, str>, defined: Defined<T>, report: &mut Report) {
+        match self.entries.entry(name) {
+            Entry::Vacant(entry) => _ = entry.insert(defined),
+            Entry::Occupied(entry) => {
+                let name = entry.key().to_string();
+                let first = entry.get().span;
+                report.add(defined.span, Naming::DefinedTwice { kind: self.kind, name, first });
             }
         }
-        Self { noun, entries }
     }
 }
 
-pub fn defined_twice(what: &str, again: Span, first: Span) -> Diagnostic {
-    Diagnostic::error(again, format!("{what} is defined twice"))
-        .label("defined again here")
-        .related(first, "first defined here")
+/// How one file stands to another. The nearer comes first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Distance {
+    SameFile,
+    Imported,
 }
 
 impl<'a> Scopes<'a> {
-    /// Also gives each definition its full name.
     pub fn new(
-        file: &mut File,
+        written: &'a Definitions,
         source: &'a Source,
-        modules: &'a [Module],
+        modules: &'a IdSlice<ModuleId, Module>,
         report: &mut Report,
     ) -> Self {
-        let prefix = |name: &Name| &modules[source.file_at(name.span.start)].prefix;
-        let steps = file
-            .steps
-            .iter_mut()
-            .filter(|step| !step.name.text.is_empty())
-            .map(|step| &mut step.name);
-        let network = file
-            .channels
-            .iter_mut()
-            .map(|channel| &mut channel.name)
-            .chain(file.nodes.iter_mut().map(|node| &mut node.name));
-        steps
-            .chain(network)
-            .chain(file.types.iter_mut().map(|ty| &mut ty.name))
-            .for_each(|name| name.text.insert_str(0, prefix(name)));
-
         let steps = |is_constant: bool| {
-            let named = file.steps.iter().zip(0..).filter(move |(step, _)| {
-                step.is_constant == is_constant && !step.name.text.is_empty()
-            });
-            named.map(|(step, id)| (step.name.clone(), id))
+            let steps = written.steps.iter_enumerated();
+            steps
+                .filter(move |(_, step)| step.is_constant == is_constant)
+                .map(|(id, step)| (id, &step.name))
+                .filter(|(_, name)| !name.text.is_empty())
         };
-        let constructors = file.types.iter().enumerate().flat_map(|(id, ty)| {
-            let members = if let TypeBody::Enum(members) = &ty.body { &members[..] } else { &[] };
-            members.iter().enumerate().map(move |(index, (name, _))| {
-                (Name { text: format!("{}{name}", prefix(name)), span: name.span }, (id, index))
-            })
-        });
-        Namespace::new("node", file.nodes.iter().map(|node| (node.name.clone(), ())), report);
+        let channels = written.channels.iter_enumerated().map(|(id, channel)| (id, &channel.name));
+        let types = written.types.iter_enumerated().map(|(id, ty)| (id, &ty.name));
+        let nodes = written.nodes.iter_enumerated().map(|(id, node)| (id, &node.name));
+        // Nothing refers to a node, but two must not share a name.
+        Namespace::of(NameKind::Node, nodes, report);
+        let mut constructors = Namespace::new(NameKind::Constructor);
+        for (ty, definition) in written.types.iter_enumerated() {
+            let TypeBody::Enum(members) = &definition.body else { continue };
+            let prefix = &modules[ModuleId::at(source, definition.name.span)].prefix;
+            for (index, Labelled { name, .. }) in members.iter().enumerate() {
+                let defined = Defined { id: MemberId { ty, index }, span: name.span };
+                constructors.define(format!("{prefix}{name}").into(), defined, report);
+            }
+        }
         Self {
             source,
             modules,
-            steps: Namespace::new("step", steps(false), report),
-            constants: Namespace::new("constant", steps(true), report),
-            channels: Namespace::new(
-                "channel",
-                file.channels.iter().map(|channel| channel.name.clone()).zip(0..),
-                report,
-            ),
-            types: Namespace::new(
-                "type",
-                file.types.iter().map(|ty| ty.name.clone()).zip(0..),
-                report,
-            ),
-            constructors: Namespace::new("constructor", constructors, report),
+            gaps: &written.gaps,
+            steps: Namespace::of(NameKind::Step, steps(false), report),
+            constants: Namespace::of(NameKind::Constant, steps(true), report),
+            channels: Namespace::of(NameKind::Channel, channels, report),
+            types: Namespace::of(NameKind::Type, types, report),
+            constructors,
         }
     }
 
-    fn module(&self, at: Span) -> &Module {
-        &self.modules[self.source.file_at(at.start)]
+    fn module_at(&self, span: Span) -> ModuleId {
+        ModuleId::at(self.source, span)
     }
 
-    pub fn is_import(&self, name: &str, at: Span) -> bool {
-        self.module(at).imports.contains_key(name)
+    pub fn is_import(&self, alias: &str, at: Span) -> bool {
+        self.modules[self.module_at(at)].imports.contains_key(alias)
     }
 
     pub fn is_in_library(&self, span: Span) -> bool {
-        self.source.name_at(span.start) == crate::imports::LIBRARY_NAME
+        self.source.name_at(span.start) == LIBRARY_NAME
     }
 
-    /// 0 if both are in one file, and 1 if the file of `user` imports that of `definition`.
-    pub fn distance(&self, user: Span, definition: Span) -> Option<u8> {
-        let [own, other] = [user, definition].map(|span| self.source.file_at(span.start));
+    /// `None` if the file of `user` cannot see that of `definition`.
+    pub fn distance(&self, user: Span, definition: Span) -> Option<Distance> {
+        let own = self.module_at(user);
+        let other = self.module_at(definition);
         if own == other {
-            Some(0)
-        } else {
-            self.modules[own].imports.values().any(|&imported| imported == other).then_some(1)
+            return Some(Distance::SameFile);
+        }
+        let mut imports = self.modules[own].imports.values();
+        imports.any(|import| import.module == other).then_some(Distance::Imported)
+    }
+
+    /// The file that `name` points into, and the name in that file.
+    fn locate<'n>(&self, name: &'n str, at: Span) -> Option<(ModuleId, &'n str)> {
+        let own = self.module_at(at);
+        match name.split_once('.') {
+            None => Some((own, name)),
+            Some((alias, local)) => Some((self.modules[own].imports.get(alias)?.module, local)),
         }
     }
 
-    pub fn find<T: Copy>(&self, namespace: &Namespace<T>, Name { text, span }: &Name) -> Option<T> {
-        let (module, name) = match text.split_once('.') {
-            None => (self.module(*span), text.as_str()),
-            Some((alias, name)) => (&self.modules[*self.module(*span).imports.get(alias)?], name),
+    /// What `name` means where it stands, `at`.
+    pub fn find<T: Copy>(&self, namespace: &Namespace<T>, name: &str, at: Span) -> Option<T> {
+        let (module, local) = self.locate(name, at)?;
+        let defined = match self.modules[module].prefix.as_str() {
+            "" => namespace.entries.get(local),
+            prefix => namespace.entries.get(format!("{prefix}{local}").as_str()),
         };
-        let entry = if module.prefix.is_empty() {
-            namespace.entries.get(name)
-        } else {
-            namespace.entries.get(&format!("{}{name}", module.prefix))
-        };
-        entry.map(|&(item, _)| item)
+        defined.map(|defined| defined.id)
     }
 
-    /// The names that can be written at `at`.
-    pub fn visible<T>(&self, namespace: &Namespace<T>, at: Span) -> Vec<String> {
-        let module = self.module(at);
-        let imported =
-            module.imports.iter().map(|(alias, &id)| (format!("{alias}."), &self.modules[id]));
-        let mut names = Vec::new();
-        for (written, module) in [(String::new(), module)].into_iter().chain(imported) {
-            let own = namespace
-                .entries
-                .keys()
-                .filter_map(|name| name.strip_prefix(&module.prefix))
-                .filter(|name| !name.contains('.'));
-            names.extend(own.map(|name| format!("{written}{name}")));
-        }
-        names
-    }
-
-    /// "Did you mean": the same name in an import, or else a similar one.
-    pub fn suggestion<'b, T>(
-        &self,
-        namespace: &Namespace<T>,
-        name: &Name,
-        also: impl IntoIterator<Item = &'b str>,
-    ) -> Option<String> {
-        let mut names = self.visible(namespace, name.span);
-        names.extend(also.into_iter().map(String::from));
-        let imported = names
-            .iter()
-            .filter(|other| other.split_once('.').is_some_and(|(_, rest)| rest == name.text))
-            .min();
-        let other = imported
-            .map(String::as_str)
-            .or_else(|| nearest(&name.text, names.iter().map(String::as_str)))?;
-        Some(format!("did you mean `{other}`?"))
-    }
-
-    pub fn unknown<'b, T>(
-        &self,
-        namespace: &Namespace<T>,
-        name: &Name,
-        also: impl IntoIterator<Item = &'b str>,
-    ) -> Diagnostic {
-        let (noun, alias) = (namespace.noun, name.text.split_once('.').map(|(alias, _)| alias));
-        let is_standard = || crate::imports::STANDARD_LIBRARY.contains(&format!("\nstep {name} "));
-        let hint = match (alias, self.suggestion(namespace, name, also), noun) {
-            (Some("std"), None, _) if !self.is_import("std", name.span) => {
-                "add `import std`".into()
-            }
-            (_, Some(suggestion), _) => suggestion,
-            (Some(alias), ..) if !self.is_import(alias, name.span) => {
-                format!("add `import \"{alias}.mim\"`")
-            }
-            (Some(alias), ..) => format!("define it in the file that is imported as `{alias}`"),
-            (.., "step") if is_standard() => format!("add `import std`, and write `std.{name}`"),
-            (.., "step") => format!("define it: `step {name} INPUTS --> OUTPUTS {{ ... }}`"),
-            (.., "channel") => format!("declare it: `channel {name} : TYPE`"),
-            (.., "constant") => format!("define it: `const {name} = ...`"),
-            (.., "type") => "the basic types are `int`, `float`, `bool` and `unit`".into(),
-            _ => format!(
-                "other names start with a lower-case letter; a constructor is defined by `type \
-                 NAME = {name} | ...`"
-            ),
-        };
-        Diagnostic::error(name.span, format!("there is no {noun} named `{name}`")).hint(hint)
-    }
-
+    /// Finds `name`, or else reports it. The `also` are further names to suggest.
     pub fn resolve<T: Copy>(
         &self,
         namespace: &Namespace<T>,
         name: &Name,
+        also: &[&str],
         report: &mut Report,
     ) -> Option<T> {
-        let found = self.find(namespace, name);
-        if found.is_none() {
-            report.add_with(|| self.unknown(namespace, name, []));
+        let found = self.find(namespace, &name.text, name.span);
+        if found.is_none() && !self.may_be_lost(namespace.kind, &name.text, name.span) {
+            report.add_with(name.span, || self.unknown(namespace, name, also));
         }
         found
+    }
+
+    /// Whether an error that has been reported may have cost the definition of `name`.
+    pub fn may_be_lost(&self, kind: NameKind, name: &str, at: Span) -> bool {
+        if let Some((alias, _)) = name.split_once('.')
+            && self.may_be_lost_import(alias, at)
+        {
+            return true;
+        }
+        self.locate(name, at)
+            .is_some_and(|(module, local)| self.gaps[module].may_define(kind, local))
+    }
+
+    pub fn may_be_lost_import(&self, alias: &str, at: Span) -> bool {
+        let own = self.module_at(at);
+        self.modules[own].has_failed_import || self.gaps[own].may_define(NameKind::Import, alias)
+    }
+
+    /// Whether a record with such a field may be lost from the file `at`, or from its imports.
+    pub fn may_be_lost_field(&self, field: &str, at: Span) -> bool {
+        let own = self.module_at(at);
+        let module = &self.modules[own];
+        let mut seen = module.imports.values().map(|import| import.module).chain([own]);
+        module.has_failed_import || seen.any(|id| self.gaps[id].may_define(NameKind::Field, field))
+    }
+
+    /// Whether a broken definition has this name, which then hides a built-in one.
+    pub fn is_broken(&self, kind: NameKind, name: &Name) -> bool {
+        self.gaps[self.module_at(name.span)].declares(kind, &name.text)
+    }
+
+    /// The names that can be written at `at`.
+    fn visible<T>(&self, namespace: &Namespace<T>, at: Span) -> Vec<String> {
+        let defined_in = |module: ModuleId| {
+            let prefix = &self.modules[module].prefix;
+            let names = namespace.entries.keys().filter_map(move |name| name.strip_prefix(prefix));
+            names.filter(|name| !name.contains('.'))
+        };
+        let own = self.module_at(at);
+        let mut names = Vec::from_iter(defined_in(own).map(String::from));
+        for (alias, import) in &self.modules[own].imports {
+            names.extend(defined_in(import.module).map(|name| format!("{alias}.{name}")));
+        }
+        names
+    }
+
+    /// The same name in an import, or else a similar one.
+    pub fn similar<T>(
+        &self,
+        namespace: &Namespace<T>,
+        name: &Name,
+        also: &[&str],
+    ) -> Option<String> {
+        let visible = self.visible(namespace, name.span);
+        let names = || visible.iter().map(String::as_str).chain(also.iter().copied());
+        let is_same =
+            |other: &&str| other.split_once('.').is_some_and(|(_, rest)| rest == name.text);
+        names().filter(is_same).min().or_else(|| nearest(&name.text, names())).map(String::from)
+    }
+
+    pub fn unknown<T>(&self, namespace: &Namespace<T>, name: &Name, also: &[&str]) -> Naming {
+        let kind = namespace.kind;
+        let alias = name.text.split_once('.').map(|(alias, _)| alias);
+        let is_standard = || STANDARD_LIBRARY.contains(&format!("\nstep {name} "));
+        let remedy = match alias {
+            _ if let Some(other) = self.similar(namespace, name, also) => {
+                Remedy::WriteInstead(other)
+            }
+            Some(alias) if self.is_import(alias, name.span) => {
+                Remedy::DefineInImport { alias: alias.into() }
+            }
+            Some("std") => Remedy::ImportLibrary,
+            Some(alias) => Remedy::Import { alias: alias.into() },
+            None if kind == NameKind::Step && is_standard() => Remedy::UseLibrary,
+            None => Remedy::Define,
+        };
+        Naming::Unknown { kind, name: name.text.clone(), remedy }
     }
 }

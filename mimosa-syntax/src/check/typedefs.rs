@@ -2,78 +2,88 @@
 
 use rustc_hash::FxHashMap;
 
-use super::mismatch;
-use super::scopes::{Scopes, defined_twice};
+use super::constants::Constants;
+use super::names::NamedType;
+use super::order::Order;
+use super::resolved::Resolved;
 use crate::ast::*;
 use crate::deeper;
-use crate::diagnostic::{Diagnostic, Report};
+use crate::ids::{IdVec, filled};
+use crate::problem::{Limit, NameKind, Naming, Report};
+use crate::source::Span;
 use crate::types::{Labels, Type, TypeKind, Types};
 
-const BASIC: [(&str, TypeKind); 4] = [
-    ("unit", TypeKind::Unit),
-    ("int", TypeKind::Int),
-    ("float", TypeKind::Float),
-    ("bool", TypeKind::Bool),
-];
-
 pub struct Typedefs<'a> {
-    pub scopes: &'a Scopes<'a>,
-    pub written: &'a [TypeDefinition],
-    /// By definition. `None` after an error.
-    pub defined: Vec<Option<Type>>,
-    /// The definitions of the records that have each field.
-    pub fields: FxHashMap<&'a str, Vec<usize>>,
+    pub resolved: Resolved<'a>,
+    constants: &'a Constants,
+    /// `None` after an error.
+    pub defined: IdVec<TypeDefinitionId, Option<Type>>,
+    /// The records that have each field.
+    pub fields: FxHashMap<&'a str, Vec<TypeDefinitionId>>,
 }
 
 impl<'a> Typedefs<'a> {
     pub fn new(
-        written: &'a [TypeDefinition],
-        scopes: &'a Scopes,
+        resolved: Resolved<'a>,
+        order: &Order,
+        constants: &'a Constants,
         types: &mut Types,
         report: &mut Report,
     ) -> Self {
-        let mut typedefs = Self {
-            scopes,
-            written,
-            defined: vec![None; written.len()],
-            fields: FxHashMap::default(),
-        };
-        for id in super::order::types(written, scopes, report) {
+        let defined = filled(&resolved.written.types, None);
+        let mut typedefs = Self { resolved, constants, defined, fields: FxHashMap::default() };
+        for &id in &order.types {
             typedefs.defined[id] = typedefs.define(id, types, report);
         }
         typedefs
     }
 
-    fn define(&mut self, id: usize, types: &mut Types, report: &mut Report) -> Option<Type> {
-        let TypeDefinition { name, body } = &self.written[id];
-        if name.text.rsplit('.').next() == Some("unit") {
-            report.add(
-                Diagnostic::error(name.span, "`unit` is a basic type").hint("choose another name"),
-            );
+    fn define(
+        &mut self,
+        id: TypeDefinitionId,
+        types: &mut Types,
+        report: &mut Report,
+    ) -> Option<Type> {
+        let TypeDefinition { name, body } = &self.resolved.written.types[id];
+        if name.local() == "unit" {
+            report.add(name.span, Naming::TypeNamedUnit);
         }
-        let members = match body {
+        let make = match body {
             TypeBody::Alias(other) => return self.meaning(other, types, report),
-            TypeBody::Record(members) | TypeBody::Enum(members) => members,
+            TypeBody::Enum(_) => TypeKind::Enum,
+            TypeBody::Record(fields) => {
+                self.add_fields(id, fields, report);
+                TypeKind::Record
+            }
         };
-        let is_record = matches!(body, TypeBody::Record(_));
+        let members = body.members().iter();
+        let labels = members.clone().map(|member| member.name.text.clone()).collect();
+        let parts = Vec::from_iter(members.map(|member| self.meaning(&member.item, types, report)));
+        let parts = parts.into_iter().collect::<Option<_>>()?;
+        intern(make(Labels::new(&name.text, labels), parts), name.span, types, report)
+    }
+
+    fn add_fields(
+        &mut self,
+        record: TypeDefinitionId,
+        fields: &'a [Labelled<TypeExpr>],
+        report: &mut Report,
+    ) {
         let mut seen = FxHashMap::default();
-        for (field, _) in members.iter().filter(|_| is_record) {
-            match seen.insert(&field.text, field.span) {
-                Some(first) => report.add(
-                    defined_twice(&format!("the field `{field}`"), field.span, first)
-                        .hint("rename or remove one of the two"),
-                ),
-                None => self.fields.entry(&field.text).or_default().push(id),
+        for Labelled { name: Name { text, span }, .. } in fields {
+            match seen.insert(text, *span) {
+                None => self.fields.entry(text).or_default().push(record),
+                Some(first) => {
+                    let name = text.clone();
+                    report.add(*span, Naming::DefinedTwice { kind: NameKind::Field, name, first });
+                }
             }
         }
-        let parts: Vec<_> = members.iter().map(|(_, ty)| self.meaning(ty, types, report)).collect();
-        let (labels, parts) = (
-            Labels::new(&name.text, members.iter().map(|(name, _)| name.text.clone()).collect()),
-            parts.into_iter().collect::<Option<_>>()?,
-        );
-        let kind =
-            if is_record { TypeKind::Record(labels, parts) } else { TypeKind::Enum(labels, parts) };
-        types.intern(kind).map_err(|why| report.add(mismatch::oversized(why, name.span))).ok()
+    }
+
+    /// The records that have `field`.
+    pub fn owners(&self, field: &str) -> &[TypeDefinitionId] {
+        self.fields.get(field).map_or(&[], Vec::as_slice)
     }
 
     /// The type that `written` denotes, or `None` once it has been reported why there is none.
@@ -85,28 +95,24 @@ impl<'a> Typedefs<'a> {
     ) -> Option<Type> {
         let mut inner = |inner: &TypeExpr| deeper(|| self.meaning(inner, types, report));
         let kind = match &written.kind {
+            TypeExprKind::Error => return None,
+            TypeExprKind::Unit => TypeKind::Unit,
             TypeExprKind::Tuple(items) => {
                 TypeKind::Tuple(items.iter().map(inner).collect::<Option<_>>()?)
             }
             TypeExprKind::Option(content) => TypeKind::Option(inner(content)?),
-            TypeExprKind::List(element, most) => {
-                TypeKind::List(inner(element)?, most.value as usize)
+            TypeExprKind::List { element, bound } => {
+                TypeKind::List(inner(element)?, self.constants.amounts[*bound]? as usize)
             }
-            TypeExprKind::Named(name)
-                if let Some((_, kind)) = BASIC.iter().find(|(basic, _)| *basic == name.text) =>
-            {
-                kind.clone()
-            }
-            TypeExprKind::Named(name) => {
-                let id = self.scopes.find(&self.scopes.types, name);
-                if id.is_none() {
-                    report.add_with(|| {
-                        self.scopes.unknown(&self.scopes.types, name, BASIC.map(|(basic, _)| basic))
-                    });
-                }
-                return self.defined[id?].clone();
-            }
+            TypeExprKind::Named(name) => match *self.resolved.names.types[*name].as_ref()? {
+                NamedType::Basic(kind) => kind.clone(),
+                NamedType::Defined(id) => return self.defined[id].clone(),
+            },
         };
-        types.intern(kind).map_err(|why| report.add(mismatch::oversized(why, written.span))).ok()
+        intern(kind, written.span, types, report)
     }
+}
+
+fn intern(kind: TypeKind, span: Span, types: &mut Types, report: &mut Report) -> Option<Type> {
+    types.intern(kind).map_err(|why| report.add(span, Limit::Type(why))).ok()
 }

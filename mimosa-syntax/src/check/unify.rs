@@ -3,13 +3,12 @@
 //! Terms form a graph with sharing, and every traversal here visits a shared term once: written
 //! out as a tree, a type can be exponentially larger than its program.
 
-use std::rc::Rc;
-
-use ena::unify::{InPlaceUnificationTable, UnifyKey};
+use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::ids::IdVec;
 use crate::types::{Oversized, Type, TypeKind, Types};
-use crate::{deeper, limits};
+use crate::{deeper, id_type, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Term(u32);
@@ -21,20 +20,16 @@ impl Term {
     pub const BOOL: Self = Self(3);
 }
 
-impl UnifyKey for Term {
-    type Value = ();
+id_type! {
+    /// A record or enumeration, by its place among those met so far.
+    pub struct NamedId;
+}
 
-    fn index(&self) -> u32 {
-        self.0
-    }
-
-    fn from_index(index: u32) -> Self {
-        Self(index)
-    }
-
-    fn tag() -> &'static str {
-        "Term"
-    }
+/// What a step or an operator takes and gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Signature<T> {
+    pub input: T,
+    pub output: T,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,19 +37,35 @@ pub enum Head {
     Variable,
     /// A variable for `int` or `float`. If nothing fixes it, it is `int`.
     Number,
-    /// A record or enumeration, by its place among those met so far.
-    Named(usize),
+    Named(NamedId),
     Unit,
     Int,
     Float,
     Bool,
     Tuple,
     Option,
-    /// Its parts are the element and the bound.
+    /// Its parts are the [`ELEMENT`] and the [`BOUND`].
     List,
     Bound(usize),
     /// A variable for a bound. If nothing fixes it, it is this least one.
     BoundAtLeast(usize),
+}
+
+pub const ELEMENT: usize = 0;
+pub const BOUND: usize = 1;
+
+/// The outermost layer of a term. It stays valid when the term is unified with another.
+#[derive(Clone, Copy, Debug)]
+pub struct Layer {
+    pub head: Head,
+    first_part: u32,
+    part_count: u32,
+}
+
+impl Layer {
+    pub fn part_count(self) -> usize {
+        self.part_count as usize
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,25 +82,26 @@ pub struct Substitution {
     bounds: FxHashMap<Term, usize>,
 }
 
+#[derive(Debug)]
 pub struct Terms {
-    classes: InPlaceUnificationTable<Term>,
+    classes: UnionFind<u32>,
     /// Meaningful at the root of each class.
-    shapes: Vec<(Head, Rc<[Term]>)>,
-    no_parts: Rc<[Term]>,
+    layers: Vec<Layer>,
+    /// Those of all layers.
+    parts: Vec<Term>,
     known: FxHashMap<Type, Term>,
-    named: Vec<Type>,
+    pub named: IdVec<NamedId, Type>,
     work: u64,
 }
 
 impl Terms {
     pub fn new() -> Self {
-        let (classes, known) = Default::default();
         let mut terms = Self {
-            classes,
-            shapes: Vec::new(),
-            no_parts: Rc::new([]),
-            known,
-            named: Vec::new(),
+            classes: UnionFind::new(0),
+            layers: Vec::new(),
+            parts: Vec::new(),
+            known: FxHashMap::default(),
+            named: IdVec::new(),
             work: 0,
         };
         for head in [Head::Unit, Head::Int, Head::Float, Head::Bool] {
@@ -110,13 +122,19 @@ impl Terms {
     pub fn make(&mut self, head: Head, parts: &[Term]) -> Term {
         // A new term weighs more than a visit, since it also takes memory.
         self.work += 4;
-        let parts = if parts.is_empty() { self.no_parts.clone() } else { parts.into() };
-        self.shapes.push((head, parts));
-        self.classes.new_key(())
+        let first_part = self.parts.len() as u32;
+        self.parts.extend_from_slice(parts);
+        self.layers.push(Layer { head, first_part, part_count: parts.len() as u32 });
+        Term(self.classes.new_set())
     }
 
     pub fn variable(&mut self) -> Term {
         self.make(Head::Variable, &[])
+    }
+
+    /// The signature of a step of which nothing is known.
+    pub fn open_signature(&mut self) -> Signature<Term> {
+        Signature { input: self.variable(), output: self.variable() }
     }
 
     pub fn list(&mut self, element: Term, bound: Head) -> Term {
@@ -125,53 +143,73 @@ impl Terms {
     }
 
     /// The same for all terms that have been unified.
-    pub fn root(&mut self, term: Term) -> Term {
-        self.work += 1;
-        self.classes.find(term)
+    pub fn root(&self, term: Term) -> Term {
+        Term(self.classes.find(term.0))
     }
 
-    pub fn shape(&mut self, term: Term) -> (Head, Rc<[Term]>) {
-        let root = self.root(term);
-        self.shapes[root.0 as usize].clone()
+    pub fn layer(&self, term: Term) -> Layer {
+        self.layers[self.root(term).0 as usize]
+    }
+
+    pub fn head(&self, term: Term) -> Head {
+        self.layer(term).head
+    }
+
+    pub fn parts(&self, layer: Layer) -> &[Term] {
+        &self.parts[layer.first_part as usize..][..layer.part_count()]
+    }
+
+    pub fn parts_of(&self, term: Term) -> &[Term] {
+        self.parts(self.layer(term))
+    }
+
+    /// Like `root`, for a traversal, whose work counts.
+    fn visit(&mut self, term: Term) -> Term {
+        self.work += 1;
+        Term(self.classes.find_mut(term.0))
     }
 
     pub fn unify(&mut self, a: Term, b: Term) -> Result<(), Clash> {
-        let (a, b) = (self.root(a), self.root(b));
+        let a = self.visit(a);
+        let b = self.visit(b);
         if a == b || self.is_exhausted() {
             return Ok(());
         }
-        let ((a_head, a_parts), (b_head, b_parts)) = (self.shape(a), self.shape(b));
-        let kept = match (a_head, b_head) {
-            (Head::Variable, _) if self.occurs(a, &b_parts) => return Err(Clash::Infinite),
-            (_, Head::Variable) if self.occurs(b, &a_parts) => return Err(Clash::Infinite),
+        let of_a = self.layer(a);
+        let of_b = self.layer(b);
+        let kept = match (of_a.head, of_b.head) {
+            (Head::Variable, _) if self.occurs(a, of_b) => return Err(Clash::Infinite),
+            (_, Head::Variable) if self.occurs(b, of_a) => return Err(Clash::Infinite),
             (Head::Variable, _) => b,
             (_, Head::Variable) => a,
             (Head::Number, Head::Int | Head::Float) => b,
             (Head::Int | Head::Float, Head::Number) => a,
             (Head::BoundAtLeast(least), Head::Bound(n) | Head::BoundAtLeast(n)) if least <= n => b,
             (Head::Bound(n) | Head::BoundAtLeast(n), Head::BoundAtLeast(least)) if least <= n => a,
-            _ if a_head == b_head && a_parts.len() == b_parts.len() => {
-                let mut pairs = a_parts.iter().zip(b_parts.iter());
-                pairs.try_for_each(|(&a, &b)| deeper(|| self.unify(a, b)))?;
+            _ if of_a.head == of_b.head && of_a.part_count == of_b.part_count => {
+                for index in 0..of_a.part_count() {
+                    deeper(|| self.unify(self.parts(of_a)[index], self.parts(of_b)[index]))?;
+                }
                 a
             }
             _ => return Err(Clash::Different),
         };
-        let shape = self.shape(kept);
-        self.classes.union(a, b);
-        let root = self.root(a);
-        self.shapes[root.0 as usize] = shape;
+        let layer = self.layer(kept);
+        self.classes.union(a.0, b.0);
+        let root = self.visit(a);
+        self.layers[root.0 as usize] = layer;
         Ok(())
     }
 
-    fn occurs(&mut self, variable: Term, within: &[Term]) -> bool {
-        let (mut pending, mut seen) = (within.to_vec(), FxHashSet::default());
+    fn occurs(&mut self, variable: Term, within: Layer) -> bool {
+        let mut pending = self.parts(within).to_vec();
+        let mut seen = FxHashSet::default();
         while let Some(term) = pending.pop() {
-            let root = self.root(term);
+            let root = self.visit(term);
             if root == variable {
                 return true;
             }
-            let parts = &self.shapes[root.0 as usize].1;
+            let parts = self.parts_of(root);
             if !parts.is_empty() && seen.insert(root) {
                 pending.extend_from_slice(parts);
             }
@@ -179,25 +217,28 @@ impl Terms {
         false
     }
 
-    /// A copy of a step's input and output with fresh variables.
-    pub fn instantiate(&mut self, signature: [Term; 2]) -> [Term; 2] {
+    /// A copy with fresh variables.
+    pub fn instantiate(&mut self, signature: Signature<Term>) -> Signature<Term> {
         let mut copies = FxHashMap::default();
-        signature.map(|term| self.copy(term, &mut copies))
+        let input = self.copy(signature.input, &mut copies);
+        Signature { input, output: self.copy(signature.output, &mut copies) }
     }
 
     fn copy(&mut self, term: Term, copies: &mut FxHashMap<Term, Term>) -> Term {
-        let root = self.root(term);
-        let (head, parts) = self.shape(root);
-        let is_variable = matches!(head, Head::Variable | Head::Number | Head::BoundAtLeast(_));
-        if (parts.is_empty() && !is_variable) || self.is_exhausted() {
+        let root = self.visit(term);
+        let layer = self.layer(root);
+        let is_variable =
+            matches!(layer.head, Head::Variable | Head::Number | Head::BoundAtLeast(_));
+        if (layer.part_count == 0 && !is_variable) || self.is_exhausted() {
             return term;
         }
         if let Some(&copy) = copies.get(&root) {
             return copy;
         }
-        let copied: Vec<_> = parts.iter().map(|&part| deeper(|| self.copy(part, copies))).collect();
-        let is_ground = !is_variable && copied[..] == parts[..];
-        let copy = if is_ground { term } else { self.make(head, &copied) };
+        let copy_part = |index| deeper(|| self.copy(self.parts(layer)[index], copies));
+        let copied = Vec::from_iter((0..layer.part_count()).map(copy_part));
+        let is_ground = !is_variable && copied == self.parts(layer);
+        let copy = if is_ground { term } else { self.make(layer.head, &copied) };
         copies.insert(root, copy);
         copy
     }
@@ -206,8 +247,8 @@ impl Terms {
         if let Some(&term) = self.known.get(ty) {
             return term;
         }
-        let parts: Vec<_> =
-            ty.children().iter().map(|child| deeper(|| self.of_type(child))).collect();
+        let parts =
+            Vec::from_iter(ty.children().iter().map(|child| deeper(|| self.of_type(child))));
         let term = match ty.kind() {
             TypeKind::Unit => Term::UNIT,
             TypeKind::Int => Term::INT,
@@ -215,37 +256,34 @@ impl Terms {
             TypeKind::Bool => Term::BOOL,
             TypeKind::Tuple(_) => self.make(Head::Tuple, &parts),
             TypeKind::Option(_) => self.make(Head::Option, &parts),
-            TypeKind::List(_, most) => self.list(parts[0], Head::Bound(*most)),
+            TypeKind::List(_, most) => self.list(parts[ELEMENT], Head::Bound(*most)),
             TypeKind::Record(..) | TypeKind::Enum(..) => {
-                self.named.push(ty.clone());
-                self.make(Head::Named(self.named.len() - 1), &[])
+                let id = self.named.push_and_get_key(ty.clone());
+                self.make(Head::Named(id), &[])
             }
         };
         self.known.insert(ty.clone(), term);
         term
     }
 
-    /// The record or enumeration that `term` is, if it is one.
-    pub fn named(&mut self, term: Term) -> Option<Type> {
-        if let Head::Named(index) = self.shape(term).0 {
-            Some(self.named[index].clone())
-        } else {
-            None
-        }
+    /// The record that `term` is, if it is one.
+    pub fn record(&self, term: Term) -> Option<&Type> {
+        let Head::Named(id) = self.head(term) else { return None };
+        Some(&self.named[id]).filter(|ty| matches!(ty.kind(), TypeKind::Record(..)))
     }
 
     /// Records what the variables of `term` must be for it to equal `ty`.
     pub fn assume(&mut self, term: Term, ty: &Type, substitution: &mut Substitution) {
-        let root = self.root(term);
+        let root = self.visit(term);
         if substitution.types.insert(root, ty.clone()).is_some() {
             return;
         }
-        let parts = self.shape(root).1;
-        for (&part, child) in parts.iter().zip(ty.children()) {
-            deeper(|| self.assume(part, child, substitution));
+        let layer = self.layer(root);
+        for (index, child) in ty.children().iter().enumerate().take(layer.part_count()) {
+            deeper(|| self.assume(self.parts(layer)[index], child, substitution));
         }
-        if let (TypeKind::List(_, most), [_, bound]) = (ty.kind(), &parts[..]) {
-            substitution.bounds.insert(self.root(*bound), *most);
+        if let (TypeKind::List(_, most), Head::List) = (ty.kind(), layer.head) {
+            substitution.bounds.insert(self.root(self.parts(layer)[BOUND]), *most);
         }
     }
 
@@ -256,24 +294,28 @@ impl Terms {
         substitution: &mut Substitution,
         types: &mut Types,
     ) -> Result<Type, Oversized> {
-        let root = self.root(term);
+        let root = self.visit(term);
         if let Some(ty) = substitution.types.get(&root) {
             return Ok(ty.clone());
         }
-        let (head, parts) = self.shape(root);
-        let mut part = |part: &Term| deeper(|| self.resolve(*part, substitution, types));
-        let kind = match head {
+        let layer = self.layer(root);
+        let mut part =
+            |index| deeper(|| self.resolve(self.parts(layer)[index], substitution, types));
+        let kind = match layer.head {
             Head::Variable | Head::Unit | Head::Bound(_) | Head::BoundAtLeast(_) => TypeKind::Unit,
-            Head::Named(index) => return Ok(self.named[index].clone()),
+            Head::Named(id) => return Ok(self.named[id].clone()),
             Head::Int | Head::Number => TypeKind::Int,
             Head::Float => TypeKind::Float,
             Head::Bool => TypeKind::Bool,
-            Head::Tuple => TypeKind::Tuple(parts.iter().map(part).collect::<Result<_, _>>()?),
-            Head::Option => TypeKind::Option(part(&parts[0])?),
+            Head::Tuple => {
+                TypeKind::Tuple((0..layer.part_count()).map(part).collect::<Result<_, _>>()?)
+            }
+            Head::Option => TypeKind::Option(part(0)?),
             Head::List => {
-                let element = part(&parts[0])?;
-                let assumed = substitution.bounds.get(&self.root(parts[1])).copied();
-                TypeKind::List(element, assumed.unwrap_or_else(|| self.least(parts[1])))
+                let element = part(ELEMENT)?;
+                let bound = self.root(self.parts(layer)[BOUND]);
+                let assumed = substitution.bounds.get(&bound).copied();
+                TypeKind::List(element, assumed.unwrap_or_else(|| self.least(bound)))
             }
         };
         let ty = types.intern(kind)?;
@@ -281,62 +323,10 @@ impl Terms {
         Ok(ty)
     }
 
-    fn least(&mut self, bound: Term) -> usize {
-        match self.shape(bound).0 {
+    fn least(&self, bound: Term) -> usize {
+        match self.head(bound) {
             Head::Bound(most) | Head::BoundAtLeast(most) => most,
             _ => 0,
-        }
-    }
-
-    /// The terms as a user would write them, with the same letter for the same variable.
-    pub fn show<const N: usize>(&mut self, terms: [Term; N]) -> [String; N] {
-        let mut variables = Vec::new();
-        terms.map(|term| {
-            let mut text = String::new();
-            self.write(term, 0, &mut variables, &mut text);
-            crate::text::excerpt(&text)
-        })
-    }
-
-    fn write(&mut self, term: Term, depth: usize, variables: &mut Vec<Term>, text: &mut String) {
-        const LONGEST: usize = 64;
-        if text.len().max(depth) > LONGEST {
-            return text.push('.');
-        }
-        let (head, parts) = self.shape(term);
-        let mut part = |terms: &mut Self, index: usize, text: &mut String| {
-            terms.write(parts[index], depth + 1, variables, text);
-        };
-        match head {
-            Head::Unit => text.push_str("unit"),
-            Head::Int => text.push_str("int"),
-            Head::Number => text.push_str("int or float"),
-            Head::Named(index) => text.push_str(&self.named[index].to_string()),
-            Head::Float => text.push_str("float"),
-            Head::Bool => text.push_str("bool"),
-            Head::BoundAtLeast(0 | 1) => text.push_str("[N]"),
-            Head::Bound(most) | Head::BoundAtLeast(most) => text.push_str(&format!("[{most}]")),
-            Head::List => (0..2).for_each(|index| part(self, index, text)),
-            Head::Option => {
-                part(self, 0, text);
-                text.push('?');
-            }
-            Head::Tuple => {
-                text.extend((depth > 0).then_some('('));
-                for index in 0..parts.len().min(LONGEST) {
-                    text.extend((index > 0).then_some(" * "));
-                    part(self, index, text);
-                }
-                text.extend((depth > 0).then_some(')'));
-            }
-            Head::Variable => {
-                let root = self.root(term);
-                if !variables.contains(&root) {
-                    variables.push(root);
-                }
-                let index = variables.iter().take_while(|&&other| other != root).count();
-                text.extend(['\'', char::from(b'a' + (index % 26) as u8)]);
-            }
         }
     }
 }

@@ -1,78 +1,99 @@
-//! From text to syntax tree.
+//! From text to syntax tree. Parsing never fails: what the grammar refuses becomes an `error`.
 
-mod cases;
-mod definitions;
-mod errors;
-mod expression;
-mod foreign;
+mod body;
+mod expected;
 mod outline;
+mod recovery;
+pub(crate) mod tokens;
 
-use std::borrow::Cow;
-
-use pest::Parser;
+use pest::Parser as _;
+use pest::error::{ErrorVariant, InputLocation};
 use pest::iterators::Pairs;
 
-pub(crate) use self::outline::{Import, imports, too_deep};
-use crate::ast::File;
-use crate::diagnostic::{Diagnostic, Report};
+use self::outline::Outline;
+pub(crate) use self::outline::{Import, imports};
 use crate::limits;
+use crate::problem::{Limit, Report};
 use crate::source::{Source, Span};
+use crate::tree::{Tree, TreeBuilder};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "parse/mimosa.pest"]
 struct Grammar;
 
-type Pair<'a> = pest::iterators::Pair<'a, Rule>;
-
 /// Enough for pest to recurse [`limits::NESTING`] brackets deep, even unoptimized.
 const STACK_BYTES: usize = 64 << 20;
 
-/// Parses each definition by itself, so that an error in one hides no error in another.
-pub(crate) fn file(source: &Source, report: &mut Report) -> Option<File> {
-    if source.text().len() > limits::SOURCE_BYTES {
-        let message =
-            format!("this program exceeds the limit of {} MiB", limits::SOURCE_BYTES >> 20);
-        report.add(Diagnostic::error(Span::default(), message).hint("is it a Mimosa program?"));
-        return None;
+pub(crate) fn tree(source: &Source, report: &mut Report) -> Tree {
+    let is_too_large = source.text().len() > limits::SOURCE_BYTES;
+    if is_too_large {
+        report.add(Span::default(), Limit::Source);
     }
-    let mut file = File::default();
+    let mut outline = Outline::new(source);
+    let mut tree = TreeBuilder::new(source);
     stacker::maybe_grow(STACK_BYTES, STACK_BYTES, || {
-        let mut marked = Cow::Borrowed(source.text());
-        let pieces: Vec<_> = source
-            .files()
-            .flat_map(|(_, file)| outline::pieces(source, file, &mut marked, report))
-            .collect();
-        for piece in pieces {
-            if let Some(pairs) = parse_piece(source, &marked, piece, report) {
-                definitions::Builder { origin: piece.start, report }.add_to(&mut file, pairs);
+        for (_, file) in source.files() {
+            tree.open_file(file);
+            let pieces = if is_too_large { None } else { outline.pieces(file, report) };
+            let mut parser = Parser { source, outline: &outline, tree: &mut tree, report };
+            match pieces {
+                Some(pieces) => pieces.into_iter().for_each(|piece| parser.piece(piece)),
+                // An `error` with no tokens inside may have held anything.
+                None => tree.token(Rule::error, file),
             }
+            tree.close_file(file);
         }
     });
-    (!report.has_errors()).then_some(file)
+    tree.finish()
 }
 
-/// After an error in an equation, goes on at the next one in search of more.
-fn parse_piece<'a>(
-    source: &Source,
-    marked: &'a str,
-    piece: Span,
-    report: &mut Report,
-) -> Option<Pairs<'a, Rule>> {
-    let (mut rule, mut rest) = (Rule::definitions, piece);
-    while !report.is_full() {
-        match Grammar::parse(rule, &marked[rest.range()]) {
-            Ok(pairs) => return (rest == piece).then_some(pairs),
-            Err(error) => {
-                let at = errors::offset(&error) + rest.start;
-                report.add(errors::explain(source, piece, at, &error));
-                rest.start = outline::next_equation(source, piece, at)?;
-                rule = Rule::rest_of_step;
-            }
+struct Parser<'a, 'source> {
+    source: &'source Source,
+    outline: &'a Outline<'source>,
+    tree: &'a mut TreeBuilder<'source>,
+    report: &'a mut Report,
+}
+
+/// Where the grammar stopped, and what could have stood there.
+struct Failure {
+    offset: u32,
+    /// `None` if pest ran out of stack.
+    wanted: Option<Vec<Rule>>,
+}
+
+impl<'a> Parser<'a, '_> {
+    /// Each definition is parsed by itself, so that an error in one hides no error in another.
+    fn piece(&mut self, piece: Span) {
+        match self.attempt(Rule::definitions, piece) {
+            Ok(pairs) => self.tree.parsed(pairs, piece.start),
+            Err(failure) => self.recover(piece, failure),
         }
     }
-    None
+
+    fn attempt(&self, rule: Rule, span: Span) -> Result<Pairs<'a, Rule>, Failure> {
+        Grammar::parse(rule, &self.outline.marked[span.range()]).map_err(|error| {
+            let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+            let wanted = match error.variant {
+                ErrorVariant::ParsingError { positives, .. } => Some(positives),
+                ErrorVariant::CustomError { .. } => None,
+            };
+            Failure { offset: span.start + at as u32, wanted }
+        })
+    }
 }
 
 pub(crate) fn is_name(text: &str) -> bool {
-    Grammar::parse(Rule::name, text).is_ok_and(|name| name.as_str() == text)
+    is_whole(Rule::name, text)
 }
+
+pub(crate) fn is_reserved(text: &str) -> bool {
+    is_whole(Rule::reserved, text)
+}
+
+fn is_whole(rule: Rule, text: &str) -> bool {
+    Grammar::parse(rule, text).is_ok_and(|pairs| pairs.as_str() == text)
+}
+
+/// The words that start a definition.
+pub(crate) const DEFINITION_KEYWORDS: [&str; 7] =
+    ["step", "channel", "register", "node", "const", "type", "import"];

@@ -1,62 +1,199 @@
-//! A first look at the text, before the grammar: where definitions start, and whether they are
-//! safe to hand to a recursive parser.
+//! A first look at a file, before the grammar: where its definitions start, and what a recursive
+//! parser must be kept from.
 
 use std::borrow::Cow;
 
-use super::foreign;
-use crate::diagnostic::{Diagnostic, Report};
+use super::tokens::{Token, tokens};
 use crate::limits;
+use crate::problem::{Limit, Report, Syntax};
 use crate::source::{Source, Span};
-use crate::text::grouped;
 
-/// A word, a number, a string, or any other single character.
-#[derive(Clone, Copy)]
-pub(super) struct Token<'a> {
-    pub text: &'a str,
-    pub span: Span,
-    pub starts_line: bool,
+/// Replaces the first letter of a `match` or `with` that is a keyword.
+const KEYWORD_MARK: &str = "\u{1}";
+/// Replaces the first byte of what is nested too deeply. No rule accepts it.
+const STOP_MARK: &str = "\u{2}";
+
+pub(super) struct Outline<'a> {
+    source: &'a Source,
+    /// The text for the grammar: that of the source, with marks.
+    pub marked: Cow<'a, str>,
+    /// In order, the offsets of the faults that have been reported here.
+    reported: Vec<u32>,
 }
 
-impl Token<'_> {
-    pub fn is_word(&self) -> bool {
-        self.text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+impl<'a> Outline<'a> {
+    pub fn new(source: &'a Source) -> Self {
+        Self { source, marked: source.text().into(), reported: Vec::new() }
+    }
+
+    /// Whether a fault that stops the grammar has been reported within `span`.
+    pub fn explains(&self, span: Span) -> bool {
+        let earlier = self.reported.partition_point(|&offset| offset < span.start);
+        self.reported.get(earlier).is_some_and(|&offset| offset < span.end)
+    }
+
+    /// Cuts `file` before each definition. `None` if it is not text.
+    pub fn pieces(&mut self, file: Span, report: &mut Report) -> Option<Vec<Span>> {
+        let mut pieces = Vec::new();
+        let mut start = file.start;
+        let mut nesting = Nesting::default();
+        let mut previous = "";
+        let mut last_foreign = None;
+        let mut tokens = tokens(self.source, file);
+        while let Some(token) = tokens.next() {
+            let depth_before = nesting.current.depth;
+            match token.text {
+                "step" | "channel" | "node" | "register" | "const" | "type" | "import"
+                    if self.starts_definition(previous, token, tokens.clone(), &nesting) =>
+                {
+                    pieces.push(Span { start, end: token.span.start });
+                    start = token.span.start;
+                    nesting = Nesting::default();
+                }
+                "(" | "[" | "{" | "if" | "either" => nesting.enter(),
+                ")" | "]" | "}" | "else" | "or" => nesting.leave(),
+                ";" => nesting.restart(),
+                "match" if previous != "." => nesting.current.matches.push(token.span),
+                "with" if self.ends_subject(previous, tokens.clone().next()) => {
+                    if let Some(keyword) = nesting.begin_arms(previous) {
+                        self.mark(keyword, KEYWORD_MARK);
+                        self.mark(token.span, KEYWORD_MARK);
+                    }
+                }
+                "(*" => {
+                    self.reported.push(token.span.start);
+                    report.add(token.span, Syntax::OpenComment);
+                }
+                "µ" | "μ" if previous.starts_with(|c: char| c.is_ascii_digit()) => {}
+                "\0" => {
+                    report.add(token.span, Syntax::NotText);
+                    return None;
+                }
+                text if !text.starts_with(|c: char| c.is_ascii_graphic()) => {
+                    self.reported.push(token.span.start);
+                    if !report.is_full() {
+                        self.report_foreign(token, &mut last_foreign, report);
+                    }
+                }
+                _ => {}
+            }
+            if nesting.current.depth > depth_before.max(limits::NESTING) {
+                self.mark(token.span, STOP_MARK);
+                self.reported.push(token.span.start);
+                if !std::mem::replace(&mut nesting.was_too_deep, true) {
+                    report.add(token.span, Limit::Nesting);
+                }
+            }
+            previous = token.text;
+        }
+        pieces.push(Span { start, end: file.end });
+        Some(pieces)
+    }
+
+    fn mark(&mut self, token: Span, mark: &str) {
+        let at = token.start as usize;
+        self.marked.to_mut().replace_range(at..=at, mark);
+    }
+
+    /// Says nothing of a character that repeats the `last` one on its line.
+    fn report_foreign(&self, token: Token<'a>, last: &mut Option<Token<'a>>, report: &mut Report) {
+        let repeats = last.replace(token).is_some_and(|last| {
+            last.text == token.text && !self.source.slice(last.span.to(token.span)).contains('\n')
+        });
+        if !repeats {
+            let character = token.text.chars().next().unwrap_or_default();
+            report.add(token.span, Syntax::ForeignCharacter(character));
+        }
+    }
+
+    /// Only `step`, `channel` and `node` are reserved. The other keywords go by what follows them.
+    fn starts_definition(
+        &self,
+        previous: &str,
+        keyword: Token,
+        mut ahead: impl Iterator<Item = Token<'a>>,
+        nesting: &Nesting,
+    ) -> bool {
+        let is_a_name = matches!(previous, "step" | "channel" | "node" | "implements");
+        let Some(next) = ahead.next().filter(|_| !is_a_name) else { return false };
+        let is_outermost = nesting.outer.is_empty();
+        // Inside brackets, a definition at the start of a line means that they were left open.
+        let may_start = is_outermost || keyword.starts_line;
+        match keyword.text {
+            "step" | "channel" | "node" => may_start && next.is_word(),
+            "import" => (is_outermost && next.text == "std") || (may_start && next.is_string()),
+            _ => {
+                let rest = ahead.next().map_or("", |third| self.text_from(third.span.start));
+                let is_operator = rest.starts_with("==") || rest.starts_with("=>");
+                let fits = rest.starts_with(['=', ':']) && (is_outermost || !is_operator);
+                may_start && next.is_word() && fits
+            }
+        }
+    }
+
+    /// As a name, `with` never stands between two operands.
+    fn ends_subject(&self, previous: &str, next: Option<Token>) -> bool {
+        let is_operand = |text: &str| {
+            text.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '_')
+                && !matches!(text, "if" | "then" | "else" | "either" | "or" | "pre" | "fby")
+        };
+        let starts_arm = |next: Token| {
+            is_operand(next.text)
+                || matches!(next.text, "(" | "{")
+                || (next.text == "|" && !self.text_from(next.span.end).starts_with('|'))
+        };
+        (matches!(previous, ")" | "]" | "}") || (is_operand(previous) && previous != "Some"))
+            && next.is_some_and(starts_arm)
+    }
+
+    fn text_from(&self, offset: u32) -> &'a str {
+        &self.source.text()[offset as usize..]
     }
 }
 
-/// The tokens of `within`. A comment that is never closed comes last, as the token `(*`.
-pub(super) fn tokens(source: &Source, within: Span) -> impl Iterator<Item = Token<'_>> + Clone {
-    let mut rest = source.slice(within);
-    let mut starts_line = true;
-    std::iter::from_fn(move || {
-        loop {
-            let start = within.end as usize - rest.len();
-            let run = |part: fn(char) -> bool| rest.find(|c| !part(c)).unwrap_or(rest.len());
-            let (length, is_token) = match rest.chars().next()? {
-                ' ' | '\t' | '\n' | '\u{b}' | '\u{c}' => (1, false),
-                '/' if rest.starts_with("//") => (run(|c| c != '\n'), false),
-                '(' if rest.starts_with("(*") => {
-                    rest[2..].find("*)").map_or((2, true), |end| (end + 4, false))
-                }
-                '"' if let Some(end) = rest[1..].find(['"', '\n'])
-                    && rest[1 + end..].starts_with('"') =>
-                {
-                    (end + 2, true)
-                }
-                '0'..='9' => (run(|c| c.is_ascii_digit()), true),
-                'a'..='z' | 'A'..='Z' | '_' => {
-                    (run(|c| c.is_ascii_alphanumeric() || c == '_'), true)
-                }
-                other => (other.len_utf8(), true),
-            };
-            let text = &rest[..length];
-            rest = if text == "(*" { "" } else { &rest[length..] };
-            if is_token {
-                let starts_line = std::mem::take(&mut starts_line);
-                return Some(Token { text, span: Span::new(start, start + length), starts_line });
-            }
-            starts_line |= text == "\n";
+/// The brackets and conditionals that are open in one definition.
+#[derive(Default)]
+struct Nesting {
+    current: Inside,
+    outer: Vec<Inside>,
+    was_too_deep: bool,
+}
+
+/// The inside of a bracket or conditional, since its last `;`.
+#[derive(Default)]
+struct Inside {
+    /// Each `match` that has no `with` yet.
+    matches: Vec<Span>,
+    /// Counts also the `match`es whose arms have begun, which go on to the end.
+    depth: usize,
+}
+
+impl Nesting {
+    fn enter(&mut self) {
+        let inner = Inside { depth: self.current.depth + 1, matches: Vec::new() };
+        self.outer.push(std::mem::replace(&mut self.current, inner));
+    }
+
+    fn leave(&mut self) {
+        self.current = self.outer.pop().unwrap_or_default();
+    }
+
+    fn restart(&mut self) {
+        self.current.matches.clear();
+        self.current.depth = self.outer.last().map_or(0, |outer| outer.depth + 1);
+    }
+
+    /// At a `with`: the `match` that it belongs to, if there is one.
+    fn begin_arms(&mut self, previous: &str) -> Option<Span> {
+        // In `match match with`, the second is a variable.
+        let variable = self.current.matches.pop_if(|_| previous == "match");
+        let keyword = self.current.matches.pop();
+        match keyword {
+            Some(_) => self.current.depth += 1,
+            None => self.current.matches.extend(variable),
         }
-    })
+        keyword
+    }
 }
 
 pub(crate) struct Import<'a> {
@@ -66,183 +203,28 @@ pub(crate) struct Import<'a> {
     pub span: Span,
 }
 
-/// The imports of one file, which are needed before it can be parsed with the others.
-pub(crate) fn imports(source: &Source) -> impl Iterator<Item = Import<'_>> {
-    let length = if source.text().contains("import") { source.text().len() } else { 0 };
-    let (mut tokens, mut depth, mut previous) = (tokens(source, Span::new(0, length)), 0usize, "");
-    std::iter::from_fn(move || {
-        loop {
-            let token = tokens.next()?;
-            depth = (depth + usize::from(matches!(token.text, "(" | "{")))
-                .saturating_sub(matches!(token.text, ")" | "}").into());
-            let before = std::mem::replace(&mut previous, token.text);
-            if token.text == "import"
-                && depth == 0
-                && starts_definition(before, token, tokens.clone())
-            {
-                let mut ahead = tokens.clone();
-                let what = ahead.next()?;
-                let alias = ahead
-                    .next()
-                    .filter(|word| word.text == "as")
-                    .and(ahead.next())
-                    .map(|alias| alias.text);
-                return Some(Import {
-                    path: what.text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')),
-                    alias,
-                    span: what.span,
-                });
-            }
-        }
-    })
-}
-
-/// Only `step`, `channel` and `node` are reserved. The other keywords go by what follows them.
-fn starts_definition<'a>(
-    previous: &str,
-    token: Token,
-    mut ahead: impl Iterator<Item = Token<'a>>,
-) -> bool {
-    let Some(next) =
-        ahead.next().filter(|_| !matches!(previous, "step" | "channel" | "node" | "implements"))
-    else {
-        return false;
-    };
-    match token.text {
-        "step" | "channel" | "node" => next.is_word(),
-        "import" => next.text == "std" || (next.text.len() > 1 && next.text.starts_with('"')),
-        _ => next.is_word() && ahead.next().is_some_and(|third| matches!(third.text, "=" | ":")),
+/// The imports of one file, which are needed before it can be joined with the others and parsed.
+pub(crate) fn imports(source: &Source) -> Vec<Import<'_>> {
+    if !source.text().contains("import") {
+        return Vec::new();
     }
-}
-
-/// As a name, `with` never stands between two operands.
-fn ends_subject(source: &Source, previous: &str, next: Option<Token>) -> bool {
-    let is_operand = |text: &str| {
-        text.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '_')
-            && !matches!(text, "if" | "then" | "else" | "either" | "or" | "pre" | "fby")
+    let whole = Span::new(0, source.text().len());
+    // The parser reports the same faults later.
+    let pieces = Outline::new(source).pieces(whole, &mut Report::default()).unwrap_or_default();
+    let import = |piece: Span| {
+        let mut tokens = tokens(source, piece);
+        tokens.next().filter(|keyword| keyword.text == "import")?;
+        let what = tokens.next().filter(|what| what.text == "std" || what.is_string())?;
+        let alias = tokens.next().filter(|word| word.text == "as").and(tokens.next());
+        // An alias that is no word is a syntax error.
+        if alias.is_some_and(|alias| !alias.is_word()) {
+            return None;
+        }
+        Some(Import {
+            path: what.is_string().then(|| what.text.trim_matches('"')),
+            alias: alias.map(|alias| alias.text),
+            span: what.span,
+        })
     };
-    let starts_arm = |next: Token| {
-        is_operand(next.text)
-            || matches!(next.text, "(" | "{")
-            || (next.text == "|" && !source.text()[next.span.end as usize..].starts_with('|'))
-    };
-    (matches!(previous, ")" | "]" | "}") || (is_operand(previous) && previous != "Some"))
-        && next.is_some_and(starts_arm)
-}
-
-/// The inside of a bracket or conditional, since its last `;`.
-#[derive(Default)]
-struct Level {
-    /// Each `match` that has no `with` yet.
-    matches: Vec<Span>,
-    /// With the `match`es whose arms have begun, which go on to the end.
-    depth: usize,
-}
-
-/// Cuts a file before each definition, and marks in `marked` each `match` and `with` that is a
-/// keyword. A piece with a foreign character, an open comment or too much nesting is reported and left out.
-pub(super) fn pieces(
-    source: &Source,
-    whole: Span,
-    marked: &mut Cow<str>,
-    report: &mut Report,
-) -> Vec<Span> {
-    let mut pieces = Vec::new();
-    let (mut start, mut is_sound) = (whole.start, true);
-    let (mut level, mut outer) = (Level::default(), Vec::<Level>::new());
-    let mut previous = "";
-    let mut last_foreign_line = None;
-    let mut tokens = tokens(source, whole);
-    while let Some(token) = tokens.next() {
-        let may_start = match token.text {
-            // Elsewhere the keyword is a misused name, which the grammar will point out.
-            "step" | "channel" | "node" => outer.is_empty() || token.starts_line,
-            "register" | "const" | "type" | "import" => outer.is_empty(),
-            _ => false,
-        };
-        match token.text {
-            _ if may_start && starts_definition(previous, token, tokens.clone()) => {
-                pieces.extend(is_sound.then_some(Span { start, end: token.span.start }));
-                (start, level, outer, is_sound) =
-                    (token.span.start, Level::default(), Vec::new(), true);
-            }
-            "(" | "[" | "{" | "if" | "either" => {
-                let inner = Level { depth: level.depth + 1, ..Level::default() };
-                outer.push(std::mem::replace(&mut level, inner));
-            }
-            ")" | "]" | "}" | "else" | "or" => level = outer.pop().unwrap_or_default(),
-            ";" => {
-                level = Level {
-                    depth: outer.last().map_or(0, |outer| outer.depth + 1),
-                    ..Level::default()
-                }
-            }
-            "match" if previous != "." => level.matches.push(token.span),
-            "with" if ends_subject(source, previous, tokens.clone().next()) => {
-                // In `match match with`, the second is a variable.
-                let variable = level.matches.pop_if(|_| previous == "match");
-                if let Some(keyword) = level.matches.pop() {
-                    [keyword, token.span]
-                        .map(|span| span.start as usize)
-                        .into_iter()
-                        .for_each(|at| marked.to_mut().replace_range(at..=at, "\u{1}"));
-                    level.depth += 1;
-                } else {
-                    level.matches.extend(variable);
-                }
-            }
-            "(*" => {
-                is_sound = false;
-                report.add(open_comment(token.span));
-            }
-            "µ" | "μ" if previous.starts_with(|c: char| c.is_ascii_digit()) => {}
-            "\0" => {
-                report.add(foreign::not_text(token.span));
-                return Vec::new();
-            }
-            text if !text.starts_with(|c: char| c.is_ascii_graphic()) => {
-                is_sound = false;
-                let line = source.line_at(token.span.start).0;
-                if last_foreign_line.replace((line, text)) != Some((line, text)) {
-                    report.add_with(|| foreign::character(source, token.span));
-                }
-            }
-            _ => {}
-        }
-        if level.depth > limits::NESTING && std::mem::take(&mut is_sound) {
-            report.add(too_deep(token.span));
-        }
-        previous = token.text;
-    }
-    pieces.extend(is_sound.then_some(Span { start, end: whole.end }));
-    pieces
-}
-
-/// If `piece` is a step, where the first equation that starts after `offset` does so.
-pub(super) fn next_equation(source: &Source, piece: Span, offset: u32) -> Option<u32> {
-    let mut tokens = tokens(source, piece);
-    tokens.next().filter(|first| first.text == "step")?;
-    let mut open = 0usize;
-    for token in tokens.skip_while(|token| token.text != "{").skip(1) {
-        match token.text {
-            "}" if open == 0 => break,
-            "[" | "{" => open += 1,
-            "]" | "}" => open = open.saturating_sub(1),
-            ";" if open == 0 && token.span.start >= offset => return Some(token.span.end),
-            _ => {}
-        }
-    }
-    None
-}
-
-pub(crate) fn too_deep(span: Span) -> Diagnostic {
-    let limit = grouped(limits::NESTING as u64);
-    Diagnostic::error(span, format!("this is nested more deeply than the limit of {limit} levels"))
-        .hint("give the inner parts equations of their own")
-}
-
-fn open_comment(span: Span) -> Diagnostic {
-    Diagnostic::error(span, "this comment is never closed")
-        .label("it starts here")
-        .hint("end it with `*)`")
+    pieces.into_iter().filter_map(import).collect()
 }

@@ -1,9 +1,10 @@
 //! Lowers the equations of one instance of a step.
 
 use mimosa_syntax::ast::{
-    Builtin, Callee, ExprId, ExprKind, Numeric, Pattern, PatternKind, Step, Unary,
+    self, Builtin, CallId, Callee, ExprId, ExprKind, Numeric, Pattern, PatternKind, Unary,
 };
-use mimosa_syntax::program::InstanceId;
+use mimosa_syntax::ids::{IdSlice, IdVec, filled};
+use mimosa_syntax::program::{InstanceId, Step};
 use mimosa_syntax::{Program, Span, Type, Value, deeper};
 
 mod structures;
@@ -17,7 +18,8 @@ use crate::code::*;
 use crate::{Fault, FaultKind};
 
 pub fn lower(program: &Program, id: InstanceId, library: &mut Library) -> Function {
-    let (instance, step) = (&program.instances[id], program.step_of(id));
+    let instance = &program.instances[id];
+    let step = program.step_of(id);
     let mut code = Builder::new(&step.name.text, library);
     let argument = code.parameter(&instance.input);
     if step.is_prototype {
@@ -30,7 +32,7 @@ pub fn lower(program: &Program, id: InstanceId, library: &mut Library) -> Functi
         types: &instance.types,
         callees: &instance.callees,
         code,
-        variables: vec![Lowered::default(); step.variables.len()],
+        variables: filled(&step.variables, Lowered::default()),
         regions: Regions::new(),
         region: BODY,
         delayed: Vec::new(),
@@ -69,10 +71,10 @@ struct Delayed {
 struct Lowering<'a> {
     program: &'a Program,
     step: &'a Step,
-    types: &'a [Type],
-    callees: &'a [Callee<InstanceId>],
+    types: &'a IdSlice<ExprId, Type>,
+    callees: &'a IdSlice<CallId, Callee<InstanceId>>,
     code: Builder<'a>,
-    variables: Vec<Lowered>,
+    variables: IdVec<ast::VariableId, Lowered>,
     regions: Regions,
     region: RegionId,
     delayed: Vec<Delayed>,
@@ -121,43 +123,43 @@ impl Lowering<'_> {
     }
 
     fn expr_kind(&mut self, id: ExprId) -> Lowered {
-        let (step, types) = (self.step, self.types);
-        let (ty, span) = (&types[id], step.exprs[id].span);
+        let step = self.step;
+        let types = self.types;
+        let ty = &types[id];
+        let span = step.exprs[id].span;
         match step.exprs[id].kind {
-            ExprKind::Constant(ref value) => {
+            ExprKind::Literal(ref value) => {
                 self.code.join(ty, constant(value).map(Part::Scalar).into_iter().collect()).into()
             }
             ExprKind::Variable(variable) => self.variables[variable].clone(),
-            ExprKind::Tuple(ref items) => {
-                let (parts, defined) = self.construct(ty, None, items);
-                Lowered { parts, defined: Defined::tuple(defined) }
-            }
+            ExprKind::Tuple(ref items) => self.construct(ty, None, items, Defined::tuple),
             ExprKind::List(ref items) => {
-                let (parts, defined) =
-                    self.construct(ty, Some(Operand::int(items.len() as i64)), items);
-                Lowered { parts, defined: Defined::with_all(&defined) }
+                let length = Operand::int(items.len() as i64);
+                self.construct(ty, Some(length), items, Defined::with_all)
             }
             ExprKind::Some(content) => {
-                let (parts, defined) = self.construct(ty, Some(Operand::bool(true)), &[content]);
-                Lowered { parts, defined: Defined::with_all(&defined) }
+                self.construct(ty, Some(Operand::bool(true)), &[content], Defined::with_all)
             }
             ExprKind::Unary(operator, operand) => self.unary(operator, operand),
-            ExprKind::Binary(operator, operands) => self.binary(operator, operands, ty, span),
+            ExprKind::Binary { operator, left, right } => {
+                self.binary(operator, left, right, ty, span)
+            }
             ExprKind::Pre(operand) => {
                 Lowered { parts: self.pre(operand, 0), defined: Defined::after(self.region) }
             }
-            ExprKind::Arrow([first, rest]) => self.arrow(first, rest, ty).into(),
-            ExprKind::Fby([first, rest]) => {
+            ExprKind::Arrow { first, rest } => self.arrow(first, rest, ty).into(),
+            ExprKind::Fby { first, rest } => {
                 let started = self.regions.started(self.region, &mut self.code);
                 self.choose(started, rest, first, ty).into()
             }
-            ExprKind::If([condition, then, otherwise]) => {
+            ExprKind::If { condition, then, otherwise } => {
                 let condition = scalar(&self.expr(condition).parts);
                 self.choose(condition, then, otherwise, ty).into()
             }
-            ExprKind::Either([option, default]) => {
+            ExprKind::Either { option, default } => {
                 let value = self.expr(option).parts;
-                let (is_some, result) = (self.code.is_some(&value), self.code.locals(ty));
+                let is_some = self.code.is_some(&value);
+                let result = self.code.locals(ty);
                 let then = self.code.block(|code| {
                     let content = code.content(&types[option], &value);
                     code.assign(&result, &content);
@@ -166,27 +168,22 @@ impl Lowering<'_> {
                 self.code.emit(Statement::If(is_some, then, otherwise));
                 self.code.contents(&result).into()
             }
-            ExprKind::Apply(call, argument) => self.apply(self.callees[call], argument, ty, span),
-            ExprKind::Record(ref operands, ref names) => self.record(operands, names, ty),
-            ExprKind::Field(ref name, record) => {
+            ExprKind::Apply { call, argument } => {
+                self.apply(self.callees[call], argument, ty, span)
+            }
+            ExprKind::Record { base, ref fields } => self.record(base, fields, ty),
+            ExprKind::Field { record, ref name } => {
                 let Lowered { parts, defined } = self.expr(record);
-                Lowered {
-                    parts: self.code.member(
-                        &types[record],
-                        &parts,
-                        position(&types[record], &name.text),
-                    ),
-                    defined,
-                }
+                let index = position(&types[record], &name.text);
+                Lowered { parts: self.code.member(&types[record], &parts, index), defined }
             }
-            ExprKind::Construct(ref constructor, payload) => {
+            ExprKind::Construct { ref constructor, payload } => {
                 let Lowered { parts, defined } = self.expr(payload);
-                Lowered {
-                    parts: self.code.construct(ty, position(ty, constructor.label()), parts),
-                    defined: Defined::with_all(&[defined]),
-                }
+                let parts = self.code.construct(ty, position(ty, &constructor.label), parts);
+                Lowered { parts, defined: Defined::with_all(&[defined]) }
             }
-            ExprKind::Match(ref operands, ref cases) => self.matching(operands, cases, ty).into(),
+            ExprKind::Match { subject, ref arms } => self.matching(subject, arms, ty).into(),
+            ExprKind::Error => unreachable!("a program with errors is not lowered"),
         }
     }
 
@@ -196,15 +193,16 @@ impl Lowering<'_> {
         ty: &Type,
         head: Option<Operand>,
         items: &[ExprId],
-    ) -> (Vec<Part>, Vec<Defined>) {
+        combine: fn(&[Defined]) -> Defined,
+    ) -> Lowered {
         let mut pieces: Vec<_> = head.map(Part::Scalar).into_iter().collect();
         let defined = items.iter().map(|&item| {
             let Lowered { parts, defined } = self.expr(item);
             pieces.extend(parts);
             defined
         });
-        let defined = defined.collect();
-        (self.code.join(ty, pieces), defined)
+        let defined = combine(&Vec::from_iter(defined));
+        Lowered { parts: self.code.join(ty, pieces), defined }
     }
 
     fn unary(&mut self, operator: Unary, operand: ExprId) -> Lowered {
@@ -226,11 +224,14 @@ impl Lowering<'_> {
     fn binary(
         &mut self,
         operator: Binary,
-        operands: [ExprId; 2],
+        left: ExprId,
+        right: ExprId,
         ty: &Type,
         span: Span,
     ) -> Lowered {
-        let [left, right] = operands.map(|operand| self.expr(operand));
+        let compared = &self.types[left];
+        let left = self.expr(left);
+        let right = self.expr(right);
         let defined = Defined::with_all(&[left.defined, right.defined]);
         let result = match (operator, &left.parts[..], &right.parts[..]) {
             (_, &[Part::Scalar(left)], &[Part::Scalar(right)]) => {
@@ -239,9 +240,9 @@ impl Lowering<'_> {
                 }
                 self.code.compute(kinds(ty)[0], Operation::Binary(operator, left, right))
             }
-            (Binary::Equal, left, right) => self.code.equal(&self.types[operands[0]], left, right),
+            (Binary::Equal, left, right) => self.code.equal(compared, left, right),
             (_, left, right) => {
-                let equal = self.code.equal(&self.types[operands[0]], left, right);
+                let equal = self.code.equal(compared, left, right);
                 self.code.compute(Kind::Bool, Operation::Not(equal))
             }
         };
@@ -280,15 +281,16 @@ impl Lowering<'_> {
     }
 
     fn arrow(&mut self, first: ExprId, rest: ExprId, ty: &Type) -> Vec<Part> {
-        let [first_kind, rest_kind] = [first, rest].map(|id| &self.step.exprs[id].kind);
+        let first_kind = &self.step.exprs[first].kind;
+        let rest_kind = &self.step.exprs[rest].kind;
         // `constant -> pre e` needs no flag: the memory can start as the constant.
-        if let (ExprKind::Constant(value), &ExprKind::Pre(operand)) = (first_kind, rest_kind) {
+        if let (ExprKind::Literal(value), &ExprKind::Pre(operand)) = (first_kind, rest_kind) {
             let initial =
                 if let Some(Operand::Constant(_, word)) = constant(value) { word } else { 0 };
             return self.pre(operand, initial);
         }
         let started = self.regions.started(self.region, &mut self.code);
-        let at_first = if matches!(first_kind, ExprKind::Constant(_) | ExprKind::Variable(_)) {
+        let at_first = if matches!(first_kind, ExprKind::Literal(_) | ExprKind::Variable(_)) {
             self.expr(first).parts
         } else {
             let at_first = self.code.blank(ty);
@@ -296,7 +298,8 @@ impl Lowering<'_> {
             self.code.emit(Statement::If(started, Vec::new(), block));
             self.code.contents(&at_first)
         };
-        let (later, result) = (self.expr(rest).parts, self.code.locals(ty));
+        let later = self.expr(rest).parts;
+        let result = self.code.locals(ty);
         for ((&variable, later), at_first) in result.iter().zip(later).zip(at_first) {
             let statement = match (later, at_first) {
                 (Part::Scalar(a), Part::Scalar(b)) => {
@@ -321,7 +324,8 @@ impl Lowering<'_> {
         ty: &Type,
     ) -> Vec<Part> {
         let result = self.code.locals(ty);
-        let [then, otherwise] = [then, otherwise].map(|id| self.branch(id, &result));
+        let then = self.branch(then, &result);
+        let otherwise = self.branch(otherwise, &result);
         self.code.emit(Statement::If(condition, then, otherwise));
         self.code.contents(&result)
     }
@@ -366,9 +370,10 @@ impl Lowering<'_> {
         ty: &Type,
         span: Span,
     ) -> Lowered {
-        let (input, Lowered { parts: value, defined }) =
-            (&self.types[argument], self.expr(argument));
-        let (program, code) = (self.program, &mut self.code);
+        let input = &self.types[argument];
+        let Lowered { parts: value, defined } = self.expr(argument);
+        let program = self.program;
+        let code = &mut self.code;
         let mut target = |instance: InstanceId| match program.step_of(instance).is_prototype {
             true => Target::Prototype(instance),
             false => code.new_frame(code.library.code.entries[instance]),
@@ -407,7 +412,7 @@ impl Lowering<'_> {
             Callee::Builtin(Builtin::Get) => code.get(input, &value, ty),
             Callee::Builtin(Builtin::Push) => code.push(input, &value, ty, span),
         };
-        let passes_along = matches!(callee, Callee::Builtin(builtin) if builtin.is_mathematical());
+        let passes_along = callee.is_mathematical();
         Lowered {
             parts,
             defined: if passes_along { Defined::with_all(&[defined]) } else { Defined::default() },

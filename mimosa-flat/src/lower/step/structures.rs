@@ -1,42 +1,46 @@
 //! Lowers the making of a record, and `match`.
 
 use mimosa_syntax::Type;
-use mimosa_syntax::ast::{Case, ExprId, ExprKind, Name};
+use mimosa_syntax::ast::{Arm, ExprId, ExprKind, Labelled};
 
 use super::{Lowered, Lowering};
 use crate::code::*;
-use crate::lower::data::position;
+use crate::lower::data::{Bound, position};
 use crate::lower::regions::Defined;
 
 impl Lowering<'_> {
     /// The fields are evaluated in the order in which they are written.
-    pub(super) fn record(&mut self, operands: &[ExprId], names: &[Name], ty: &Type) -> Lowered {
-        let (mut values, defined): (Vec<_>, Vec<_>) = operands
-            .iter()
-            .map(|&id| self.expr(id))
-            .map(|value| (value.parts, value.defined))
-            .unzip();
-        let mut fields = match values.len() > names.len() {
-            true => self.code.components(ty, &values.remove(0)),
-            false => vec![Vec::new(); names.len()],
+    pub(super) fn record(
+        &mut self,
+        base: Option<ExprId>,
+        given: &[Labelled<ExprId>],
+        ty: &Type,
+    ) -> Lowered {
+        let base = base.map(|base| self.expr(base));
+        let values = Vec::from_iter(given.iter().map(|field| self.expr(field.item)));
+        let defined = Vec::from_iter(base.iter().chain(&values).map(|value| value.defined.clone()));
+        let mut fields = match base {
+            Some(base) => self.code.components(ty, &base.parts),
+            None => vec![Vec::new(); given.len()],
         };
-        names.iter().zip(values).for_each(|(name, value)| fields[position(ty, &name.text)] = value);
+        for (field, value) in given.iter().zip(values) {
+            fields[position(ty, &field.name.text)] = value.parts;
+        }
         Lowered { parts: self.code.join(ty, fields.concat()), defined: Defined::with_all(&defined) }
     }
 
-    pub(super) fn matching(&mut self, operands: &[ExprId], cases: &[Case], ty: &Type) -> Vec<Part> {
-        let (subject, types, result) =
-            (self.expr(operands[0]).parts, self.types, self.code.locals(ty));
+    pub(super) fn matching(&mut self, subject: ExprId, written: &[Arm], ty: &Type) -> Vec<Part> {
+        let matched_type = &self.types[subject];
+        let matched = self.expr(subject).parts;
+        let result = self.code.locals(ty);
         let mut arms = Vec::new();
-        for (case, &arm) in cases.iter().zip(&operands[1..]) {
+        for arm in written {
             let mut bound = Vec::new();
-            let is_taken = self.code.takes(case, &types[operands[0]], &subject, &mut bound);
+            let is_taken = self.code.takes(&arm.case, matched_type, &matched, &mut bound);
             // The operand of a `pre` runs at the end of the step, outside the block in hand.
-            let outlives = self
-                .step
-                .walk(arm, |_| true)
-                .any(|(_, expr)| matches!(expr.kind, ExprKind::Pre(_)));
-            for (variable, ty, mut value) in bound {
+            let outlives =
+                self.step.within(arm.value).any(|(_, kind)| matches!(kind, ExprKind::Pre(_)));
+            for Bound { variable, ty, mut value } in bound {
                 if outlives {
                     let lasting = self.code.blank(ty);
                     self.code.assign(&lasting, &value);
@@ -44,7 +48,7 @@ impl Lowering<'_> {
                 }
                 self.variables[variable] = value.into();
             }
-            arms.push((is_taken, self.branch(arm, &result)));
+            arms.push((is_taken, self.branch(arm.value, &result)));
         }
         // The last arm takes whatever is left.
         let (_, last) = arms.pop().expect("the grammar requires an arm");

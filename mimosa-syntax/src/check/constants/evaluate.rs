@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use super::units::{Units, lenient_power};
 use crate::ast::*;
-use crate::diagnostic::Diagnostic;
+use crate::check::resolved::{Body, Resolved};
+use crate::ids::IdSlice;
 use crate::operators::{self, Refused};
+use crate::problem::{Evaluation, Limit, Lint, NeedsARun, Problem, ProblemKind};
 use crate::source::Span;
 use crate::value::Value;
 use crate::{deeper, limits};
@@ -48,123 +50,120 @@ impl Size {
 }
 
 /// No error, where the type checker or an earlier pass has one to report.
-type Evaluated<T = Quantity> = Result<T, Option<Box<Diagnostic>>>;
+type Evaluated = Result<Quantity, Option<Problem>>;
 
 pub struct Evaluator<'a> {
-    pub step: &'a Step,
-    pub steps: &'a [Step],
-    /// By step.
-    pub known: &'a [Option<Known>],
-    pub copied: &'a mut u64,
-    pub warnings: Vec<Diagnostic>,
+    body: Body<'a>,
+    steps: &'a IdSlice<StepId, Step>,
+    known: &'a IdSlice<StepId, Option<Known>>,
+    copied: &'a mut u64,
+    pub warnings: Vec<Problem>,
 }
 
-fn refuse<T>(span: Span, message: &str, hint: &str) -> Evaluated<T> {
-    Err(Some(Diagnostic::error(span, message).hint(hint).into()))
+fn refuse(span: Span, problem: impl Into<ProblemKind>) -> Evaluated {
+    Err(Some(Problem::new(span, problem)))
 }
 
-impl Evaluator<'_> {
+impl<'a> Evaluator<'a> {
+    /// For the expressions of `step`.
+    pub fn new(
+        resolved: Resolved<'a>,
+        step: StepId,
+        known: &'a IdSlice<StepId, Option<Known>>,
+        copied: &'a mut u64,
+    ) -> Self {
+        let steps = &resolved.written.steps;
+        Self { body: resolved.body(step), steps, known, copied, warnings: Vec::new() }
+    }
+
     /// `depth` counts the tuples, lists and so on around it.
     pub fn quantity(&mut self, id: ExprId, depth: usize) -> Evaluated {
-        let expr = &self.step.exprs[id];
+        let kind = self.body.kind(id);
+        let span = self.body.span(id);
         if depth > limits::NESTING {
-            return Err(Some(crate::parse::too_deep(expr.span).into()));
+            return refuse(span, Limit::Nesting);
         }
-        if let Some(error) = self.needs_a_run(expr) {
-            return Err(Some(error.into()));
+        if let Some(what) = self.needs_a_run(kind) {
+            return refuse(span, Evaluation::NeedsARun(what));
         }
-        match expr.kind {
-            ExprKind::Constant(ref value) => {
-                let is_duration = self.step.durations.binary_search(&id).is_ok();
+        match *kind {
+            ExprKind::Literal(ref value) => {
+                let is_duration = self.body.step.durations.binary_search(&id).is_ok();
                 let units = if is_duration { Units::DURATION } else { Units::PLAIN };
                 Ok(Quantity { value: value.clone(), units, lenient_power: is_duration.into() })
             }
-            ExprKind::Variable(_) => Err(None),
-            ExprKind::If([condition, then, otherwise]) => {
+            ExprKind::Variable(_) | ExprKind::Error => Err(None),
+            ExprKind::If { condition, then, otherwise } => {
                 let condition = deeper(|| self.quantity(condition, depth))?;
                 let holds = condition.value.as_bool().ok_or(None)?;
                 self.check_skipped(if holds { otherwise } else { then });
                 let chosen = if holds { then } else { otherwise };
-                deeper(|| self.quantity(chosen, depth)).map(|chosen| passed_on(expr, chosen))
+                deeper(|| self.quantity(chosen, depth)).map(|chosen| passed_on(kind, chosen))
             }
-            ExprKind::Apply(call, _)
-                if let Some(other) = self.step.calls[call].callee.ok_or(None)?.step() =>
+            ExprKind::Apply { call, .. }
+                if let Some(other) = self.body.callee(call).ok_or(None)?.step() =>
             {
-                self.copy(other, expr.span, depth).map(|other| passed_on(expr, other))
+                self.copy(other, span, depth).map(|other| passed_on(kind, other))
             }
-            _ => self.combine(expr, depth),
+            _ => self.combine(kind, span, depth),
         }
     }
 
-    /// The error for an expression that no constant can hold, whatever its operands.
-    fn needs_a_run(&self, expr: &Expr) -> Option<Diagnostic> {
-        let error = |message, hint| Some(Diagnostic::error(expr.span, message).hint(hint));
-        match expr.kind {
-            ExprKind::Apply(call, _) => match self.step.calls[call].callee? {
+    /// Why no constant can hold the expression, whatever its operands.
+    fn needs_a_run(&self, kind: &ExprKind) -> Option<NeedsARun> {
+        match *kind {
+            ExprKind::Apply { call, .. } => match self.body.callee(call)? {
                 Callee::Builtin(builtin) if builtin.is_mathematical() => None,
                 Callee::Step(other) if self.steps[other].is_constant => None,
-                _ => error(
-                    "a constant cannot call this step",
-                    "it may use operators, `if`, other constants, and mathematical functions such \
-                     as `sqrt`",
-                ),
+                _ => Some(NeedsARun::Call),
             },
             ExprKind::Pre(_)
-            | ExprKind::Arrow(_)
-            | ExprKind::Fby(_)
-            | ExprKind::Either(_)
-            | ExprKind::Match(..) => error(
-                "this cannot be a part of a constant",
-                "move it into a step: a constant has no state, `either` or `match`",
-            ),
+            | ExprKind::Arrow { .. }
+            | ExprKind::Fby { .. }
+            | ExprKind::Either { .. }
+            | ExprKind::Match { .. } => Some(NeedsARun::StateOrChoice),
             _ => None,
         }
     }
 
     /// What would be an error in the chosen branch of an `if` is a warning in the other.
     fn check_skipped(&mut self, branch: ExprId) {
-        let mut inside = self.step.walk(branch, |_| true);
-        if let Some(error) = inside.find_map(|(_, expr)| self.needs_a_run(expr)) {
-            let warning = Diagnostic::warning(error.primary.span, error.message)
-                .label("this never runs, and is an error once the `if` chooses it");
-            self.warnings.push(warning.hints(error.hints));
-        }
+        let warning = self.body.within(branch).find_map(|(id, kind)| {
+            Some(Problem::new(self.body.span(id), Lint::SkippedInConstant(self.needs_a_run(kind)?)))
+        });
+        self.warnings.extend(warning);
     }
 
     /// An expression that evaluates all of its operands.
-    fn combine(&mut self, expr: &Expr, depth: usize) -> Evaluated {
+    fn combine(&mut self, kind: &ExprKind, span: Span, depth: usize) -> Evaluated {
         let is_data = matches!(
-            expr.kind,
+            kind,
             ExprKind::Tuple(_)
                 | ExprKind::List(_)
                 | ExprKind::Some(_)
-                | ExprKind::Record(..)
-                | ExprKind::Construct(..)
+                | ExprKind::Record { .. }
+                | ExprKind::Construct { .. }
         );
         let mut values = Vec::new();
         let mut units = Vec::new();
         let mut lenient_powers = Vec::new();
-        for &operand in expr.kind.operands() {
+        for operand in kind.operands() {
             let operand = deeper(|| self.quantity(operand, depth + usize::from(is_data)))?;
             values.push(operand.value);
             units.push(operand.units);
             lenient_powers.push(operand.lenient_power);
         }
-        if wraps(&expr.kind, &values) && units.iter().any(|units| units.power() > 0.0) {
-            let message = "this duration is too long for an `int`";
-            let hint = "keep it under 292 years";
+        if wraps(kind, &values) && units.iter().any(|units| units.power() > 0.0) {
             if lenient_powers.iter().any(|&power| power > 0) {
-                return refuse(expr.span, message, hint);
+                return refuse(span, Evaluation::DurationOverflow);
             }
-            self.warnings.push(Diagnostic::warning(expr.span, message).hint(hint));
+            self.warnings.push(Problem::new(span, Lint::DurationOverflow));
         }
-        let units = self.units(&expr.kind, units, &values);
-        let lenient_power = lenient_power(&expr.kind, &lenient_powers);
-        match self.value(&expr.kind, values) {
+        let units = self.units(kind, units, &values);
+        let lenient_power = lenient_power(kind, &lenient_powers);
+        match self.value(kind, values) {
             Ok(value) => Ok(Quantity { value, units, lenient_power }),
-            Err(Refused::DivisionByZero) => {
-                refuse(expr.span, "this constant divides by zero", "change the divisor")
-            }
+            Err(Refused::DivisionByZero) => refuse(span, Evaluation::DivisionByZero),
             Err(Refused::WrongType) => Err(None),
         }
     }
@@ -173,13 +172,15 @@ impl Evaluator<'_> {
         let mut next = || operands.remove(0);
         match kind {
             ExprKind::Some(_) => Ok(Some(next()).into()),
-            ExprKind::Construct(constructor, _) => {
-                Ok(Value::Case(constructor.label().into(), next().into()))
+            ExprKind::Construct { constructor, .. } => {
+                Ok(Value::Case(constructor.label.clone(), next().into()))
             }
-            ExprKind::Field(name, _) => next().field(&name.text).cloned().ok_or(Refused::WrongType),
+            ExprKind::Field { name, .. } => {
+                next().field(&name.text).cloned().ok_or(Refused::WrongType)
+            }
             ExprKind::Unary(operator, _) => operators::unary(*operator, next()),
-            ExprKind::Binary(operator, _) => operators::binary(*operator, next(), next()),
-            ExprKind::Apply(call, _) => match self.step.calls[*call].callee {
+            ExprKind::Binary { operator, .. } => operators::binary(*operator, next(), next()),
+            ExprKind::Apply { call, .. } => match self.body.callee(*call) {
                 Some(Callee::Builtin(Builtin::Math(function))) => operators::math(function, next()),
                 Some(Callee::Builtin(Builtin::Numeric(function))) => {
                     operators::numeric(function, next())
@@ -188,8 +189,8 @@ impl Evaluator<'_> {
             },
             ExprKind::Tuple(_) => Ok(Value::Tuple(operands)),
             ExprKind::List(_) => Ok(Value::List(operands)),
-            ExprKind::Record(_, names) => {
-                let fields = fields(operands, names, |base| match base {
+            ExprKind::Record { fields: given, .. } => {
+                let fields = fields(operands, given, |base| match base {
                     Value::Record(fields) => fields.into_iter().collect(),
                     _ => BTreeMap::new(),
                 });
@@ -201,19 +202,19 @@ impl Evaluator<'_> {
 
     fn units(&self, kind: &ExprKind, mut operands: Vec<Units>, values: &[Value]) -> Units {
         match kind {
-            ExprKind::Field(name, _) => operands.remove(0).field(&name.text),
+            ExprKind::Field { name, .. } => operands.remove(0).field(&name.text),
             ExprKind::Unary(..) => operands.remove(0),
-            ExprKind::Binary(operator, _) => {
+            ExprKind::Binary { operator, .. } => {
                 Units::of_binary(*operator, &operands[0], &operands[1])
             }
-            ExprKind::Apply(call, _)
-                if let Some(Callee::Builtin(function)) = self.step.calls[*call].callee =>
+            ExprKind::Apply { call, .. }
+                if let Some(Callee::Builtin(function)) = self.body.callee(*call) =>
             {
                 operands[0].through(function, &values[0])
             }
             ExprKind::Tuple(_) => Units::Tuple(operands),
-            ExprKind::Record(_, names) => {
-                Units::Record(fields(operands, names, |base| match base {
+            ExprKind::Record { fields: given, .. } => {
+                Units::Record(fields(operands, given, |base| match base {
                     Units::Record(fields) => fields,
                     _ => BTreeMap::new(),
                 }))
@@ -226,23 +227,20 @@ impl Evaluator<'_> {
         let known = self.known[constant].as_ref().ok_or(None)?;
         *self.copied += known.size.scalars;
         if *self.copied > MOST_COPIED || depth + known.size.depth > limits::NESTING {
-            return refuse(
-                span,
-                "the constants exceed the limit on their size",
-                "use smaller tuples and lists",
-            );
+            return refuse(span, Limit::Constants);
         }
         Ok(known.quantity.clone())
     }
 }
 
-/// The result of `expr`, which gives `quantity` as it is.
-fn passed_on(expr: &Expr, quantity: Quantity) -> Quantity {
-    Quantity { lenient_power: lenient_power(&expr.kind, &[quantity.lenient_power]), ..quantity }
+/// The result of an expression that gives `quantity` as it is.
+fn passed_on(kind: &ExprKind, quantity: Quantity) -> Quantity {
+    Quantity { lenient_power: lenient_power(kind, &[quantity.lenient_power]), ..quantity }
 }
 
 fn wraps(kind: &ExprKind, operands: &[Value]) -> bool {
-    let (ExprKind::Binary(operator, _), &[Value::Int(a), Value::Int(b)]) = (kind, operands) else {
+    let (ExprKind::Binary { operator, .. }, &[Value::Int(a), Value::Int(b)]) = (kind, operands)
+    else {
         return false;
     };
     match operator {
@@ -256,11 +254,11 @@ fn wraps(kind: &ExprKind, operands: &[Value]) -> bool {
 /// A record's type is not known yet, so its fields are in the order of their names.
 fn fields<T>(
     mut operands: Vec<T>,
-    names: &[Name],
+    given: &[Labelled<ExprId>],
     fields_of_base: impl FnOnce(T) -> BTreeMap<String, T>,
 ) -> BTreeMap<String, T> {
-    let base = (operands.len() > names.len()).then(|| operands.remove(0));
+    let base = (operands.len() > given.len()).then(|| operands.remove(0));
     let mut fields = base.map(fields_of_base).unwrap_or_default();
-    fields.extend(names.iter().map(|name| name.text.clone()).zip(operands));
+    fields.extend(given.iter().map(|field| field.name.text.clone()).zip(operands));
     fields
 }

@@ -82,8 +82,10 @@ impl Units {
 pub fn lenient_power(kind: &ExprKind, operands: &[i32]) -> i32 {
     use Binary::*;
     match (kind, operands) {
-        (ExprKind::Binary(Multiply | MultiplyFloat, _), &[a, b]) => a.saturating_add(b),
-        (ExprKind::Binary(Divide | DivideFloat, _), &[a, b]) => a.saturating_sub(b),
+        (ExprKind::Binary { operator: Multiply | MultiplyFloat, .. }, &[a, b]) => {
+            a.saturating_add(b)
+        }
+        (ExprKind::Binary { operator: Divide | DivideFloat, .. }, &[a, b]) => a.saturating_sub(b),
         _ => operands.iter().copied().fold(0, i32::max),
     }
 }

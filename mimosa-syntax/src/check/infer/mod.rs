@@ -1,166 +1,226 @@
 //! Hindley-Milner type inference, one step at a time.
+//!
+//! What an error has left unknown gets a fresh variable. Types then only become more general, so
+//! they clash nowhere else.
 
-mod data;
+mod calls;
+mod cases;
+mod mismatch;
+mod records;
 
-use super::mismatch::{self, Demand};
+use self::mismatch::Demand;
+use self::records::RecordUse;
+use super::order::Order;
+use super::resolved::Body;
 use super::typedefs::Typedefs;
-use super::unify::{Head, Substitution, Term, Terms};
+use super::unify::{Head, Signature, Substitution, Term, Terms};
 use crate::ast::*;
 use crate::deeper;
-use crate::diagnostic::{Diagnostic, Report};
+use crate::ids::{IdVec, filled};
+use crate::problem::{Alike, Limit, Report};
 use crate::source::Span;
 use crate::types::Types;
 use crate::value::Value;
 
+#[derive(Debug)]
 pub struct Inference {
     pub terms: Terms,
-    /// `None` for a step that is not typed yet, which only recursion can bring to light.
-    pub steps: Vec<Option<Scheme>>,
+    /// `None` once typing has reached its limit; and meanwhile for a step that is not typed yet,
+    /// which only recursion can bring to light.
+    pub steps: IdVec<StepId, Option<StepTypes>>,
 }
 
 /// The types in one step. Its remaining variables are general: users unify with copies only.
-pub struct Scheme {
-    pub signature: [Term; 2],
-    pub exprs: Vec<Term>,
+#[derive(Debug)]
+pub struct StepTypes {
+    pub signature: Signature<Term>,
+    pub exprs: IdVec<ExprId, Term>,
+    pub variables: IdVec<VariableId, Term>,
+    pub fields: Vec<FieldUse>,
+    /// An error elsewhere has left something unknown, so the types may be too general.
+    pub is_partial: bool,
+    pub has_errors: bool,
+}
+
+/// A place that names a field of `record`.
+#[derive(Debug)]
+pub struct FieldUse {
+    pub span: Span,
+    pub record: Term,
 }
 
 impl Inference {
-    /// The input and output of one use of `step`.
-    pub fn signature(&mut self, step: StepId) -> [Term; 2] {
+    /// Of one use of `step`.
+    pub fn signature(&mut self, step: StepId) -> Signature<Term> {
         match &self.steps[step] {
-            Some(scheme) => self.terms.instantiate(scheme.signature),
-            None => [self.terms.variable(), self.terms.variable()],
+            Some(types) => self.terms.instantiate(types.signature),
+            None => self.terms.open_signature(),
         }
     }
 }
 
-/// Gives up at the first limit passed, as every caller of that step would pass it too.
 pub fn steps(
-    steps: &[Step],
-    callees_first: &[StepId],
     typedefs: &Typedefs,
+    order: &Order,
     types: &mut Types,
     report: &mut Report,
-) -> Option<Inference> {
-    let mut inference =
-        Inference { terms: Terms::new(), steps: steps.iter().map(|_| None).collect() };
-    for &id in callees_first {
-        let step = &steps[id];
-        let variables = step.variables.iter().map(|_| inference.terms.variable()).collect();
-        let exprs = vec![Term::UNIT; step.exprs.len()];
-        let delayed = Vec::new();
+) -> Inference {
+    let resolved = typedefs.resolved;
+    let steps = resolved.written.steps.iter().map(|_| None).collect();
+    let mut inference = Inference { terms: Terms::new(), steps };
+    for &id in &order.steps {
+        let body = resolved.body(id);
         let typer = Typer {
-            steps,
-            step,
-            inference: &mut inference,
-            variables,
-            exprs,
-            delayed,
+            body,
+            variables: body.step.variables.iter().map(|_| inference.terms.variable()).collect(),
+            exprs: filled(&body.step.exprs, Term::UNIT),
+            fields: Vec::new(),
+            delayed: Vec::new(),
             unsettled: Vec::new(),
+            is_partial: body.step.lost.is_some(),
+            inference: &mut inference,
             typedefs,
             types,
             report,
         };
-        match typer.run() {
-            Ok(scheme) => inference.steps[id] = Some(scheme),
-            Err(error) => {
-                report.add(*error);
-                return None;
-            }
+        inference.steps[id] = typer.run(&order.equations[id]);
+        if inference.steps[id].is_none() {
+            let name = &body.step.name;
+            report.add(name.span, Limit::TypingWork { step: name.text.clone() });
+            break;
         }
     }
-    Some(inference)
+    inference
 }
 
 struct Typer<'a> {
-    steps: &'a [Step],
-    step: &'a Step,
+    body: Body<'a>,
+    variables: IdVec<VariableId, Term>,
+    exprs: IdVec<ExprId, Term>,
+    fields: Vec<FieldUse>,
+    /// Typing these after the equations means that a variable is defined before it is used, so
+    /// that errors blame the use.
+    delayed: Vec<Delayed>,
+    unsettled: Vec<RecordUse<'a>>,
+    is_partial: bool,
     inference: &'a mut Inference,
-    variables: Vec<Term>,
-    exprs: Vec<Term>,
-    /// Each `pre` with its operand. Typing these after the equations means that a variable is
-    /// defined before it is used, so that errors blame the use.
-    delayed: Vec<(ExprId, ExprId)>,
-    unsettled: Vec<data::Fields<'a>>,
     typedefs: &'a Typedefs<'a>,
     types: &'a mut Types,
     report: &'a mut Report,
 }
 
-impl Typer<'_> {
-    fn run(mut self) -> Result<Scheme, Box<Diagnostic>> {
-        let step = self.step;
-        let signature = [self.pattern(&step.input), self.pattern(&step.output)];
-        let patterns: Vec<_> = step.equations.iter().map(|e| self.pattern(&e.pattern)).collect();
-        for (equation, wanted) in step.equations.iter().zip(patterns) {
+/// A `pre` whose operand is still to be typed.
+struct Delayed {
+    pre: ExprId,
+    operand: ExprId,
+}
+
+impl<'a> Typer<'a> {
+    /// `None` if typing reaches its limit.
+    fn run(mut self, order: &'a [EquationId]) -> Option<StepTypes> {
+        let body = self.body;
+        let errors_before = self.report.error_count();
+        let input = self.pattern(&body.step.input);
+        let mut signature = Signature { input, output: self.pattern(&body.step.output) };
+        let left_sides = Vec::from_iter(body.equations(order).map(|e| self.pattern(&e.pattern)));
+        for (equation, wanted) in body.equations(order).zip(left_sides) {
             self.check(equation.value, wanted, Demand::Equation(&equation.pattern));
         }
-        while let Some((pre, operand)) = self.delayed.pop() {
+        while let Some(Delayed { pre, operand }) = self.delayed.pop() {
             self.check(operand, self.exprs[pre], Demand::Pre);
         }
         self.settle_all();
-        let terms = &mut self.inference.terms;
-        if terms.is_exhausted() {
-            return Err(mismatch::too_much_work(&step.name).into());
+        if self.terms().is_exhausted() {
+            return None;
         }
+        if !self.are_sizes_within_limits(signature) {
+            // Otherwise every caller would exceed them too.
+            signature = self.terms().open_signature();
+            self.is_partial = true;
+        }
+        let has_errors = self.report.error_count() > errors_before || self.report.is_full();
+        let Self { exprs, variables, fields, is_partial, .. } = self;
+        Some(StepTypes { signature, exprs, variables, fields, is_partial, has_errors })
+    }
+
+    fn are_sizes_within_limits(&mut self, signature: Signature<Term>) -> bool {
+        let step = self.body.step;
+        let exprs = self.exprs.iter().copied().zip(step.exprs.iter().map(|expr| expr.span));
+        let ends = [(signature.input, step.input.span), (signature.output, step.output.span)];
         let mut least = Substitution::default();
-        let spans =
-            step.exprs.iter().map(|expr| expr.span).chain([step.input.span, step.output.span]);
-        for (&term, span) in self.exprs.iter().chain(&signature).zip(spans) {
-            terms
-                .resolve(term, &mut least, self.types)
-                .map_err(|why| mismatch::oversized(why, span))?;
+        for (term, span) in exprs.chain(ends) {
+            if let Err(why) = self.inference.terms.resolve(term, &mut least, self.types) {
+                self.report.add(span, Limit::Type(why));
+                return false;
+            }
         }
-        Ok(Scheme { signature, exprs: self.exprs })
+        true
     }
 
     fn terms(&mut self) -> &mut Terms {
         &mut self.inference.terms
     }
 
+    /// The type of what an error has left unknown.
+    fn unknown(&mut self) -> Term {
+        self.is_partial = true;
+        self.terms().variable()
+    }
+
     fn pattern(&mut self, pattern: &Pattern) -> Term {
-        let term = match &pattern.kind {
+        let term = match pattern.kind {
             PatternKind::Unit => Term::UNIT,
-            PatternKind::Variable(variable) if !self.step.is_prototype => self.variables[*variable],
-            PatternKind::Variable(_) | PatternKind::Wildcard => self.terms().variable(),
-            PatternKind::Tuple(items) => {
-                let items: Vec<_> =
-                    items.iter().map(|item| deeper(|| self.pattern(item))).collect();
+            PatternKind::Variable(variable) if !self.body.step.is_prototype => {
+                self.variables[variable]
+            }
+            // The names in a prototype mean nothing, and may repeat.
+            PatternKind::Variable(variable) => {
+                self.variables[variable] = self.terms().variable();
+                self.variables[variable]
+            }
+            PatternKind::Wildcard => self.terms().variable(),
+            PatternKind::Tuple(ref items) => {
+                let items = Vec::from_iter(items.iter().map(|item| deeper(|| self.pattern(item))));
                 self.terms().make(Head::Tuple, &items)
             }
         };
-        if let Some(annotation) = &pattern.annotation
-            && let Some(ty) = self.typedefs.meaning(annotation, self.types, self.report)
-        {
-            let wanted = self.terms().of_type(&ty);
-            self.expect(pattern.span, term, wanted, Demand::Annotation(annotation.span));
+        let Some(annotation) = &pattern.annotation else { return term };
+        match self.typedefs.meaning(annotation, self.types, self.report) {
+            Some(ty) => {
+                let wanted = self.terms().of_type(&ty);
+                self.expect(pattern.span, term, wanted, Demand::Annotation(annotation.span));
+            }
+            None => self.is_partial = true,
         }
         term
     }
 
     fn expect(&mut self, span: Span, found: Term, wanted: Term, demand: Demand) -> bool {
         let Err(clash) = self.terms().unify(found, wanted) else { return true };
-        let terms = &mut self.inference.terms;
-        self.report
-            .add_with(|| mismatch::explain(self.step, terms, span, [found, wanted], clash, demand));
+        self.report.add_with(span, || {
+            let reason = demand.reason(self.body.step);
+            mismatch::problem(&self.inference.terms, found, wanted, clash, reason)
+        });
         false
     }
 
     /// Enters tuples that are written out, to blame the one component that is wrong.
     fn check(&mut self, id: ExprId, wanted: Term, demand: Demand) -> bool {
-        let Expr { kind, span } = &self.step.exprs[id];
-        if let (ExprKind::Tuple(items), (Head::Tuple, parts)) = (kind, self.terms().shape(wanted))
-            && items.len() == parts.len()
+        let layer = self.terms().layer(wanted);
+        if let ExprKind::Tuple(items) = self.body.kind(id)
+            && layer.head == Head::Tuple
+            && layer.part_count() == items.len()
         {
             self.exprs[id] = wanted;
             let mut fits = true;
             for (index, &item) in items.iter().enumerate() {
-                fits &= deeper(|| self.check(item, parts[index], demand.component(index)));
+                let part = self.terms().parts(layer)[index];
+                fits &= deeper(|| self.check(item, part, demand.component(index)));
             }
             return fits;
         }
         let found = self.infer(id);
-        self.expect(*span, found, wanted, demand)
+        self.expect(self.body.span(id), found, wanted, demand)
     }
 
     fn infer(&mut self, id: ExprId) -> Term {
@@ -169,9 +229,9 @@ impl Typer<'_> {
     }
 
     /// The type of `first`, which `second` must share.
-    fn alike(&mut self, [first, second]: [ExprId; 2], what: &'static str) -> Term {
+    fn alike(&mut self, first: ExprId, second: ExprId, things: Alike) -> Term {
         let term = self.infer(first);
-        let fits = self.check(second, term, Demand::Like(what, self.step.exprs[first].span));
+        let fits = self.check(second, term, Demand::Alike { things, first: self.body.span(first) });
         if fits { term } else { self.terms().variable() }
     }
 
@@ -188,16 +248,16 @@ impl Typer<'_> {
         &mut self,
         spelling: &'static str,
         operands: &[ExprId],
-        [wanted, result]: [Term; 2],
+        own: Signature<Term>,
     ) -> Term {
         let mut fits = true;
         for &operand in operands {
             match fits {
-                true => fits = self.check(operand, wanted, Demand::Operator(spelling)),
+                true => fits = self.check(operand, own.input, Demand::Operator(spelling)),
                 false => _ = self.infer(operand),
             }
         }
-        if fits { result } else { self.terms().variable() }
+        if fits { own.output } else { self.terms().variable() }
     }
 
     fn literal(&mut self, value: &Value) -> Term {
@@ -214,134 +274,93 @@ impl Typer<'_> {
     }
 
     fn infer_kind(&mut self, id: ExprId) -> Term {
-        let step = self.step;
-        match &step.exprs[id].kind {
-            ExprKind::Constant(value) => self.literal(value),
-            ExprKind::Record(operands, names) => self.record(operands, names, step.exprs[id].span),
-            ExprKind::Field(name, record) => self.field(name, *record),
-            ExprKind::Match(operands, cases) => self.matching(operands, cases),
-            ExprKind::Construct(constructor, payload) => {
-                let [own, carried] = self.constructor(constructor, *payload != NOTHING);
-                self.check(*payload, carried, Demand::Argument(&constructor.name, None));
-                own
+        let body = self.body;
+        match *body.kind(id) {
+            ExprKind::Error => self.unknown(),
+            ExprKind::Literal(ref value) => self.literal(value),
+            ExprKind::Variable(variable) => self.variables[variable],
+            ExprKind::Record { base, ref fields } => self.record(base, fields, body.span(id)),
+            ExprKind::Field { record, ref name } => self.field(record, name),
+            ExprKind::Match { subject, ref arms } => self.matching(subject, arms),
+            ExprKind::Apply { call, argument } => self.call(call, argument),
+            ExprKind::Construct { ref constructor, payload } => {
+                let own = self.constructor(constructor, payload != NOTHING);
+                let callee = &body.step.constructors[constructor.id];
+                self.check(payload, own.input, Demand::Argument { callee, declared: None });
+                own.output
             }
-            ExprKind::Variable(variable) => self.variables[*variable],
-            ExprKind::Tuple(items) => {
-                let items: Vec<_> = items.iter().map(|&item| self.infer(item)).collect();
+            ExprKind::Tuple(ref items) => {
+                let items = Vec::from_iter(items.iter().map(|&item| self.infer(item)));
                 self.terms().make(Head::Tuple, &items)
             }
-            ExprKind::List(items) => {
+            ExprKind::List(ref items) => {
                 let element = self.terms().variable();
                 for &item in items {
-                    let first = step.exprs[items[0]].span;
-                    self.check(item, element, Demand::Like("the elements of a list", first));
+                    let first = body.span(items[0]);
+                    self.check(item, element, Demand::Alike { things: Alike::Elements, first });
                 }
                 self.terms().list(element, Head::BoundAtLeast(items.len()))
             }
             ExprKind::Some(content) => {
-                let content = self.infer(*content);
+                let content = self.infer(content);
                 self.terms().make(Head::Option, &[content])
             }
-            ExprKind::Unary(unary, operand) => {
-                let term = match unary {
+            ExprKind::Unary(operator, operand) => {
+                let term = match operator {
                     Unary::Not => Term::BOOL,
                     Unary::Negate => Term::INT,
                     Unary::NegateFloat => Term::FLOAT,
                     Unary::IsSome => {
-                        self.content(*operand, "?");
+                        self.content(operand, "?");
                         return Term::BOOL;
                     }
                 };
-                self.operator(unary.spelling(), &[*operand], [term, term])
+                self.operator(
+                    operator.spelling(),
+                    &[operand],
+                    Signature { input: term, output: term },
+                )
             }
-            ExprKind::Binary(binary, operands) => match operand_and_result(*binary) {
-                Some(terms) => self.operator(binary.spelling(), operands, terms),
+            ExprKind::Binary { operator, left, right } => match signature_of(operator) {
+                Some(own) => self.operator(operator.spelling(), &[left, right], own),
                 None => {
-                    self.alike(*operands, "the two sides of a comparison");
+                    self.alike(left, right, Alike::SidesOfComparison);
                     Term::BOOL
                 }
             },
             ExprKind::Pre(operand) => {
-                self.delayed.push((id, *operand));
+                self.delayed.push(Delayed { pre: id, operand });
                 self.terms().variable()
             }
-            ExprKind::Arrow(sides) => self.alike(*sides, "the two sides of `->`"),
-            ExprKind::Fby(sides) => self.alike(*sides, "the two sides of `fby`"),
-            ExprKind::If([condition, then, otherwise]) => {
-                self.check(*condition, Term::BOOL, Demand::Operator("if"));
-                self.alike([*then, *otherwise], "the branches of `if`")
+            ExprKind::Arrow { first, rest } => self.alike(first, rest, Alike::SidesOfArrow),
+            ExprKind::Fby { first, rest } => self.alike(first, rest, Alike::SidesOfFby),
+            ExprKind::If { condition, then, otherwise } => {
+                self.check(condition, Term::BOOL, Demand::Operator("if"));
+                self.alike(then, otherwise, Alike::Branches)
             }
-            ExprKind::Either([option, default]) => {
-                let content = self.content(*option, "either");
-                self.check(*default, content, Demand::Default(step.exprs[*option].span));
+            ExprKind::Either { option, default } => {
+                let content = self.content(option, "either");
+                self.check(default, content, Demand::DefaultOfEither { option: body.span(option) });
                 content
-            }
-            ExprKind::Apply(call, argument) => {
-                let Call { name, callee } = &step.calls[*call];
-                let [input, output] = self.callee(*callee, name);
-                let declared = match callee {
-                    Some(Callee::Step(callee)) => Some(&self.steps[*callee].input),
-                    _ => None,
-                };
-                self.check(*argument, input, Demand::Argument(name, declared));
-                output
-            }
-        }
-    }
-
-    fn callee(&mut self, callee: Option<Callee<StepId>>, name: &Name) -> [Term; 2] {
-        if let Some(Callee::Step(step)) = callee {
-            return self.inference.signature(step);
-        }
-        let (element, other) = (self.terms().variable(), self.terms().variable());
-        let least = usize::from(matches!(callee, Some(Callee::Builtin(Builtin::Push))));
-        let bound = self.terms().make(Head::BoundAtLeast(least), &[]);
-        let list = self.terms().make(Head::List, &[element, bound]);
-        let pair = |typer: &mut Self, a, b| typer.terms().make(Head::Tuple, &[a, b]);
-        match callee {
-            None | Some(Callee::Step(_)) => [element, other],
-            Some(Callee::Builtin(Builtin::Now)) => [Term::UNIT, Term::INT],
-            Some(Callee::Builtin(Builtin::Assert)) => [Term::BOOL, Term::UNIT],
-            Some(Callee::Builtin(Builtin::Numeric(function))) => {
-                let number = self.terms().make(Head::Number, &[]);
-                [if function == Numeric::Abs { number } else { pair(self, number, number) }, number]
-            }
-            Some(Callee::Builtin(Builtin::Math(function))) => {
-                let [operand, result] = function
-                    .is_on_ints()
-                    .map(|is_int| if is_int { Term::INT } else { Term::FLOAT });
-                [if function.takes_two() { pair(self, operand, operand) } else { operand }, result]
-            }
-            Some(Callee::Builtin(Builtin::Length)) => [list, Term::INT],
-            Some(Callee::Builtin(Builtin::Push)) => [pair(self, list, element), list],
-            Some(Callee::Builtin(Builtin::Get)) => {
-                [pair(self, list, Term::INT), self.terms().make(Head::Option, &[element])]
-            }
-            Some(Callee::Map(step)) => {
-                let signature = self.inference.signature(step);
-                signature.map(|element| self.terms().make(Head::List, &[element, bound]))
-            }
-            Some(Callee::Fold(step)) => {
-                let [input, output] = self.inference.signature(step);
-                let wanted = pair(self, output, element);
-                self.expect(name.span, input, wanted, Demand::Folder(&self.steps[step]));
-                [pair(self, output, list), output]
             }
         }
     }
 }
 
-/// `None` for the operators that take any type.
-fn operand_and_result(binary: Binary) -> Option<[Term; 2]> {
+/// The input is that of each operand. `None` for the operators that take any type.
+fn signature_of(operator: Binary) -> Option<Signature<Term>> {
     use Binary::*;
-    Some(match binary {
-        Equal | NotEqual => return None,
-        Implies | Or | And => [Term::BOOL, Term::BOOL],
-        Less | LessOrEqual | Greater | GreaterOrEqual => [Term::INT, Term::BOOL],
+    let signature = |input, output| Some(Signature { input, output });
+    match operator {
+        Equal | NotEqual => None,
+        Implies | Or | And => signature(Term::BOOL, Term::BOOL),
+        Less | LessOrEqual | Greater | GreaterOrEqual => signature(Term::INT, Term::BOOL),
         LessFloat | LessOrEqualFloat | GreaterFloat | GreaterOrEqualFloat => {
-            [Term::FLOAT, Term::BOOL]
+            signature(Term::FLOAT, Term::BOOL)
         }
-        Add | Subtract | Multiply | Divide => [Term::INT, Term::INT],
-        AddFloat | SubtractFloat | MultiplyFloat | DivideFloat => [Term::FLOAT, Term::FLOAT],
-    })
+        Add | Subtract | Multiply | Divide => signature(Term::INT, Term::INT),
+        AddFloat | SubtractFloat | MultiplyFloat | DivideFloat => {
+            signature(Term::FLOAT, Term::FLOAT)
+        }
+    }
 }

@@ -3,38 +3,26 @@
 use petgraph::graph::DiGraph;
 
 use crate::ast::*;
-use crate::diagnostic::{Diagnostic, Report};
+use crate::check::resolved::Body;
+use crate::ids::{IdVec, filled};
+use crate::problem::{Lint, Report};
 
 /// In `y = if c then x else (0 -> pre y)`, the `pre` never sees what the other branch gave `y`.
 ///
 /// A `pre` of something that the branch has no bearing on is left alone: "the input when this last
 /// ran" is a fair thing to ask for.
-pub fn feedback_inside_a_branch(step: &Step, report: &mut Report) {
-    let skippable = Vec::from_iter(step.equations.iter().map(|e| skippable_pres(step, e.value)));
-    if skippable.iter().all(Vec::is_empty) {
-        return;
-    }
-    let loops = Loops::new(step);
-    for (equation, pres) in skippable.into_iter().enumerate() {
-        for Skippable { pre, keyword } in pres {
-            let operand = step.exprs[pre].kind.operands()[0];
-            let fed_back = variables(step, operand).find(|&id| loops.joins(id, equation));
-            if let Some(variable) = fed_back {
-                report.add(warning(step, pre, keyword, &step.variables[variable]));
+pub fn feedback_inside_a_branch(body: Body, report: &mut Report) {
+    let mut loops = None;
+    for (id, equation) in body.step.equations.iter_enumerated() {
+        for Skippable { pre, keyword } in skippable_pres(body, equation.value) {
+            let loops = loops.get_or_insert_with(|| Loops::new(body));
+            if let Some(fed_back) = variables(body, pre).find(|&variable| loops.joins(variable, id))
+            {
+                let variable = body.step.variables[fed_back].clone();
+                report.add(body.span(pre), Lint::PreInBranch { keyword, variable });
             }
         }
     }
-}
-
-fn warning(step: &Step, pre: ExprId, keyword: &str, name: &str) -> Diagnostic {
-    let message = format!("this `pre` misses the cycles in which the `{keyword}` skips it");
-    Diagnostic::warning(step.exprs[pre].span, message)
-        .label(format!("this sees `{name}` as it was when this branch last ran"))
-        .hint(format!(
-            "for the previous cycle's value, write `before = INITIAL -> pre {name}` outside the \
-             `{keyword}`, and use `before` here"
-        ))
-        .hint("for state that only this branch advances, move it into a step of its own")
 }
 
 struct Skippable {
@@ -44,48 +32,59 @@ struct Skippable {
 }
 
 /// The outermost `pre`s under `root` that do not run in every cycle.
-fn skippable_pres(step: &Step, root: ExprId) -> Vec<Skippable> {
+fn skippable_pres(body: Body, root: ExprId) -> Vec<Skippable> {
     let mut found = Vec::new();
     let mut pending = vec![(root, None)];
     while let Some((id, skipped_by)) = pending.pop() {
-        let kind = &step.exprs[id].kind;
+        let kind = body.kind(id);
         if let (ExprKind::Pre(_), Some(keyword)) = (kind, skipped_by) {
             found.push(Skippable { pre: id, keyword });
             continue;
         }
-        // The first operand makes the choice, and always runs.
-        let keyword = choice(step, kind);
-        let operands = kind.operands().iter().enumerate().rev();
-        pending.extend(operands.map(|(position, &operand)| {
-            (operand, keyword.filter(|_| position > 0).or(skipped_by))
+        let choice = Choice::of(kind).filter(|choice| varies(body, choice.decider));
+        pending.extend(kind.operands().rev().map(|operand| match choice {
+            Some(Choice { keyword, decider }) if operand != decider => (operand, Some(keyword)),
+            _ => (operand, skipped_by),
         }));
     }
     found
 }
 
-/// The keyword of an expression whose choice can differ from one cycle to the next.
-fn choice(step: &Step, kind: &ExprKind) -> Option<&'static str> {
-    let keyword = match kind {
-        ExprKind::If(_) => "if",
-        ExprKind::Either(_) => "either",
-        ExprKind::Match(_, arms) if arms.len() > 1 => "match",
-        _ => return None,
-    };
-    let varies = step.walk(kind.operands()[0], |_| true).any(|(_, expr)| match expr.kind {
-        ExprKind::Variable(_) | ExprKind::Arrow(_) | ExprKind::Fby(_) => true,
-        ExprKind::Apply(call, argument) => {
-            // The use of a constant is a call with no written argument.
-            let callee = step.calls[call].callee;
-            argument != NOTHING
-                && !matches!(callee, Some(Callee::Builtin(f)) if f.is_mathematical())
-        }
-        _ => false,
-    });
-    varies.then_some(keyword)
+/// An expression that runs only one of its branches.
+#[derive(Clone, Copy)]
+struct Choice {
+    keyword: &'static str,
+    /// The operand that always runs.
+    decider: ExprId,
 }
 
-fn variables(step: &Step, root: ExprId) -> impl Iterator<Item = VariableId> {
-    step.walk(root, |_| true).filter_map(|(_, expr)| match expr.kind {
+impl Choice {
+    fn of(kind: &ExprKind) -> Option<Self> {
+        match *kind {
+            ExprKind::If { condition, .. } => Some(Self { keyword: "if", decider: condition }),
+            ExprKind::Either { option, .. } => Some(Self { keyword: "either", decider: option }),
+            ExprKind::Match { subject, ref arms } if arms.len() > 1 => {
+                Some(Self { keyword: "match", decider: subject })
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Whether its value can differ from one cycle to the next.
+fn varies(body: Body, root: ExprId) -> bool {
+    body.within(root).any(|(_, kind)| match *kind {
+        ExprKind::Variable(_) | ExprKind::Arrow { .. } | ExprKind::Fby { .. } => true,
+        // The use of a constant is a call with no written argument.
+        ExprKind::Apply { call, argument } => {
+            argument != NOTHING && !body.callee(call).is_some_and(Callee::is_mathematical)
+        }
+        _ => false,
+    })
+}
+
+fn variables(body: Body, root: ExprId) -> impl Iterator<Item = VariableId> {
+    body.within(root).filter_map(|(_, kind)| match *kind {
         ExprKind::Variable(variable) => Some(variable),
         _ => None,
     })
@@ -93,33 +92,34 @@ fn variables(step: &Step, root: ExprId) -> impl Iterator<Item = VariableId> {
 
 /// The groups of equations that feed back into one another.
 struct Loops {
-    /// By variable.
-    definers: Vec<Option<usize>>,
-    /// By equation.
-    groups: Vec<usize>,
+    definers: IdVec<VariableId, Option<EquationId>>,
+    groups: IdVec<EquationId, usize>,
 }
 
 impl Loops {
-    fn new(step: &Step) -> Self {
-        let mut definers = vec![None; step.variables.len()];
-        let mut graph = DiGraph::<(), ()>::new();
-        for equation in &step.equations {
-            let node = graph.add_node(());
-            equation.pattern.variables().for_each(|(id, _)| definers[id] = Some(node.index()));
+    fn new(body: Body) -> Self {
+        let equations = &body.step.equations;
+        let mut definers = filled(&body.step.variables, None);
+        let mut graph = DiGraph::<EquationId, ()>::new();
+        let vertices: IdVec<EquationId, _> =
+            equations.keys().map(|id| graph.add_node(id)).collect();
+        for (id, equation) in equations.iter_enumerated() {
+            equation.pattern.variables().for_each(|(variable, _)| definers[variable] = Some(id));
         }
-        for (user, equation) in step.equations.iter().enumerate() {
-            let used = variables(step, equation.value).filter_map(|id| definers[id]);
-            graph.extend_with_edges(used.map(|definer| (definer as u32, user as u32)));
+        for (user, equation) in equations.iter_enumerated() {
+            for definer in variables(body, equation.value).filter_map(|id| definers[id]) {
+                graph.add_edge(vertices[definer], vertices[user], ());
+            }
         }
-        let mut groups = vec![0; step.equations.len()];
+        let mut groups = filled(equations, 0);
         for (group, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
-            members.into_iter().for_each(|member| groups[member.index()] = group);
+            members.into_iter().for_each(|member| groups[graph[member]] = group);
         }
         Self { definers, groups }
     }
 
     /// Whether `variable`, which `equation` uses, also depends on that equation.
-    fn joins(&self, variable: VariableId, equation: usize) -> bool {
+    fn joins(&self, variable: VariableId, equation: EquationId) -> bool {
         self.definers[variable].is_some_and(|definer| self.groups[definer] == self.groups[equation])
     }
 }

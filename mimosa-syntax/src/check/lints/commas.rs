@@ -1,30 +1,25 @@
 //! `[1, 2, 3]` is a list of one tuple.
 
-use crate::ast::*;
-use crate::check::infer::Inference;
-use crate::check::unify::Head;
-use crate::diagnostic::{Diagnostic, Report};
+use crate::ast::ExprKind;
+use crate::check::infer::StepTypes;
+use crate::check::resolved::Body;
+use crate::check::unify::{Head, Terms};
+use crate::problem::{Lint, Report};
 
 /// `[1, true]` cannot have been meant as two elements, nor `[1, 2; 3, 4]` as four.
-pub fn lists_with_commas(steps: &[Step], inference: &mut Inference, report: &mut Report) {
-    for (step, scheme) in steps.iter().zip(&inference.steps) {
-        let Some(scheme) = scheme else { continue };
-        for list in &step.exprs {
-            let ExprKind::List(elements) = &list.kind else { continue };
-            let &[only] = &elements[..] else { continue };
-            let ExprKind::Tuple(items) = &step.exprs[only].kind else { continue };
-            // The span of an expression takes in its parentheses.
-            if step.exprs[only].span.start < step.exprs[items[0]].span.start {
-                continue;
-            }
-            let heads = items.iter().map(|&item| inference.terms.shape(scheme.exprs[item]).0);
-            if could_share_a_type(heads) {
-                let message = format!("this list has one element, a tuple of {}", items.len());
-                let warning = Diagnostic::warning(list.span, message)
-                    .hint("separate the elements of a list with `;`, as in `[1; 2]`")
-                    .hint("if one tuple is meant, put it in parentheses: `[(1, 2)]`");
-                report.add(warning);
-            }
+pub fn lists_with_commas(body: Body, types: &StepTypes, terms: &Terms, report: &mut Report) {
+    for (list, kind) in body.exprs() {
+        let ExprKind::List(elements) = kind else { continue };
+        let &[only] = &elements[..] else { continue };
+        let ExprKind::Tuple(items) = body.kind(only) else { continue };
+        // The span of an expression takes in its parentheses.
+        if body.span(only).start < body.span(items[0]).start {
+            continue;
+        }
+        let heads = items.iter().map(|&item| terms.head(types.exprs[item]));
+        let is_unknown = types.is_partial && heads.clone().any(|head| head == Head::Variable);
+        if !is_unknown && could_share_a_type(heads) {
+            report.add(body.span(list), Lint::ListOfOneTuple { components: items.len() });
         }
     }
 }

@@ -3,11 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ast::*;
-use crate::check::infer::{Inference, Scheme};
-use crate::check::unify::{Head, Term, Terms};
-use crate::diagnostic::{Diagnostic, Report};
+use crate::check::infer::{Inference, StepTypes};
+use crate::check::order::Order;
+use crate::check::resolved::{Body, Resolved};
+use crate::check::unify::{BOUND, ELEMENT, Head, Signature, Term, Terms};
+use crate::ids::{IdSlice, IdVec, filled};
+use crate::problem::{Lint, Report};
 use crate::source::Span;
-use crate::text::counted;
 
 /// A `push` onto a list whose bound is still open.
 #[derive(Clone, Copy)]
@@ -30,74 +32,68 @@ struct Summary {
     length: Option<usize>,
 }
 
-pub fn pushes_without_a_bound(
-    steps: &[Step],
-    callees_first: &[StepId],
-    inference: &mut Inference,
+pub fn without_a_bound(
+    resolved: Resolved,
+    order: &Order,
+    inference: &Inference,
     report: &mut Report,
 ) {
-    let Inference { terms, steps: schemes } = inference;
-    let mut summaries = vec![Summary::default(); steps.len()];
-    for &id in callees_first {
-        let step = &steps[id];
-        let Some(scheme) = &schemes[id] else { continue };
-        let lengths = Lengths::new(step, &summaries);
-        let mut finder = Finder { terms, schemes, summaries: &summaries, step, scheme };
-        let mut pushes = finder.pushes(&lengths);
+    let terms = &inference.terms;
+    let mut summaries = filled(&resolved.written.steps, Summary::default());
+    for &id in &order.steps {
+        let body = resolved.body(id);
+        let Some(types) = &inference.steps[id] else { continue };
+        let lengths = Lengths::new(body, &order.equations[id], &summaries);
+        let finder = Finder { inference, summaries: &summaries, body, types };
+        let mut pushes = finder.pushes(&order.equations[id], &lengths);
+        if let PatternKind::Variable(output) = body.step.output.kind {
+            summaries[id].length = lengths.of_variables[output];
+        }
+        if pushes.is_empty() {
+            continue;
+        }
         // One for each bound: that which needs the most room, or may need any.
         pushes.sort_by_key(|push| std::cmp::Reverse(push.length.unwrap_or(usize::MAX)));
         let mut seen = FxHashSet::default();
         pushes.retain(|push| seen.insert(push.bound));
 
-        let signature = scheme.signature.map(|term| (term, term));
-        let in_signature =
-            if pushes.is_empty() { FxHashMap::default() } else { bounds(terms, signature.into()) };
+        let Signature { input, output } = types.signature;
+        let as_itself = [input, output].map(|term| Use { general: term, used: term });
+        let in_signature = bounds(terms, as_itself.into());
         for push in pushes {
-            let Head::BoundAtLeast(least) = terms.shape(push.bound).0 else { continue };
-            if push.length.is_some_and(|length| length < least) {
+            let Head::BoundAtLeast(room) = terms.head(push.bound) else { continue };
+            if push.length.is_some_and(|length| length < room) {
                 continue;
             }
             match in_signature.contains_key(&push.bound) {
                 true => summaries[id].open_pushes.push(push),
-                false => report.add(warning(push, least)),
+                false => {
+                    report.add(push.reached_by, Lint::PushWithoutBound { room, push: push.span })
+                }
             }
         }
-        if let PatternKind::Variable(output) = step.output.kind {
-            summaries[id].length = lengths.of_variables[output];
-        }
-    }
-}
-
-fn warning(push: Push, bound: usize) -> Diagnostic {
-    let room = counted(bound as u64, "value");
-    let message = format!("nothing fixes the bound of this list, so it has room for only {room}");
-    let warning = Diagnostic::warning(push.reached_by, message)
-        .hint("give the list a type with room for all its values, as in `items : int[8] = ...`");
-    let danger = "this `push` is a fault once the list is full";
-    match push.span == push.reached_by {
-        true => warning.label(danger),
-        false => warning.related(push.span, danger),
     }
 }
 
 struct Finder<'a> {
-    terms: &'a mut Terms,
-    schemes: &'a [Option<Scheme>],
-    summaries: &'a [Summary],
-    step: &'a Step,
-    scheme: &'a Scheme,
+    inference: &'a Inference,
+    summaries: &'a IdSlice<StepId, Summary>,
+    body: Body<'a>,
+    types: &'a StepTypes,
 }
 
-impl Finder<'_> {
+impl<'a> Finder<'a> {
     /// The step's own, and those that its callees leave open.
-    fn pushes(&mut self, lengths: &Lengths) -> Vec<Push> {
+    fn pushes(&self, order: &'a [EquationId], lengths: &Lengths) -> Vec<Push> {
+        let body = self.body;
         let mut pushes = Vec::new();
-        for (id, &Expr { ref kind, span }) in self.step.all_exprs() {
-            let ExprKind::Apply(call, argument) = *kind else { continue };
-            match self.step.calls[call].callee {
+        for (id, kind) in body.equations(order).flat_map(|equation| body.within(equation.value)) {
+            let ExprKind::Apply { call, argument } = *kind else { continue };
+            match body.callee(call) {
                 Some(Callee::Builtin(Builtin::Push)) => {
-                    let length = lengths.pushed_onto(self.step, argument);
-                    let bound = self.part(self.scheme.exprs[id], 1);
+                    let span = body.span(id);
+                    let length = lengths.pushed_onto(body, argument);
+                    let bound = self.part(self.types.exprs[id], BOUND);
                     pushes.extend(bound.map(|bound| Push {
                         bound,
                         length,
@@ -116,79 +112,86 @@ impl Finder<'_> {
 
     /// The open pushes of `callee`, with the bounds that they have at this call.
     fn inherited(
-        &mut self,
+        &self,
         callee: Callee<StepId>,
         argument: ExprId,
         call: ExprId,
     ) -> Option<Vec<Push>> {
         let id = callee.step().filter(|&id| !self.summaries[id].open_pushes.is_empty())?;
-        let [input, output] = self.schemes[id].as_ref()?.signature;
-        let argument = self.scheme.exprs[argument];
-        let result = self.scheme.exprs[call];
-        let pairs = match callee {
-            Callee::Map(_) => {
-                vec![(input, self.part(argument, 0)?), (output, self.part(result, 0)?)]
-            }
+        let Signature { input, output } = self.inference.steps[id].as_ref()?.signature;
+        let argument = self.types.exprs[argument];
+        let result = self.types.exprs[call];
+        let use_of = |general, used| Use { general, used };
+        let uses = match callee {
+            Callee::Map(_) => vec![
+                use_of(input, self.part(argument, ELEMENT)?),
+                use_of(output, self.part(result, ELEMENT)?),
+            ],
             Callee::Fold(_) => {
-                let list = self.part(argument, 1)?;
-                let mut pairs = vec![(output, result)];
-                pairs.extend(self.part(input, 0).map(|so_far| (so_far, result)));
-                pairs.extend(self.part(input, 1).zip(self.part(list, 0)));
-                pairs
+                let element = self.part(self.part(argument, 1)?, ELEMENT)?;
+                let mut uses = vec![use_of(output, result)];
+                uses.extend(self.part(input, 0).map(|so_far| use_of(so_far, result)));
+                uses.extend(self.part(input, 1).map(|next| use_of(next, element)));
+                uses
             }
-            Callee::Step(_) | Callee::Builtin(_) => vec![(input, argument), (output, result)],
+            Callee::Step(_) | Callee::Builtin(_) => {
+                vec![use_of(input, argument), use_of(output, result)]
+            }
         };
-        let here = bounds(self.terms, pairs);
-        let reached_by = self.step.exprs[call].span;
-        let open = self.summaries[id].open_pushes.iter();
-        Some(Vec::from_iter(
-            open.filter_map(|&push| {
-                Some(Push { bound: *here.get(&push.bound)?, reached_by, ..push })
-            }),
-        ))
+        let here = bounds(&self.inference.terms, uses);
+        let reached_by = self.body.span(call);
+        let at_this_call =
+            |push: &Push| Some(Push { bound: *here.get(&push.bound)?, reached_by, ..*push });
+        Some(self.summaries[id].open_pushes.iter().filter_map(at_this_call).collect())
     }
 
-    /// The root of a component of a tuple, or of a list's element (0) or bound (1).
-    fn part(&mut self, term: Term, position: usize) -> Option<Term> {
-        let part = *self.terms.shape(term).1.get(position)?;
-        Some(self.terms.root(part))
+    /// The root of a part of a tuple or a list.
+    fn part(&self, term: Term, position: usize) -> Option<Term> {
+        let terms = &self.inference.terms;
+        Some(terms.root(*terms.parts_of(term).get(position)?))
     }
 }
 
-/// Each pair is a general type and a use of it. Gives what each open bound is in the use.
-fn bounds(terms: &mut Terms, mut pairs: Vec<(Term, Term)>) -> FxHashMap<Term, Term> {
+/// A type in a step's signature, and what it is at one call.
+struct Use {
+    general: Term,
+    used: Term,
+}
+
+/// What each open bound is in the `uses`.
+fn bounds(terms: &Terms, mut uses: Vec<Use>) -> FxHashMap<Term, Term> {
     let mut bounds = FxHashMap::default();
     let mut seen = FxHashSet::default();
-    while let Some((general, used)) = pairs.pop() {
+    while let Some(Use { general, used }) = uses.pop() {
         let general = terms.root(general);
         if !seen.insert(general) {
             continue;
         }
-        let (head, parts) = terms.shape(general);
-        if let Head::BoundAtLeast(_) = head {
+        if let Head::BoundAtLeast(_) = terms.head(general) {
             bounds.insert(general, terms.root(used));
         }
-        pairs.extend(parts.iter().copied().zip(terms.shape(used).1.iter().copied()));
+        let parts = terms.parts_of(general).iter().zip(terms.parts_of(used));
+        uses.extend(parts.map(|(&general, &used)| Use { general, used }));
     }
     bounds
 }
 
 /// The most elements in each list that is built from literals within one cycle.
 struct Lengths {
-    of_exprs: Vec<Option<usize>>,
-    of_variables: Vec<Option<usize>>,
+    of_exprs: IdVec<ExprId, Option<usize>>,
+    of_variables: IdVec<VariableId, Option<usize>>,
 }
 
 impl Lengths {
-    fn new(step: &Step, summaries: &[Summary]) -> Self {
+    fn new(body: Body, order: &[EquationId], summaries: &IdSlice<StepId, Summary>) -> Self {
         let mut lengths = Self {
-            of_exprs: vec![None; step.exprs.len()],
-            of_variables: vec![None; step.variables.len()],
+            of_exprs: filled(&body.step.exprs, None),
+            of_variables: filled(&body.step.variables, None),
         };
-        for equation in &step.equations {
-            let outside_in = Vec::from_iter(step.walk(equation.value, |_| true));
-            for (id, expr) in outside_in.into_iter().rev() {
-                lengths.of_exprs[id] = lengths.of(step, &expr.kind, summaries);
+        for equation in body.equations(order) {
+            let outside_in = Vec::from_iter(body.within(equation.value));
+            for (id, kind) in outside_in.into_iter().rev() {
+                lengths.of_exprs[id] = lengths.of(body, kind, summaries);
             }
             if let PatternKind::Variable(variable) = equation.pattern.kind {
                 lengths.of_variables[variable] = lengths.of_exprs[equation.value];
@@ -197,17 +200,22 @@ impl Lengths {
         lengths
     }
 
-    fn of(&self, step: &Step, kind: &ExprKind, summaries: &[Summary]) -> Option<usize> {
-        let longest = |choices: &[ExprId]| {
-            choices.iter().try_fold(0, |most, &choice| Some(self.of_exprs[choice]?.max(most)))
-        };
+    fn of(
+        &self,
+        body: Body,
+        kind: &ExprKind,
+        summaries: &IdSlice<StepId, Summary>,
+    ) -> Option<usize> {
         match *kind {
             ExprKind::List(ref elements) => Some(elements.len()),
             ExprKind::Variable(variable) => self.of_variables[variable],
-            ExprKind::If(_) | ExprKind::Match(..) => longest(&kind.operands()[1..]),
-            ExprKind::Arrow(_) | ExprKind::Fby(_) => longest(kind.operands()),
-            ExprKind::Apply(call, argument) => match step.calls[call].callee? {
-                Callee::Builtin(Builtin::Push) => Some(self.pushed_onto(step, argument)? + 1),
+            ExprKind::If { then, otherwise, .. } => self.longest([then, otherwise]),
+            ExprKind::Match { ref arms, .. } => self.longest(arms.iter().map(|arm| arm.value)),
+            ExprKind::Arrow { first, rest } | ExprKind::Fby { first, rest } => {
+                self.longest([first, rest])
+            }
+            ExprKind::Apply { call, argument } => match body.callee(call)? {
+                Callee::Builtin(Builtin::Push) => Some(self.pushed_onto(body, argument)? + 1),
                 Callee::Step(callee) => summaries[callee].length,
                 Callee::Map(_) => self.of_exprs[argument],
                 Callee::Fold(_) | Callee::Builtin(_) => None,
@@ -216,9 +224,13 @@ impl Lengths {
         }
     }
 
+    fn longest(&self, choices: impl IntoIterator<Item = ExprId>) -> Option<usize> {
+        choices.into_iter().try_fold(0, |most, choice| Some(self.of_exprs[choice]?.max(most)))
+    }
+
     /// The length of the list in the `argument` of a `push`.
-    fn pushed_onto(&self, step: &Step, argument: ExprId) -> Option<usize> {
-        let ExprKind::Tuple(items) = &step.exprs[argument].kind else { return None };
+    fn pushed_onto(&self, body: Body, argument: ExprId) -> Option<usize> {
+        let ExprKind::Tuple(items) = body.kind(argument) else { return None };
         self.of_exprs[*items.first()?]
     }
 }

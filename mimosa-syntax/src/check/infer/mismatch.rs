@@ -1,0 +1,97 @@
+//! Describes two types that do not fit.
+
+use crate::ast::*;
+use crate::check::show::TypePrinter;
+use crate::check::unify::{Clash, Head, Term, Terms};
+use crate::problem::{Alike, Conversion, Reason, Typing};
+use crate::source::Span;
+
+/// A [`Reason`] that costs nothing until the types clash.
+#[derive(Clone, Copy)]
+pub enum Demand<'a> {
+    Operator(&'static str),
+    Alike { things: Alike, first: Span },
+    DefaultOfEither { option: Span },
+    Argument { callee: &'a Name, declared: Option<&'a Pattern> },
+    Equation(&'a Pattern),
+    Annotation(Span),
+    Pre,
+    StepOfFold(&'a Step),
+    Field(&'a Name),
+}
+
+impl Demand<'_> {
+    /// The demand on one component of a tuple.
+    pub fn component(self, index: usize) -> Self {
+        match self {
+            Self::Argument { callee, declared } => {
+                Self::Argument { callee, declared: declared.map(|input| input.component(index)) }
+            }
+            Self::Equation(pattern) => Self::Equation(pattern.component(index)),
+            other => other,
+        }
+    }
+
+    pub fn reason(self, step: &Step) -> Reason {
+        match self {
+            Self::Operator(operator) => Reason::Operator(operator),
+            Self::Alike { things, first } => Reason::Alike { things, first },
+            Self::DefaultOfEither { option } => Reason::DefaultOfEither { option },
+            Self::Argument { callee, declared } => Reason::Argument {
+                callee: callee.text.clone(),
+                declared: declared.map(|input| input.span),
+            },
+            Self::Equation(pattern @ &Pattern { kind: PatternKind::Variable(variable), .. }) => {
+                let mut outputs = step.output.walk().filter(|output| output.annotation.is_some());
+                let declared =
+                    outputs.find(|output| output.variables().any(|(v, _)| v == variable));
+                let origin = declared.unwrap_or(pattern).type_span();
+                Reason::Equation { variable: Some(step.variables[variable].clone()), origin }
+            }
+            Self::Equation(pattern) => {
+                Reason::Equation { variable: None, origin: pattern.type_span() }
+            }
+            Self::Annotation(span) => Reason::Annotation(span),
+            Self::Pre => Reason::Pre,
+            Self::StepOfFold(folder) => {
+                Reason::StepOfFold { step: folder.name.text.clone(), input: folder.input.span }
+            }
+            Self::Field(name) => Reason::Field(name.text.clone()),
+        }
+    }
+}
+
+pub fn problem(terms: &Terms, found: Term, wanted: Term, clash: Clash, reason: Reason) -> Typing {
+    let mut printer = TypePrinter::for_messages(terms);
+    match clash {
+        Clash::Infinite => Typing::Infinite,
+        Clash::Different => Typing::Mismatch {
+            found: printer.show(found),
+            wanted: printer.show(wanted),
+            reason,
+            conversion: conversion(terms, found, wanted),
+        },
+    }
+}
+
+fn conversion(terms: &Terms, mut found: Term, mut wanted: Term) -> Option<Conversion> {
+    while terms.head(found) == Head::Option && terms.head(wanted) == Head::Option {
+        found = terms.parts_of(found)[0];
+        wanted = terms.parts_of(wanted)[0];
+    }
+    let found = terms.layer(found);
+    let wanted = terms.layer(wanted);
+    Some(match (found.head, wanted.head) {
+        (Head::Int, Head::Float) | (Head::Float, Head::Int) => Conversion::BetweenNumbers,
+        (Head::Int | Head::Float, Head::Bool) => Conversion::NumberToBool,
+        (Head::Option, _) => Conversion::OutOfOption,
+        (_, Head::Option) => Conversion::IntoOption,
+        (Head::Tuple, Head::Tuple) if found.part_count() == wanted.part_count() => return None,
+        (Head::Tuple, Head::Tuple) => {
+            Conversion::OtherTupleSize { found: found.part_count(), wanted: wanted.part_count() }
+        }
+        (_, Head::Tuple) => Conversion::IntoTuple { wanted: wanted.part_count() },
+        (Head::List, Head::List) => Conversion::OtherBound,
+        _ => return None,
+    })
+}

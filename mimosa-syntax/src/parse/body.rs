@@ -1,0 +1,123 @@
+//! Finds the end of a step's body and those of its equations, where the grammar cannot.
+//!
+//! Brackets decide while they match. Where they do not, the layout does: an equation ends before a
+//! line that starts another one and is indented no further.
+
+use super::tokens::Token;
+use super::{DEFINITION_KEYWORDS, Parser, Rule};
+use crate::source::Span;
+use crate::text::nearest;
+
+impl Parser<'_, '_> {
+    /// Whether the layout suggests that `token` is no part of the definition at `column`.
+    pub(super) fn leaves_definition(&self, token: &Token, column: usize) -> bool {
+        token.starts_line
+            && !matches!(token.text, "{" | "}" | ")" | "]" | "|" | ";")
+            && token.column(self.source) <= column
+    }
+
+    /// The index of the `}` that ends the body, among the `tokens` after its `{`.
+    pub(super) fn closing_brace(&self, tokens: &[Token], column: usize) -> Option<usize> {
+        let balancing = balancing_brace(tokens);
+        let is_followed_by_definition = |brace: &usize| {
+            tokens.get(brace + 1).is_none_or(|next| {
+                self.leaves_definition(next, column)
+                    || nearest(next.text, DEFINITION_KEYWORDS).is_some()
+            })
+        };
+        let last = tokens.last().filter(|last| last.text == "}").map(|_| tokens.len() - 1);
+        balancing.filter(is_followed_by_definition).or(last).or(balancing)
+    }
+
+    /// The tokens of each equation, with the `;` that ends it if there is one.
+    pub(super) fn equations<'t, 's>(&self, mut body: &'t [Token<'s>]) -> Vec<&'t [Token<'s>]> {
+        let trusts_brackets = are_balanced(body);
+        let mut equations = Vec::new();
+        while !body.is_empty() {
+            let (lines, rest) = body.split_at(self.before_next_equation(body, trusts_brackets));
+            split_at_semicolons(lines, &mut equations);
+            body = rest;
+        }
+        equations
+    }
+
+    /// The number of `tokens` before the next line that starts an equation.
+    fn before_next_equation(&self, tokens: &[Token], trusts_brackets: bool) -> usize {
+        let column = tokens[0].column(self.source);
+        let mut depth = 0usize;
+        // A pattern may take several lines, of which the last looks like an equation.
+        let mut is_past_pattern = false;
+        for (index, token) in tokens.iter().enumerate() {
+            if index > 0
+                && token.starts_line
+                && (depth == 0 || !trusts_brackets)
+                && token.column(self.source) <= column
+                && (tokens[index - 1].text == ";"
+                    || (is_past_pattern && self.starts_equation(token)))
+            {
+                return index;
+            }
+            match token.text {
+                "[" | "{" => depth += 1,
+                "]" | "}" => depth = depth.saturating_sub(1),
+                "=" | "assert" => is_past_pattern = true,
+                ";" if depth == 0 => is_past_pattern = false,
+                _ => {}
+            }
+        }
+        tokens.len()
+    }
+
+    fn starts_equation(&self, first: &Token) -> bool {
+        let rest = &self.source.text()[first.span.start as usize..];
+        let length = rest.find('\n').unwrap_or(rest.len());
+        let line = Span { end: first.span.start + length as u32, ..first.span };
+        self.attempt(Rule::equation_head, line).is_ok()
+    }
+}
+
+/// The index of the `}` that matches a `{` just before `tokens`.
+pub(super) fn balancing_brace(tokens: &[Token]) -> Option<usize> {
+    let mut depth = 1;
+    tokens.iter().position(|token| {
+        match token.text {
+            "{" => depth += 1,
+            "}" => depth -= 1,
+            _ => {}
+        }
+        depth == 0
+    })
+}
+
+/// Only square brackets and braces can hold a `;`.
+fn are_balanced(tokens: &[Token]) -> bool {
+    let open = tokens.iter().try_fold(0usize, |depth, token| match token.text {
+        "[" | "{" => Some(depth + 1),
+        "]" | "}" => depth.checked_sub(1),
+        _ => Some(depth),
+    });
+    open == Some(0)
+}
+
+fn split_at_semicolons<'t, 's>(tokens: &'t [Token<'s>], equations: &mut Vec<&'t [Token<'s>]>) {
+    let mut ends = Vec::new();
+    let mut depth = 0usize;
+    for (index, token) in tokens.iter().enumerate() {
+        match token.text {
+            "[" | "{" => depth += 1,
+            // Its other half is missing, and may have stood before any `;` so far.
+            "]" | "}" if depth == 0 => ends.clear(),
+            "]" | "}" => depth -= 1,
+            ";" if depth == 0 => ends.push(index + 1),
+            _ => {}
+        }
+    }
+    if ends.last() != Some(&tokens.len()) {
+        ends.push(tokens.len());
+    }
+    let mut start = 0;
+    for end in ends {
+        equations.push(&tokens[start..end]);
+        start = end;
+    }
+}

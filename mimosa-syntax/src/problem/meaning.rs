@@ -1,0 +1,180 @@
+//! Problems with names, order, constants and limits, and the warnings.
+
+use crate::ast::{AmountKind, Iteration};
+use crate::source::Span;
+use crate::types::Oversized;
+
+/// A kind of thing that has a name. Things of different kinds may share one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum NameKind {
+    Step,
+    Constant,
+    /// Registers too.
+    Channel,
+    Node,
+    Type,
+    Constructor,
+    Field,
+    Variable,
+    Import,
+}
+
+#[derive(Clone, Debug)]
+pub enum Naming {
+    DefinedTwice { kind: NameKind, name: String, first: Span },
+    Unknown { kind: NameKind, name: String, remedy: Remedy },
+    UnknownVariable { name: String, step: String, remedy: Remedy },
+    OutputWithoutEquation { name: String, similar: Option<String> },
+    OutputWithoutName,
+    PrototypeWithoutType,
+    NodeOfBuiltin,
+    IterationOfBuiltin(Iteration),
+    IterationArguments(Iteration),
+    TypeNamedUnit,
+}
+
+/// What to do about a name that is not defined.
+#[derive(Clone, Debug)]
+pub enum Remedy {
+    Define,
+    DefineInImport {
+        alias: String,
+    },
+    Import {
+        alias: String,
+    },
+    ImportLibrary,
+    /// The library has it, under this name.
+    UseLibrary,
+    WriteInstead(String),
+    /// `not x`
+    UseOperatorNot,
+    /// A variable is called.
+    AddOperator,
+    /// A step is used as a variable.
+    CallStep,
+    /// `_` is used as a variable.
+    NameValue,
+}
+
+#[derive(Clone, Debug)]
+pub enum Causality {
+    Cycle {
+        kind: CycleKind,
+        links: Vec<Link>,
+    },
+    /// The `pre` at `pre` leaves a value undefined in the first cycle.
+    Uninitialized {
+        place: NeedsValue,
+        pre: Span,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum CycleKind {
+    Constants,
+    Steps,
+    Types,
+    Equations { passes_fby: bool },
+}
+
+/// One member of a cycle uses the next one, `name`, at `span`. The last link leads to the first
+/// member.
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub name: String,
+    pub span: Span,
+}
+
+/// The places where a value must be defined from the first cycle on.
+#[derive(Clone, Debug)]
+pub enum NeedsValue {
+    Argument,
+    Either,
+    Fby,
+    If,
+    LeftOfArrow,
+    Match,
+    Output(String),
+    Pre,
+}
+
+/// Problems with the value of a constant.
+#[derive(Clone, Debug)]
+pub enum Evaluation {
+    NeedsARun(NeedsARun),
+    DivisionByZero,
+    DurationOverflow,
+    UnfitAmount { value: String, kind: AmountKind, is_product: bool },
+}
+
+/// What no constant can hold.
+#[derive(Clone, Copy, Debug)]
+pub enum NeedsARun {
+    Call,
+    StateOrChoice,
+}
+
+/// The limits that a program can exceed.
+#[derive(Clone, Debug)]
+pub enum Limit {
+    Source,
+    Nesting,
+    Chain,
+    Type(Oversized),
+    Constants,
+    TypingWork { step: String },
+    CoverageWork,
+    InitialValues { channel: String },
+    NetworkState,
+    StepState { step: String },
+    Operations { step: String },
+    CallDepth { step: String },
+}
+
+/// Things that are sound, but probably not what was meant.
+#[derive(Clone, Debug)]
+pub enum Lint {
+    ArmOfInnerMatch {
+        inner: Span,
+    },
+    UnreachedArm,
+    PatternLikeConstant {
+        name: String,
+    },
+    PatternLikeConstructor {
+        name: String,
+        constructor: String,
+    },
+    /// With the text of those operands that are short enough to quote.
+    FbyWithoutState {
+        first: Option<String>,
+        rest: Option<String>,
+        rest_is_variable: bool,
+    },
+    PreInBranch {
+        keyword: &'static str,
+        variable: String,
+    },
+    ListOfOneTuple {
+        components: usize,
+    },
+    PushWithoutBound {
+        room: usize,
+        push: Span,
+    },
+    SkippedInConstant(NeedsARun),
+    DurationOverflow,
+    DurationAsCount {
+        value: u64,
+        kind: AmountKind,
+    },
+    CountAsDuration {
+        value: u64,
+        is_product: bool,
+    },
+    CountAsLibraryDuration {
+        value: i64,
+        callee: String,
+    },
+}

@@ -1,0 +1,120 @@
+//! Problems with the text of a program, and with finding its files.
+
+use crate::ast::AmountKind;
+use crate::source::Span;
+use crate::time::DurationError;
+
+#[derive(Clone, Debug)]
+pub enum Syntax {
+    Unexpected(Unexpected),
+    MissingSemicolon,
+    OpenComment,
+    ForeignCharacter(char),
+    NotText,
+    IntTooLarge,
+    FloatTooLarge,
+    InvalidDuration(DurationError),
+    InvalidCount(AmountKind),
+    ZeroPeriod { node: String },
+    TypeGivenTwice { first: Span },
+    FloatPattern,
+    NameAmongSeveralPatterns(String),
+    NameTwiceInPattern(String),
+}
+
+#[derive(Clone, Debug)]
+pub struct Unexpected {
+    pub wanted: Vec<Wanted>,
+    pub met: Met,
+    /// The bracket or keyword whose other half is among the things wanted.
+    pub unclosed: Option<Opener>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Opener {
+    pub text: String,
+    pub span: Span,
+}
+
+/// What stands where something else is wanted.
+#[derive(Clone, Debug)]
+pub enum Met {
+    Token {
+        text: String,
+        slip: Option<Slip>,
+        /// The token before, if that is on an earlier line.
+        after: Option<Span>,
+    },
+    EndOfEquation,
+    EndOfFile,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wanted {
+    Token(&'static str),
+    Constructor,
+    Definition,
+    Duration,
+    Equation,
+    Expression,
+    Field,
+    File,
+    Name,
+    Number,
+    Operator,
+    Pattern,
+    Type,
+    UnitOfTime,
+}
+
+/// The likely cause of a syntax error. Those named `Other...` are habits of other languages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slip {
+    Ampersand,
+    ArithmeticInAmount,
+    CapitalName,
+    CapitalTruthValue,
+    DecimalComma,
+    Declaration,
+    DottedEquality,
+    FormOfEither,
+    FormOfImport,
+    FormOfMatch,
+    Misspelt(&'static str),
+    NestedComment,
+    NoDefinition,
+    NoDigitAfterPoint,
+    NoDigitBeforePoint,
+    NoElse,
+    NoType,
+    OtherAnd,
+    OtherAssignment,
+    OtherComment,
+    OtherInequality,
+    OtherOr,
+    Percent,
+    Quotes,
+    ReservedWord,
+    SemicolonAfterDefinition,
+    SeveralArguments,
+    ShortArrow,
+    SingleEquals,
+}
+
+#[derive(Clone, Debug)]
+pub enum Importing {
+    Unreadable {
+        path: String,
+        cause: String,
+    },
+    InvalidName {
+        alias: String,
+        path: String,
+    },
+    NameTaken {
+        alias: String,
+        path: String,
+    },
+    /// The names of the files, of which the last is the first again.
+    Cycle(Vec<String>),
+}

@@ -1,0 +1,158 @@
+//! Answers an editor's questions: what stands at an offset, where it is defined, and what type it
+//! has. It does so for every definition, also in a program with errors.
+//!
+//! Offsets and spans are in the joined text of all files, in which the main file starts at 0.
+//! [`Source::files`] tells where the others lie.
+
+mod symbols;
+
+use std::sync::OnceLock;
+
+use crate::ast::*;
+use crate::check::infer::Inference;
+use crate::check::names::Names;
+use crate::check::network::Wire;
+use crate::check::resolved::Body;
+use crate::check::show::TypePrinter;
+use crate::check::unify::Term;
+use crate::ids::IdVec;
+use crate::imports::{Module, ModuleId};
+pub use crate::problem::NameKind;
+use crate::program::ChannelId;
+use crate::source::{Source, Span};
+use crate::tree::Tree;
+use crate::types::Type;
+
+#[derive(Debug)]
+pub struct Semantics {
+    tree: Tree,
+    tables: Tables,
+    /// Made for the first question, since most runs ask none.
+    symbols: OnceLock<Vec<Symbol>>,
+}
+
+/// What the passes have learnt.
+#[derive(Debug)]
+pub(crate) struct Tables {
+    pub modules: IdVec<ModuleId, Module>,
+    pub written: Definitions,
+    pub names: Names,
+    pub defined_types: IdVec<TypeDefinitionId, Option<Type>>,
+    pub wires: IdVec<ChannelId, Wire>,
+    pub inference: Inference,
+}
+
+/// One place where a name stands.
+#[derive(Clone, Debug)]
+pub struct Symbol {
+    /// With the name of its import, as in `std.rising`.
+    pub span: Span,
+    pub kind: NameKind,
+    /// The name in its definition, which is `span` itself there; for an import, the start of the
+    /// file. `None` if it is built in or unknown.
+    pub definition: Option<Span>,
+    typed: Typed,
+}
+
+/// Where to find the type of a symbol.
+#[derive(Clone, Debug)]
+enum Typed {
+    Not,
+    Like(Type),
+    Step(StepId),
+    Within {
+        step: StepId,
+        term: Term,
+    },
+    /// A built-in step has the types of its argument and its result at one call.
+    Call {
+        step: StepId,
+        argument: Term,
+        result: Term,
+    },
+}
+
+impl Semantics {
+    pub(crate) fn new(tree: Tree, tables: Tables) -> Self {
+        Self { tree, tables, symbols: OnceLock::new() }
+    }
+
+    pub fn source(&self) -> &Source {
+        self.tree.source()
+    }
+
+    pub fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    /// Those of all files, in the order of the text. In `{ x }`, a variable and a field share a span.
+    pub fn symbols(&self) -> &[Symbol] {
+        self.symbols.get_or_init(|| symbols::all(&self.tree, &self.tables))
+    }
+
+    /// The name that holds `offset`, or else ends there.
+    pub fn symbol_at(&self, offset: u32) -> Option<&Symbol> {
+        let symbols = self.symbols();
+        let started = symbols.partition_point(|symbol| symbol.span.start <= offset);
+        symbols[..started].last().filter(|symbol| offset <= symbol.span.end)
+    }
+
+    /// The definition at `definition`, and all its uses.
+    pub fn references(&self, definition: Span) -> impl Iterator<Item = &Symbol> {
+        self.symbols().iter().filter(move |symbol| symbol.definition == Some(definition))
+    }
+
+    /// As a user would write it, with `-->` for a step and `'a` for a type that is left open.
+    pub fn type_of(&self, symbol: &Symbol) -> Option<String> {
+        match symbol.typed {
+            Typed::Not => None,
+            Typed::Like(ref ty) => Some(ty.to_string()),
+            Typed::Within { step, term } => Some(self.printer(step)?.show(term)),
+            Typed::Call { step, argument, result } => {
+                let mut printer = self.printer(step)?;
+                Some(format!("{} --> {}", printer.show(argument), printer.show(result)))
+            }
+            Typed::Step(step) => {
+                let signature = self.tables.inference.steps[step].as_ref()?.signature;
+                let mut printer = self.printer(step)?;
+                let output = printer.show(signature.output);
+                Some(match self.tables.written.steps[step].is_constant {
+                    true => output,
+                    false => format!("{} --> {output}", printer.show(signature.input)),
+                })
+            }
+        }
+    }
+
+    /// The type of the name at `offset`, or else of the innermost expression there.
+    pub fn type_at(&self, offset: u32) -> Option<String> {
+        if let Some(symbol) = self.symbol_at(offset).filter(|symbol| symbol.span.contains(offset)) {
+            return self.type_of(symbol);
+        }
+        self.tables.written.steps.keys().find_map(|step| {
+            let body = self.tables.body(step);
+            let around =
+                body.exprs().filter(|&(id, _)| id != NOTHING && body.span(id).contains(offset));
+            let (innermost, _) =
+                around.last().filter(|(_, kind)| !matches!(kind, ExprKind::Error))?;
+            let term = self.tables.inference.steps[step].as_ref()?.exprs[innermost];
+            Some(self.printer(step)?.show(term))
+        })
+    }
+
+    /// One that gives type variables the letters that they have in the signature of `step`.
+    fn printer(&self, step: StepId) -> Option<TypePrinter<'_>> {
+        let inference = &self.tables.inference;
+        let signature = inference.steps[step].as_ref()?.signature;
+        let mut printer = TypePrinter::for_editors(&inference.terms);
+        printer.show(signature.input);
+        printer.show(signature.output);
+        Some(printer)
+    }
+}
+
+impl Tables {
+    fn body(&self, id: StepId) -> Body<'_> {
+        Body { step: &self.written.steps[id], names: &self.names.steps[id] }
+    }
+}

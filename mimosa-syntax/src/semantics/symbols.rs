@@ -1,0 +1,214 @@
+//! Lists the names in a program, from the tables of the passes.
+
+use rustc_hash::FxHashMap;
+
+use super::{NameKind, Symbol, Tables, Typed};
+use crate::ast::*;
+use crate::check::infer::FieldUse;
+use crate::check::names::NamedType;
+use crate::ids::IdVec;
+use crate::imports::ModuleId;
+use crate::program::ChannelId;
+use crate::source::Span;
+use crate::tree::{Kind, Tree};
+use crate::types::Type;
+
+pub(super) fn all(tree: &Tree, tables: &Tables) -> Vec<Symbol> {
+    let with_fields = tables.defined_types.iter_enumerated();
+    let with_fields =
+        with_fields.filter(|&(id, _)| matches!(tables.written.types[id].body, TypeBody::Record(_)));
+    let records = with_fields.filter_map(|(id, ty)| Some((ty.as_ref()?, id))).collect();
+    let mut lister = Lister { tree, tables, records, symbols: Vec::new() };
+    lister.imports();
+    lister.types();
+    lister.network();
+    tables.written.steps.keys().for_each(|step| lister.step(step));
+    lister.symbols.sort_by_key(|symbol| symbol.span);
+    lister.symbols
+}
+
+struct Lister<'a> {
+    tree: &'a Tree,
+    tables: &'a Tables,
+    records: FxHashMap<&'a Type, TypeDefinitionId>,
+    symbols: Vec<Symbol>,
+}
+
+impl Lister<'_> {
+    fn add(&mut self, span: Span, kind: NameKind, definition: Option<Span>, typed: Typed) {
+        self.symbols.push(Symbol { span, kind, definition, typed });
+    }
+
+    fn imports(&mut self) {
+        let files: IdVec<ModuleId, _> = self.tree.files().map(|file| file.span()).collect();
+        for import in self.tables.modules.iter().flat_map(|module| module.imports.values()) {
+            let start = files[import.module].start;
+            self.add(import.span, NameKind::Import, Some(Span { start, end: start }), Typed::Not);
+        }
+    }
+
+    fn types(&mut self) {
+        let Tables { written, names, .. } = self.tables;
+        for (ty, definition) in written.types.iter_enumerated() {
+            self.defined_type(definition.name.span, ty);
+            let is_record = matches!(definition.body, TypeBody::Record(_));
+            let kind = if is_record { NameKind::Field } else { NameKind::Constructor };
+            for (index, member) in definition.body.members().iter().enumerate() {
+                self.member(member.name.span, kind, Some(MemberId { ty, index }));
+            }
+        }
+        for (name, meaning) in written.type_names.iter().zip(&names.types) {
+            match *meaning {
+                Some(NamedType::Defined(ty)) => self.defined_type(name.span, ty),
+                _ => self.add(name.span, NameKind::Type, None, Typed::Not),
+            }
+        }
+    }
+
+    fn defined_type(&mut self, span: Span, ty: TypeDefinitionId) {
+        let definition = self.tables.written.types[ty].name.span;
+        self.add(
+            span,
+            NameKind::Type,
+            Some(definition),
+            like(self.tables.defined_types[ty].as_ref()),
+        );
+    }
+
+    /// A field has the type of its value, and a constructor that of its enumeration.
+    fn member(&mut self, span: Span, kind: NameKind, member: Option<MemberId>) {
+        let Some(MemberId { ty, index }) = member else {
+            return self.add(span, kind, None, Typed::Not);
+        };
+        let definition = self.tables.written.types[ty].body.members()[index].name.span;
+        let owner = self.tables.defined_types[ty].as_ref();
+        let own = owner
+            .map(|owner| if kind == NameKind::Field { &owner.children()[index] } else { owner });
+        self.add(span, kind, Some(definition), like(own));
+    }
+
+    fn network(&mut self) {
+        let Tables { written, names, .. } = self.tables;
+        for (id, channel) in written.channels.iter_enumerated() {
+            self.channel(channel.name.span, Some(id));
+        }
+        for (port, &channel) in written.ports.iter().zip(&names.ports) {
+            self.channel(port.channel.span, channel);
+        }
+        for (node, &step) in written.nodes.iter().zip(&names.nodes) {
+            self.add(node.name.span, NameKind::Node, Some(node.name.span), Typed::Not);
+            self.step_name(node.step.span, NameKind::Step, step);
+        }
+        for (amount, &constant) in written.amounts.iter().zip(&names.amounts) {
+            if let AmountValue::Constant(name) = &amount.value {
+                self.step_name(name.span, NameKind::Constant, constant);
+            }
+        }
+    }
+
+    fn channel(&mut self, span: Span, id: Option<ChannelId>) {
+        let definition = id.map(|id| self.tables.written.channels[id].name.span);
+        let ty = id.and_then(|id| self.tables.wires[id].ty.as_ref());
+        self.add(span, NameKind::Channel, definition, like(ty));
+    }
+
+    fn step_name(&mut self, span: Span, kind: NameKind, id: Option<StepId>) {
+        let definition = id.map(|id| self.tables.written.steps[id].name.span);
+        self.add(span, kind, definition, id.map_or(Typed::Not, Typed::Step));
+    }
+
+    fn step(&mut self, id: StepId) {
+        let body = self.tables.body(id);
+        let step = body.step;
+        if !step.name.text.is_empty() {
+            let kind = if step.is_constant { NameKind::Constant } else { NameKind::Step };
+            self.step_name(step.name.span, kind, Some(id));
+        }
+        // The patterns of a constant are not written.
+        if !step.is_constant {
+            let left_sides = step.equations.iter().map(|equation| &equation.pattern);
+            let patterns = [&step.input, &step.output].into_iter().chain(left_sides);
+            for (variable, span) in patterns.flat_map(Pattern::variables) {
+                self.variable(id, span, variable);
+            }
+        }
+        for (name, &member) in step.constructors.iter().zip(&body.names.constructors) {
+            self.member(name.span, NameKind::Constructor, member);
+        }
+        let types = self.tables.inference.steps[id].as_ref();
+        types.into_iter().flat_map(|types| &types.fields).for_each(|used| self.field(used));
+        for (expr, kind) in body.exprs() {
+            for (variable, span) in kind.arms().iter().flat_map(|arm| arm.case.variables()) {
+                self.variable(id, span, variable);
+            }
+            match (kind, &step.exprs[expr].kind) {
+                (&ExprKind::Apply { call, argument }, _) => self.call(id, expr, call, argument),
+                (_, &ExprKind::Variable(variable)) => {
+                    self.variable(id, self.name_in(step, expr), variable);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn variable(&mut self, step: StepId, span: Span, variable: VariableId) {
+        let body = self.tables.body(step);
+        let definition =
+            if body.step.is_prototype { Some(span) } else { body.names.variables[variable] };
+        let types = self.tables.inference.steps[step].as_ref().filter(|_| definition.is_some());
+        let typed = types
+            .map_or(Typed::Not, |types| Typed::Within { step, term: types.variables[variable] });
+        self.add(span, NameKind::Variable, definition, typed);
+    }
+
+    fn field(&mut self, used: &FieldUse) {
+        let member = self.tables.inference.terms.record(used.record).and_then(|record| {
+            let index = record.position(self.tree.source().slice(used.span))?;
+            Some(MemberId { ty: *self.records.get(record)?, index })
+        });
+        self.member(used.span, NameKind::Field, member);
+    }
+
+    fn call(&mut self, step: StepId, expr: ExprId, call: CallId, argument: ExprId) {
+        let body = self.tables.body(step);
+        let call = &body.names.calls[call];
+        let callee = call.callee.and_then(Callee::step);
+        if argument == NOTHING {
+            return self.step_name(self.name_in(body.step, expr), NameKind::Constant, callee);
+        }
+        if let Some(passed) = call.passed_step {
+            self.step_name(self.name_in(body.step, passed), NameKind::Step, callee);
+        }
+        match (call.callee, &self.tables.inference.steps[step]) {
+            (Some(Callee::Step(_)), _) => self.step_name(call.name.span, NameKind::Step, callee),
+            (Some(Callee::Builtin(_)), Some(types)) => {
+                let typed = Typed::Call {
+                    step,
+                    argument: types.exprs[argument],
+                    result: types.exprs[expr],
+                };
+                self.add(call.name.span, NameKind::Step, None, typed);
+            }
+            _ => self.add(call.name.span, NameKind::Step, None, Typed::Not),
+        }
+    }
+
+    /// The span of an expression like `x` or `lib.x`, without its parentheses.
+    fn name_in(&self, step: &Step, expr: ExprId) -> Span {
+        let Expr { kind, span } = &step.exprs[expr];
+        let first = self.tree.token_at(span.start);
+        let mut tokens = std::iter::successors(first, |token| self.tree.token_at(token.span().end));
+        let name = tokens.find(|token| matches!(token.kind(), Kind::path | Kind::name));
+        let start = name.map_or(span.start, |name| name.span().start);
+        let end = match kind {
+            ExprKind::Field { name, .. } => name.span.end,
+            ExprKind::Variable(variable) => start + step.variables[*variable].len() as u32,
+            _ => span.end,
+        };
+        Span { start, end }
+    }
+}
+
+fn like(ty: Option<&Type>) -> Typed {
+    ty.cloned().map_or(Typed::Not, Typed::Like)
+}

@@ -1,0 +1,89 @@
+//! Cycles, and values that are undefined at first.
+
+use crate::diagnostic::Diagnostic;
+use crate::problem::{Causality, CycleKind, Link, NeedsValue};
+use crate::source::Span;
+use crate::text::quoted;
+
+pub(super) fn causality(span: Span, problem: &Causality) -> Diagnostic {
+    match problem {
+        Causality::Cycle { kind, links } => cycle(*kind, links),
+        Causality::Uninitialized { place, pre } => uninitialized(span, place, *pre),
+    }
+}
+
+fn cycle(kind: CycleKind, links: &[Link]) -> Diagnostic {
+    let name = &links[links.len() - 1].name;
+    let all = quoted(members(links));
+    match kind {
+        CycleKind::Constants => {
+            along(links, "needs", format!("the constant `{name}` is defined by itself"))
+                .hint("give it a value of its own")
+        }
+        CycleKind::Steps => {
+            let message = match links {
+                [_] => format!("the step `{name}` calls itself"),
+                _ => format!("the steps {all} call each other in a cycle"),
+            };
+            along(links, "calls", message).hint(
+                "steps cannot be recursive: carry a value from one cycle to the next with `pre`",
+            )
+        }
+        CycleKind::Types => along(links, "contains", format!("the type `{name}` contains itself"))
+            .hint("every value has a fixed size: use a bounded list, such as `int[8]`"),
+        CycleKind::Equations { passes_fby } => {
+            const FBY: &str = "`fby` does not delay a variable: write `a -> pre b` for `a fby b`";
+            let message = match links {
+                [_] => format!("`{name}` depends on itself within one cycle"),
+                _ => format!("{all} depend on each other in a cycle"),
+            };
+            along(links, "needs", message).hints(passes_fby.then_some(FBY)).hint(format!(
+                "to use the previous value of `{name}` here, write `(INITIAL -> pre {name})`"
+            ))
+        }
+    }
+}
+
+/// The names on a cycle, starting from the member that has its first link.
+fn members(links: &[Link]) -> impl Iterator<Item = &str> {
+    links.iter().cycle().skip(links.len() - 1).take(links.len()).map(|link| link.name.as_str())
+}
+
+/// Points at the link that closes the cycle, and shows the path that leads to it.
+fn along(links: &[Link], verb: &str, message: String) -> Diagnostic {
+    const LABELLED: usize = 12;
+    const NAMED: usize = 200;
+    let mut path = Vec::from_iter(members(links));
+    let label = |index: usize| format!("`{}` {verb} `{}`", path[index], links[index].name);
+    let last = links.len() - 1;
+    let mut error = Diagnostic::error(links[last].span, message).label(label(last));
+    for (index, link) in links.iter().enumerate().take(last.min(LABELLED)) {
+        error = error.related(link.span, label(index));
+    }
+    if path.len() > NAMED {
+        path.truncate(NAMED);
+        path.push("...");
+    }
+    path.push(path[0]);
+    error.hints((links.len() > 1).then(|| format!("the cycle is {}", path.join(" -> "))))
+}
+
+fn uninitialized(span: Span, place: &NeedsValue, pre: Span) -> Diagnostic {
+    const CAUSE: &str = "`pre` has no value in the first cycle";
+    let what = match place {
+        NeedsValue::Argument => "an argument",
+        NeedsValue::Either => "an operand of `either`",
+        NeedsValue::Fby => "an operand of `fby`",
+        NeedsValue::If => "a condition or branch of `if`",
+        NeedsValue::LeftOfArrow => "the left of `->`",
+        NeedsValue::Match => "the value or an arm of `match`",
+        NeedsValue::Output(name) => &format!("the output `{name}`"),
+        NeedsValue::Pre => "the operand of `pre`",
+    };
+    let error = Diagnostic::error(span, format!("{what} needs an initial value"));
+    let error = match span == pre {
+        true => error.label(CAUSE),
+        false => error.label("undefined in the first cycle").related(pre, CAUSE),
+    };
+    error.hint("give the `pre` an initial value with `->`, as in `(0 -> pre x)`")
+}

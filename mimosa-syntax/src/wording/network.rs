@@ -1,0 +1,104 @@
+//! Channels and ports.
+
+use crate::advice::Advice;
+use crate::diagnostic::Diagnostic;
+use crate::problem::{Connection, Misfit, PortRemedy, Side, StepSide};
+use crate::source::Span;
+use crate::text::counted;
+
+pub(super) fn connection(span: Span, problem: &Connection) -> Diagnostic {
+    let error = |message: String| Diagnostic::error(span, message);
+    let noun = |is_register: &bool| if *is_register { "register" } else { "channel" };
+    match problem {
+        Connection::RegisterPort { register } => error(format!(
+            "the register `{register}` always holds exactly one value"
+        ))
+        .hint(format!("write plain `{register}` here, or declare `{register}` as a channel")),
+        Connection::Loose { channel, is_register, side } => {
+            let message = format!("the {} `{channel}` has no {}", noun(is_register), user(*side));
+            let side = match side {
+                Side::Inputs => "inputs",
+                Side::Outputs => "outputs",
+            };
+            error(message).hint(Advice::ConnectOrOpen { side })
+        }
+        Connection::Shared { channel, is_register, side, first, second } => {
+            let user = user(*side);
+            error(format!("the {} `{channel}` has more than one {user}", noun(is_register)))
+                .label(format!("`{second}` is a second {user}"))
+                .related(first.span, format!("`{first}` is the first"))
+                .hint(match side {
+                    Side::Inputs => "give each reader a channel of its own, or use a `register`",
+                    Side::Outputs => "give each writer a channel of its own",
+                })
+        }
+        Connection::InitialValue { channel, holds, declared, found, wants_option } => {
+            let what = misfit(*found);
+            error(format!("`{channel}` holds `{holds}`, but this initial value is {what}"))
+                .related(*declared, "declared here")
+                .hint(match found {
+                    _ if *wants_option => "an option is `None` or `Some x`",
+                    Misfit::Int | Misfit::Float => "`1` is an `int`, and `1.0` is a `float`",
+                    Misfit::Tuple => "`,` makes a tuple, and `;` separates values",
+                    Misfit::ListOfOneTuple => "`,` makes a tuple, and `;` separates elements",
+                    Misfit::Bool | Misfit::Other => "change the value or the type",
+                })
+        }
+        Connection::OverCapacity { channel, count, capacity } => {
+            let values = counted(*count, "value");
+            error(format!("`{channel}` starts with {values}, but its capacity is {capacity}"))
+                .hint(format!("make the capacity at least {count}"))
+        }
+        Connection::PortCount { node, ports, values, of_step } => {
+            let has = counted(*ports as u64, "port");
+            let needs = counted(*values as u64, "value");
+            let step = takes_or_gives(of_step);
+            error(format!("{step} {needs}, but the node `{node}` has {has} here"))
+                .related(of_step.span, format!("{step} `{}`", of_step.ty))
+                .hint("list one channel for each value")
+        }
+        Connection::PortType { port, found, remedy, of_step } => {
+            let step = takes_or_gives(of_step);
+            let wanted = &of_step.ty;
+            error(format!("the port `{port}` is `{found}`, but {step} `{wanted}`"))
+                .label(format!("this is `{found}`"))
+                .related(of_step.span, format!("this is `{wanted}`"))
+                .hint(match remedy {
+                    PortRemedy::MakeOptional => format!("make the port optional: `{port}?`"),
+                    PortRemedy::MakeUpTo => format!("make it an up-to port: `{port}[N]`"),
+                    PortRemedy::ChangeType => {
+                        format!("change the type of `{port}`, or of the step")
+                    }
+                    PortRemedy::MakePlain => {
+                        format!("write plain `{port}`, or change the step to use `{found}`")
+                    }
+                })
+        }
+    }
+}
+
+/// A node that has a channel on that side.
+fn user(side: Side) -> &'static str {
+    match side {
+        Side::Inputs => "reader",
+        Side::Outputs => "writer",
+    }
+}
+
+fn takes_or_gives(StepSide { step, side, .. }: &StepSide) -> String {
+    match side {
+        Side::Inputs => format!("`{step}` takes"),
+        Side::Outputs => format!("`{step}` gives"),
+    }
+}
+
+fn misfit(found: Misfit) -> &'static str {
+    match found {
+        Misfit::Int => "`int`",
+        Misfit::Float => "`float`",
+        Misfit::Bool => "`bool`",
+        Misfit::Tuple => "a tuple",
+        Misfit::ListOfOneTuple => "a list of one tuple",
+        Misfit::Other => "something else",
+    }
+}

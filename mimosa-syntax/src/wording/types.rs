@@ -1,0 +1,162 @@
+//! Type errors.
+
+use super::did_you_mean;
+use crate::diagnostic::Diagnostic;
+use crate::problem::{Alike, Conversion, Reason, Typing};
+use crate::source::Span;
+use crate::text::quoted;
+
+pub(super) fn typing(span: Span, problem: &Typing) -> Diagnostic {
+    let error = |message: &str| Diagnostic::error(span, message);
+    match problem {
+        Typing::Mismatch { found, wanted, reason, conversion } => {
+            mismatch(span, found, wanted, reason, *conversion)
+        }
+        Typing::Infinite => error("the type of this value would have to contain itself")
+            .hint("look for a `Some`, a tuple or a list on one side that the other side lacks"),
+        Typing::FieldGivenTwice(name) => {
+            error(&format!("the field `{name}` is given twice")).hint("remove one of the two")
+        }
+        Typing::NotARecord { found } => {
+            error(&format!("a record is used where the type is `{found}`")).hint(
+                "only records have fields; take a tuple apart with `a, b = pair`, and an option \
+                 with `match`",
+            )
+        }
+        Typing::NoSuchField { record, field, similar, all } => {
+            error(&format!("`{record}` has no field `{field}`")).hint(match similar {
+                Some(other) => did_you_mean(other),
+                None => format!("it has {}", quoted(all)),
+            })
+        }
+        Typing::MissingFields { record, fields } => {
+            error(&format!("this `{record}` lacks {}", quoted(fields)))
+                .hint("give every field, or start from another record: `{ other with ... }`")
+        }
+        Typing::NoRecordWithField { field, similar } => {
+            error(&format!("no record has a field `{field}`")).hint(match similar {
+                Some(other) => did_you_mean(other),
+                None => format!("define or import one: `type NAME = {{ {field} : TYPE }}`"),
+            })
+        }
+        Typing::UnclearRecord { candidates } => {
+            let fitting = format!("{} have such fields", quoted(candidates));
+            error("it is not clear which record this is")
+                .hints((!candidates.is_empty()).then_some(fitting))
+                .hint("give the variable a type, as in `x : NAME`")
+        }
+        Typing::UnwantedPayload { constructor } => {
+            error(&format!("`{constructor}` carries no value"))
+                .hint(format!("write plain `{constructor}`"))
+        }
+        Typing::MissingPayload { constructor, payload } => {
+            error(&format!("`{constructor}` carries `{payload}`, which is missing")).hint(format!(
+                "write it after `{constructor}`, in parentheses unless it is a name or a literal"
+            ))
+        }
+        Typing::MissingArm { pattern } => {
+            error(&format!("this `match` has no arm for `{pattern}`"))
+                .hint(format!("add `| {pattern} -> ...`, or `| _ -> ...` for all the rest"))
+        }
+    }
+}
+
+fn mismatch(
+    span: Span,
+    found: &str,
+    wanted: &str,
+    reason: &Reason,
+    conversion: Option<Conversion>,
+) -> Diagnostic {
+    let error =
+        |message: String| Diagnostic::error(span, message).label(format!("this is `{found}`"));
+    let error = match reason {
+        Reason::Operator(operator @ ("?" | "either")) => {
+            return error(format!("`{operator}` takes an option, but is given `{found}`"))
+                .hint("options come from `Some x`, `None`, or an optional port such as `c?`");
+        }
+        Reason::Operator(operator) => {
+            error(format!("`{operator}` takes `{wanted}`, but is given `{found}`"))
+                .hints(other_operator(operator, found))
+        }
+        Reason::Alike { things, first } => {
+            error(format!("{} differ in type: `{wanted}` and `{found}`", alike(*things)))
+                .related(*first, "this sets the type")
+        }
+        Reason::DefaultOfEither { option } => {
+            error(format!("the default of `either` is `{found}`, but the option holds `{wanted}`"))
+                .related(*option, "the option")
+        }
+        Reason::Argument { callee, declared } => {
+            let error = error(format!("`{callee}` takes `{wanted}` here, but is given `{found}`"));
+            match declared {
+                Some(declared) => error.related(*declared, "declared here"),
+                None => error,
+            }
+        }
+        Reason::Equation { variable, origin } => {
+            let what = variable.as_ref().map_or("the left side".into(), |name| format!("`{name}`"));
+            error(format!("{what} is `{wanted}`, but its equation gives `{found}`"))
+                .related(*origin, format!("this asks for `{wanted}`"))
+        }
+        Reason::Annotation(annotation) => {
+            error(format!("this is `{found}`, but is declared as `{wanted}`"))
+                .related(*annotation, "declared here")
+        }
+        Reason::Field(name) => {
+            error(format!("the field `{name}` is `{wanted}`, but is used as `{found}`"))
+        }
+        Reason::Pre => {
+            error(format!("this `pre` is used as `{wanted}`, but its operand is `{found}`"))
+        }
+        Reason::StepOfFold { step, input } => {
+            let message =
+                format!("`fold` needs a step that takes `{wanted}`, but `{step}` takes `{found}`");
+            return Diagnostic::error(span, message).related(*input, "declared here").hint(
+                "the step takes the result so far and an element, and gives the next result",
+            );
+        }
+    };
+    error.hints(conversion.map(how_to_convert))
+}
+
+fn alike(things: Alike) -> &'static str {
+    match things {
+        Alike::Arms => "the arms of `match`",
+        Alike::Branches => "the branches of `if`",
+        Alike::Elements => "the elements of a list",
+        Alike::SidesOfArrow => "the two sides of `->`",
+        Alike::SidesOfComparison => "the two sides of a comparison",
+        Alike::SidesOfFby => "the two sides of `fby`",
+        Alike::ValueAndPattern => "the value and the pattern",
+    }
+}
+
+fn other_operator(operator: &str, found: &str) -> Option<String> {
+    let is_numeric = operator.starts_with(['+', '-', '*', '/', '<', '>']);
+    match (operator.strip_suffix('.'), found) {
+        (None, "float") if is_numeric => Some(format!("the operator for floats is `{operator}.`")),
+        (Some(plain), "int") => Some(format!("the operator for integers is `{plain}`")),
+        _ => None,
+    }
+}
+
+fn how_to_convert(conversion: Conversion) -> String {
+    match conversion {
+        Conversion::BetweenNumbers => {
+            "`int` and `float` do not mix: `1` is an `int` and `1.0` is a `float`; `to_float` and \
+             `to_int` convert"
+                .into()
+        }
+        Conversion::NumberToBool => "compare it with something, as in `x != 0`".into(),
+        Conversion::OutOfOption => {
+            "take the value out of the option: `(either x or DEFAULT)`".into()
+        }
+        Conversion::IntoOption => "make it an option: `Some x`".into(),
+        Conversion::OtherTupleSize { found, wanted } => {
+            format!("there are {found} values where {wanted} are needed")
+        }
+        Conversion::IntoTuple { wanted } => format!("{wanted} values are needed, as in `(a, b)`"),
+        Conversion::OtherBound => "the bound of a list is a part of its type".into(),
+    }
+}

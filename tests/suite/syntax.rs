@@ -1,0 +1,332 @@
+//! The syntax tree, recovery from syntax errors, and an editor's questions.
+
+use std::ops::Range;
+
+use fastrand::Rng;
+use mimosa_syntax::imports::{Files, NoFiles, STANDARD_LIBRARY};
+use mimosa_syntax::problem::ProblemKind;
+use mimosa_syntax::semantics::NameKind;
+use mimosa_syntax::tree::{Element, Kind};
+use mimosa_syntax::{Checked, Source, Wiring};
+
+use crate::generate::Generator;
+use crate::support::{files, seeds};
+
+fn check(text: &str) -> Checked {
+    mimosa_syntax::check(&Source::new("p.mim", text), &NoFiles, Wiring::Closed)
+}
+
+fn messages(text: &str) -> Vec<String> {
+    check(text).findings.diagnostics.into_iter().map(|diagnostic| diagnostic.message).collect()
+}
+
+/// Sound programs that a person laid out.
+fn written_programs() -> Vec<String> {
+    let folders = ["examples", "examples/pico", "tests/language"];
+    let paths = folders.into_iter().flat_map(|folder| files(folder, "mim"));
+    let texts = paths.map(|path| std::fs::read_to_string(path).unwrap());
+    let sound = texts.filter(|text| check(text).program.is_some());
+    sound.chain([STANDARD_LIBRARY.into()]).collect()
+}
+
+fn sound_program(seed: u64, written: &[String], rng: &mut Rng) -> String {
+    if rng.bool() { Generator::new(seed).network(2) } else { rng.choice(written).unwrap().clone() }
+}
+
+const FRAGMENTS: [&str; 40] = [
+    "step ", "node ", "channel ", "const ", "type ", "import ", "std", "match ", " with ", "if ",
+    " else ", "assert ", "(", ")", "[", "]", "{", "}", "(*", "*)", "//", "\n", " ", "\t", ";", ",",
+    " = ", ":", "|", " --> ", "->", "\"", "x", "A", "1", ".", "µ", "→", "\u{1}", "\0",
+];
+
+fn any_text(seed: u64, written: &[String]) -> String {
+    let rng = &mut Rng::with_seed(seed);
+    let fragment = |rng: &mut Rng| rng.choice(FRAGMENTS).unwrap();
+    match seed % 4 {
+        0 => mimosa_syntax::text::decode((0..rng.usize(..80)).map(|_| rng.u8(..)).collect()),
+        1 => (0..rng.usize(..60)).map(|_| fragment(rng)).collect(),
+        _ => {
+            let mut text = sound_program(seed, written, rng);
+            for _ in 0..rng.usize(..8) {
+                let start = text.floor_char_boundary(rng.usize(..=text.len()));
+                let end = text.floor_char_boundary(start + rng.usize(..12));
+                text.replace_range(start..end, fragment(rng));
+            }
+            text
+        }
+    }
+}
+
+#[test]
+fn the_tree_gives_back_any_text() {
+    let written = written_programs();
+    for seed in seeds(400) {
+        let source = Source::new("p.mim", any_text(seed, &written));
+        let parsed = mimosa_syntax::parse(&source);
+        let file = parsed.tree.files().next().unwrap();
+        assert_eq!(
+            String::from_iter(file.tokens().map(Element::text)),
+            source.text(),
+            "seed {seed}"
+        );
+        for parent in file.descendants().filter(|element| element.children().next().is_some()) {
+            let children = String::from_iter(parent.children().map(Element::text));
+            assert_eq!(children, parent.text(), "seed {seed}: {parent:?}");
+        }
+        let has_error = file.descendants().any(|element| element.kind() == Kind::error);
+        assert_eq!(has_error, !parsed.problems.is_empty(), "seed {seed}:\n{}", source.text());
+
+        // No text stops the later passes, or an editor.
+        let checked = mimosa_syntax::check(&source, &NoFiles, Wiring::Closed);
+        assert!(checked.program.is_none() || !has_error, "seed {seed}");
+        let semantics = &checked.semantics;
+        for symbol in semantics.symbols() {
+            let name = semantics.source().slice(symbol.span);
+            let is_name = name.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c));
+            assert!(is_name || symbol.kind == NameKind::Import, "seed {seed}: `{name}`");
+            assert_ne!(semantics.type_of(symbol).as_deref(), Some(""));
+        }
+    }
+}
+
+#[test]
+fn comments_and_errors_have_their_places_in_the_tree() {
+    let text = "// head\nstep f x --> y { a = x % 2; (* why *) y = a }\nchanel c : int // tail";
+    let parsed = mimosa_syntax::parse(&Source::new("p.mim", text));
+    let file = parsed.tree.files().next().unwrap();
+    let body = file.child(Kind::step).unwrap().child(Kind::body).unwrap();
+    let texts = |parent: Element, kind| {
+        Vec::from_iter(parent.children_of(kind).map(|child| child.text().to_owned()))
+    };
+    assert_eq!(texts(file, Kind::comment), ["// head", "// tail"]);
+    assert_eq!(texts(file, Kind::error), ["chanel c : int"]);
+    assert_eq!(texts(body, Kind::comment), ["(* why *)"]);
+    assert_eq!(texts(body, Kind::error), ["a = x % 2"]);
+    assert_eq!(texts(body, Kind::equation), ["y = a"]);
+}
+
+/// A change to a text.
+struct Edit {
+    range: Range<usize>,
+    text: &'static str,
+}
+
+/// Spoils one token of `unit`, but not its first one, whose loss would merge it with its neighbour.
+fn damage(unit: Element, rng: &mut Rng) -> Option<Edit> {
+    let own = unit.tokens().filter(|token| !token.is_trivia()).skip(1);
+    // The body of a step is damaged through its equations.
+    let end = unit.child(Kind::body).map_or(unit.span().end, |body| body.span().start);
+    let tokens = Vec::from_iter(own.filter(|token| token.span().start < end));
+    let range = rng.choice(tokens)?.span().range();
+    let junk = [" % ", " @ ", " → ", " ( ", " ) ", " [ ", " ] ", " { ", " } ", " then ", " if "];
+    Some(match rng.u32(..3) {
+        0 => Edit { range, text: " " },
+        1 => Edit { range, text: rng.choice(junk)? },
+        _ => Edit { range: range.start..range.start, text: rng.choice(junk)? },
+    })
+}
+
+#[test]
+fn a_syntax_error_costs_one_equation_or_definition() {
+    const PLANTED_EQUATION: &str = "\n    planted = 1 + true;";
+    const PLANTED_STEP: &str = "\nstep planted () --> nowhere { }\n";
+    let mut written = written_programs();
+    // Nothing can tell that a step whose name is lost was hiding a built-in one.
+    written.retain(|text| !text.contains("step min "));
+    let mut tried = 0;
+    for seed in seeds(400) {
+        let rng = &mut Rng::with_seed(seed);
+        let mut text = sound_program(seed, &written, rng);
+        // In the first body, where the damage may fall too.
+        let Some(brace) = text.find("\n{\n") else { continue };
+        text.insert_str(brace + 2, PLANTED_EQUATION);
+        text += PLANTED_STEP;
+
+        let tree = mimosa_syntax::parse(&Source::new("p.mim", text.clone())).tree;
+        let file = tree.files().next().unwrap();
+        let equations = file.descendants().filter(|element| element.kind() == Kind::equation);
+        let units = file.parts().chain(equations);
+        let units =
+            units.filter(|unit| unit.span().end as usize + PLANTED_STEP.len() <= text.len());
+        let unit = rng.choice(Vec::from_iter(units)).unwrap();
+        let Some(edit) = damage(unit, rng).filter(|_| !unit.text().starts_with("planted")) else {
+            continue;
+        };
+        // An error shows at the first token that cannot go on, which may be the one after.
+        let mut after = file.tokens().filter(|token| token.span().start >= unit.span().end);
+        let next = after.find(|token| !token.is_trivia()).unwrap().span().start as usize;
+        let damaged = unit.span().start as usize..=next + edit.text.len() - edit.range.len();
+        text.replace_range(edit.range, edit.text);
+        if mimosa_syntax::parse(&Source::new("p.mim", text.clone())).problems.is_empty() {
+            continue;
+        }
+        tried += 1;
+
+        let checked = check(&text);
+        let mut expected = vec![text.rfind("nowhere").unwrap()];
+        let planted = text.find("1 + true").unwrap() + "1 + ".len();
+        if !damaged.contains(&planted) {
+            expected.insert(0, planted);
+        }
+        let errors = checked.problems.iter().filter(|problem| !problem.is_warning());
+        let elsewhere =
+            errors.map(|error| error.span.start as usize).filter(|at| !damaged.contains(at));
+        let elsewhere = Vec::from_iter(elsewhere);
+        assert_eq!(elsewhere, expected, "seed {seed}, `{}`:\n{}", unit.text(), checked.findings);
+        let is_syntax = |kind: &ProblemKind| matches!(kind, ProblemKind::Syntax(_));
+        assert!(checked.problems.iter().any(|problem| is_syntax(&problem.kind)), "seed {seed}");
+    }
+    assert!(tried > 200, "only {tried} programs were damaged");
+}
+
+#[test]
+fn what_a_syntax_error_hides_gets_no_error_of_its_own() {
+    for text in [
+        "chanel c : int\nstep f x --> () {}\nnode n implements f (c) --> () every 1s",
+        "step f () --> y { y = g 1 }\nstp g x --> y { y = x }",
+        "step f () --> y { y = g 1 }\n(* step g x --> y { y = x }",
+        "step f x --> y { y = x.a + length 3 }\nstep length x -> y { y = x }\ntype t = { a : int }",
+        "type t = { a : int; b }\ntype u = { a : bool }\nstep f x --> y { y = x.a + 1 }",
+        "type t = A | | B\nstep f x --> y { y = match x with A -> 1 | B -> 2 }",
+        "const k = true\nstep f x --> y { k := 1; y = k + 1 }",
+        "const n = 3 %\nchannel c : int[n] = { [1; 2; 3] }\nstep f x --> y { y = x }\n\
+         node m implements f (c) --> (c) every 1s",
+        "import lib\nstep f x --> y { y = lib.g (lib.k, lib.A) }",
+        "import \"missing.mim\"\nstep f (x : missing.t) --> y { y = missing.g (missing.k, x.a) }",
+        "step f x --> y { y = 99999999999999999999 + x }",
+        "import std\nstep f x --> y { a = std.pi %  = 1; y = std.pi }",
+    ] {
+        assert_eq!(messages(text).len(), 1, "{text}\n{}", check(text).findings);
+    }
+}
+
+#[test]
+fn names_types_and_wiring_are_checked_beside_a_syntax_error() {
+    let text = "step f x --> y
+{
+    a = x % 2;
+    b = a + unknown;
+    y = match x with 0 -> b
+}
+channel c : bool
+channel loose : int
+node n implements f (c) --> (c) every 1s
+node broken implements f (c) --> () evry 1s";
+    let expected = [
+        "found `%`",
+        "no variable named `unknown`",
+        "no arm for `1`",
+        "`loose` has no writer",
+        "`loose` has no reader",
+        "the port `c` is `bool`, but `f` takes `int`",
+        "the port `c` is `bool`, but `f` gives `int`",
+        "found `evry`",
+    ];
+    let messages = messages(text);
+    assert_eq!(messages.len(), expected.len(), "{messages:#?}");
+    for (message, words) in messages.iter().zip(expected) {
+        assert!(message.contains(words), "{message}");
+    }
+}
+
+const SHAPES: &str = "type point = { x : float; y : float }
+type shape = Dot of point | Empty
+const origin = { x = 0.0; y = 0.0 }";
+
+struct Shapes;
+
+impl Files for Shapes {
+    fn read(&self, _: &str, path: &str) -> Result<Source, String> {
+        Ok(Source::new(path, SHAPES))
+    }
+
+    fn identity(&self, name: &str) -> String {
+        name.into()
+    }
+}
+
+/// Nothing reaches `unused`, which is half typed.
+const MAIN: &str = r#"import std
+import "shapes.mim"
+const period = 10ms
+step swap (a, b) --> c { c = (b, (a)) }
+step unused (s : shapes.shape, on) --> far
+{
+    half : int = 1 + ;
+    edge = std.rising on;
+    p = match s with shapes.Dot at -> at | shapes.Empty -> (shapes.origin);
+    far = abs p.x >. 2.5 && edge;
+    all = map (swap, [(half, true)]);
+    lost = missing
+}
+channel pairs : int * int
+node turn implements swap (pairs) --> (pairs) every period"#;
+
+fn main_program() -> Checked {
+    mimosa_syntax::check(&Source::new("main.mim", MAIN), &Shapes, Wiring::Closed)
+}
+
+/// The offset of the `^` in `context`.
+fn offset(context: &str) -> u32 {
+    (MAIN.find(&context.replace('^', "")).unwrap() + context.find('^').unwrap()) as u32
+}
+
+#[test]
+fn each_name_has_its_kind_definition_and_type() {
+    let semantics = main_program().semantics;
+    let source = semantics.source();
+    let library_line = STANDARD_LIBRARY.lines().position(|line| line.starts_with("step rising "));
+    let rising = format!("Step std.rising at <std>:{}:6: bool --> bool", library_line.unwrap() + 1);
+    for (context, expected) in [
+        ("import ^\"shapes", "Import \"shapes.mim\" at shapes.mim:1:1: -"),
+        ("step sw^ap", "Step swap at main.mim:4:6: 'a * 'b --> 'b * 'a"),
+        ("(^b, (a", "Variable b at main.mim:4:15: 'b"),
+        ("(b, (^a", "Variable a at main.mim:4:12: 'a"),
+        ("step ^unused", "Step unused at main.mim:5:6: shapes.shape * bool --> bool"),
+        (": shapes.^shape", "Type shapes.shape at shapes.mim:2:6: shapes.shape"),
+        ("--> ^far", "Variable far at main.mim:10:5: bool"),
+        ("std.^rising", &rising),
+        ("shapes.^Dot", "Constructor shapes.Dot at shapes.mim:2:14: shapes.shape"),
+        ("-> ^at", "Variable at at main.mim:9:33: shapes.point"),
+        ("(^shapes.origin", "Constant shapes.origin at shapes.mim:3:7: shapes.point"),
+        ("^abs", "Step abs at -: float --> float"),
+        ("p.^x", "Field x at shapes.mim:1:16: float"),
+        ("map (^swap", "Step swap at main.mim:4:6: 'a * 'b --> 'b * 'a"),
+        ("[(^half", "Variable half at main.mim:7:5: int"),
+        ("^missing", "Variable missing at -: -"),
+        ("(pairs^) -->", "Channel pairs at main.mim:14:9: int * int"),
+        ("^turn", "Node turn at main.mim:15:6: -"),
+        ("every ^period", "Constant period at main.mim:3:7: int"),
+    ] {
+        let symbol = semantics.symbol_at(offset(context)).expect(context);
+        let definition = symbol.definition.map_or("-".into(), |span| source.place(span));
+        let ty = semantics.type_of(symbol).unwrap_or("-".into());
+        let name = source.slice(symbol.span);
+        assert_eq!(format!("{:?} {name} at {definition}: {ty}", symbol.kind), expected);
+    }
+    assert!(semantics.symbol_at(offset("impl^ements")).is_none());
+}
+
+#[test]
+fn an_expression_has_a_type_and_a_definition_has_its_uses() {
+    let semantics = main_program().semantics;
+    let type_at = |context| semantics.type_at(offset(context));
+    assert_eq!(type_at("^2.5").unwrap(), "float");
+    assert_eq!(type_at("^>.").unwrap(), "bool");
+    assert_eq!(type_at("(half^, true").unwrap(), "int * bool");
+    assert_eq!(type_at("^match").unwrap(), "shapes.point");
+    assert_eq!(type_at("1 ^+ ;"), None);
+    assert_eq!(type_at("^channel"), None);
+
+    let swap = semantics.symbol_at(offset("step ^swap")).unwrap().span;
+    let uses = Vec::from_iter(semantics.references(swap).map(|symbol| symbol.span.start));
+    assert_eq!(uses, ["step ^swap", "map (^swap", "implements ^swap"].map(offset));
+}
+
+#[test]
+fn an_editor_may_ask_from_another_thread() {
+    let semantics = &main_program().semantics;
+    let ask = || semantics.type_at(offset("^2.5"));
+    let answer = std::thread::scope(|scope| scope.spawn(ask).join().unwrap());
+    assert_eq!(answer.unwrap(), "float");
+}

@@ -39,7 +39,7 @@ pub use ending::{Ending, RunFault};
 pub use history::Printer;
 pub use host::HostProcess;
 pub use inputs::Inputs;
-pub use pins::{PinChange, Pins};
+pub use pins::{PinFault, Pins};
 pub use problem::{BindingError, HostEnd, Refusal};
 pub use simulation::{EngineKind, Options, Schedule, Simulation};
 pub use summary::{ChannelSummary, NodeSummary, Summary};

@@ -2,7 +2,7 @@
 
 use mimosa_syntax::program::{InstanceId, NodeId};
 use mimosa_syntax::time::Time;
-use mimosa_trace::PinLevel;
+use mimosa_trace::PinChange;
 
 use crate::problem::Refusal;
 
@@ -10,8 +10,13 @@ use crate::problem::Refusal;
 pub trait Pins {
     fn next_change(&mut self) -> Time;
 
-    /// Makes the next change. Fails with the node and prototype that it is a fault for.
-    fn change(&mut self) -> Result<Option<PinChange>, (NodeId, InstanceId, Refusal)>;
+    /// Makes the next change, and gives it if a trace shows it.
+    fn change(&mut self) -> Result<Option<PinChange>, PinFault>;
 }
 
-pub type PinChange = (u8, PinLevel);
+/// A change that ends the run, with the node and the prototype that would have read it.
+pub struct PinFault {
+    pub node: NodeId,
+    pub prototype: InstanceId,
+    pub refusal: Refusal,
+}

@@ -38,6 +38,10 @@ pub enum Advice {
     ExplainNode,
     FollowChannels,
     RecordTrace,
+    WriteSquareWave,
+    WriteWire,
+    ReadFirmwareSources,
+    UseLessStack,
 }
 
 impl fmt::Display for Advice {
@@ -62,6 +66,12 @@ impl fmt::Display for Advice {
                 f.write_str("a latency follows channels and registers in their direction")
             }
             Self::RecordTrace => f.write_str("make one by tracing a run"),
+            Self::WriteSquareWave => f.write_str("write a pin and up to 64MHz, as in `3=200kHz`"),
+            Self::WriteWire => f.write_str("write an output and an input, as in `2:3`"),
+            Self::ReadFirmwareSources => f.write_str("the first build needs to download crates"),
+            Self::UseLessStack => {
+                f.write_str("look for recursion or large local values in your Rust")
+            }
         }
     }
 }

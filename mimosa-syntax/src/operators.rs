@@ -66,14 +66,14 @@ pub fn numeric(function: Numeric, argument: Value) -> Result<Value, Refused> {
 }
 
 pub fn math(function: Math, argument: Value) -> Result<Value, Refused> {
-    let [takes_ints, gives_int] = function.is_on_ints();
+    let takes_ints = function.takes_ints();
     let word = |index: usize| match operands(&argument).get(index) {
         Some(&Int(number)) if takes_ints => Ok(number as u64),
         Some(&Float(number)) if !takes_ints => Ok(number.to_bits()),
         _ => Err(Refused::WrongType),
     };
     let result = function.apply(word(0)?, word(function.takes_two().into())?);
-    Ok(if gives_int { Int(result as i64) } else { Float(f64::from_bits(result)) })
+    Ok(if function.gives_int() { Int(result as i64) } else { Float(f64::from_bits(result)) })
 }
 
 fn operands(argument: &Value) -> &[Value] {

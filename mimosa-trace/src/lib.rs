@@ -21,7 +21,7 @@ mod wording;
 mod writer;
 
 pub use diagram::Diagram;
-pub use format::{Datum, PinLevel, pin_event};
+pub use format::{Datum, PinChange, PinLevel, pin_event};
 pub use plot::{Plot, Selection};
 pub use problem::{Damage, ExportError, PlotError, ReadError, ReadWarning, SelectionError};
 pub use reader::{LocatedEvent, TraceReader};

@@ -41,5 +41,11 @@ pub fn with_flags(hint: &Hint) -> String {
             "`--latency FROM:TO` follows channels and registers in their direction".into()
         }
         Advice::RecordTrace => "make one with `mimosa run FILE --trace OUT.json`".into(),
+        Advice::WriteSquareWave => "write a pin and up to 64MHz, as in `--square 3=200kHz`".into(),
+        Advice::WriteWire => "write an output and an input, as in `--wire 2:3`".into(),
+        Advice::ReadFirmwareSources => {
+            format!("{advice}; `--emit-project` gives the sources to look at")
+        }
+        Advice::UseLessStack => format!("{advice}; `build` tells the room that it has"),
     }
 }

@@ -62,7 +62,7 @@ fn with_inputs(
     let mut files = SignalFiles::new(&arguments.columns, signal_paths(arguments), horizon)?;
     load::inputs(builder.inputs(), &arguments.inputs, &mut files)?;
     if let Some(board) = &arguments.board {
-        let pins = pico::ideal_pins(
+        let pins = pico::ideal::connect(
             program.checked(),
             board,
             &arguments.pins,

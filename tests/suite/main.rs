@@ -4,6 +4,7 @@ mod analysis;
 mod analysis_properties;
 mod api;
 mod cases;
+mod crates;
 mod docs;
 mod exports;
 mod generate;

@@ -13,7 +13,7 @@ pub fn operands(argument: &[Part]) -> [Operand; 2] {
 impl Builder<'_> {
     pub fn math(&mut self, function: Math, [a, b]: [Operand; 2]) -> Operand {
         self.compute(
-            if function.is_on_ints()[1] { Kind::Int } else { Kind::Float },
+            if function.gives_int() { Kind::Int } else { Kind::Float },
             Operation::Math(function, a, b),
         )
     }

@@ -53,7 +53,8 @@ impl Pwm {
     /// To be called at each release, which is the end of the period that set the duty. The
     /// pin takes it when its counter next wraps.
     pub fn apply(&self) {
-        let (pwm, wanted) = (chip::registers().PWM, self.wanted.load(Relaxed) as u16);
+        let pwm = chip::registers().PWM;
+        let wanted = self.wanted.load(Relaxed) as u16;
         // The slice's other pin may belong to another node.
         uninterrupted(|| {
             // SAFETY: any compare value is valid.

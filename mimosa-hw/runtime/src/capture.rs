@@ -38,10 +38,10 @@ pub struct Inputs {
     pins: &'static [(u8, Pull)],
     taps: &'static [Tap],
     ring: &'static CaptureRing,
-    cursor: Exclusive<Cursor>,
+    cursor: Exclusive<CaptureCursor>,
 }
 
-struct Cursor {
+struct CaptureCursor {
     /// How many changes have been handled.
     taken: u32,
     /// The last sample.
@@ -55,7 +55,7 @@ struct Cursor {
     is_past_zero: bool,
 }
 
-impl Cursor {
+impl CaptureCursor {
     /// The machine counts down, and has left out a tick at this change and at each before it.
     #[inline(always)]
     fn tick(&self, change: u32, count: &AtomicU32) -> u64 {
@@ -64,14 +64,14 @@ impl Cursor {
 
     /// Whether only pins of the window that are not ours have changed.
     #[inline(always)]
-    fn is_others(&self, [sample, _]: &Change) -> bool {
+    fn is_of_other_pins(&self, [sample, _]: &Change) -> bool {
         (sample.load(Relaxed) ^ self.levels) & self.served == 0
     }
 
     #[inline(never)]
-    fn count_others(&self, changes: &[Change]) -> usize {
+    fn count_of_other_pins(&self, changes: &[Change]) -> usize {
         let changes = &changes[..changes.len().min(SKIPPED_AT_ONCE)];
-        changes.iter().position(|change| !self.is_others(change)).unwrap_or(changes.len())
+        changes.iter().position(|change| !self.is_of_other_pins(change)).unwrap_or(changes.len())
     }
 }
 
@@ -92,7 +92,7 @@ impl Inputs {
             pins,
             taps,
             ring,
-            cursor: Exclusive::new(Cursor {
+            cursor: Exclusive::new(CaptureCursor {
                 taken: 0,
                 levels: 0,
                 rotation: 0,
@@ -120,7 +120,8 @@ impl Inputs {
         });
         let chip = chip::registers();
         chip.BUSCTRL.bus_priority().write(|w| w.dma_r().set_bit().dma_w().set_bit());
-        let (mover, restarter) = (chip.DMA.ch(0), chip.DMA.ch(1));
+        let mover = chip.DMA.ch(0);
+        let restarter = chip.DMA.ch(1);
         // SAFETY: the first channel writes only inside the ring, and the second only the first's count.
         unsafe {
             restarter.ch_read_addr().write(|w| w.bits(&raw const LAP_WORDS as u32));
@@ -184,7 +185,7 @@ impl Inputs {
 
     /// Gives whether there is more to handle.
     #[inline(always)]
-    fn advance(&self, cursor: &mut Cursor, end: u32) -> bool {
+    fn advance(&self, cursor: &mut CaptureCursor, end: u32) -> bool {
         let position = cursor.taken.wrapping_mul(2);
         let wanted = end.wrapping_sub(position) % LAP_WORDS;
         let there = captured().wrapping_sub(position) % LAP_WORDS;
@@ -201,8 +202,8 @@ impl Inputs {
         let changes = &changes[..waiting.min(changes.len())];
         let handled = if !cursor.is_past_zero {
             self.note_first_levels(cursor, &changes[0])
-        } else if cursor.is_others(&changes[0]) {
-            cursor.count_others(changes)
+        } else if cursor.is_of_other_pins(&changes[0]) {
+            cursor.count_of_other_pins(changes)
         } else {
             let batch = &changes[..changes.len().min(BATCH)];
             if !self.hand_to_taps(cursor, batch) {
@@ -216,7 +217,7 @@ impl Inputs {
 
     /// Gives whether they had room. On its own, this loop keeps more of its values in registers.
     #[inline(never)]
-    fn hand_to_taps(&self, cursor: &mut Cursor, batch: &[Change]) -> bool {
+    fn hand_to_taps(&self, cursor: &mut CaptureCursor, batch: &[Change]) -> bool {
         let mut number = cursor.taken;
         for [sample, count] in batch {
             let sample = sample.load(Relaxed);
@@ -238,7 +239,7 @@ impl Inputs {
     /// Gives how many changes that has handled: this one, unless it is after time zero.
     #[cold]
     #[inline(never)]
-    fn note_first_levels(&self, cursor: &mut Cursor, [sample, count]: &Change) -> usize {
+    fn note_first_levels(&self, cursor: &mut CaptureCursor, [sample, count]: &Change) -> usize {
         cursor.is_past_zero = cursor.tick(cursor.taken, count) > EPOCH;
         if cursor.is_past_zero {
             return 0;
@@ -255,7 +256,7 @@ impl Inputs {
 
     /// Names another pin, if one is among the latest changes.
     #[cold]
-    fn report_flood(&self, cursor: &Cursor) {
+    fn report_flood(&self, cursor: &CaptureCursor) {
         let end = captured() / 2;
         let latest = |back: u32| self.ring.0[Self::place(end.wrapping_sub(back))].load(Relaxed);
         let moved = (1..16).fold(0, |moved, back| moved | (latest(back) ^ latest(back + 1)));

@@ -46,7 +46,8 @@ fn start_clocks() {
     let mut chip = registers();
     let crystal = xosc::setup_xosc_blocking(chip.XOSC, u32::from(CRYSTAL_MHZ).MHz()).ok().unwrap();
     Watchdog::new(chip.WATCHDOG).enable_tick_generation(CRYSTAL_MHZ);
-    let (mut clocks, reference) = (ClocksManager::new(chip.CLOCKS), crystal.operating_frequency());
+    let mut clocks = ClocksManager::new(chip.CLOCKS);
+    let reference = crystal.operating_frequency();
     let system =
         setup_pll_blocking(chip.PLL_SYS, reference, PLL_128MHZ, &mut clocks, &mut chip.RESETS)
             .ok()
@@ -127,7 +128,8 @@ pub fn wrapping_microseconds() -> u32 {
 fn microseconds() -> u64 {
     let timer = registers().TIMER;
     loop {
-        let (high, low) = (timer.timerawh().read().bits(), timer.timerawl().read().bits());
+        let high = timer.timerawh().read().bits();
+        let low = timer.timerawl().read().bits();
         if high == timer.timerawh().read().bits() {
             return u64::from(high) << 32 | u64::from(low);
         }
@@ -144,7 +146,8 @@ pub fn now() -> u64 {
 /// Calls `start_counters` just as a microsecond begins, and makes the next one time zero.
 #[inline(always)]
 pub fn start_time(start_counters: impl FnOnce()) {
-    let (timer, zero) = (registers().TIMER, EPOCH / TICKS_PER_MICROSECOND);
+    let timer = registers().TIMER;
+    let zero = EPOCH / TICKS_PER_MICROSECOND;
     // By default a debug probe that halts a core stops the timer, while PIO counts on.
     timer.dbgpause().write(|w| w.dbg0().clear_bit().dbg1().clear_bit());
     // SAFETY: the counter can hold any value. The low half is written first.
@@ -177,10 +180,8 @@ pub fn enable_interrupt(number: u8, level: u8) {
     unsafe {
         let nvic = &*cortex_m::peripheral::NVIC::PTR;
         // The Cortex-M0+ can reach its priority registers only as whole words.
-        let (word, shift) = (
-            (&raw const nvic.ipr).cast::<u32>().cast_mut().add(usize::from(number / 4)),
-            number % 4 * 8,
-        );
+        let word = (&raw const nvic.ipr).cast::<u32>().cast_mut().add(usize::from(number / 4));
+        let shift = number % 4 * 8;
         word.write_volatile(
             word.read_volatile() & !(0xff << shift) | u32::from(level) << (shift + 6),
         );

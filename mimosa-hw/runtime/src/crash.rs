@@ -8,6 +8,7 @@ use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use crate::boot::{self, Frame};
 use crate::logic::frame::{IN_RUNTIME, IN_SETUP};
 use crate::logic::ticks::EPOCH;
+use crate::scheduler::NodeRelease;
 use crate::{Exclusive, Fault, FaultKind, chip, faults, link, scheduler, stack};
 
 /// Where the earliest panic was, and what it said.
@@ -28,7 +29,7 @@ impl Write for Message {
 #[inline(always)]
 pub fn panicked(panic: Option<&PanicInfo>) -> ! {
     faults::silence_pins();
-    let (node, tick) = culprit();
+    let NodeRelease { node, tick } = culprit();
     if let Some(panic) = panic.filter(|_| faults::comes_after(tick, node)) {
         MESSAGE.try_with(|message| {
             message.0.clear();
@@ -42,11 +43,11 @@ pub fn panicked(panic: Option<&PanicInfo>) -> ! {
 }
 
 /// The node that is running and its release, or else what runs instead and the time.
-fn culprit() -> (u16, u64) {
+fn culprit() -> NodeRelease {
     match boot::running_level().and_then(scheduler::running_release) {
         Some(release) => release,
-        None if scheduler::has_started() => (IN_RUNTIME, chip::now()),
-        None => (IN_SETUP, EPOCH),
+        None if scheduler::has_started() => NodeRelease { node: IN_RUNTIME, tick: chip::now() },
+        None => NodeRelease { node: IN_SETUP, tick: EPOCH },
     }
 }
 
@@ -90,7 +91,7 @@ pub(crate) extern "C" fn stray_interrupt_handler() {
 #[cold]
 pub(crate) fn halt(fault: Fault) -> ! {
     boot::disable_interrupts();
-    let (node, tick) = culprit();
+    let NodeRelease { node, tick } = culprit();
     chip::release_blocks();
     faults::stop(fault, node, tick);
     report_on_empty_stack()

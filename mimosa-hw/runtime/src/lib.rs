@@ -15,6 +15,8 @@ mod faults;
 mod link;
 pub mod logic;
 mod machines;
+// The simulator's own file, which is put here as a firmware project is assembled.
+#[rustfmt::skip]
 pub mod math;
 mod memory;
 mod output;

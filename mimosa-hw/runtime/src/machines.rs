@@ -140,7 +140,8 @@ pub fn launch_outputs(network: &Network) {
 
 /// Has a machine execute `first`, and then run from `entry` until it waits for the start.
 fn launch(number: u8, Routine { entry, loop_start, loop_end }: Routine, first: &[u16]) {
-    let (block, index) = (block(number), usize::from(number % 4));
+    let block = block(number);
+    let index = usize::from(number % 4);
     // SAFETY: the addresses are labels of the loaded program, and a jump is its bare address.
     unsafe {
         // `status` is all ones while the transmit FIFO holds less than one word.

@@ -68,11 +68,13 @@ impl Level {
 
     /// Must not be interrupted.
     #[inline(always)]
-    fn take_stock(&self) {
-        let (mut deadline, mut progress) = (NEVER, NEVER);
+    fn note_deadline_and_progress(&self) {
+        let mut deadline = NEVER;
+        let mut progress = NEVER;
         for task in self.nodes() {
             let release = task.release.get();
-            (deadline, progress) = (deadline.min(release + task.period), progress.min(release));
+            deadline = deadline.min(release + task.period);
+            progress = progress.min(release);
         }
         self.deadline.set(deadline);
         self.progress.set(progress);
@@ -103,7 +105,7 @@ pub(crate) fn has_started() -> bool {
 pub(crate) fn start(network: &'static Network) {
     uninterrupted(|| {
         for (alarm, level) in network.levels.iter().enumerate() {
-            level.take_stock();
+            level.note_deadline_and_progress();
             // The watchdog gets the first priority to itself, if one is to spare.
             chip::enable_interrupt(alarm as u8, alarm as u8 + u8::from(network.levels.len() < 4));
         }
@@ -151,14 +153,16 @@ pub(crate) extern "C" fn serve(alarm: usize) {
 /// `levels` are the task's own and those that it preempts. Gives the time afterwards.
 #[inline(always)]
 fn release(levels: &[Level], task: &Task, started: u64) -> u64 {
-    let (level, tick) = (&levels[0], task.release.get());
+    let level = &levels[0];
+    let tick = task.release.get();
     let mut at = level.log.begin(task.node, tick, tick + task.period);
     // A node that is late must be caught before anything reads the place of its outputs.
     levels
         .iter()
         .filter(|level| level.deadline.get() <= tick)
         .for_each(|level| level.report_overruns(tick));
-    let (mut next, mut finished) = (at.end, started);
+    let mut next = at.end;
+    let mut finished = started;
     if task.node == UPKEEP {
         _ = (task.run)(&mut at);
         finished = chip::now();
@@ -178,7 +182,7 @@ fn release(levels: &[Level], task: &Task, started: u64) -> u64 {
     }
     uninterrupted(|| {
         task.release.set(next);
-        level.take_stock();
+        level.note_deadline_and_progress();
     });
     finished
 }
@@ -189,9 +193,15 @@ fn running(alarm: usize) -> Option<&'static Task> {
     tasks.find(|task| u32::from(task.node) == RUNNING[alarm % 4].load(Relaxed))
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct NodeRelease {
+    pub node: u16,
+    pub tick: u64,
+}
+
 /// That task's node and release.
-pub(crate) fn running_release(alarm: usize) -> Option<(u16, u64)> {
-    running(alarm).map(|task| (task.node, task.release.get()))
+pub(crate) fn running_release(alarm: usize) -> Option<NodeRelease> {
+    running(alarm).map(|task| NodeRelease { node: task.node, tick: task.release.get() })
 }
 
 /// The ticks that are left of that node's period.

@@ -102,7 +102,8 @@ pub fn pack<const WORDS: usize>(value: impl Value) -> [u64; WORDS] {
 
 #[inline]
 pub fn concat<const WORDS: usize>(parts: &[&[u64]]) -> [u64; WORDS] {
-    let (mut words, mut at) = ([0; WORDS], 0);
+    let mut words = [0; WORDS];
+    let mut at = 0;
     for part in parts {
         words[at..at + part.len()].copy_from_slice(part);
         at += part.len();

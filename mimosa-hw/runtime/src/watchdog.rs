@@ -41,7 +41,7 @@ extern "C" fn tick(interrupted: &mut Frame) {
 
 #[inline(never)]
 fn look(interrupted: &mut Frame) {
-    static SEEN: Exclusive<Option<(u16, u64)>> = Exclusive::new(None);
+    static SEEN: Exclusive<Option<scheduler::NodeRelease>> = Exclusive::new(None);
     let level = chip::interrupt_in(interrupted.status);
     let overdue = match scheduler::time_left(level) {
         Some(0) => scheduler::running_release(level),

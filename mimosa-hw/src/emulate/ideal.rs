@@ -1,221 +1,249 @@
-//! The board's bindings on ideal pins, for the simulator: the same ticks, but no processor.
+//! The board's bindings on ideal pins, for a simulator: the same ticks, but no processor.
 
-use std::cell::RefCell;
 use std::collections::VecDeque;
-use std::rc::Rc;
 
-use mimosa_sim::{Call, Inputs, PinChange, Pins, Refusal};
+use mimosa_syntax::ids::IdVec;
 use mimosa_syntax::program::{InstanceId, NodeId};
-use mimosa_syntax::time::Time;
-use mimosa_syntax::{Program, TypeKind, Value};
-use mimosa_trace::PinLevel;
+use mimosa_syntax::time::{LATEST, Time};
+use mimosa_syntax::{Program, Value, id_type};
+use mimosa_trace::{PinChange, PinLevel};
 
-use crate::emulate::stimulus::{Stimulus, cycle_at, time_of};
-use crate::faults::explain;
+use super::stimulus::{DueChange, PinStimulus, Wire};
+use crate::cycles::{cycle_at, time_of_cycle};
 use crate::logic::line::Line;
 use crate::logic::ticks::{self, CYCLES_PER_TICK, EPOCH};
-use crate::logic::{FaultKind, duty};
-use crate::plan::board::{Binding, Board, Job};
-use crate::plan::pwm::Counter;
+use crate::logic::{Fault, FaultKind, duty};
+use crate::plan::board::{Board, PinBinding, PinKind, most_edges};
+use crate::plan::pwm::PwmCounter;
 
-/// One node's unread edges.
-#[derive(Default)]
-struct Reader {
-    count: i64,
-    edges: VecDeque<(u64, bool)>,
+id_type! {
+    pub struct IdealPinId;
 }
 
-struct Pin {
-    binding: Binding,
-    /// A level, or PWM counts. `None` until time zero has shown it.
-    shown: Option<u16>,
-    /// The changes to come that the program has asked for, by cycle.
-    upcoming: VecDeque<(u64, u16)>,
+pub struct IdealPins {
+    /// By their numbers.
+    pins: IdVec<IdealPinId, IdealPin>,
+    stimulus: PinStimulus,
+}
+
+/// An edge came while a node's queue of edges was full.
+pub struct QueueOverflow {
+    pub node: NodeId,
+    pub prototype: InstanceId,
+    pub fault: Fault,
+}
+
+struct IdealPin {
+    binding: PinBinding,
+    /// A level, or ADC or PWM counts. `None` until time zero has shown it.
+    level: Option<u16>,
+    /// The changes to come that are not the stimulus's.
+    scheduled: VecDeque<ScheduledLevel>,
+
+    /// For an output: the period of the node that drives it, and what that node has asked for.
+    period: Time,
     line: Line,
-    /// By caller.
-    readers: Vec<Reader>,
+
+    /// For an input: how many edges one call can read, and what each caller has yet to read.
+    most_edges: usize,
+    unread: Vec<UnreadEdges>,
     /// The tick of an edge that a change within the same tick would hide.
     last_edge: Option<u64>,
 }
 
-struct State {
-    /// By number, which is the order of changes within a cycle.
-    pins: Vec<Pin>,
-    stimulus: Stimulus,
+#[derive(Clone, Copy)]
+struct ScheduledLevel {
+    cycle: u64,
+    level: u16,
 }
 
-#[derive(Clone)]
-pub struct IdealPins(Rc<RefCell<State>>);
-
-/// Binds the board's prototypes. Those in Rust that return a value are left to `--input`.
-pub fn bind(
-    program: &Program,
-    board: &Board,
-    stimulus: Stimulus,
-    inputs: &mut Inputs,
-) -> Result<IdealPins, mimosa_sim::BindingError> {
-    let pins = board.bindings.iter().map(|binding| {
-        let readers = binding.callers.iter().map(|_| Reader::default()).collect();
-        let upcoming = [(0, stimulus.levels[usize::from(binding.pin)])].into();
-        Pin {
-            binding: binding.clone(),
-            shown: None,
-            upcoming,
-            line: Line::new(),
-            readers,
-            last_edge: None,
-        }
-    });
-    let mut pins: Vec<_> = pins.collect();
-    pins.sort_by_key(|pin| pin.binding.pin);
-    let bindings: Vec<_> = pins.iter().map(|pin| pin.binding.clone()).collect();
-    let state = IdealPins(Rc::new(RefCell::new(State { pins, stimulus })));
-    for (index, binding) in bindings.iter().enumerate() {
-        let (state, period) = (state.clone(), program.nodes[binding.callers[0]].period);
-        let most =
-            if let TypeKind::List(_, most) = program.instances[binding.prototype].output.kind() {
-                *most
-            } else {
-                0
-            };
-        inputs.bind(&binding.name, board.source.name(), move |call| {
-            state.0.borrow_mut().pins[index].answer(&call, period, most)
-        })?;
-    }
-    for &id in board
-        .rust
-        .iter()
-        .flat_map(|rust| &rust.functions)
-        .filter(|&&id| program.instances[id].output.is_unit())
-    {
-        inputs.bind(&program.step_of(id).name.text, board.source.name(), |_| Ok(Value::Unit))?;
-    }
-    Ok(state)
+#[derive(Default)]
+struct UnreadEdges {
+    count: i64,
+    queue: VecDeque<PinEdge>,
 }
 
-impl Pin {
-    /// `period` is that of the node that drives an output, and `most` the bound of a list of edges.
-    fn answer(&mut self, call: &Call, period: Time, most: usize) -> Result<Value, Refusal> {
-        let fault = |kind: FaultKind| explain(kind.of(self.binding.pin.into()));
-        let reader =
-            &mut self.readers[self.binding.callers.partition_point(|&node| node < call.node_id)];
-        let (level, end) = (self.shown.unwrap_or_default(), call.time + period);
-        let (time, wanted) = match (self.binding.job, &call.argument) {
-            (Job::Level, _) => return Ok((level == 1).into()),
-            (Job::Adc, _) => return Ok(i64::from(level).into()),
-            (Job::Count, _) => return Ok(std::mem::take(&mut reader.count).into()),
-            (Job::Edges(_), _) => {
-                let edges = reader.edges.drain(..most.min(reader.edges.len()));
-                return Ok(Vec::from_iter(
-                    edges.map(|(tick, level)| (ticks::to_nanoseconds(EPOCH + tick) as i64, level)),
-                )
-                .into());
+#[derive(Clone, Copy)]
+struct PinEdge {
+    /// Since time zero.
+    tick: u64,
+    is_rising: bool,
+}
+
+impl IdealPins {
+    pub fn new(program: &Program, board: &Board, stimulus: PinStimulus) -> Self {
+        let pin = |binding: &PinBinding| {
+            let level = stimulus.levels[usize::from(binding.pin)];
+            IdealPin {
+                binding: binding.clone(),
+                level: None,
+                scheduled: [ScheduledLevel { cycle: 0, level }].into(),
+                period: program.nodes[binding.callers[0]].period,
+                line: Line::new(),
+                most_edges: most_edges(program, binding.prototype),
+                unread: binding.callers.iter().map(|_| UnreadEdges::default()).collect(),
+                last_edge: None,
             }
-            (Job::Pwm { divider, steps }, share) => {
-                let counter = Counter { divider: divider.into(), steps: steps.into() };
-                let wrap = counter.wrap_after(cycle_at(end));
-                // Of the duties for one wrap, the last counts.
-                self.upcoming.pop_back_if(|&mut (cycle, _)| cycle == wrap);
-                self.upcoming.push_back((wrap, duty(share.as_float().unwrap_or_default(), steps)));
-                return Ok(Value::Unit);
-            }
-            (_, Value::Tuple(pair)) => (
-                pair[0]
-                    .as_int()
-                    .and_then(|time| Time::try_from(time).ok())
-                    .filter(|&time| time >= end),
-                &pair[1],
-            ),
-            (_, level) => (Some(end), level),
         };
-        let [release, tick] = [call.time, time.ok_or(fault(FaultKind::OutputInThePeriod))?]
-            .map(|time| ticks::in_duration(time.min(mimosa_syntax::time::LATEST)));
-        self.line
-            .schedule(release, tick, *wanted == Value::Bool(true))
-            .map_err(fault)
-            .map(Value::from)
+        let mut pins: Vec<_> = board.bindings.iter().map(pin).collect();
+        pins.sort_by_key(|pin| pin.binding.pin);
+        Self { pins: pins.into(), stimulus }
+    }
+
+    /// Each pin, with the name of its prototype.
+    pub fn prototypes(&self) -> impl Iterator<Item = (IdealPinId, &str)> {
+        self.pins.iter_enumerated().map(|(id, pin)| (id, pin.binding.name.as_str()))
+    }
+
+    /// Answers a call of the pin's prototype, in the firing of `node` at `release`.
+    pub fn call(
+        &mut self,
+        pin: IdealPinId,
+        node: NodeId,
+        release: Time,
+        argument: &Value,
+    ) -> Result<Value, Fault> {
+        let pin = &mut self.pins[pin];
+        pin.call(node, release, argument).map_err(|kind| kind.of(pin.binding.pin.into()))
+    }
+
+    /// To be asked between instants, when every firing has finished. `Time::MAX` is never.
+    pub fn next_change(&mut self) -> Time {
+        self.commit_outputs();
+        self.earliest_change().map_or(Time::MAX, |due| time_of_cycle(due.cycle))
+    }
+
+    /// Makes the next change, and gives it if a trace shows it.
+    pub fn change(&mut self) -> Result<Option<PinChange>, QueueOverflow> {
+        let Some(due) = self.earliest_change() else { return Ok(None) };
+        let Some(pin) = self.pins.iter_mut().find(|pin| pin.binding.pin == due.pin) else {
+            return Ok(None);
+        };
+        let level = match pin.scheduled.pop_front_if(|next| next.cycle == due.cycle) {
+            Some(next) => next.level,
+            None => {
+                self.stimulus.advance(due.pin);
+                self.stimulus.levels[usize::from(due.pin)]
+            }
+        };
+        pin.change(due.cycle, level)
+    }
+
+    fn earliest_change(&self) -> Option<DueChange> {
+        let scheduled = self.pins.iter().filter_map(|pin| {
+            Some(DueChange { cycle: pin.scheduled.front()?.cycle, pin: pin.binding.pin })
+        });
+        scheduled.chain(self.stimulus.next_change()).min()
+    }
+
+    /// Schedules what the nodes have asked for, on each output and on the inputs wired to it.
+    fn commit_outputs(&mut self) {
+        for id in self.pins.keys() {
+            let output = self.pins[id].binding.pin;
+            self.pins[id].line.commit();
+            while let Some(tick) = self.pins[id].line.next_toggle() {
+                let level = self.pins[id].line.take().into();
+                for pin in &mut self.pins {
+                    let input = pin.binding.pin;
+                    if input == output || self.stimulus.wires.contains(&Wire { output, input }) {
+                        let cycle = tick * CYCLES_PER_TICK;
+                        pin.scheduled.push_back(ScheduledLevel { cycle, level });
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl IdealPin {
+    fn call(&mut self, node: NodeId, release: Time, argument: &Value) -> Result<Value, FaultKind> {
+        let caller = self.binding.callers.partition_point(|&caller| caller < node);
+        let unread = &mut self.unread[caller];
+        let level = self.level.unwrap_or_default();
+        let end_of_period = release + self.period;
+        match self.binding.kind {
+            PinKind::Level => Ok((level == 1).into()),
+            PinKind::Adc => Ok(i64::from(level).into()),
+            PinKind::Count => Ok(std::mem::take(&mut unread.count).into()),
+            PinKind::Edges { .. } => {
+                let oldest = unread.queue.drain(..self.most_edges.min(unread.queue.len()));
+                let pairs = oldest
+                    .map(|edge| (ticks::to_nanoseconds(EPOCH + edge.tick) as i64, edge.is_rising));
+                Ok(Vec::from_iter(pairs).into())
+            }
+            PinKind::Output => self.set_level(release, end_of_period, argument),
+            PinKind::OutputAt => {
+                let Value::Tuple(pair) = argument else {
+                    unreachable!("its type has been checked")
+                };
+                let time = &pair[0];
+                let level = &pair[1];
+                let time = time.as_int().and_then(|time| Time::try_from(time).ok());
+                let time = time.filter(|&time| time >= end_of_period);
+                self.set_level(release, time.ok_or(FaultKind::OutputInThePeriod)?, level)
+            }
+            PinKind::Pwm(counter) => {
+                self.set_duty(counter, end_of_period, argument.as_float().unwrap_or_default());
+                Ok(Value::Unit)
+            }
+        }
+    }
+
+    fn set_level(&mut self, release: Time, time: Time, level: &Value) -> Result<Value, FaultKind> {
+        let tick_at = |time: Time| ticks::in_duration(time.min(LATEST));
+        self.line.schedule(tick_at(release), tick_at(time), *level == Value::Bool(true))?;
+        Ok(Value::Unit)
+    }
+
+    fn set_duty(&mut self, counter: PwmCounter, end_of_period: Time, share: f64) {
+        let cycle = counter.wrap_after(cycle_at(end_of_period));
+        // Of the duties for one wrap, the last counts.
+        self.scheduled.pop_back_if(|earlier| earlier.cycle == cycle);
+        self.scheduled
+            .push_back(ScheduledLevel { cycle, level: duty(share, counter.steps as u16) });
+    }
+
+    fn change(&mut self, cycle: u64, level: u16) -> Result<Option<PinChange>, QueueOverflow> {
+        let before = self.level.replace(level);
+        if before == Some(level) {
+            return Ok(None);
+        }
+        let is_high = level == 1;
+        let traced = match self.binding.kind {
+            PinKind::Level | PinKind::Edges { .. } | PinKind::Count => {
+                if before.is_some() {
+                    self.note_edge(cycle, is_high)?;
+                }
+                PinLevel::Digital(is_high)
+            }
+            PinKind::Output | PinKind::OutputAt => PinLevel::Digital(is_high),
+            PinKind::Pwm(counter) => PinLevel::Duty(f64::from(level) / f64::from(counter.steps)),
+            PinKind::Adc => return Ok(None),
+        };
+        Ok(Some(PinChange { pin: self.binding.pin, level: traced }))
     }
 
     /// An input is sampled at each tick, so two changes between ticks are none.
-    fn sample(&mut self, cycle: u64, level: bool) -> Result<(), NodeId> {
+    fn note_edge(&mut self, cycle: u64, is_rising: bool) -> Result<(), QueueOverflow> {
+        let PinBinding { ref callers, kind, prototype, pin, .. } = self.binding;
         let tick = cycle.div_ceil(CYCLES_PER_TICK);
         let hides_last = self.last_edge == Some(tick);
         self.last_edge = (!hides_last).then_some(tick);
-        for (reader, &node) in self.readers.iter_mut().zip(&self.binding.callers) {
-            reader.count += if hides_last { -1 } else { 1 };
-            match self.binding.job {
-                Job::Edges(_) if hides_last => _ = reader.edges.pop_back(),
-                Job::Edges(room) if reader.edges.len() == room => return Err(node),
-                Job::Edges(_) => reader.edges.push_back((tick, level)),
-                _ => {}
+        for (unread, &node) in self.unread.iter_mut().zip(callers) {
+            if hides_last {
+                unread.count -= 1;
+                unread.queue.pop_back();
+                continue;
+            }
+            unread.count += 1;
+            if let Some(room) = kind.queue_length() {
+                if unread.queue.len() == room {
+                    let fault = FaultKind::EdgeQueueFull.of(pin.into());
+                    return Err(QueueOverflow { node, prototype, fault });
+                }
+                unread.queue.push_back(PinEdge { tick, is_rising });
             }
         }
         Ok(())
-    }
-}
-
-impl State {
-    /// The cycle and pin of the next change, and whether it is the stimulus's.
-    fn next(&self) -> Option<(u64, u8, bool)> {
-        let asked = self
-            .pins
-            .iter()
-            .filter_map(|pin| Some((pin.upcoming.front()?.0, pin.binding.pin, false)));
-        asked.chain(self.stimulus.next().map(|(cycle, pin)| (cycle, pin, true))).min()
-    }
-}
-
-impl Pins for IdealPins {
-    /// This is asked between instants, when every firing has finished.
-    fn next_change(&mut self) -> Time {
-        let state = &mut *self.0.borrow_mut();
-        for index in 0..state.pins.len() {
-            state.pins[index].line.commit();
-            while let Some(tick) = state.pins[index].line.next_toggle() {
-                let (change, from) = (
-                    (tick * CYCLES_PER_TICK, state.pins[index].line.take().into()),
-                    state.pins[index].binding.pin,
-                );
-                let follows = |pin: &&mut Pin| {
-                    pin.binding.pin == from
-                        || state.stimulus.wires.contains(&(from, pin.binding.pin))
-                };
-                state
-                    .pins
-                    .iter_mut()
-                    .filter(follows)
-                    .for_each(|pin| pin.upcoming.push_back(change));
-            }
-        }
-        state.next().map_or(Time::MAX, |(cycle, ..)| time_of(cycle))
-    }
-
-    fn change(&mut self) -> Result<Option<PinChange>, (NodeId, InstanceId, Refusal)> {
-        let state = &mut *self.0.borrow_mut();
-        let Some((cycle, number, is_stimulus)) = state.next() else { return Ok(None) };
-        let Some(pin) = state.pins.iter_mut().find(|pin| pin.binding.pin == number) else {
-            return Ok(None);
-        };
-        let level = if is_stimulus {
-            state.stimulus.advance();
-            state.stimulus.levels[usize::from(number)]
-        } else {
-            pin.upcoming.pop_front().unwrap_or_default().1
-        };
-        let before = pin.shown.replace(level);
-        if before.is_some_and(|before| before != level) && pin.binding.job.is_captured() {
-            let prototype = pin.binding.prototype;
-            pin.sample(cycle, level == 1).map_err(|node| {
-                (node, prototype, explain(FaultKind::EdgeQueueFull.of(number.into())))
-            })?;
-        }
-        Ok(match pin.binding.job {
-            _ if before == Some(level) => None,
-            Job::Adc => None,
-            Job::Pwm { steps, .. } => {
-                Some((number, PinLevel::Duty(f64::from(level) / f64::from(steps))))
-            }
-            _ => Some((number, PinLevel::Digital(level == 1))),
-        })
     }
 }

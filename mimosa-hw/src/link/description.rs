@@ -1,61 +1,101 @@
 //! What a device tells of its program, so that a monitor needs no source file.
 
 use mimosa_flat::Fault;
+use mimosa_syntax::advice::Hint;
+use mimosa_syntax::program::{Channel, ChannelId, NodeId};
 use mimosa_syntax::text::file_name;
 use mimosa_syntax::time::LATEST;
-use mimosa_syntax::{Program, Span, Type, words};
-use mimosa_trace::format::TraceHeader;
-use serde::{Deserialize, Serialize};
+use mimosa_syntax::{Program, Source, Span, Type, words};
+use mimosa_trace::format::{PrototypeId, TraceHeader};
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::plan::Plan;
 use crate::plan::board::Board;
+
+/// Where the user's Rust is in the project, and so in the messages of the compiler and of panics.
+pub const USER_FILE: &str = "src/user.rs";
+
+/// Firmware carries the hints of its steps' faults as text, which a monitor prints as it is.
+pub type HintWording = fn(&Hint) -> String;
 
 /// The lists follow those of the header, which has the types. Released firmware also sends the
 /// types as a table of their own, which is passed over.
 #[derive(Serialize, Deserialize)]
 pub struct Description {
     pub header: TraceHeader,
-    pub files: Vec<String>,
-    pub nodes: Vec<Node>,
-    pub channels: Vec<Channel>,
-    pub prototypes: Vec<Prototype>,
-    pub sites: Vec<Site>,
+    files: Vec<String>,
+    nodes: Vec<NodeDetails>,
+    channels: Vec<ChannelDetails>,
+    prototypes: Vec<PrototypeDetails>,
+    pub sites: Vec<FaultSite>,
     /// The name of the user's Rust file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rust_file: Option<String>,
 }
 
-/// A file, a line, a column, and the bytes of the source.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Place(pub usize, pub usize, pub usize, pub u32, pub u32);
-
 #[derive(Serialize, Deserialize)]
-pub struct Node {
+pub struct NodeDetails {
+    /// Of its priority.
     pub level: usize,
-    pub place: Place,
+    pub place: SourcePlace,
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Channel {
+pub struct ChannelDetails {
     pub initial: Vec<Vec<u64>>,
-    pub writer: usize,
-    pub place: Place,
+    writer: usize,
+    pub place: SourcePlace,
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Prototype {
-    pub is_printed: bool,
+struct PrototypeDetails {
+    is_printed: bool,
 }
 
 /// A place at which a step can fault.
 #[derive(Serialize, Deserialize)]
-pub struct Site {
+pub struct FaultSite {
     pub cause: String,
     pub hint: String,
-    pub place: Place,
+    pub place: SourcePlace,
 }
 
-pub fn initial_words(channel: &mimosa_syntax::program::Channel) -> impl Iterator<Item = Vec<u64>> {
+/// On the link it is an array of these fields, in this order.
+#[derive(Clone, Copy, Deserialize)]
+pub struct SourcePlace {
+    /// An index into the description's files.
+    file: usize,
+    line: usize,
+    column: usize,
+    start: u32,
+    end: u32,
+}
+
+impl Serialize for SourcePlace {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        (self.file, self.line, self.column, self.start, self.end).serialize(to)
+    }
+}
+
+impl SourcePlace {
+    fn new(source: &Source, Span { start, end }: Span) -> Self {
+        let position = source.position(start);
+        let file = source.file_at(start);
+        Self { file, line: position.line, column: position.column, start, end }
+    }
+
+    pub fn span(self) -> Span {
+        Span { start: self.start, end: self.end }
+    }
+}
+
+impl ChannelDetails {
+    pub fn writer(&self) -> NodeId {
+        NodeId::new(self.writer)
+    }
+}
+
+pub fn initial_words(channel: &Channel) -> impl Iterator<Item = Vec<u64>> {
     channel
         .initial
         .iter()
@@ -63,24 +103,20 @@ pub fn initial_words(channel: &mimosa_syntax::program::Channel) -> impl Iterator
 }
 
 impl Description {
-    pub fn new(program: &Program, board: &Board, plan: &Plan, faults: &[Fault]) -> Self {
-        let place = |span: Span| {
-            let position = program.source.position(span.start);
-            Place(
-                program.source.file_at(span.start),
-                position.line,
-                position.column,
-                span.start,
-                span.end,
-            )
-        };
-        let level_of =
-            |node| plan.levels.iter().position(|level| level.contains(&node)).unwrap_or_default();
-        let nodes = program
-            .nodes
-            .iter_enumerated()
-            .map(|(id, node)| Node { level: level_of(id), place: place(node.name.span) });
-        let channels = program.channels.iter().map(|channel| Channel {
+    pub fn new(
+        program: &Program,
+        board: &Board,
+        plan: &Plan,
+        faults: &[Fault],
+        word_hint: HintWording,
+    ) -> Self {
+        let place = |span| SourcePlace::new(&program.source, span);
+        let levels = &plan.priorities.levels;
+        let nodes = program.nodes.iter_enumerated().map(|(id, node)| NodeDetails {
+            level: levels.iter().position(|level| level.contains(&id)).unwrap_or_default(),
+            place: place(node.name.span),
+        });
+        let channels = program.channels.iter().map(|channel| ChannelDetails {
             initial: initial_words(channel).collect(),
             writer: channel.writer.unwrap_or_default().index(),
             place: place(channel.name.span),
@@ -88,10 +124,10 @@ impl Description {
         let prototypes = program
             .prototypes()
             .into_iter()
-            .map(|id| Prototype { is_printed: !board.is_bound(id) });
-        let sites = faults.iter().map(|fault| Site {
+            .map(|id| PrototypeDetails { is_printed: !board.is_bound(id) });
+        let sites = faults.iter().map(|fault| FaultSite {
             cause: fault.kind.to_string(),
-            hint: fault.kind.remedy().to_string(),
+            hint: word_hint(&fault.kind.remedy()),
             place: place(fault.span),
         });
         // The bare name, so that the image is the same wherever it is built.
@@ -125,5 +161,24 @@ impl Description {
                 channel.writer < self.nodes.len()
                     && channel.initial.iter().all(|value| words::is_valid(&declared.ty, value))
             })
+    }
+
+    pub fn node(&self, id: NodeId) -> &NodeDetails {
+        &self.nodes[id.index()]
+    }
+
+    pub fn channel(&self, id: ChannelId) -> &ChannelDetails {
+        &self.channels[id.index()]
+    }
+
+    /// Whether the monitor prints its calls.
+    pub fn is_printed(&self, id: PrototypeId) -> bool {
+        self.prototypes[id.index()].is_printed
+    }
+
+    /// As `file:line:column`.
+    pub fn show(&self, SourcePlace { file, line, column, .. }: SourcePlace) -> String {
+        let file = self.files.get(file).map_or("", String::as_str);
+        format!("{file}:{line}:{column}")
     }
 }

@@ -1,24 +1,20 @@
 //! A fault as the device reports it, and as it is told to the user.
 
-use mimosa_sim::Refusal;
 use mimosa_syntax::Span;
 use mimosa_syntax::program::{ChannelId, NodeId};
-use mimosa_syntax::text::counted;
 use mimosa_syntax::time::Time;
 
-use super::record::time_of;
-use crate::faults::explain;
-use crate::firmware::project::USER_FILE;
-use crate::link::description::{Description, Place};
+use super::description::{Description, SourcePlace, USER_FILE};
+use super::record::time_of_tick;
 use crate::logic::frame::{IN_RUNTIME, IN_SETUP};
 use crate::logic::{Fault, FaultKind};
+use crate::wording::{self, Explanation};
 
 #[derive(Clone, Debug)]
 pub struct DeviceFault {
     pub culprit: Culprit,
     pub time: Time,
-    pub cause: String,
-    pub hint: String,
+    pub explanation: Explanation,
 }
 
 #[derive(Clone, Debug)]
@@ -33,8 +29,9 @@ pub enum Culprit {
     Runtime,
 }
 
+/// What a fault frame holds.
 #[derive(Clone)]
-pub struct Stop {
+pub struct FaultReport {
     fault: Fault,
     pub time: Time,
     /// Beyond all nodes, if it is none of them.
@@ -45,24 +42,25 @@ pub struct Stop {
     panic: String,
 }
 
-impl Stop {
-    pub fn new(fault: Fault, time: Time, node: NodeId) -> Self {
+impl FaultReport {
+    pub fn over_capacity(description: &Description, channel: ChannelId, time: Time) -> Self {
+        let fault = FaultKind::ChannelFull.of(channel.index() as u16);
+        let node = description.channel(channel).writer();
         Self { fault, time, node, address: 0, panic: String::new() }
     }
 
     /// From the words of a frame, if they fit a network of so many `nodes`.
     pub fn read(words: &[u32], nodes: usize) -> Option<Self> {
         let (&[kind, subject, node, low, high], details) = words.split_first_chunk()?;
-        let (&address, text) = details.split_first().unwrap_or((&0, &[]));
-        let text: Vec<_> = text.iter().map(|&byte| byte as u8).collect();
+        let panic: Vec<_> = details.iter().skip(1).map(|&byte| byte as u8).collect();
         let is_known =
             (node as usize) < nodes || [IN_SETUP, IN_RUNTIME].map(u32::from).contains(&node);
         is_known.then_some(Self {
             fault: FaultKind::ALL.get(kind as usize)?.of(subject as u16),
-            time: time_of(low, high),
+            time: time_of_tick(low, high),
             node: NodeId::new(node as usize),
-            address,
-            panic: String::from_utf8_lossy(&text).into(),
+            address: details.first().copied().unwrap_or(0),
+            panic: String::from_utf8_lossy(&panic).into(),
         })
     }
 
@@ -70,57 +68,69 @@ impl Stop {
         self.node.index() == usize::from(IN_SETUP)
     }
 
+    fn is_in_node(&self) -> bool {
+        self.node.index() < usize::from(IN_SETUP)
+    }
+
     /// Whether an earlier release with this deadline may never have finished. After other faults
     /// than a crash, all do.
     pub fn cuts_short(&self, deadline: Time) -> bool {
         use FaultKind::{BlockReset, HardFault, StackOverflow, StrayInterrupt};
-        let is_crash = self.node.index() >= usize::from(IN_SETUP)
+        let is_crash = !self.is_in_node()
             || matches!(self.fault.kind, HardFault | StackOverflow | StrayInterrupt | BlockReset);
         is_crash && deadline > self.time
     }
 
     pub fn explain(&self, description: &Description) -> DeviceFault {
         let subject = usize::from(self.fault.subject);
-        let Refusal { mut cause, mut hint } = explain(self.fault);
+        let channel = ChannelId::new(subject);
         let mut node = self.node;
-        let mut place = description.nodes.get(node.index()).map(|node| node.place);
-        match (self.fault.kind, description.sites.get(subject), description.channels.get(subject)) {
-            (FaultKind::Step, Some(site), _) => {
+        let mut place = None;
+        let explanation = match self.fault.kind {
+            FaultKind::Step if let Some(site) = description.sites.get(subject) => {
                 place = Some(site.place);
-                cause.clone_from(&site.cause);
-                hint.clone_from(&site.hint);
+                Explanation { message: site.cause.clone(), hint: (&site.hint).into() }
             }
-            (FaultKind::ChannelFull, _, Some(channel)) => {
-                let named = &description.header.channels[ChannelId::new(subject)];
-                let capacity = counted(named.capacity.unwrap_or_default(), "value");
-                node = NodeId::new(channel.writer);
-                place = Some(channel.place);
-                cause = format!("`{}` exceeds its capacity of {capacity}", named.name);
-                hint = "raise the capacity, or make its reader keep up".into();
+            FaultKind::ChannelFull if let Some(full) = description.header.channels.get(channel) => {
+                node = description.channel(channel).writer();
+                place = Some(description.channel(channel).place);
+                wording::over_capacity(&full.name, full.capacity.unwrap_or_default())
             }
-            (FaultKind::Panic, ..) if !self.panic.is_empty() => {
-                let file = description.rust_file.as_deref().unwrap_or(USER_FILE);
-                let panic = self.panic.replace('\n', " ");
-                cause += &match panic.strip_prefix(USER_FILE) {
-                    Some(rest) => format!(" at {file}{rest}"),
-                    None => format!(" at {panic}"),
-                };
+            FaultKind::Panic if !self.panic.is_empty() => {
+                wording::panic(self.fault, &self.panic_in_users_file(description))
             }
-            (FaultKind::HardFault, ..) => cause += &format!(" at address {:#010x}", self.address),
-            _ => {}
+            FaultKind::HardFault => wording::hard_fault(self.fault, self.address),
+            _ => self.fault.explain(),
+        };
+        DeviceFault {
+            culprit: self.culprit(description, node, place),
+            time: self.time,
+            explanation,
         }
-        let culprit = match description.header.nodes.get(node).zip(place) {
-            Some((node, Place(file, line, column, start, end))) => {
-                let file = description.files.get(file).map_or("", String::as_str);
-                Culprit::Node {
-                    name: node.name.clone(),
-                    place: format!("{file}:{line}:{column}"),
-                    span: Span { start, end },
-                }
+    }
+
+    fn panic_in_users_file(&self, description: &Description) -> String {
+        match (&description.rust_file, self.panic.strip_prefix(USER_FILE)) {
+            (Some(file), Some(rest)) => format!("{file}{rest}"),
+            _ => self.panic.clone(),
+        }
+    }
+
+    /// With no `place`, it is that of the node.
+    fn culprit(
+        &self,
+        description: &Description,
+        node: NodeId,
+        place: Option<SourcePlace>,
+    ) -> Culprit {
+        match description.header.nodes.get(node) {
+            Some(declared) => {
+                let place = place.unwrap_or(description.node(node).place);
+                let name = declared.name.clone();
+                Culprit::Node { name, place: description.show(place), span: place.span() }
             }
             None if self.is_in_setup() => Culprit::Setup,
             None => Culprit::Runtime,
-        };
-        DeviceFault { culprit, time: self.time, cause, hint }
+        }
     }
 }

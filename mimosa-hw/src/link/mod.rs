@@ -13,7 +13,7 @@ use mimosa_trace::Datum;
 use mimosa_trace::format::{Event, TraceHeader};
 
 pub use self::fault::{Culprit, DeviceFault};
-pub use self::replay::Replay;
+pub use self::replay::{MeasuredChange, Replay};
 use crate::logic::frame::{self, LONGEST_FRAME_BYTES, kind};
 
 /// Frames are kept until the description has come; beyond this many, the oldest are dropped.
@@ -30,11 +30,12 @@ pub trait Sink {
 
 #[derive(Default)]
 pub struct Decoder {
+    /// Of the frame that is coming in.
     bytes: Vec<u8>,
-    /// The program's identity, and the next sequence number.
-    expected: Option<(u32, u32)>,
+    expected: Option<FramePlace>,
     /// The pieces of the description so far, by their offsets.
     pieces: BTreeMap<u32, Vec<u8>>,
+    /// The frames that wait for the description.
     held: VecDeque<Vec<u32>>,
     pub replay: Option<Replay>,
     /// Frames that were damaged or never came.
@@ -43,60 +44,80 @@ pub struct Decoder {
     pub foreign_version: Option<u32>,
 }
 
+/// Which program a frame is from, and its number within the run.
+#[derive(Clone, Copy)]
+struct FramePlace {
+    identity: u32,
+    sequence: u32,
+}
+
 impl Decoder {
     /// Takes bytes in any pieces. Noise costs the frames that it touches, and no more.
     pub fn feed(&mut self, bytes: &[u8], horizon: Time, sink: &mut dyn Sink) {
         for &byte in bytes {
-            if byte != 0 {
-                self.bytes.extend((self.bytes.len() <= LONGEST_FRAME_BYTES).then_some(byte));
-                continue;
+            if byte == 0 {
+                let words = frame::words(&mut self.bytes).map(Vec::from_iter);
+                self.bytes.clear();
+                if let Some(words) = words {
+                    self.frame(&words, horizon, sink);
+                }
+            } else if self.bytes.len() <= LONGEST_FRAME_BYTES {
+                self.bytes.push(byte);
             }
-            let words = frame::words(&mut self.bytes).map(Vec::from_iter);
-            self.bytes.clear();
-            words.inspect(|words| self.frame(words, horizon, sink));
         }
     }
 
     fn frame(&mut self, words: &[u32], horizon: Time, sink: &mut dyn Sink) {
         let [frame::VERSION, identity, sequence, ref body @ ..] = *words else {
-            return self.foreign_version = words.first().copied();
+            self.foreign_version = words.first().copied();
+            return;
         };
-        if let Some((known, next)) = self.expected {
-            let skipped = sequence.wrapping_sub(next);
-            if known == identity && skipped < 1 << 31 {
-                self.lost_frames += u64::from(skipped);
+        let next = FramePlace { identity, sequence: sequence.wrapping_add(1) };
+        if let Some(expected) = self.expected.replace(next) {
+            let skipped = sequence.wrapping_sub(expected.sequence);
+            let has_gone_back = skipped.cast_signed() < 0;
+            if identity != expected.identity || has_gone_back {
+                self.restart(horizon, sink);
             } else {
-                if let Some(mut replay) = self.replay.take() {
-                    replay.drain(horizon, sink);
-                    sink.restart(replay.reached(), replay.fault.as_ref());
-                }
-                self.pieces.clear();
-                self.held.clear();
+                self.lost_frames += u64::from(skipped);
             }
         }
-        self.expected = Some((identity, sequence.wrapping_add(1)));
-        match (body, &mut self.replay) {
-            (_, Some(replay)) => replay.accept(body),
-            ([kind::DESCRIPTION, length, offset, piece @ ..], None) => {
-                // Pieces that were missed come round again.
-                self.pieces.insert(*offset, piece.iter().map(|&byte| byte as u8).collect());
-                if self.pieces.values().map(Vec::len).sum::<usize>() >= *length as usize {
-                    let text: Vec<_> =
-                        std::mem::take(&mut self.pieces).into_values().flatten().collect();
-                    self.replay = serde_json::from_slice(&text)
-                        .ok()
-                        .filter(|_| frame::checksum(&text) == identity)
-                        .and_then(Replay::new);
-                    if let Some(replay) = &mut self.replay {
-                        sink.begin(replay.header());
-                        self.held.drain(..).for_each(|body| replay.accept(&body));
-                    }
-                }
+        if let Some(replay) = &mut self.replay {
+            replay.accept(body);
+        } else if let [kind::DESCRIPTION, length, offset, ref piece @ ..] = *body {
+            // Pieces that were missed come round again.
+            self.pieces.insert(offset, piece.iter().map(|&byte| byte as u8).collect());
+            if self.pieces.values().map(Vec::len).sum::<usize>() >= length as usize {
+                self.replay = self.begin(identity, sink);
             }
-            (_, None) => {
-                self.held.push_back(body.into());
-                self.held.drain(..self.held.len().saturating_sub(MOST_FRAMES_HELD));
+        } else {
+            self.held.push_back(body.into());
+            if self.held.len() > MOST_FRAMES_HELD {
+                self.held.pop_front();
             }
         }
+    }
+
+    /// Starts a replay, if the pieces make a description with this checksum.
+    fn begin(&mut self, identity: u32, sink: &mut dyn Sink) -> Option<Replay> {
+        let text: Vec<_> = std::mem::take(&mut self.pieces).into_values().flatten().collect();
+        if frame::checksum(&text) != identity {
+            return None;
+        }
+        let mut replay = Replay::new(serde_json::from_slice(&text).ok()?)?;
+        sink.begin(replay.header());
+        for body in self.held.drain(..) {
+            replay.accept(&body);
+        }
+        Some(replay)
+    }
+
+    fn restart(&mut self, horizon: Time, sink: &mut dyn Sink) {
+        if let Some(mut replay) = self.replay.take() {
+            replay.drain(horizon, sink);
+            sink.restart(replay.reached(), replay.fault.as_ref());
+        }
+        self.pieces.clear();
+        self.held.clear();
     }
 }

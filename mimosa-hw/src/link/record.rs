@@ -8,80 +8,93 @@ use mimosa_trace::format::{PrototypeId, TraceHeader};
 use crate::logic::log::{HEADER_WORDS, STOPPED, item};
 use crate::logic::ticks::{self, EPOCH};
 
-pub enum Item {
-    Waiting(ChannelId),
-    Read { channel: ChannelId, written: Time, value: Vec<u64> },
-    Call { prototype: PrototypeId, argument: Vec<u64>, result: Vec<u64> },
-    Write(ChannelId, Vec<u64>),
-}
-
-pub struct Record {
+pub struct ReleaseRecord {
     pub node: NodeId,
     pub time: Time,
     pub start: Time,
     pub finish: Time,
+    /// The device had noted a fault when this release finished.
     pub follows_fault: bool,
-    pub items: Vec<Item>,
+    pub items: Vec<RecordItem>,
 }
 
-/// The time of a tick in two halves. Those beyond any run are all the same.
-pub fn time_of(low: u32, high: u32) -> Time {
-    let tick = u64::from(high) << 32 | u64::from(low);
-    ticks::to_nanoseconds(tick.clamp(EPOCH, EPOCH + ticks::in_duration(LATEST)))
+pub enum RecordItem {
+    Waiting(ChannelId),
+    Read { channel: ChannelId, written: Time, value: Vec<u64> },
+    Call { prototype: PrototypeId, argument: Vec<u64>, result: Vec<u64> },
+    Write(ChannelWrite),
 }
 
-impl Record {
-    /// Takes one off the front of `rest`, unless that does not fit the header.
-    pub fn take(rest: &mut &[u32], header: &TraceHeader) -> Option<Self> {
-        let whole = rest.split_off(..*rest.first()? as usize)?;
-        let (&[_, node, low, high, start, finish], mut rest) =
-            whole.split_first_chunk::<HEADER_WORDS>()?;
-        let time = time_of(low, high);
+pub struct ChannelWrite {
+    pub channel: ChannelId,
+    pub value: Vec<u64>,
+}
+
+/// From the two halves of the tick. Those beyond any run are all the same.
+pub fn time_of_tick(low: u32, high: u32) -> Time {
+    ticks::to_nanoseconds(joined(low, high).clamp(EPOCH, EPOCH + ticks::in_duration(LATEST)))
+}
+
+fn joined(low: u32, high: u32) -> u64 {
+    u64::from(high) << 32 | u64::from(low)
+}
+
+impl ReleaseRecord {
+    /// Takes one off the front of `frame`, unless that does not fit the header.
+    pub fn take(frame: &mut &[u32], header: &TraceHeader) -> Option<Self> {
+        let length = *frame.first()? as usize;
+        let (&[_, flagged_node, low, high, start, finish], mut rest) =
+            frame.split_off(..length)?.split_first_chunk::<HEADER_WORDS>()?;
+        let node = NodeId::new((flagged_node % STOPPED) as usize);
+        let time = time_of_tick(low, high);
         let mut items = Vec::new();
-        while let Some(&head) = rest.split_off_first() {
-            let subject = (head >> 2) as usize;
-            let mut raw = |count: usize| {
-                let halves = rest.split_off(..2 * count)?.as_chunks().0.iter();
-                Some(
-                    halves
-                        .map(|&[low, high]| u64::from(high) << 32 | u64::from(low))
-                        .collect::<Vec<_>>(),
-                )
-            };
-            let written = match head & 3 {
-                item::READ => ticks::to_nanoseconds(
-                    EPOCH + ticks::in_duration(time.min(LATEST)).checked_sub(raw(1)?[0])?,
-                ),
-                _ => 0,
-            };
-            let mut value = |ty: &Type| raw(ty.width()).filter(|value| words::is_valid(ty, value));
-            let channel = ChannelId::new(subject);
-            let channel_type = header.channels.get(channel).map(|channel| &channel.ty);
-            items.push(match head & 3 {
-                item::WAITING => channel_type.map(|_| Item::Waiting(channel))?,
-                item::READ => Item::Read { channel, written, value: value(channel_type?)? },
-                item::WRITE => Item::Write(channel, value(channel_type?)?),
-                _ => {
-                    let prototype = PrototypeId::new(subject);
-                    let declared = header.prototypes.get(prototype)?;
-                    Item::Call {
-                        prototype,
-                        argument: value(&declared.input)?,
-                        result: value(&declared.output)?,
-                    }
-                }
-            });
+        while !rest.is_empty() {
+            items.push(take_item(&mut rest, header, time)?);
         }
-        let [start, finish] =
-            [start, finish].map(|microseconds| time + 1000 * Time::from(microseconds));
-        let record = Self {
-            node: NodeId::new((node % STOPPED) as usize),
+        let after = |microseconds: u32| time + 1000 * Time::from(microseconds);
+        header.nodes.get(node).map(|_| Self {
+            node,
             time,
-            start,
-            finish,
-            follows_fault: node & STOPPED != 0,
+            start: after(start),
+            finish: after(finish),
+            follows_fault: flagged_node & STOPPED != 0,
             items,
-        };
-        (record.node.index() < header.nodes.len()).then_some(record)
+        })
     }
+}
+
+fn take_item(rest: &mut &[u32], header: &TraceHeader, release: Time) -> Option<RecordItem> {
+    let first = *rest.split_off_first()?;
+    let subject = (first >> 2) as usize;
+    let channel = ChannelId::new(subject);
+    let channel_type = header.channels.get(channel).map(|channel| &channel.ty);
+    Some(match first & 3 {
+        item::WAITING => channel_type.map(|_| RecordItem::Waiting(channel))?,
+        item::READ => {
+            let age = take_words(rest, 1)?[0];
+            let tick = ticks::in_duration(release.min(LATEST)).checked_sub(age)?;
+            let written = ticks::to_nanoseconds(EPOCH + tick);
+            RecordItem::Read { channel, written, value: take_value(rest, channel_type?)? }
+        }
+        item::WRITE => {
+            RecordItem::Write(ChannelWrite { channel, value: take_value(rest, channel_type?)? })
+        }
+        _ => {
+            let prototype = PrototypeId::new(subject);
+            let declared = header.prototypes.get(prototype)?;
+            let argument = take_value(rest, &declared.input)?;
+            let result = take_value(rest, &declared.output)?;
+            RecordItem::Call { prototype, argument, result }
+        }
+    })
+}
+
+fn take_value(rest: &mut &[u32], ty: &Type) -> Option<Vec<u64>> {
+    take_words(rest, ty.width()).filter(|value| words::is_valid(ty, value))
+}
+
+/// Each 64-bit word comes in two halves.
+fn take_words(rest: &mut &[u32], count: usize) -> Option<Vec<u64>> {
+    let (pairs, _) = rest.split_off(..2 * count)?.as_chunks();
+    Some(pairs.iter().map(|&[low, high]| joined(low, high)).collect())
 }

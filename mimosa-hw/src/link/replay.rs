@@ -3,67 +3,84 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 
-use mimosa_sim::PinChange;
-use mimosa_syntax::ids::{self, IdVec};
+use mimosa_syntax::ids::IdVec;
 use mimosa_syntax::program::{ChannelId, NodeId};
 use mimosa_syntax::time::Time;
-use mimosa_syntax::words;
-use mimosa_trace::Datum;
+use mimosa_syntax::{ids, words};
 use mimosa_trace::format::{Event, EventKind, Prototype, TraceHeader};
+use mimosa_trace::{Datum, PinLevel};
 
-use super::fault::Stop;
-use super::record::{Item, Record, time_of};
+use super::description::Description;
+use super::fault::FaultReport;
+use super::record::{ChannelWrite, RecordItem, ReleaseRecord, time_of_tick};
 use super::{DeviceFault, Sink};
-use crate::link::description::Description;
-use crate::logic::FaultKind;
 use crate::logic::frame::kind;
 
 /// If this many records wait for one that does not come, it is given up for lost.
 const MOST_RECORDS_WAITING: usize = 1 << 20;
 
-#[derive(Default)]
-struct Node {
-    records: VecDeque<Record>,
-    in_flight: Vec<(ChannelId, Vec<u64>)>,
-    is_in_gap: bool,
-}
-
 pub struct Replay {
     description: Description,
-    nodes: IdVec<NodeId, Node>,
-    waiting: usize,
+    nodes: IdVec<NodeId, ReplayedNode>,
+    records_waiting: usize,
     /// By level: no more records will come from before this.
     progress: BTreeMap<usize, Time>,
-    upcoming: BinaryHeap<Reverse<(Time, NodeId)>>,
-    /// The nodes of the instant in hand whose releases are still to be told.
-    released: VecDeque<NodeId>,
+    upcoming: BinaryHeap<Reverse<DueRelease>>,
+    /// The instant in hand, once there is one.
     now: Option<Time>,
+    /// The nodes of that instant whose releases are still to be told.
+    released: VecDeque<NodeId>,
     occupancies: IdVec<ChannelId, u64>,
-    stop: Option<Stop>,
-    /// Changes measured by an emulator, in time order.
-    pub pins: VecDeque<(Time, PinChange)>,
+    /// A fault that has been heard of, which may lie ahead.
+    report: Option<FaultReport>,
+    /// In time order.
+    pub(crate) pin_changes: VecDeque<MeasuredChange>,
     /// Set once everything before it has been told.
     pub fault: Option<DeviceFault>,
     pub gaps: u64,
 }
 
+/// A change of a pin, which only an emulator can see.
+pub struct MeasuredChange {
+    pub time: Time,
+    pub pin: u8,
+    pub level: PinLevel,
+}
+
+#[derive(Default)]
+struct ReplayedNode {
+    records: VecDeque<ReleaseRecord>,
+    /// What its last firing wrote, which is due at its next release.
+    in_flight: Vec<ChannelWrite>,
+    is_in_gap: bool,
+}
+
+/// They are ordered as in a simulation.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct DueRelease {
+    time: Time,
+    node: NodeId,
+}
+
 impl Replay {
     pub(super) fn new(description: Description) -> Option<Self> {
-        description.is_sound().then(|| Self {
-            nodes: description.nodes.iter().map(|_| Node::default()).collect(),
-            waiting: 0,
+        if !description.is_sound() {
+            return None;
+        }
+        let nodes = &description.header.nodes;
+        let first_releases = nodes
+            .iter_enumerated()
+            .map(|(id, node)| Reverse(DueRelease { time: node.offset_ns, node: id }));
+        Some(Self {
+            nodes: nodes.iter().map(|_| ReplayedNode::default()).collect(),
+            records_waiting: 0,
             progress: BTreeMap::new(),
-            upcoming: description
-                .header
-                .nodes
-                .iter_enumerated()
-                .map(|(id, node)| Reverse((node.offset_ns, id)))
-                .collect(),
-            released: VecDeque::new(),
+            upcoming: first_releases.collect(),
             now: None,
+            released: VecDeque::new(),
             occupancies: ids::filled(&description.header.channels, 0),
-            stop: None,
-            pins: VecDeque::new(),
+            report: None,
+            pin_changes: VecDeque::new(),
             fault: None,
             gaps: 0,
             description,
@@ -79,32 +96,33 @@ impl Replay {
         self.now.unwrap_or(0)
     }
 
+    /// Takes the words of a frame, from its kind on.
     pub(super) fn accept(&mut self, body: &[u32]) {
         match *body {
-            [kind::RECORDS, _, ref records @ ..] => {
+            [kind::RECORDS, _level, ref records @ ..] => {
                 let mut rest = records;
-                while let Some(record) = Record::take(&mut rest, &self.description.header) {
-                    self.waiting += 1;
+                while let Some(record) = ReleaseRecord::take(&mut rest, self.header()) {
+                    self.records_waiting += 1;
                     self.nodes[record.node].records.push_back(record);
                 }
             }
             [kind::PROGRESS, level, low, high] => {
-                _ = self.progress.insert(level as usize, time_of(low, high))
+                self.progress.insert(level as usize, time_of_tick(low, high));
             }
-            [kind::FAULT, ref words @ ..] => self.stop = Stop::read(words, self.nodes.len()),
+            [kind::FAULT, ref words @ ..] => {
+                self.report = FaultReport::read(words, self.nodes.len())
+            }
             _ => {}
         }
     }
 
     /// Tells all the records in hand, taking those that they wait for as lost.
     pub fn drain(&mut self, horizon: Time, sink: &mut dyn Sink) {
-        let latest = self
-            .nodes
-            .iter()
-            .filter_map(|node| node.records.back())
-            .map(|record| record.time)
-            .min();
-        let latest = self.stop.as_ref().map(|stop| stop.time).or(latest);
+        let last_records = self.nodes.iter().filter_map(|node| node.records.back());
+        let latest = match &self.report {
+            Some(report) => Some(report.time),
+            None => last_records.map(|record| record.time).min(),
+        };
         self.advance(latest.map_or(0, |time| horizon.min(time + 1)), true, sink);
     }
 
@@ -113,26 +131,20 @@ impl Replay {
     pub fn advance(&mut self, horizon: Time, gives_up: bool, sink: &mut dyn Sink) -> bool {
         while self.fault.is_none() {
             if let Some(&node) = self.released.front() {
-                if !self.release(
-                    node,
-                    horizon,
-                    gives_up || self.waiting > MOST_RECORDS_WAITING,
-                    sink,
-                ) {
+                let gives_up = gives_up || self.records_waiting > MOST_RECORDS_WAITING;
+                if !self.release(node, horizon, gives_up, sink) {
                     return false;
                 }
                 self.released.pop_front();
                 continue;
             }
-            let next = self
-                .now
-                .and(self.upcoming.peek().map_or(Some(Time::MAX), |&Reverse((time, _))| Some(time)))
-                .unwrap_or(0);
-            let comes_first = |stop: &&Stop| stop.is_in_setup() || stop.time < next.min(horizon);
-            if let Some(stop) = self.stop.as_ref().filter(comes_first).cloned() {
-                self.tell_pins(stop.time + 1, sink);
-                self.end_in(&stop);
-            } else if !gives_up && self.stop.is_none() && !self.has_news_from(next.min(horizon)) {
+            let next = self.next_instant();
+            let end = next.min(horizon);
+            let comes_first = |report: &&FaultReport| report.is_in_setup() || report.time < end;
+            if let Some(report) = self.report.as_ref().filter(comes_first).cloned() {
+                self.tell_pins(report.time + 1, sink);
+                self.end_in(&report);
+            } else if !gives_up && self.report.is_none() && !self.has_news_from(end) {
                 return false;
             } else if next >= horizon {
                 self.tell_pins(horizon, sink);
@@ -144,125 +156,150 @@ impl Replay {
         true
     }
 
+    /// Time zero is an instant even if no node is released then.
+    fn next_instant(&self) -> Time {
+        match self.now {
+            None => 0,
+            Some(_) => self.upcoming.peek().map_or(Time::MAX, |Reverse(next)| next.time),
+        }
+    }
+
     /// Whether the device is known to have got to `time` without a fault.
     fn has_news_from(&self, time: Time) -> bool {
-        let mut records = self
-            .nodes
+        self.nodes
             .iter()
-            .flat_map(|node| node.records.iter().rev().find(|record| !record.follows_fault));
-        records.any(|record| record.time >= time)
+            .filter_map(|node| node.records.iter().rfind(|record| !record.follows_fault))
+            .any(|record| record.time >= time)
     }
 
     fn tell_pins(&mut self, before: Time, sink: &mut dyn Sink) {
-        while let Some((time, (pin, level))) = self.pins.pop_front_if(|(time, _)| *time < before) {
-            sink.event(&mimosa_trace::pin_event(time.max(self.reached()), pin, level));
+        while let Some(change) = self.pin_changes.pop_front_if(|change| change.time < before) {
+            let time = change.time.max(self.reached());
+            sink.event(&mimosa_trace::pin_event(time, change.pin, change.level));
         }
     }
 
     fn begin_instant(&mut self, now: Time, sink: &mut dyn Sink) {
         self.tell_pins(now + 1, sink);
-        let mut writes = Vec::new();
-        if self.now.replace(now).is_none() {
-            let channels = self.description.channels.iter().enumerate();
-            writes.extend(channels.flat_map(|(id, channel)| {
-                channel.initial.iter().map(move |value| (ChannelId::new(id), value.clone()))
-            }));
-        }
-        while let Some(&Reverse((time, node))) = self.upcoming.peek()
+        let is_first = self.now.replace(now).is_none();
+        let mut writes = if is_first { self.initial_values() } else { Vec::new() };
+        while let Some(&Reverse(DueRelease { time, node })) = self.upcoming.peek()
             && time == now
         {
             self.upcoming.pop();
             self.released.push_back(node);
             writes.append(&mut self.nodes[node].in_flight);
         }
-        for batch in writes.chunk_by(|a, b| a.0 == b.0) {
-            let id = batch[0].0;
+        for batch in writes.chunk_by(|a, b| a.channel == b.channel) {
+            let id = batch[0].channel;
             let channel = &self.description.header.channels[id];
-            for (_, value) in batch {
-                let value = Some(Datum::Words(&channel.ty, value));
+            for write in batch {
                 sink.event(&Event {
                     channel: Some(&channel.name),
-                    value,
+                    value: Some(Datum::Words(&channel.ty, &write.value)),
                     ..Event::new(now, EventKind::Write)
                 });
             }
             // The device notices this only when the reader runs, but the simulation does now.
             self.occupancies[id] += batch.len() as u64;
-            if self.gaps == 0
-                && channel.capacity.is_some_and(|capacity| self.occupancies[id] > capacity)
-            {
-                let writer = NodeId::new(self.description.channels[id.index()].writer);
-                return self.end_in(&Stop::new(
-                    FaultKind::ChannelFull.of(id.index() as u16),
-                    now,
-                    writer,
-                ));
+            let is_over = channel.capacity.is_some_and(|capacity| self.occupancies[id] > capacity);
+            if is_over && self.gaps == 0 {
+                return self.end_in(&FaultReport::over_capacity(&self.description, id, now));
             }
         }
     }
 
-    /// Gives whether it could be told.
-    fn release(&mut self, id: NodeId, horizon: Time, gives_up: bool, sink: &mut dyn Sink) -> bool {
-        let (now, period) = (self.reached(), self.description.header.nodes[id].period_ns);
-        let records = &mut self.nodes[id].records;
-        self.waiting -=
-            records.drain(..records.partition_point(|record| record.time < now)).count();
-        let is_told = |record: &mut Record| {
-            record.time == now && (!record.follows_fault || self.stop.is_some() || gives_up)
-        };
-        let stop = self.stop.as_ref().filter(|stop| (stop.time, stop.node) <= (now, id)).cloned();
-        if let Some(record) = records
-            .pop_front_if(is_told)
-            .filter(|_| stop.as_ref().is_none_or(|stop| (stop.time, stop.node) == (now, id)))
-        {
-            self.waiting -= 1;
-            self.nodes[id].is_in_gap = false;
-            self.tell(record, sink);
-            self.upcoming.push(Reverse((now + period, id)));
-        } else if stop.is_none()
-            && !self.stop.as_ref().is_some_and(|stop| stop.cuts_short(now + period))
-        {
-            let progress =
-                self.progress.get(&self.description.nodes[id.index()].level).copied().unwrap_or(0);
-            let unknown = self
-                .stop
-                .as_ref()
-                .map_or(if gives_up { horizon.min(now + period) } else { progress }, |stop| {
-                    stop.time.max(now + 1)
-                });
-            let Some(lost_for) =
-                records.front().map_or(unknown, |record| record.time).checked_sub(now + 1)
-            else {
-                return false;
-            };
-            if !std::mem::replace(&mut self.nodes[id].is_in_gap, true) {
-                self.gaps += 1;
-                sink.event(&Event {
-                    node: Some(&self.description.header.nodes[id].name),
-                    ..Event::new(now, EventKind::Gap)
-                });
-            }
-            self.upcoming
-                .push(Reverse(((now + period).saturating_add(lost_for / period * period), id)));
+    fn initial_values(&self) -> Vec<ChannelWrite> {
+        let mut writes = Vec::new();
+        for channel in self.header().channels.keys() {
+            let values = self.description.channel(channel).initial.iter().cloned();
+            writes.extend(values.map(|value| ChannelWrite { channel, value }));
         }
-        if let Some(stop) = stop {
-            self.end_in(&stop);
+        writes
+    }
+
+    /// Gives whether it could be told.
+    fn release(
+        &mut self,
+        node: NodeId,
+        horizon: Time,
+        gives_up: bool,
+        sink: &mut dyn Sink,
+    ) -> bool {
+        let release = DueRelease { time: self.reached(), node };
+        let deadline = release.time + self.header().nodes[node].period_ns;
+        let faulty = self.report.as_ref().map(|at| DueRelease { time: at.time, node: at.node });
+        let is_after_fault = faulty.is_some_and(|faulty| faulty < release);
+        let ends_run = is_after_fault || faulty == Some(release);
+        let is_cut_short = self.report.as_ref().is_some_and(|report| report.cuts_short(deadline));
+
+        if !is_after_fault && let Some(record) = self.take_record(release, gives_up) {
+            self.nodes[node].is_in_gap = false;
+            self.tell(record, sink);
+            self.upcoming.push(Reverse(DueRelease { time: deadline, node }));
+        } else if !ends_run && !is_cut_short {
+            let lost_until = self.lost_until(node, gives_up.then_some(horizon.min(deadline)));
+            if lost_until <= release.time {
+                return false;
+            }
+            self.skip(release, lost_until, sink);
+        }
+        if ends_run && let Some(report) = self.report.clone() {
+            self.end_in(&report);
         }
         true
     }
 
-    fn tell(&mut self, record: Record, sink: &mut dyn Sink) {
-        let Description { header, prototypes, .. } = &self.description;
+    /// A record that follows a fault waits until that fault is known.
+    fn take_record(&mut self, release: DueRelease, gives_up: bool) -> Option<ReleaseRecord> {
+        let may_follow_fault = self.report.is_some() || gives_up;
+        let records = &mut self.nodes[release.node].records;
+        let outdated = records.partition_point(|record| record.time < release.time);
+        self.records_waiting -= records.drain(..outdated).count();
+        let record = records.pop_front_if(|record| {
+            record.time == release.time && (may_follow_fault || !record.follows_fault)
+        })?;
+        self.records_waiting -= 1;
+        Some(record)
+    }
+
+    /// The time before which no more records of `node` will come.
+    fn lost_until(&self, node: NodeId, given_up_until: Option<Time>) -> Time {
+        if let Some(record) = self.nodes[node].records.front() {
+            return record.time;
+        }
+        if let Some(report) = &self.report {
+            return report.time.max(self.reached() + 1);
+        }
+        let progress = self.progress.get(&self.description.node(node).level).copied();
+        given_up_until.or(progress).unwrap_or(0)
+    }
+
+    /// Tells of a gap from `release` on, and goes on with the node's first release from `until` on.
+    fn skip(&mut self, release: DueRelease, until: Time, sink: &mut dyn Sink) {
+        let node = &self.description.header.nodes[release.node];
+        if !std::mem::replace(&mut self.nodes[release.node].is_in_gap, true) {
+            self.gaps += 1;
+            sink.event(&Event {
+                node: Some(&node.name),
+                ..Event::new(release.time, EventKind::Gap)
+            });
+        }
+        let periods = (until - release.time).div_ceil(node.period_ns);
+        let time = release.time.saturating_add(periods.saturating_mul(node.period_ns));
+        self.upcoming.push(Reverse(DueRelease { time, ..release }));
+    }
+
+    fn tell(&mut self, record: ReleaseRecord, sink: &mut dyn Sink) {
+        let header = &self.description.header;
         let now = record.time;
         let node = Some(header.nodes[record.node].name.as_str());
-        let waiting = record.items.iter().filter_map(|item| {
-            if let Item::Waiting(channel) = *item {
-                Some(header.channels[channel].name.as_str())
-            } else {
-                None
+        let mut waiting = Vec::new();
+        for item in &record.items {
+            if let RecordItem::Waiting(channel) = *item {
+                waiting.push(header.channels[channel].name.as_str());
             }
-        });
-        let waiting: Vec<_> = waiting.collect();
+        }
         let kind = if waiting.is_empty() { EventKind::Fire } else { EventKind::Idle };
         sink.event(&Event {
             node,
@@ -271,42 +308,39 @@ impl Replay {
             finish: Some(record.finish),
             ..Event::new(now, kind)
         });
-        for item in &record.items {
-            match *item {
-                Item::Waiting(_) => {}
-                Item::Write(channel, ref value) => {
-                    self.nodes[record.node].in_flight.push((channel, value.clone()))
-                }
-                Item::Read { channel, written, ref value } => {
+        for item in record.items {
+            match item {
+                RecordItem::Waiting(_) => {}
+                RecordItem::Write(write) => self.nodes[record.node].in_flight.push(write),
+                RecordItem::Read { channel, written, value } => {
                     self.occupancies[channel] = self.occupancies[channel].saturating_sub(1);
                     let declared = &header.channels[channel];
                     sink.event(&Event {
                         channel: Some(declared.name.as_str()),
-                        value: Some(Datum::Words(&declared.ty, value)),
+                        value: Some(Datum::Words(&declared.ty, &value)),
                         written: Some(written),
                         ..Event::new(now, EventKind::Read)
                     });
                 }
-                Item::Call { prototype, ref argument, ref result } => {
+                RecordItem::Call { prototype, argument, result } => {
                     let Prototype { name, input, output } = &header.prototypes[prototype];
-                    let result = (!output.is_unit()).then_some(Datum::Words(output, result));
                     sink.event(&Event {
                         node,
                         step: Some(name.as_str()),
-                        value: Some(Datum::Words(input, argument)),
-                        result,
+                        value: Some(Datum::Words(input, &argument)),
+                        result: (!output.is_unit()).then_some(Datum::Words(output, &result)),
                         ..Event::new(now, EventKind::Call)
                     });
-                    if prototypes[prototype.index()].is_printed {
-                        sink.print(now, name, &words::decode(input, argument));
+                    if self.description.is_printed(prototype) {
+                        sink.print(now, name, &words::decode(input, &argument));
                     }
                 }
             }
         }
     }
 
-    fn end_in(&mut self, stop: &Stop) {
-        self.now = Some(stop.time.max(self.reached()));
-        self.fault = Some(stop.explain(&self.description));
+    fn end_in(&mut self, report: &FaultReport) {
+        self.now = Some(report.time.max(self.reached()));
+        self.fault = Some(report.explain(&self.description));
     }
 }

@@ -1,266 +1,151 @@
 //! Decides how a network goes onto the chip, or why it cannot.
 
 pub mod board;
+mod memory;
+mod priorities;
 pub mod pwm;
 
 use std::collections::HashSet;
 
-use mimosa_analysis::{self as analysis, Bound, response};
-use mimosa_flat::code::{Code, Kind};
+use mimosa_analysis::response;
+use mimosa_flat::code::Code;
 use mimosa_syntax::diagnostic::Severity;
-use mimosa_syntax::program::{Channel, NodeId, PortKind};
-use mimosa_syntax::text::grouped;
-use mimosa_syntax::time::{self, Time};
-use mimosa_syntax::{Diagnostic, Findings, Program, Span};
+use mimosa_syntax::ids::IdVec;
+use mimosa_syntax::program::ChannelId;
+use mimosa_syntax::time::Time;
+use mimosa_syntax::{Diagnostic, Findings, Program, limits};
 
-use crate::plan::board::{Board, Job};
+use self::board::Board;
+pub use self::memory::{ChannelRing, RAM_BYTES, RamEstimate};
+pub use self::priorities::Priorities;
+use crate::problem::{NodeTime, PlanProblem};
 
-pub const RAM_BYTES: u64 = 264 << 10;
-const LEVELS: usize = 4;
 /// The shortest time that is a whole number both of ticks and of nanoseconds.
 const GRID: Time = 125;
 
 pub struct Plan {
     pub code: Code,
-    /// The nodes at each priority, the most urgent first.
-    pub levels: Vec<Vec<NodeId>>,
-    /// The level and period of the runtime's own task.
-    pub upkeep: (usize, Time),
-    /// By channel; none for a register.
-    pub rings: Vec<Option<Ring>>,
-    /// An estimate from above, without the user's Rust.
-    pub stack_bytes: u64,
-    /// The largest user of RAM, for when there is too little.
-    largest: (u64, Span, String),
+    pub priorities: Priorities,
+    /// None for a register.
+    pub rings: IdVec<ChannelId, Option<ChannelRing>>,
+    pub ram: RamEstimate,
     pub warnings: Vec<Diagnostic>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Ring {
-    pub slots: u64,
-    /// The capacity, unless the analysis has shown that it holds.
-    pub checked: Option<u64>,
-}
-
-/// A node's timing must be whole ticks, on ideal pins as on real ones.
-pub fn off_the_grid(program: &Program) -> impl Iterator<Item = Diagnostic> {
-    program.nodes.iter().flat_map(|node| {
-        let times = [("period", node.period), ("offset", node.offset)].into_iter();
-        times.filter(|(_, time)| !time.is_multiple_of(GRID)).map(|(what, time)| {
-            let nearest = time::show(((time + GRID / 2) / GRID).max(1) * GRID);
-            Diagnostic::error(
-                node.name.span,
-                format!(
-                    "the {what} of `{}`, {}, is off the Pico's tick grid",
-                    node.name,
-                    time::show(time)
-                ),
-            )
-            .hint(format!("use a multiple of {GRID}ns, such as {nearest}"))
-        })
-    })
 }
 
 impl Plan {
     pub fn new(program: &Program, board: &Board) -> Result<Self, Findings> {
-        let mut problems = Vec::new();
-        let bounds = analysis::bounds(program, &mut problems);
-        let mut findings: Vec<_> =
-            problems.iter().map(|problem| problem.diagnostic(program)).collect();
-        // The device checks a capacity, so to exceed one is the same fault as in a simulation.
-        let checked: HashSet<_> = program
-            .channels
-            .iter()
-            .filter(|channel| channel.capacity.is_some())
-            .map(|channel| channel.name.span)
-            .collect();
-        findings
-            .iter_mut()
-            .filter(|finding| checked.contains(&finding.primary.span))
-            .for_each(|finding| finding.severity = Severity::Warning);
-        findings.extend(off_the_grid(program).chain(unbound(program, board)));
-        findings.extend(crate::plan::pwm::lost_duties(program, board));
+        let mut findings = Vec::new();
+        let rings = rings(program, &mut findings);
+        findings.extend(off_the_grid(program));
+        findings.extend(unbound_inputs(program, board));
+        findings.extend(lost_duties(program, board));
         if program.nodes.is_empty() {
-            findings.push(
-                Diagnostic::error(Span::default(), "the program has no nodes")
-                    .hint("add one: `node NAME implements STEP () --> () every 10ms`"),
-            );
+            findings.push(PlanProblem::NoNodes.diagnostic(program));
         }
-        let has_inputs = board.bindings.iter().any(|binding| binding.job.is_captured());
-        let (levels, upkeep) = priorities(program, has_inputs);
-        let mut timing = Vec::new();
-        response::analyse(program, &levels, &mut timing);
-        let shared =
-            "the Pico has four priority levels, and nodes that share one wait for each other";
-        findings.extend(
-            timing
-                .into_iter()
-                .map(|problem| problem.diagnostic(program))
-                .filter(|late| late.severity == Severity::Error)
-                .map(|late| late.hint(shared)),
-        );
-        let rings = program
-            .channels
-            .iter()
-            .zip(bounds)
-            .map(|(channel, bound)| Some(ring(program, channel, bound?)))
-            .collect();
-        let (code, largest) = (mimosa_flat::lower(program), Default::default());
-        let mut plan =
-            Self { code, levels, upkeep, rings, stack_bytes: 0, largest, warnings: Vec::new() };
-        let data_bytes = plan.measure(program, board);
-        let (mut errors, warnings): (Vec<_>, Vec<_>) =
-            findings.into_iter().partition(|finding| finding.severity == Severity::Error);
-        errors.extend(plan.too_little_ram(data_bytes).filter(|_| errors.is_empty()));
-        errors.truncate(mimosa_syntax::limits::DIAGNOSTICS);
-        plan.warnings = warnings;
-        if errors.is_empty() {
-            Ok(plan)
-        } else {
-            Err(Findings { source: program.source.clone(), diagnostics: errors })
-        }
+        let priorities = Priorities::new(program, board);
+        findings.extend(missed_deadlines(program, &priorities));
+
+        let (errors, warnings) = findings.into_iter().partition(is_error);
+        reject(program, errors)?;
+        let code = mimosa_flat::lower(program);
+        let ram = RamEstimate::new(program, board, &code, &priorities.levels, &rings);
+        let plan = Self { code, priorities, rings, ram, warnings };
+        plan.check_ram(program, plan.ram.data_bytes)?;
+        Ok(plan)
     }
 
-    /// The error, if these bytes and the stack are more than there is.
-    pub fn too_little_ram(&self, bytes: u64) -> Option<Diagnostic> {
-        let (needed, (largest, span, what)) =
-            (bytes.saturating_add(self.stack_bytes), &self.largest);
-        (needed > RAM_BYTES).then(|| {
-            let message = format!(
-                "there is too little RAM: this needs {} bytes or more, and a Pico has {}",
-                grouped(needed),
-                grouped(RAM_BYTES)
-            );
-            Diagnostic::error(*span, message)
-                .label(format!("{what} takes {} bytes", grouped(*largest)))
-                .hint(
-                    "use smaller capacities, lists and edge queues, or less code: that is in RAM \
-                     too",
-                )
-        })
-    }
-
-    /// Estimates the stack, and gives the bytes of data that the program is sure to need.
-    fn measure(&mut self, program: &Program, board: &Board) -> u64 {
-        let (mut states, mut stacks) = (Vec::<u64>::new(), Vec::<u64>::new());
-        for function in &self.code.functions {
-            let bytes = |is_state: bool, of: fn(Kind) -> usize| -> u64 {
-                function
-                    .variables
-                    .iter()
-                    .filter(|v| v.initial.is_some() == is_state)
-                    .map(|v| of(v.kind) as u64)
-                    .sum()
-            };
-            let own = bytes(true, |kind| if kind == Kind::Bool { 1 } else { 8 * kind.width() });
-            states.push(own + function.frames.iter().map(|&callee| states[callee]).sum::<u64>());
-            // An array may be copied once more for a call, and most scalars stay in registers.
-            let own =
-                bytes(false, |kind| if let Kind::Array(words) = kind { 16 * words } else { 4 });
-            stacks.push(
-                64 + own + function.frames.iter().map(|&callee| stacks[callee]).max().unwrap_or(0),
-            );
+    /// Fails if these bytes and the stack are more than there is.
+    pub fn check_ram(&self, program: &Program, bytes: u64) -> Result<(), Findings> {
+        match self.ram.shortage(bytes) {
+            Some(problem) => Err(Findings::one(&program.source, problem.diagnostic(program))),
+            None => Ok(()),
         }
-        let stack_of = |&node: &NodeId| {
-            let instance = program.nodes[node].instance;
-            let ports = program.instances[instance].input.width()
-                + program.instances[instance].output.width();
-            512 + 24 * ports as u64 + stacks[self.code.entries[instance]]
-        };
-        self.stack_bytes = 4096
-            + self.levels.iter().filter_map(|level| level.iter().map(stack_of).max()).sum::<u64>();
-
-        let channels = program.channels.iter().zip(&self.rings).map(|(channel, ring)| {
-            let slots = ring.map_or(5 * channel.readers.len() as u64, |ring| ring.slots);
-            (
-                slots.saturating_mul(8 + 8 * channel.ty.width() as u64),
-                channel.name.span,
-                format!("this {}", channel.noun()),
-            )
-        });
-        let nodes = program.nodes.iter().map(|node| {
-            (
-                24 + states[self.code.entries[node.instance]],
-                node.name.span,
-                "this node's state".into(),
-            )
-        });
-        let queues = board.bindings.iter().filter_map(|binding| {
-            let Job::Edges(length) = binding.job else { return None };
-            Some((
-                8 * (length * binding.callers.len()) as u64,
-                program.step_of(binding.prototype).name.span,
-                "its queue of edges".into(),
-            ))
-        });
-        let users: Vec<_> = channels.chain(nodes).chain(queues).collect();
-        let on_stack = program.nodes.keys().map(|node| {
-            (stack_of(&node), program.nodes[node].name.span, "this node's stack".into())
-        });
-        self.largest = users.iter().cloned().chain(on_stack).max().unwrap_or_default();
-        users.iter().fold(0, |total, (bytes, ..)| bytes.saturating_add(total))
     }
 }
 
-fn unbound<'a>(program: &'a Program, board: &'a Board) -> impl Iterator<Item = Diagnostic> + 'a {
-    let inputs = program
+/// What holds for ideal pins as for real ones. Gives the warnings.
+pub fn check_pin_timing(program: &Program, board: &Board) -> Result<Vec<Diagnostic>, Findings> {
+    reject(program, off_the_grid(program))?;
+    Ok(lost_duties(program, board).collect())
+}
+
+fn is_error(finding: &Diagnostic) -> bool {
+    finding.severity == Severity::Error
+}
+
+/// Fails if there are any `errors`.
+fn reject(program: &Program, mut errors: Vec<Diagnostic>) -> Result<(), Findings> {
+    if errors.is_empty() {
+        return Ok(());
+    }
+    errors.truncate(limits::DIAGNOSTICS);
+    Err(Findings { source: program.source.clone(), diagnostics: errors })
+}
+
+fn rings(
+    program: &Program,
+    findings: &mut Vec<Diagnostic>,
+) -> IdVec<ChannelId, Option<ChannelRing>> {
+    let mut problems = Vec::new();
+    let bounds = mimosa_analysis::bounds(program, &mut problems);
+    let with_capacity: HashSet<_> = program
+        .channels
+        .iter()
+        .filter(|channel| channel.capacity.is_some())
+        .map(|channel| channel.name.span)
+        .collect();
+    for problem in problems {
+        let mut finding = problem.diagnostic(program);
+        // The device checks a capacity, so to exceed one is the same fault as in a simulation.
+        if with_capacity.contains(&finding.primary.span) {
+            finding.severity = Severity::Warning;
+        }
+        findings.push(finding);
+    }
+    let each = program.channels.keys().zip(bounds);
+    each.map(|(channel, bound)| Some(ChannelRing::new(program, channel, bound?))).collect()
+}
+
+/// A node's times must be whole ticks.
+fn off_the_grid(program: &Program) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
+    for (id, node) in program.nodes.iter_enumerated() {
+        for (what, time) in [(NodeTime::Period, node.period), (NodeTime::Offset, node.offset)] {
+            if !time.is_multiple_of(GRID) {
+                let problem = PlanProblem::OffTheGrid { node: id, what, time, grid: GRID };
+                errors.push(problem.diagnostic(program));
+            }
+        }
+    }
+    errors
+}
+
+fn unbound_inputs(program: &Program, board: &Board) -> impl Iterator<Item = Diagnostic> {
+    let board_file = board.source.name();
+    program
         .prototypes()
         .into_iter()
-        .filter(|&id| !program.instances[id].output.is_unit() && !board.is_bound(id));
-    inputs.map(|id| {
-        let name = &program.step_of(id).name;
-        let job = match program.instances[id].output.to_string().as_str() {
-            "bool" => "level",
-            "int" => "count",
-            _ => "edges",
-        };
-        Diagnostic::error(
-            name.span,
-            format!("the input `{name}` is not bound to anything on the board"),
-        )
-        .hint(format!(
-            "in {}, add a line like `{name} = {{ {job} = 15 }}` under `[pins]`, or a function \
-             under `[rust]`",
-            board.source.name()
-        ))
+        .filter(|&id| !program.instances[id].output.is_unit() && !board.is_bound(id))
+        .map(move |prototype| PlanProblem::Unbound { prototype, board_file }.diagnostic(program))
+}
+
+/// A warning for each node that sets duties faster than its pin takes them.
+fn lost_duties(program: &Program, board: &Board) -> impl Iterator<Item = Diagnostic> {
+    board.bindings.iter().filter_map(|binding| {
+        let pwm_period = binding.kind.pwm_counter()?.period();
+        let node = binding.callers[0];
+        let period = program.nodes[node].period;
+        // A frequency is met only to a part in some thousands.
+        let is_too_fast = pwm_period > period.saturating_add(period / 1000);
+        let problem =
+            PlanProblem::LostDuties { node, name: &binding.name, pin: binding.pin, pwm_period };
+        is_too_fast.then(|| problem.diagnostic(program))
     })
 }
 
-/// One level for each period. With more than four, the levels part where the periods differ most.
-fn priorities(program: &Program, has_inputs: bool) -> (Vec<Vec<NodeId>>, (usize, Time)) {
-    // The capture ring must be emptied often, even while a slow node is busy.
-    let upkeep = if has_inputs { 1_000_000 } else { 1_000_000_000 };
-    let mut periods: Vec<_> =
-        program.nodes.iter().map(|node| node.period).chain(has_inputs.then_some(upkeep)).collect();
-    periods.sort_unstable();
-    periods.dedup();
-    let mut steps: Vec<_> =
-        periods.windows(2).map(|pair| (pair[1] as f64 / pair[0] as f64, pair[1])).collect();
-    steps.sort_by(|a, b| b.0.total_cmp(&a.0));
-    steps.truncate(LEVELS - 1);
-    let level_of = |period: Time| steps.iter().filter(|&&(_, start)| start <= period).count();
-    let mut levels = vec![Vec::new(); steps.len() + 1];
-    for node in response::rate_monotonic(program).into_iter().flatten() {
-        levels[level_of(program.nodes[node].period)].push(node);
-    }
-    (levels, (level_of(upkeep), upkeep))
-}
-
-/// A reader may run as late as its next release, so the ring holds what is due at two releases,
-/// and one firing's values that are not due yet.
-fn ring(program: &Program, channel: &Channel, bound: Bound) -> Ring {
-    let writer = &program.nodes[channel.writer.unwrap_or_default()];
-    let port =
-        writer.outputs.iter().find(|port| std::ptr::eq(&program.channels[port.channel], channel));
-    let batch =
-        if let Some(PortKind::UpTo(most)) = port.map(|port| port.kind) { most as u64 } else { 1 };
-    let proven =
-        bound.values().filter(|&values| channel.capacity.is_none_or(|capacity| values <= capacity));
-    let most = proven.or(channel.capacity).unwrap_or(0);
-    let in_one_period =
-        program.nodes[channel.readers[0]].period.div_ceil(writer.period).saturating_mul(batch);
-    Ring {
-        slots: most.saturating_add(in_one_period.min(most)).saturating_add(batch + 1),
-        checked: channel.capacity.filter(|_| proven.is_none()),
-    }
+fn missed_deadlines(program: &Program, priorities: &Priorities) -> Vec<Diagnostic> {
+    let mut problems = Vec::new();
+    response::analyse(program, &priorities.levels, &mut problems);
+    let worded = |problem| PlanProblem::MissesDeadline(problem).diagnostic(program);
+    problems.iter().map(worded).filter(is_error).collect()
 }

@@ -20,7 +20,7 @@ use crate::feeds::Feeds;
 use crate::history::{History, Printer};
 use crate::inputs::Inputs;
 use crate::network::Network;
-use crate::pins::Pins;
+use crate::pins::{PinFault, Pins};
 use crate::problem::Cause;
 use crate::recorder::Recorder;
 use crate::schedule::shuffled::Shuffled;
@@ -242,13 +242,13 @@ impl Simulation {
         while let Some(pins) = &mut self.pins
             && pins.next_change() == now
         {
-            let change = pins.change().map_err(|(node, prototype, refusal)| {
+            let change = pins.change().map_err(|PinFault { node, prototype, refusal }| {
                 Ending::new(&self.program, &Cause::Refused { prototype, refusal }, Some(node), now)
             })?;
-            if let Some((pin, level)) = change
+            if let Some(change) = change
                 && let Some(recorder) = &mut self.history.recorder
             {
-                recorder.pin(now, pin, level);
+                recorder.pin(now, change.pin, change.level);
             }
         }
         Ok(())

@@ -13,6 +13,12 @@ pub enum PinLevel {
     Duty(f64),
 }
 
+#[derive(Clone, Copy)]
+pub struct PinChange {
+    pub pin: u8,
+    pub level: PinLevel,
+}
+
 /// A value that serializes in the trace's form.
 #[derive(Clone, Copy)]
 pub enum Datum<'a> {

@@ -6,7 +6,7 @@ mod header;
 pub(crate) mod stored;
 mod type_text;
 
-pub use self::datum::{Datum, PinLevel, pin_event};
+pub use self::datum::{Datum, PinChange, PinLevel, pin_event};
 pub use self::event::{End, EndReason, Event, EventKind};
 pub use self::header::{Channel, Node, Port, Prototype, PrototypeId, TraceHeader};
 

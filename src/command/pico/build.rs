@@ -4,9 +4,9 @@ use std::fs;
 use std::path::Path;
 
 use mimosa_hw::firmware::image::{FLASH_BYTES, Image};
-use mimosa_hw::firmware::project::{self, Project};
+use mimosa_hw::firmware::project::{CompileError, Project, ProjectFile};
 use mimosa_hw::plan::RAM_BYTES;
-use mimosa_syntax::Findings;
+
 use mimosa_syntax::text::grouped;
 
 use super::Design;
@@ -21,10 +21,11 @@ pub fn build(arguments: &Build) -> Outcome {
     let uf2 = arguments.output.clone().unwrap_or_else(named_after_program);
     outputs::ending(&uf2, &["uf2"])?;
     let elf = uf2.with_extension("elf");
-    [&uf2, &elf].into_iter().try_for_each(|path| outputs::check(path, design.input_files()))?;
+    outputs::check(&uf2, design.input_files())?;
+    outputs::check(&elf, design.input_files())?;
     // First, so that there are sources to look at if they do not compile.
     if let Some(folder) = &arguments.emit_project {
-        emit(&design.project, folder)?;
+        emit(&design.project.formatted(), folder)?;
     }
     let image = design.compile(false)?;
     outputs::write(&uf2, &image.uf2(), design.input_files())?;
@@ -40,12 +41,12 @@ pub fn build(arguments: &Build) -> Outcome {
 
 /// The user may have carried on from an earlier one, so no file that differs is replaced.
 fn emit(project: &Project, folder: &Path) -> Outcome<()> {
-    let differs = |(name, text): &&(String, String)| {
-        fs::read(folder.join(name)).is_ok_and(|old| old != text.as_bytes())
+    let differs = |file: &&ProjectFile| {
+        fs::read(folder.join(file.path)).is_ok_and(|old| old != file.text.as_bytes())
     };
-    if let Some((name, _)) = project.files.iter().find(differs) {
-        let message =
-            format!("will not overwrite {}, which has other contents", folder.join(name).display());
+    if let Some(file) = project.files.iter().find(differs) {
+        let path = folder.join(file.path);
+        let message = format!("will not overwrite {}, which has other contents", path.display());
         return Err(Failure::new(
             message,
             "give `--emit-project` a new folder, or delete this one",
@@ -61,31 +62,27 @@ fn emit(project: &Project, folder: &Path) -> Outcome<()> {
 
 impl Design {
     pub(super) fn compile(&self, is_quiet: bool) -> Outcome<Image> {
-        let too_large = |bytes| {
-            self.plan
-                .too_little_ram(bytes)
-                .map(|error| Failure::from(Findings::one(&self.program.source, error)))
-        };
+        let check_ram = |bytes| self.plan.check_ram(&self.program, bytes);
         let rust_file = self.rust_file.as_ref().map(|path| path.display().to_string());
-        let is_slow = || {
+        let before_first_build = || {
             if !is_quiet {
                 console::note(
                     "the first build compiles the Pico's libraries, which takes about a minute",
                 )
             }
         };
-        let elf =
-            self.project.compile(rust_file.as_deref(), is_slow).map_err(
-                |failure| match failure {
-                    project::Failure::RamOverflow(bytes) => {
-                        too_large(RAM_BYTES + bytes).expect("that is more than there is")
-                    }
-                    project::Failure::Other(problem) => problem.into(),
-                },
-            )?;
+        let elf = match self.project.compile(rust_file.as_deref(), before_first_build) {
+            Ok(elf) => elf,
+            Err(CompileError::RamOverflow { excess_bytes }) => {
+                let checked = check_ram(RAM_BYTES + excess_bytes);
+                return Err(checked.expect_err("that is more than there is").into());
+            }
+            Err(CompileError::Other(problem)) => return Err(problem.into()),
+        };
         tracing::info!("compiled the firmware");
         let image = Image::new(elf)?;
-        too_large(image.ram_bytes()).map_or(Ok(image), Err)
+        check_ram(image.ram_bytes())?;
+        Ok(image)
     }
 
     pub(super) fn sizes(&self, image: &Image) -> String {
@@ -97,7 +94,7 @@ impl Design {
                 (100 * used).div_ceil(all)
             )
         };
-        let stack = self.plan.stack_bytes;
+        let stack = self.plan.ram.stack_bytes;
         let for_rust = self.board.rust.as_ref().map(|_| {
             let left = RAM_BYTES.saturating_sub(image.ram_bytes() + stack);
             format!("; the stack of your Rust has the other {}", grouped(left))

@@ -11,7 +11,7 @@ use crate::arguments::Deploy;
 use crate::console::{self, Failure, Outcome, Status};
 use crate::outputs;
 
-const PRESS: &str = "unplug the Pico, hold its BOOTSEL button, and plug it in again: it appears \
+const HOW_TO_ENTER_BOOTSEL: &str = "unplug the Pico, hold its BOOTSEL button, and plug it in again: it appears \
                      as the drive RPI-RP2";
 
 pub fn deploy(arguments: &Deploy) -> Outcome {
@@ -47,22 +47,31 @@ fn board_id(drive: &Path) -> Option<String> {
 fn choose(mut drives: Vec<PathBuf>, if_none: &str) -> Outcome<PathBuf> {
     drives.sort();
     drives.dedup();
-    let (picos, others): (Vec<_>, Vec<_>) = drives
-        .iter()
-        .filter_map(|drive| Some((drive, board_id(drive)?)))
-        .partition(|(_, id)| id == "RPI-RP2");
-    match (&picos[..], others.first()) {
-        ([(drive, _)], _) => Ok(drive.to_path_buf()),
-        ([], Some((drive, id))) => Err(Failure::new(
-            format!("{if_none}: {} is a board of the kind `{id}`", drive.display()),
+    let mut picos = Vec::new();
+    let mut other_board = None;
+    for drive in drives {
+        match board_id(&drive) {
+            Some(id) if id == "RPI-RP2" => picos.push(drive),
+            Some(id) if other_board.is_none() => {
+                other_board = Some(format!("{} is a board of the kind `{id}`", drive.display()));
+            }
+            _ => {}
+        }
+    }
+    match (&picos[..], other_board) {
+        ([drive], _) => Ok(drive.clone()),
+        ([], Some(other)) => Err(Failure::new(
+            format!("{if_none}: {other}"),
             "use a Pico with an RP2040; the Pico 2 has another chip",
         )),
         ([], None) => Err(Failure::new(
             if_none,
-            format!("{PRESS}; mount that if nothing does, or name it with `--drive`"),
+            format!(
+                "{HOW_TO_ENTER_BOOTSEL}; mount that if nothing does, or name it with `--drive`"
+            ),
         )),
         _ => {
-            let drives = listed(picos.iter().map(|(drive, _)| drive.display()), "and");
+            let drives = listed(picos.iter().map(|drive| drive.display()), "and");
             Err(Failure::new(
                 format!("there are several Picos, at {drives}"),
                 "choose one with `--drive`",

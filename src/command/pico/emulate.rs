@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 
+use mimosa_hw::cycles::time_of_cycle;
 use mimosa_hw::emulate::emulator::Emulation;
-use mimosa_hw::emulate::stimulus::time_of;
-use mimosa_hw::link::Culprit;
+use mimosa_hw::firmware::image::Image;
+use mimosa_hw::link::{Culprit, Replay};
 use mimosa_syntax::text::grouped;
 use mimosa_syntax::{Diagnostic, Findings, Program, time};
 use mimosa_trace::format::EndReason;
@@ -21,7 +22,8 @@ use crate::signals::SignalFiles;
 use crate::stats::columns;
 
 pub fn emulate(arguments: &Emulate) -> Outcome {
-    let (design, horizon) = (Design::load(&arguments.target)?, arguments.horizon);
+    let design = Design::load(&arguments.target)?;
+    let horizon = arguments.horizon;
     let program = &design.program;
     let mut files = SignalFiles::new(&arguments.columns, arguments.pins.files.clone(), horizon)?;
     let stimulus = super::stimulus(&design.board, &arguments.pins, &mut files)?;
@@ -37,8 +39,8 @@ pub fn emulate(arguments: &Emulate) -> Outcome {
     let mut emulation = Emulation::new(&image, &design.board, stimulus, horizon, longest_period)?;
     let mut recording = Recording::new("emulation", arguments.trace.as_deref(), arguments.quiet);
 
-    let (interrupted, mut progress) =
-        (catch_interrupts(), Progress::new(horizon, "emulated", arguments.quiet));
+    let interrupted = catch_interrupts();
+    let mut progress = Progress::new(horizon, "emulated", arguments.quiet);
     let mut is_complete = Ok(false);
     while matches!(is_complete, Ok(false))
         && !interrupted.load(Relaxed)
@@ -52,8 +54,8 @@ pub fn emulate(arguments: &Emulate) -> Outcome {
     tracing::info!("emulated");
 
     let replay = emulation.decoder.replay.as_ref();
-    let (reached, fault) =
-        replay.map_or((0, None), |replay| (replay.reached(), replay.fault.as_ref()));
+    let reached = replay.map_or(0, Replay::reached);
+    let fault = replay.and_then(|replay| replay.fault.as_ref());
     match is_complete {
         Ok(true) => recording.end(horizon, EndReason::Horizon, fault),
         _ => recording.end(reached, EndReason::Interrupt, None),
@@ -63,20 +65,18 @@ pub fn emulate(arguments: &Emulate) -> Outcome {
     let has_run = fault.is_none_or(|fault| !matches!(fault.culprit, Culprit::Setup));
     if !arguments.quiet && has_run {
         console::message(usage(program, &emulation).trim_end());
-        if design.board.rust.is_some() && emulation.stack_bytes() as usize <= image.stack.len() {
-            console::message(format_args!(
-                "the stack reached {} of {} bytes",
-                grouped(emulation.stack_bytes().into()),
-                grouped(image.stack.len() as u64)
-            ));
+        if design.board.rust.is_some() {
+            report_stack(&emulation, &image);
         }
     }
     warn_of_losses(&emulation.decoder);
     let mut diagnostics: Vec<_> = beyond_wcet(program, &emulation).collect();
     if let Some(fault) = fault {
         match fault.culprit {
-            Culprit::Node { span, .. } => diagnostics
-                .push(Diagnostic::error(span, recording.describe(fault)).hint(&fault.hint)),
+            Culprit::Node { span, .. } => {
+                let error = Diagnostic::error(span, recording.describe(fault));
+                diagnostics.push(error.hint(fault.explanation.hint.clone()));
+            }
             Culprit::Setup | Culprit::Runtime => recording.report(fault),
         }
     }
@@ -88,12 +88,21 @@ pub fn emulate(arguments: &Emulate) -> Outcome {
     })
 }
 
+fn report_stack(emulation: &Emulation, image: &Image) {
+    let used = u64::from(emulation.stack_bytes());
+    let room = image.stack.len() as u64;
+    if used <= room {
+        let used = grouped(used);
+        console::message(format_args!("the stack reached {used} of {} bytes", grouped(room)));
+    }
+}
+
 fn microseconds(cycles: u64) -> String {
-    format!("{:.2}us", time_of(cycles) as f64 / 1e3)
+    format!("{:.2}us", time_of_cycle(cycles) as f64 / 1e3)
 }
 
 fn usage(program: &Program, emulation: &Emulation) -> String {
-    let rows = program.nodes.iter().enumerate().map(|(id, node)| {
+    let rows = program.nodes.iter_enumerated().map(|(id, node)| {
         let usage = emulation.usage(id);
         [
             node.name.text.clone(),
@@ -106,9 +115,9 @@ fn usage(program: &Program, emulation: &Emulation) -> String {
 }
 
 fn beyond_wcet(program: &Program, emulation: &Emulation) -> impl Iterator<Item = Diagnostic> {
-    program.nodes.iter().enumerate().filter_map(|(id, node)| {
+    program.nodes.iter_enumerated().filter_map(|(id, node)| {
         let cycles = emulation.usage(id).longest_cycles;
-        let wcet = node.wcet.filter(|&wcet| wcet < time_of(cycles))?;
+        let wcet = node.wcet.filter(|&wcet| wcet < time_of_cycle(cycles))?;
         let message = format!(
             "`{}` took {}, but its `wcet` is {}",
             node.name,

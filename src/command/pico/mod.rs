@@ -3,6 +3,7 @@
 pub mod build;
 pub mod deploy;
 pub mod emulate;
+pub mod ideal;
 pub mod monitor;
 mod recording;
 mod serial;
@@ -10,19 +11,17 @@ mod serial;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use mimosa_hw::emulate::ideal::{self, IdealPins};
-use mimosa_hw::emulate::stimulus::{CLOCK, Stimulus, wanted};
+use mimosa_hw::Explanation;
+use mimosa_hw::emulate::stimulus::{CLOCK, PinStimulus, drivable_inputs};
 use mimosa_hw::firmware::project::Project;
-use mimosa_hw::plan::board::Board;
-use mimosa_hw::plan::pwm;
-use mimosa_hw::plan::{self, Plan};
-use mimosa_sim::Inputs;
+use mimosa_hw::plan::Plan;
+use mimosa_hw::plan::board::{Board, UserRust};
 use mimosa_syntax::{Diagnostic, Findings, Program, Source};
 
 use crate::arguments::{Pins, Target};
 use crate::console::{self, Failure, Outcome};
 use crate::signals::SignalFiles;
-use crate::{load, outputs};
+use crate::{advice, load, outputs};
 
 /// A network that fits the chip, with the sources of its firmware.
 pub struct Design {
@@ -36,34 +35,26 @@ pub struct Design {
 impl Design {
     fn load(target: &Target) -> Outcome<Self> {
         let program = load::program(&target.file, false)?.checked().clone();
-        let path = target.board.clone().unwrap_or(target.file.with_extension("pico.toml"));
+        let board_file = target.board.clone().unwrap_or(target.file.with_extension("pico.toml"));
         // A network that only prints needs no board file.
-        let source = match target.board.is_none() && !path.exists() {
-            true => Source::new(path.display().to_string(), ""),
-            false => load::text(&path)?,
+        let source = if target.board.is_none() && !board_file.exists() {
+            Source::new(board_file.display().to_string(), "")
+        } else {
+            load::text(&board_file)?
         };
         let board = Board::new(source, &program)?;
         let plan = Plan::new(&program, &board)?;
-        console::findings(&Findings {
-            source: program.source.clone(),
-            diagnostics: plan.warnings.clone(),
-        });
+        let diagnostics = plan.warnings.clone();
+        console::findings(&Findings { source: program.source.clone(), diagnostics });
 
-        let rust_file = board.rust.as_ref().map(|rust| path.with_file_name("").join(&rust.file));
-        let rust = board.rust.iter().zip(&rust_file).next().map(|(rust, path)| {
-            mimosa::files::read(path).map_err(|cause| {
-                let error = Diagnostic::error(
-                    rust.span,
-                    format!("cannot read {}: {cause}", path.display()),
-                );
-                Findings::one(
-                    &board.source,
-                    error.hint("give its path from the board file's folder"),
-                )
-            })
-        });
-        let project =
-            Project::new(&program, &board, &plan, rust.transpose()?.as_ref().map(Source::text));
+        let mut rust_file = None;
+        let mut rust_source = None;
+        if let Some(rust) = &board.rust {
+            let path = rust_file.insert(board_file.with_file_name("").join(&rust.file));
+            rust_source = Some(read_rust(&board, rust, path)?);
+        }
+        let rust_text = rust_source.as_ref().map(Source::text);
+        let project = Project::new(&program, &board, &plan, rust_text, advice::with_flags);
         Ok(Self { program, board, plan, project, rust_file })
     }
 
@@ -74,39 +65,34 @@ impl Design {
     }
 }
 
-fn stimulus(board: &Board, pins: &Pins, files: &mut SignalFiles) -> Outcome<Stimulus> {
-    let mut stimulus = Stimulus::new(board);
-    for path in &pins.files {
-        let (source, signals) = files.read(path, &wanted(board), CLOCK)?;
-        stimulus.add_signals(board, &source, signals)?;
-    }
-    pins.squares.iter().try_for_each(|square| stimulus.add_square(board, square))?;
-    pins.wires.iter().try_for_each(|wire| stimulus.add_wire(board, wire))?;
-    Ok(stimulus)
+fn read_rust(board: &Board, rust: &UserRust, path: &Path) -> Result<Source, Findings> {
+    mimosa::files::read(path).map_err(|cause| {
+        let error =
+            Diagnostic::error(rust.span, format!("cannot read {}: {cause}", path.display()));
+        Findings::one(&board.source, error.hint("give its path from the board file's folder"))
+    })
 }
 
-/// Binds the prototypes of the board file at `path`, for `mimosa run`.
-pub fn ideal_pins(
-    program: &Program,
-    path: &Path,
-    pins: &Pins,
-    files: &mut SignalFiles,
-    inputs: &mut Inputs,
-) -> Outcome<IdealPins> {
-    let board = Board::new(load::text(path)?, program)?;
-    let diagnostics: Vec<_> =
-        plan::off_the_grid(program).take(mimosa_syntax::limits::DIAGNOSTICS).collect();
-    if !diagnostics.is_empty() {
-        return Err(Findings { source: program.source.clone(), diagnostics }.into());
+/// Also warns of the inputs that it leaves floating.
+fn stimulus(board: &Board, pins: &Pins, files: &mut SignalFiles) -> Outcome<PinStimulus> {
+    let mut stimulus = PinStimulus::new(board);
+    for path in &pins.files {
+        let (source, signals) = files.read(path, &drivable_inputs(board), CLOCK)?;
+        stimulus.add_signals(board, &source, signals)?;
     }
-    let diagnostics = pwm::lost_duties(program, &board).collect();
-    console::findings(&Findings { source: program.source.clone(), diagnostics });
-    ideal::bind(program, &board, stimulus(&board, pins, files)?, inputs)
-        .map_err(|error| mimosa::Error::from(error).into())
+    for square in &pins.squares {
+        stimulus.add_square(board, square)?;
+    }
+    for wire in &pins.wires {
+        stimulus.add_wire(board, wire)?;
+    }
+    console::findings(&stimulus.floating_inputs(board));
+    Ok(stimulus)
 }
 
 impl From<mimosa_hw::Problem> for Failure {
     fn from(problem: mimosa_hw::Problem) -> Self {
-        Self::new(problem.message, problem.hint)
+        let Explanation { message, hint } = problem.explain();
+        Self::new(message, advice::with_flags(&hint))
     }
 }

@@ -22,12 +22,12 @@ const SILENCE_PATIENCE: Duration = Duration::from_secs(5);
 const WIRING: &str =
     "check that it runs firmware from `mimosa deploy`, and for a UART the wiring and `--baud`";
 
-enum Link<'a> {
+enum ByteSource<'a> {
     Capture(File),
     Port(Serial<'a>),
 }
 
-impl Link<'_> {
+impl ByteSource<'_> {
     fn read(&mut self, buffer: &mut [u8], lacks_description: bool) -> io::Result<usize> {
         match self {
             Self::Capture(file) => file.read(buffer),
@@ -46,15 +46,17 @@ pub fn monitor(arguments: &Monitor) -> Outcome {
     arguments.trace.iter().try_for_each(|path| outputs::check(path, capture))?;
     let interrupted = catch_interrupts();
     let mut link = match capture {
-        Some(path) => Link::Capture(File::open(path).map_err(|cause| {
+        Some(path) => ByteSource::Capture(File::open(path).map_err(|cause| {
             Failure::new(format!("cannot read {}: {cause}", path.display()), "check the path")
         })?),
-        None => Link::Port(Serial::open(arguments, &interrupted)?),
+        None => ByteSource::Port(Serial::open(arguments, &interrupted)?),
     };
     let mut recording = Recording::new("device", arguments.trace.as_deref(), arguments.quiet);
-    let (mut decoder, horizon) = (Decoder::default(), arguments.horizon.unwrap_or(LATEST));
-    let (mut buffer, mut silent_since, mut is_complete) =
-        (vec![0; 1 << 16], Some(Instant::now()), false);
+    let mut decoder = Decoder::default();
+    let horizon = arguments.horizon.unwrap_or(LATEST);
+    let mut buffer = vec![0; 1 << 16];
+    let mut silent_since = Some(Instant::now());
+    let mut is_complete = false;
     while !is_complete && !interrupted.load(Relaxed) && !recording.is_output_closed {
         match link.read(&mut buffer, decoder.replay.is_none()) {
             Ok(0) => break,
@@ -91,14 +93,13 @@ pub fn monitor(arguments: &Monitor) -> Outcome {
             Err(Failure::new("no network has introduced itself", WIRING))
         };
     };
-    if !is_complete {
+    if is_complete {
+        recording.end(horizon, EndReason::Horizon, replay.fault.as_ref());
+    } else {
         replay.drain(horizon, &mut recording);
+        recording.end(replay.reached(), EndReason::Interrupt, replay.fault.as_ref());
     }
     let fault = replay.fault.clone();
-    match is_complete {
-        true => recording.end(horizon, EndReason::Horizon, fault.as_ref()),
-        false => recording.end(replay.reached(), EndReason::Interrupt, fault.as_ref()),
-    }
     recording.flush()?;
     warn_of_losses(&decoder);
     let Some(fault) = fault else { return Ok(status) };

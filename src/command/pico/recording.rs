@@ -12,7 +12,7 @@ use mimosa_trace::format::{End, EndReason, Event, TraceHeader};
 use mimosa_trace::{Datum, TraceWriter};
 
 use crate::console::{self, Failure, Outcome};
-use crate::outputs;
+use crate::{advice, outputs};
 
 pub struct Recording {
     origin: &'static str,
@@ -30,11 +30,11 @@ pub struct Recording {
 impl Recording {
     /// The trace file is not touched until a run begins.
     pub fn new(origin: &'static str, trace: Option<&Path>, is_quiet: bool) -> Self {
-        let (path, unit) = (trace.map(PathBuf::from), Unit::dividing([]));
+        let path = trace.map(PathBuf::from);
         Self {
             origin,
             is_quiet,
-            unit,
+            unit: Unit::dividing([]),
             lines: Vec::new(),
             is_output_closed: false,
             first_path: path.clone(),
@@ -44,13 +44,12 @@ impl Recording {
         }
     }
 
+    /// Keeps the first failure to write the trace for the next `flush`.
     fn check<T>(&mut self, written: io::Result<T>) -> Option<T> {
-        let fail = |cause| {
-            self.path
-                .iter()
-                .for_each(|path| _ = self.failure.get_or_insert(outputs::unwritable(path, &cause)))
-        };
-        written.map_err(fail).ok()
+        if let (Err(cause), Some(path)) = (&written, &self.path) {
+            self.failure.get_or_insert_with(|| outputs::unwritable(path, cause));
+        }
+        written.ok()
     }
 
     /// Gets everything so far to the terminal and the file.
@@ -65,7 +64,7 @@ impl Recording {
     }
 
     /// Completes the trace of the run in hand.
-    pub fn end(&mut self, t: Time, reason: EndReason, fault: Option<&DeviceFault>) {
+    pub fn end(&mut self, time: Time, reason: EndReason, fault: Option<&DeviceFault>) {
         let end = match fault {
             Some(fault) => End {
                 t: fault.time,
@@ -74,9 +73,9 @@ impl Recording {
                     Culprit::Node { name, .. } => Some(name.clone()),
                     Culprit::Setup | Culprit::Runtime => None,
                 },
-                message: Some(fault.cause.clone()),
+                message: Some(fault.explanation.message.clone()),
             },
-            None => End { t, reason, node: None, message: None },
+            None => End { t: time, reason, node: None, message: None },
         };
         let finished = self.writer.take().map_or(Ok(()), |writer| writer.finish(&end));
         self.check(finished);
@@ -88,12 +87,12 @@ impl Recording {
         if let Culprit::Node { place, .. } = &fault.culprit {
             message += &format!("\n  --> {}", printable(place));
         }
-        Failure::new(message, printable(&fault.hint)).report();
+        Failure::new(message, printable(&advice::with_flags(&fault.explanation.hint))).report();
     }
 
     pub fn describe(&self, fault: &DeviceFault) -> String {
         let time = self.unit.show(fault.time);
-        let cause = &fault.cause;
+        let cause = &fault.explanation.message;
         printable(&match &fault.culprit {
             Culprit::Node { name, .. } => format!("fault in node `{name}` at {time}: {cause}"),
             Culprit::Setup => format!("fault in `setup`, before time zero: {cause}"),
@@ -141,7 +140,9 @@ impl Sink for Recording {
     fn restart(&mut self, reached: Time, fault: Option<&DeviceFault>) {
         self.end(reached, EndReason::Interrupt, fault);
         self.failure = self.flush().err();
-        fault.inspect(|fault| self.report(fault));
+        if let Some(fault) = fault {
+            self.report(fault);
+        }
         let numbered = |first: &PathBuf| {
             (2..).map(|run| first.with_extension(format!("{run}.json"))).find(|path| !path.exists())
         };

@@ -39,11 +39,10 @@ impl<'a> Serial<'a> {
     }
 
     fn connect(&mut self) -> Outcome<()> {
-        let name = self
-            .arguments
-            .port
-            .clone()
-            .map_or_else(|| choose(&serialport::available_ports().unwrap_or_default()), Ok)?;
+        let name = match &self.arguments.port {
+            Some(name) => name.clone(),
+            None => choose(&serialport::available_ports().unwrap_or_default())?,
+        };
         // The firmware sends nothing until DTR tells it that somebody listens.
         let port = serialport::new(&name, self.arguments.baud)
             .timeout(POLL)
@@ -100,7 +99,11 @@ impl Read for Serial<'_> {
                 console::note("the port has gone; waiting for it to come back");
                 self.port = None;
             }
-            None => _ = self.connect().map_err(|_| std::thread::sleep(POLL)),
+            None => {
+                if self.connect().is_err() {
+                    std::thread::sleep(POLL);
+                }
+            }
         }
         Err(ErrorKind::TimedOut.into())
     }

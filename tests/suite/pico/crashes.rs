@@ -22,7 +22,7 @@ const UART: &str = "[link]\nuart = 0\n";
 /// `setup` and `work` are Rust statements; `work` runs from 4 ms on.
 fn bench(board: &str, setup: &str, work: &str) -> Bench {
     let bench = Bench::new(PROGRAM, &format!("{RUST}{board}"));
-    bench.0.write(
+    bench.folder.write(
         "sensor.rs",
         format!(
             "pub fn start() {{ {setup} }}
@@ -44,7 +44,7 @@ fn is_reported(bench: &Bench, printed: &str, words: &[&str]) {
     let emulated = bench.emulate("--for 20ms").says(3, words);
     assert_eq!(emulated.out, printed);
     assert!(!emulated.err.contains("gap"), "{}", emulated.err);
-    assert_eq!(bench.0.json("emulated.json")["end"]["reason"], "fault");
+    assert_eq!(bench.folder.json("emulated.json")["end"]["reason"], "fault");
     let mut chip = bench.chip();
     let monitored = bench.monitor(&listen(&mut chip, 80), "").says(3, words);
     assert_eq!(monitored.out, printed);
@@ -89,7 +89,9 @@ fn a_stack_overflow_is_caught_whatever_the_size_of_its_frames() {
         let report = ["`act` at 4000us: stack overflow"];
         is_reported(&bench(PINS, "", &work), BEFORE_THE_CRASH, &report);
         let bench = bench(&without_ring, "", &work);
-        bench.0.write("p.mim", PROGRAM.replace("key () --> (_ : bool)", "key () --> (_ : int)"));
+        bench
+            .folder
+            .write("p.mim", PROGRAM.replace("key () --> (_ : bool)", "key () --> (_ : int)"));
         is_reported(&bench, BEFORE_THE_CRASH, &report);
     }
 }
@@ -139,7 +141,7 @@ fn a_crash_in_the_middle_of_sending_is_reported() {
             ),
             "[rust]\nfile = 'w.rs'\nfunctions = ['work']",
         );
-        bench.0.write("w.rs", "pub fn work() { unsafe { core::arch::asm!(\"udf #0\") } }");
+        bench.folder.write("w.rs", "pub fn work() { unsafe { core::arch::asm!(\"udf #0\") } }");
         bench.emulate("--for 20ms").says(3, &[&format!("`act` at {offset}us: hard fault")]);
     }
 }

@@ -7,7 +7,8 @@ use crate::support::{ROOT, Scratch, examples, seeds};
 #[test]
 fn every_example_gives_its_reference_trace_on_the_chip() {
     for (arguments, reference) in examples() {
-        let (scratch, mut arguments) = (Scratch::new(), arguments);
+        let scratch = Scratch::new();
+        let mut arguments = arguments;
         if arguments.contains("--input") {
             continue;
         }
@@ -21,6 +22,28 @@ fn every_example_gives_its_reference_trace_on_the_chip() {
     }
 }
 
+/// A Rust function that gives the results that `prototype` has in the trace, one after another.
+fn replaying_function(prototype: &serde_json::Value, trace: &serde_json::Value) -> String {
+    let name = prototype["name"].as_str().unwrap();
+    let ty = prototype["output"].as_str().unwrap().replace("float", "f64").replace("int", "i64");
+    let ty = ty.strip_suffix('?').map_or(ty.clone(), |content| format!("Option<{content}>"));
+    let calls = trace["events"].as_array().unwrap().iter().filter(|event| event["step"] == name);
+    let results: Vec<_> = calls
+        .map(|call| call["result"].to_string())
+        .map(|json| json.replace("null", "None").replace("{\"some\":", "Some(").replace('}', ")"))
+        .collect();
+    format!(
+        "pub fn {name}() -> {ty} {{
+            static CALLS: AtomicUsize = AtomicUsize::new(0);
+            let call = CALLS.load(Relaxed);
+            CALLS.store(call + 1, Relaxed);
+            [{}][call % {}]
+        }}\n",
+        results.join(", "),
+        results.len()
+    )
+}
+
 /// Examples that take `--input` get the values of their reference traces from Rust functions.
 #[test]
 fn examples_with_inputs_do_so_too() {
@@ -29,46 +52,15 @@ fn examples_with_inputs_do_so_too() {
     {
         let trace: serde_json::Value =
             serde_json::from_slice(&std::fs::read(&reference).unwrap()).unwrap();
-        let (mut names, mut rust) = (
-            Vec::new(),
-            String::from("use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};\n"),
-        );
-        for prototype in trace["prototypes"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .filter(|prototype| prototype["output"] != "unit")
-        {
-            let calls = trace["events"]
-                .as_array()
-                .unwrap()
-                .iter()
-                .filter(|event| event["step"] == prototype["name"]);
-            let results: Vec<_> = calls
-                .map(|call| {
-                    call["result"]
-                        .to_string()
-                        .replace("null", "None")
-                        .replace("{\"some\":", "Some(")
-                        .replace('}', ")")
-                })
-                .collect();
-            let (name, ty) = (
-                prototype["name"].as_str().unwrap(),
-                prototype["output"].as_str().unwrap().replace("float", "f64").replace("int", "i64"),
-            );
-            let ty =
-                ty.strip_suffix('?').map_or(ty.clone(), |content| format!("Option<{content}>"));
-            rust += &format!(
-                "pub fn {name}() -> {ty} {{ static CALLS: AtomicUsize = AtomicUsize::new(0); let call = CALLS.load(Relaxed);
-                CALLS.store(call + 1, Relaxed); [{}][call % {}] }}\n",
-                results.join(", "),
-                results.len()
-            );
-            names.push(name);
+        let prototypes = trace["prototypes"].as_array().unwrap();
+        let mut names = Vec::new();
+        let mut rust = String::from("use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};\n");
+        for prototype in prototypes.iter().filter(|prototype| prototype["output"] != "unit") {
+            names.push(prototype["name"].as_str().unwrap());
+            rust += &replaying_function(prototype, &trace);
         }
         let bench = Bench::new("", &format!("[rust]\nfile = 'inputs.rs'\nfunctions = {names:?}"));
-        bench.0.write("inputs.rs", rust);
+        bench.folder.write("inputs.rs", rust);
         let program = arguments.split(' ').next().unwrap();
         bench
             .mimosa(&format!(
@@ -88,21 +80,15 @@ fn random_networks_give_the_simulators_values() {
     let mut whole = 0;
     for seed in seeds(16) {
         let bounded = |line: &str| {
-            format!(
-                "{line}{}\n",
-                if line.starts_with("channel") && !line.contains("capacity") {
-                    " capacity 5"
-                } else {
-                    ""
-                }
-            )
+            let lacks_capacity = line.starts_with("channel") && !line.contains("capacity");
+            if lacks_capacity { format!("{line} capacity 5\n") } else { format!("{line}\n") }
         };
         let text: String = Generator::new(seed).network(2).lines().map(bounded).collect();
         let program = format!(
             "{text}step probe () --> () {{ _ = sense () }}\nnode probe implements probe () --> () every 5ms"
         );
-        let (bench, flags) =
-            (Bench::new(&program, "[pins]\nsense = { count = 3 }"), "--for 40ms --square 3=700Hz");
+        let bench = Bench::new(&program, "[pins]\nsense = { count = 3 }");
+        let flags = "--for 40ms --square 3=700Hz";
         // Lists of long lists may not fit the chip, or the link.
         let done = bench.emulate(flags);
         if !["too little RAM", "could not keep up"].iter().any(|excuse| done.err.contains(excuse)) {
@@ -128,19 +114,21 @@ fn a_looped_back_edge_is_captured_at_the_tick_that_was_set() {
 
 #[test]
 fn edges_have_no_jitter_while_a_heavy_node_is_preempted() {
-    let slow = "step show (_ : float) --> ()  step slow () --> () { _ = show (heavy ()) }  node slow implements slow () --> () every 20ms";
+    let slow = "step show (_ : float) --> ()
+        step slow () --> () { _ = show (heavy ()) }
+        node slow implements slow () --> () every 20ms";
     let bench = Bench::new(&(blinker("200us") + HEAVY + slow), LED);
     let report = bench.agrees("--for 40ms", "0").err;
     assert_eq!(bench.edges(25), Vec::from_iter((1..200).map(|edge| edge * 200_000)));
     let fires = bench.events("fire");
-    let times = |node: &'static str| {
-        fires
-            .iter()
-            .filter(move |fire| fire["node"] == node)
-            .map(|fire| ["start", "finish"].map(|key| fire[key].as_u64().unwrap()))
+    let executions = |node: &'static str| {
+        let own = fires.iter().filter(move |fire| fire["node"] == node);
+        own.map(|fire| fire["start"].as_u64().unwrap()..fire["finish"].as_u64().unwrap())
     };
-    let [start, finish] = times("slow").next().unwrap();
-    assert!(times("blink").filter(|&[from, to]| start < from && to < finish).count() > 10);
+    let slow = executions("slow").next().unwrap();
+    let within =
+        executions("blink").filter(|blink| slow.start < blink.start && blink.end < slow.end);
+    assert!(within.count() > 10);
     let preemptions =
         report.lines().find(|line| line.starts_with("slow")).unwrap().rsplit(' ').next().unwrap();
     assert!(preemptions.parse::<u32>().unwrap() > 20, "{report}");
@@ -148,9 +136,12 @@ fn edges_have_no_jitter_while_a_heavy_node_is_preempted() {
 
 #[test]
 fn eight_inputs_and_seven_outputs_work_at_once_on_scattered_pins() {
-    let (inputs, outputs) = ([0, 3, 7, 8, 13, 19, 22, 28], [1, 5, 10, 14, 21, 25, 26]);
-    let (mut program, mut board, mut equations, mut flags) =
-        (String::new(), String::from("[pins]\n"), String::new(), String::from("--for 12ms"));
+    let inputs = [0, 3, 7, 8, 13, 19, 22, 28];
+    let outputs = [1, 5, 10, 14, 21, 25, 26];
+    let mut program = String::new();
+    let mut board = String::from("[pins]\n");
+    let mut equations = String::new();
+    let mut flags = String::from("--for 12ms");
     for (index, pin) in inputs.into_iter().enumerate() {
         program += &format!("step in{pin} () --> (_ : (int * bool)[8])\n");
         board += &format!("in{pin} = {{ edges = {pin} }}\n");
@@ -181,7 +172,7 @@ fn a_burst_of_500_edges_at_3_mhz_is_captured_whole() {
     let rows: String = (0..500)
         .map(|edge| format!("#{} {}!\n", 2_460_000 + edge * 1000 / 6, 1 - edge % 2))
         .collect();
-    bench.0.write(
+    bench.folder.write(
         "burst.vcd",
         format!("$timescale 1 ns $end $var wire 1 ! D3 $end $enddefinitions $end\n{rows}"),
     );
@@ -196,7 +187,7 @@ fn adc_pwm_levels_and_a_uart_link_work() {
         node drive implements drive () --> () every 2ms",
         "[pins]\nknob = { adc = 27 }\nkey = { level = 9, pull = 'up' }\nmotor = { pwm = 17, frequency = '20kHz' }\n[link]\nuart = 4",
     );
-    bench.0.write("pins.csv", "time (ms);KNOB;gp9\n0;100;1\n3;100;0\n7;4095;0\n12;4095;1\n");
+    bench.folder.write("pins.csv", "time (ms);KNOB;gp9\n0;100;1\n3;100;0\n7;4095;0\n12;4095;1\n");
     bench.agrees("--for 20ms --pins pins.csv", "63ns").ok();
     let duties: Vec<_> =
         bench.events("pin").iter().filter_map(|event| event["value"].as_f64()).collect();
@@ -232,10 +223,26 @@ fn a_pwm_pin_takes_the_last_duty_before_each_wrap_of_its_counter() {
 fn no_example_leaves_an_input_floating() {
     for path in crate::support::files("examples/pico", "toml") {
         for line in std::fs::read_to_string(&path).unwrap().lines() {
-            let is_input = ["{ level", "{ edges", "{ count"].iter().any(|job| line.contains(job));
+            let is_input = ["{ level", "{ edges", "{ count"].iter().any(|key| line.contains(key));
             assert!(!is_input || line.contains("pull = "), "{}: {line}", path.display());
         }
     }
+}
+
+#[test]
+fn prototypes_may_be_named_like_the_tables_of_pins() {
+    let bench = Bench::new(
+        "step outputs (outputs : bool) --> ()  step adcs () --> (_ : int)
+        step system_hz (answer : float) --> ()
+        step all () --> () { _ = outputs (adcs () == 0); _ = system_hz 0.5 }
+        node all implements all () --> () every 1ms",
+        "[pins]
+        outputs = { output = 2 }
+        adcs = { adc = 26 }
+        system_hz = { pwm = 16, frequency = '1kHz' }",
+    );
+    bench.agrees("--for 3ms", "63ns").ok();
+    assert_eq!(bench.edges(2), [1_000_000]);
 }
 
 #[test]
@@ -263,9 +270,9 @@ fn the_autopilot_flies_the_same_on_the_chip() {
     let bench = Bench::new("", "");
     crate::support::copy_folder(
         format!("{ROOT}/examples/autopilot").as_ref(),
-        &bench.0.path().join("a"),
+        &bench.folder.path().join("a"),
     );
-    bench.0.write("p.mim", "import \"a/flight.mim\"");
+    bench.folder.write("p.mim", "import \"a/flight.mim\"");
     assert!(bench.agrees("--for 2s", "0").ok().contains("flight.mode (Climb, 10000)"));
 }
 
@@ -277,7 +284,7 @@ fn the_language_tests_give_the_same_on_the_chip() {
             Bench::new(&std::fs::read_to_string(path).unwrap().replace("1.5ms", "15ms"), "");
         crate::support::copy_folder(
             format!("{ROOT}/tests/language/parts").as_ref(),
-            &bench.0.path().join("parts"),
+            &bench.folder.path().join("parts"),
         );
         assert!(!bench.agrees(&format!("--for {horizon}"), "0").ok().is_empty());
     }
@@ -291,7 +298,7 @@ fn rust_functions_get_structs_and_enums() {
         step main () --> () { m = turn (Idle -> pre m); _ = show m }  node main implements main () --> () every 1ms",
         "[rust]\nfile = 'r.rs'\nfunctions = ['turn']",
     );
-    bench.0.write(
+    bench.folder.write(
         "r.rs",
         "use crate::types::{Mode, Point};
         pub fn turn(mode: Mode) -> Mode {

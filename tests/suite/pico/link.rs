@@ -92,7 +92,7 @@ fn the_monitor_asks_until_it_has_the_description() {
     let (mut device, port) = serialport::TTYPort::pair().unwrap();
     device.set_timeout(Duration::from_secs(60)).unwrap();
     let arguments = format!("monitor --port {} --for 60ms", port.name().unwrap());
-    let monitor = crate::support::command(bench.0.path(), &arguments)
+    let monitor = crate::support::command(bench.folder.path(), &arguments)
         .stdout(Stdio::piped())
         .stderr(Stdio::null())
         .spawn()
@@ -115,7 +115,7 @@ fn a_host_is_answered_while_a_long_node_runs_and_no_value_or_edge_suffers() {
     let board = format!("{}[rust]\nfile = 'w.rs'\nfunctions = ['work']", super::LED);
     let bench = Bench::new(&(super::blinker("20us") + slow), &board);
     let rounds = 400_000;
-    bench.0.write(
+    bench.folder.write(
         "w.rs",
         format!(
             "pub fn work() -> i64 {{
@@ -131,7 +131,7 @@ fn a_host_is_answered_while_a_long_node_runs_and_no_value_or_edge_suffers() {
     let sum = (0..rounds).fold(1_i64, |sum, n| sum.wrapping_mul(31).wrapping_add(n));
     let out = bench.monitor(&listen(&mut chip, 400), "--for 1ms").ok();
     assert_eq!(out, format!("0us show {sum}\n"));
-    let edges = chip.take_pin_changes().map(|(time, _)| time).take(10_000);
+    let edges = chip.take_pin_changes().map(|change| change.time).take(10_000);
     assert!(edges.eq((0..10_000).map(|edge| edge * 20_000)));
 }
 
@@ -154,7 +154,7 @@ fn a_network_that_is_idle_only_late_in_the_usb_frames_is_still_traced() {
             ),
             "[rust]\nfile = 'w.rs'\nfunctions = ['work']",
         );
-        bench.0.write(
+        bench.folder.write(
             "w.rs",
             "pub fn work() {
                 let timer = unsafe { mimosa_runtime::hal::pac::Peripherals::steal() }.TIMER;
@@ -163,7 +163,7 @@ fn a_network_that_is_idle_only_late_in_the_usb_frames_is_still_traced() {
             }",
         );
         bench.monitor(&listen(&mut bench.chip(), 60), "--for 20ms --trace t.json").ok();
-        assert_eq!(bench.0.json("t.json")["end"]["reason"], "horizon");
+        assert_eq!(bench.folder.json("t.json")["end"]["reason"], "horizon");
     }
 }
 

@@ -7,12 +7,15 @@ mod faults;
 mod link;
 mod monitor;
 mod own_rust;
+mod refusals;
 mod second_emulator;
+mod stimulus;
 
 use std::path::Path;
 
+use mimosa_hw::cycles::CYCLES_PER_MILLISECOND;
 use mimosa_hw::emulate::emulator::Chip;
-use mimosa_hw::emulate::stimulus::Stimulus;
+use mimosa_hw::emulate::stimulus::PinStimulus;
 use mimosa_hw::firmware::image::Image;
 use mimosa_hw::plan::board::Board;
 use mimosa_syntax::Source;
@@ -28,17 +31,19 @@ fn mimosa(place: &Path, arguments: &str) -> Done {
 }
 
 /// `p.mim` and its board file.
-struct Bench(Scratch);
+struct Bench {
+    folder: Scratch,
+}
 
 impl Bench {
     fn new(program: &str, board: &str) -> Self {
-        let scratch = Scratch::with(program);
-        scratch.write("p.pico.toml", board);
-        Self(scratch)
+        let folder = Scratch::with(program);
+        folder.write("p.pico.toml", board);
+        Self { folder }
     }
 
     fn mimosa(&self, arguments: &str) -> Done {
-        mimosa(self.0.path(), arguments)
+        mimosa(self.folder.path(), arguments)
     }
 
     /// Leaves the trace in `emulated.json`.
@@ -64,7 +69,7 @@ impl Bench {
             diff.out,
             ideal.err,
             emulated.err,
-            self.0.read("p.mim")
+            self.folder.read("p.mim")
         );
         emulated
     }
@@ -72,20 +77,20 @@ impl Bench {
     /// The firmware on an emulated chip at reset, for tests that play its host.
     fn chip(&self) -> Chip {
         self.mimosa("build p.mim").ok();
-        let program = checked(&self.0.read("p.mim")).unwrap();
-        let board = Source::new("p.pico.toml", self.0.read("p.pico.toml"));
+        let program = checked(&self.folder.read("p.mim")).unwrap();
+        let board = Source::new("p.pico.toml", self.folder.read("p.pico.toml"));
         let board = Board::new(board, &program).ok().unwrap();
-        let image = Image::new(std::fs::read(self.0.path().join("p.elf")).unwrap()).unwrap();
-        Chip::new(&image, &board, Stimulus::new(&board))
+        let image = Image::new(std::fs::read(self.folder.path().join("p.elf")).unwrap()).unwrap();
+        Chip::new(&image, &board, PinStimulus::new(&board))
     }
 
     fn monitor(&self, link_bytes: &[u8], flags: &str) -> Done {
-        self.0.write("link.bin", link_bytes);
+        self.folder.write("link.bin", link_bytes);
         self.mimosa(&format!("monitor --port link.bin {flags}"))
     }
 
     fn events(&self, kind: &str) -> Vec<Value> {
-        let trace = self.0.json("emulated.json");
+        let trace = self.folder.json("emulated.json");
         trace["events"]
             .as_array()
             .unwrap()
@@ -104,7 +109,6 @@ impl Bench {
 
 /// Runs the chip, and gives what it has sent.
 fn listen(chip: &mut Chip, milliseconds: u64) -> Vec<u8> {
-    const CYCLES_PER_MILLISECOND: u64 = 128_000;
     chip.run(milliseconds * CYCLES_PER_MILLISECOND).unwrap();
     chip.take_link_bytes()
 }

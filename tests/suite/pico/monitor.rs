@@ -16,11 +16,16 @@ fn sent() -> &'static [u8] {
     SENT.get_or_init(|| sent_over_usb(&Bench::new(PROGRAM, ""), 120))
 }
 
-/// With the simulation in `ideal.json`, and its output.
-fn simulated() -> (Bench, String) {
+struct Simulated {
+    /// With the trace in `ideal.json`.
+    bench: Bench,
+    out: String,
+}
+
+fn simulated() -> Simulated {
     let bench = Bench::new(PROGRAM, "");
     let out = bench.mimosa("run p.mim --for 80ms --trace ideal.json").ok();
-    (bench, out)
+    Simulated { bench, out }
 }
 
 #[test]
@@ -31,10 +36,11 @@ fn a_serial_port_gives_the_simulators_trace_with_measured_times() {
 
     use serialport::SerialPort;
 
-    let ((bench, out), bytes) = (simulated(), sent());
+    let Simulated { bench, out } = simulated();
+    let bytes = sent();
     let (mut device, port) = serialport::TTYPort::pair().unwrap();
     let arguments = format!("monitor --port {} --for 80ms --trace t.json", port.name().unwrap());
-    let mut monitor = crate::support::command(bench.0.path(), &arguments)
+    let mut monitor = crate::support::command(bench.folder.path(), &arguments)
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
         .spawn()
@@ -45,26 +51,27 @@ fn a_serial_port_gives_the_simulators_trace_with_measured_times() {
     device.write_all(bytes).unwrap();
     assert_eq!(String::from_utf8(monitor.wait_with_output().unwrap().stdout).unwrap(), out);
     bench.mimosa("trace diff ideal.json t.json").ok();
-    let trace = bench.0.json("t.json");
+    let trace = bench.folder.json("t.json");
     assert_eq!(trace["origin"], "device");
     assert!(trace["events"][0]["finish"].as_u64() > trace["events"][0]["start"].as_u64());
 }
 
 #[test]
 fn noise_costs_a_gap_and_never_a_wrong_value() {
-    let (bench, out) = simulated();
+    let Simulated { bench, out } = simulated();
     let mut with_gaps = 0;
     for seed in crate::support::seeds(20) {
-        let (mut rng, mut bytes) = (fastrand::Rng::with_seed(seed), sent().to_vec());
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut bytes = sent().to_vec();
         let at = rng.usize(bytes.len() / 3..bytes.len() / 2);
         bytes.splice(at..at + rng.usize(..40), std::iter::repeat_with(|| rng.u8(..)).take(30));
-        bench.0.write("noisy.bin", [b"text from a boot loader".as_slice(), &bytes].concat());
+        bench.folder.write("noisy.bin", [b"text from a boot loader".as_slice(), &bytes].concat());
         let done = bench.mimosa("monitor --port noisy.bin --for 80ms --trace t.json").says(0, &[]);
         assert!(
             done.out.lines().all(|line| out.contains(line))
                 && done.out.lines().last() == out.lines().last()
         );
-        let has_gap = bench.0.read("t.json").contains(r#""kind":"gap""#);
+        let has_gap = bench.folder.read("t.json").contains(r#""kind":"gap""#);
         assert!(has_gap == done.err.contains("gap") && (has_gap || done.out == out));
         with_gaps += u32::from(has_gap);
     }
@@ -73,19 +80,19 @@ fn noise_costs_a_gap_and_never_a_wrong_value() {
 
 #[test]
 fn a_reset_starts_a_new_trace_and_keeps_the_old() {
-    let (bench, out) = simulated();
-    bench.0.write("twice.bin", [&sent()[..sent().len() / 2], sent()].concat());
+    let Simulated { bench, out } = simulated();
+    bench.folder.write("twice.bin", [&sent()[..sent().len() / 2], sent()].concat());
     let done = bench
         .mimosa("monitor --port twice.bin --for 80ms --trace t.json")
         .says(0, &["new run; its trace goes to t.2.json"]);
     assert!(done.out.ends_with(&out) && done.out.len() > out.len());
-    assert_eq!(bench.0.json("t.json")["end"]["reason"], "interrupt");
+    assert_eq!(bench.folder.json("t.json")["end"]["reason"], "interrupt");
     bench.mimosa("trace diff ideal.json t.2.json").ok();
 }
 
 #[test]
 fn without_a_network_an_older_trace_stays() {
-    let (bench, _) = simulated();
+    let bench = simulated().bench;
     bench
         .mimosa("monitor --port p.mim --trace ideal.json")
         .says(1, &["no network has introduced itself"]);

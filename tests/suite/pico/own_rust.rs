@@ -28,7 +28,7 @@ fn setup_can_use_the_hals_constructors() {
         hal::Timer::new(p.TIMER, &mut p.RESETS, &clocks);",
     ];
     for calls in constructors {
-        bench.0.write(
+        bench.folder.write(
             "own.rs",
             format!(
                 "use mimosa_runtime::hal::{{self, dma::DMAExt, pac, pio::PIOExt}};
@@ -49,7 +49,7 @@ fn what_setup_adjusts_stays_and_a_probe_does_not_stop_the_timer() {
         node all implements all () --> () every 1ms",
         &format!("{RUST}{}", super::LED),
     );
-    bench.0.write(
+    bench.folder.write(
         "own.rs",
         "fn chip() -> mimosa_runtime::hal::pac::Peripherals {
             unsafe { mimosa_runtime::hal::pac::Peripherals::steal() }
@@ -75,7 +75,7 @@ fn beside(neighbours: &[u8], pause: usize) -> Bench {
     );
     let nops = "\"nop\",".repeat(pause);
     let mask: u32 = neighbours.iter().map(|pin| 1 << pin).sum();
-    bench.0.write(
+    bench.folder.write(
         "own.rs",
         format!(
             "use mimosa_runtime::hal::pac::Peripherals;

@@ -16,24 +16,24 @@ const MILLISECOND: u64 = 1_000_000;
 /// Builds the firmware, and gives the bytes of its first `milliseconds` on rp2040js.
 pub fn sent_over_usb(bench: &Bench, milliseconds: u64) -> Vec<u8> {
     bench.mimosa("build p.mim").ok();
-    succeed(node("boot.mjs").arg(bench.0.path().join("p.uf2")).arg(milliseconds.to_string()))
+    succeed(node("boot.mjs").arg(bench.folder.path().join("p.uf2")).arg(milliseconds.to_string()))
 }
 
 /// What tests/js/pins.mjs is to do. Times are nanoseconds.
 #[derive(Serialize)]
-struct Plan {
+struct ScriptPlan {
     cycles_to_zero: u64,
     horizon: u64,
     /// How long the link gets after the horizon.
     time_to_send: u64,
-    stimulus: Vec<Level>,
+    stimulus: Vec<PadLevel>,
     wires: Vec<Wire>,
     watched: Vec<u64>,
 }
 
 /// A `pin` event of a trace.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
-struct Level {
+struct PadLevel {
     t: u64,
     pin: u64,
     value: bool,
@@ -47,14 +47,14 @@ struct Wire {
 
 /// What a run shows to the outside.
 struct Seen {
-    pads: Vec<Level>,
+    pads: Vec<PadLevel>,
     printed: String,
 }
 
 /// A program that has run on ideal pins, and whose firmware is built.
 struct Trial {
     bench: Bench,
-    plan: Plan,
+    plan: ScriptPlan,
     ideal: Seen,
 }
 
@@ -76,15 +76,15 @@ impl Trial {
         bench.mimosa("build p.mim").ok();
 
         // A chip cannot report its pads, so they are compared apart from the trace.
-        let mut trace = bench.0.json("ideal.json");
+        let mut trace = bench.folder.json("ideal.json");
         let events = trace["events"].as_array_mut().unwrap();
         let (stimulus, pads): (Vec<_>, Vec<_>) = events
             .extract_if(.., |event| event["kind"] == "pin")
-            .map(|event| serde_json::from_value::<Level>(event).unwrap())
+            .map(|event| serde_json::from_value::<PadLevel>(event).unwrap())
             .partition(|level| wiring.driven.contains(&level.pin));
-        bench.0.write("ideal.json", trace.to_string());
+        bench.folder.write("ideal.json", trace.to_string());
 
-        let plan = Plan {
+        let plan = ScriptPlan {
             cycles_to_zero: CYCLES_TO_ZERO,
             horizon: milliseconds * MILLISECOND,
             time_to_send: 60 * MILLISECOND,
@@ -97,7 +97,7 @@ impl Trial {
 
     /// Leaves the monitor's trace in `device.json`.
     fn run_on_rp2040js(&self) -> Seen {
-        let scratch = &self.bench.0;
+        let scratch = &self.bench.folder;
         scratch.write("plan.json", serde_json::to_string(&self.plan).unwrap());
         let pads = succeed(
             node("pins.mjs").args(["p.uf2", "plan.json", "link.bin"]).current_dir(scratch.path()),
@@ -128,7 +128,7 @@ impl Trial {
     }
 }
 
-fn in_order(mut levels: Vec<Level>) -> Vec<Level> {
+fn in_order(mut levels: Vec<PadLevel>) -> Vec<PadLevel> {
     levels.sort_by_key(|level| (level.t, level.pin));
     levels
 }

@@ -208,7 +208,8 @@ impl Sender {
     }
 
     fn empty_log(&self, network: &Network, buffer: &mut [u8]) -> Option<usize> {
-        let (number, level) = (self.turn as u32, &network.levels[self.turn]);
+        let number = self.turn as u32;
+        let level = &network.levels[self.turn];
         if !level.log.is_empty() {
             let mut frame = frame(network, buffer, kind::RECORDS, &[number]);
             let mut words = level.log.take(LONGEST_RECORD_WORDS, |word| frame.put(word))?;

@@ -12,12 +12,23 @@ use super::{Fault, FaultKind, Wide};
 struct Ring<const WIDTH: usize, const SLOTS: usize> {
     oldest: AtomicUsize,
     free: AtomicUsize,
-    slots: [(Wide, [Wide; WIDTH]); SLOTS],
+    slots: [TaggedValue<WIDTH>; SLOTS],
+}
+
+struct TaggedValue<const WIDTH: usize> {
+    tag: Wide,
+    words: [Wide; WIDTH],
+}
+
+impl<const WIDTH: usize> TaggedValue<WIDTH> {
+    const fn new() -> Self {
+        Self { tag: Wide::new(0), words: [const { Wide::new(0) }; WIDTH] }
+    }
 }
 
 impl<const WIDTH: usize, const SLOTS: usize> Ring<WIDTH, SLOTS> {
     const fn new() -> Self {
-        let slots = [const { (Wide::new(0), [const { Wide::new(0) }; WIDTH]) }; SLOTS];
+        let slots = [const { TaggedValue::new() }; SLOTS];
         Self { oldest: AtomicUsize::new(0), free: AtomicUsize::new(0), slots }
     }
 
@@ -30,12 +41,12 @@ impl<const WIDTH: usize, const SLOTS: usize> Ring<WIDTH, SLOTS> {
         let oldest = self.oldest.load(Relaxed);
         let length = Self::after(self.free.load(Acquire), SLOTS - oldest);
         (places < length)
-            .then(|| self.slots[Self::after(oldest, places)].0.get())
+            .then(|| self.slots[Self::after(oldest, places)].tag.get())
             .filter(|&tag| tag <= tick)
     }
 
     fn copy_oldest(&self, at: &mut Release, id: u16, value: &mut [u64]) {
-        let (tag, words) = &self.slots[self.oldest.load(Relaxed)];
+        let TaggedValue { tag, words } = &self.slots[self.oldest.load(Relaxed)];
         value.iter_mut().zip(words).for_each(|(to, from)| *to = from.get());
         at.note(item::READ, id, [&[at.tick - tag.get()], value]);
     }
@@ -45,8 +56,8 @@ impl<const WIDTH: usize, const SLOTS: usize> Ring<WIDTH, SLOTS> {
     }
 
     fn fill(&self, slot: usize, tag: u64, value: &[u64]) {
-        self.slots[slot].0.set(tag);
-        self.slots[slot].1.iter().zip(value).for_each(|(to, &from)| to.set(from));
+        self.slots[slot].tag.set(tag);
+        self.slots[slot].words.iter().zip(value).for_each(|(to, &from)| to.set(from));
     }
 
     fn push(&self, tag: u64, value: &[u64]) -> bool {
@@ -172,13 +183,15 @@ mod tests {
 
     #[test]
     fn a_channel_gives_due_values_in_order_until_it_is_full() {
-        let (channel, log) = (Channel::<3, 1, 4>::new(), Log::new());
+        let channel = Channel::<3, 1, 4>::new();
+        let log = Log::new();
         for now in (0..50).step_by(10) {
             let mut at = log.begin(0, now, now + 10);
             channel.write_all(&mut at, &[3, 7, 8, 9]).unwrap();
             assert_eq!(channel.write(&mut at, &[0]), Err(FaultKind::ChannelFull.of(3)));
             assert!(channel.blocks(&mut at) && channel.within(&at, 0).is_ok());
-            let (mut later, mut words) = (log.begin(1, now + 10, now + 20), [0; 5]);
+            let mut later = log.begin(1, now + 10, now + 20);
+            let mut words = [0; 5];
             assert!(channel.within(&later, 2).is_err() && channel.within(&later, 3).is_ok());
             channel.read_up_to(&mut later, 4, &mut words);
             assert_eq!(words, [3, 7, 8, 9, 0]);
@@ -203,7 +216,8 @@ mod tests {
                         );
                     }
                     if now >= offset + lateness && (now - offset - lateness) % reader == 0 {
-                        let (mut at, mut value) = (log.begin(1, EPOCH + now - lateness, 0), [0]);
+                        let mut at = log.begin(1, EPOCH + now - lateness, 0);
+                        let mut value = [0];
                         sample.catch_up(&at);
                         sample.read(&mut at, &mut value);
                         assert_eq!(value[0], (now - lateness) / writer * writer);

@@ -67,7 +67,8 @@ impl<'a> Builder<'a> {
         loop {
             let more = word > 0x7f;
             self.pending[self.length] = word as u8 & 0x7f | u8::from(more) << 7;
-            (self.length, word) = (self.length + 1, word >> 7);
+            self.length += 1;
+            word >>= 7;
             if !more {
                 return;
             }

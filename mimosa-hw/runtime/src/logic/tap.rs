@@ -87,14 +87,16 @@ impl Tap {
     }
 
     pub fn count(&self) -> [u64; 1] {
-        let (so_far, counted) = (self.before_release.load(Relaxed), self.consumed.load(Relaxed));
+        let so_far = self.before_release.load(Relaxed);
+        let counted = self.consumed.load(Relaxed);
         self.consumed.store(so_far, Relaxed);
         [so_far.wrapping_sub(counted).into()]
     }
 
     /// A list of times and new levels.
     pub fn edges<const WORDS: usize>(&self) -> [u64; WORDS] {
-        let (mut list, first) = ([0; WORDS], self.consumed.load(Relaxed));
+        let mut list = [0; WORDS];
+        let first = self.consumed.load(Relaxed);
         let count = self.before_release.load(Relaxed).wrapping_sub(first).min(WORDS as u32 / 2);
         for (index, pair) in (0..count).zip(list[1..].chunks_exact_mut(2)) {
             let number = first.wrapping_add(index);

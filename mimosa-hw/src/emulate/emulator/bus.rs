@@ -1,20 +1,22 @@
 //! The bus as the core sees it: the crate's, with the registers that it lacks.
 
+use mimosa_syntax::program::NodeId;
 use rp2040_emu::Bus;
 use rp2040_emu::bus::ppb::Ppb;
 use rp2040_emu::core::{CoreBus, Nvic};
 
 use super::mpu::Mpu;
 use super::pads::Pads;
-use super::pio::Wraps;
+use super::pio::WrapCorrection;
 use super::resets::{self, UART_BASES, UART_CONTROL};
-use super::usb::{self, Usb};
-use crate::emulate::stimulus::Stimulus;
+use super::usb::{self, UsbController};
+use crate::cycles::CYCLES_PER_MICROSECOND;
+use crate::emulate::stimulus::PinStimulus;
 use crate::logic::ticks::CYCLES_PER_TICK;
-use crate::plan::board::{Board, Link};
+use crate::plan::board::Board;
 
 pub const HARD_FAULT: u32 = 3;
-const CYCLES_PER_MICROSECOND: u64 = 128;
+
 const TIMEHW: u32 = 0x4005_4000;
 const TIMELW: u32 = 0x4005_4004;
 const TIMERAWH: u32 = 0x4005_4024;
@@ -30,11 +32,11 @@ const ICSR: u32 = 0xe000_ed04;
 /// What the crate passes to `set_active_pc` as it returns from an exception.
 const RETURNING: u32 = 0xffff_fffd;
 
-pub struct System {
+pub struct SystemBus {
     pub bus: Bus,
     pub pads: Pads,
-    pub usb: Usb,
-    wraps: Wraps,
+    pub usb: UsbController,
+    wraps: WrapCorrection,
     restarts: u64,
     mpu: Mpu,
     has_broken_protection: bool,
@@ -54,18 +56,18 @@ pub struct System {
     uart_pin: Option<u8>,
     uart_bytes: Vec<u8>,
     running_table: u32,
-    pub started_node: Option<u32>,
+    pub started_node: Option<NodeId>,
     pub active_exception: u32,
     has_returned: bool,
 }
 
-impl System {
-    pub fn new(bus: Bus, running_table: u32, board: &Board, stimulus: Stimulus) -> Self {
+impl SystemBus {
+    pub fn new(bus: Bus, running_table: u32, board: &Board, stimulus: PinStimulus) -> Self {
         Self {
             bus,
             pads: Pads::new(board, stimulus),
-            usb: Usb::default(),
-            wraps: Wraps::default(),
+            usb: UsbController::default(),
+            wraps: WrapCorrection::default(),
             restarts: 0,
             mpu: Mpu::default(),
             has_broken_protection: false,
@@ -77,7 +79,7 @@ impl System {
             timer_cycle: 0,
             timer_low_written: 0,
             lines: 0,
-            uart_pin: if let Link::Uart { pin, .. } = board.link { Some(pin) } else { None },
+            uart_pin: board.link.uart_pin(),
             uart_bytes: Vec::new(),
             running_table,
             started_node: None,
@@ -152,7 +154,8 @@ impl System {
     pub fn run_machines(&mut self, until: u64) {
         if self.bus.pio_all_idle() {
             self.pads.settle(&self.bus, until - 1);
-            return self.cycle = until;
+            self.cycle = until;
+            return;
         }
         while self.cycle < until {
             let seen = self.pads.synchronized();
@@ -175,13 +178,14 @@ impl System {
     #[inline]
     fn is_wrap_near(&self, elapsed: u64) -> bool {
         let lag = self.bus.dma_channel(0).transfers_issued / 2 * CYCLES_PER_TICK;
-        Wraps::is_near(elapsed) || Wraps::is_near(elapsed.wrapping_sub(lag))
+        WrapCorrection::is_near(elapsed) || WrapCorrection::is_near(elapsed.wrapping_sub(lag))
     }
 
     /// The crate drops what DMA writes to its own registers, which is how channel 1 restarts channel 0.
     fn finish_transfer(&mut self) {
         let channel = self.bus.dma_channel(1);
-        let (from, to) = (channel.read_addr, channel.write_addr);
+        let from = channel.read_addr;
+        let to = channel.write_addr;
         if std::mem::replace(&mut self.restarts, channel.transfers_issued)
             != channel.transfers_issued
         {
@@ -273,7 +277,7 @@ macro_rules! forward {
     };
 }
 
-impl CoreBus for System {
+impl CoreBus for SystemBus {
     forward! {
         fn bus_fault_addr() -> u32;
         fn ppb(core: usize) -> &Ppb;
@@ -355,17 +359,20 @@ impl CoreBus for System {
             return self.catch_up();
         }
         if address == SYSTICK_CONTROL {
-            return self.next_systick =
-                if value & 3 == 3 { self.cycle + self.systick_cycles } else { u64::MAX };
+            let interrupts = value & 3 == 3;
+            self.next_systick =
+                if interrupts { self.cycle + self.systick_cycles } else { u64::MAX };
+            return;
         }
         if address == SYSTICK_RELOAD {
-            return self.systick_cycles = u64::from(value) + 1;
+            self.systick_cycles = u64::from(value) + 1;
+            return;
         }
         if Mpu::holds(address) {
             return self.mpu.write(address, value);
         }
         if address.wrapping_sub(self.running_table) < 16 && self.active_exception != 0 {
-            self.started_node = Some(value);
+            self.started_node = Some(NodeId::new(value as usize));
         }
         self.bus.write32(address, value);
         // The firmware writes its code once, before it runs any of it.

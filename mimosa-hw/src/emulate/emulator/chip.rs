@@ -2,16 +2,16 @@
 
 use std::collections::HashMap;
 
-use mimosa_sim::PinChange;
-use mimosa_syntax::time::Time;
+use mimosa_syntax::program::NodeId;
 use rp2040_emu::core::CoreBus;
 use rp2040_emu::{Config, CortexM0Plus, Emulator};
 
-use super::bus::{HARD_FAULT, System};
+use super::bus::{HARD_FAULT, SystemBus};
 use super::usb::HostAction;
 use crate::Problem;
-use crate::emulate::stimulus::Stimulus;
+use crate::emulate::stimulus::PinStimulus;
 use crate::firmware::image::Image;
+use crate::link::MeasuredChange;
 use crate::plan::board::Board;
 
 const FIRST_INTERRUPT: u32 = 16;
@@ -19,26 +19,32 @@ const SYSTICK: u32 = 15;
 
 /// What one node's releases have taken.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Usage {
+pub struct NodeUsage {
     /// The most cycles for one release, with the runtime's share and without preemption.
     pub longest_cycles: u64,
     pub preemptions: u64,
 }
 
+/// The node that a priority level is serving, and the cycles that this has taken so far.
+#[derive(Default)]
+struct LevelService {
+    node: Option<NodeId>,
+    cycles: u64,
+}
+
 pub struct Chip {
     core: CortexM0Plus,
-    system: System,
+    system: SystemBus,
     /// The cycle at which the core's last instruction is over.
     busy_until: u64,
-    /// By level: the node being served, and its cycles so far.
-    serving: [(Option<u32>, u64); 4],
-    usage: HashMap<u32, Usage>,
+    services: [LevelService; 4],
+    usage: HashMap<NodeId, NodeUsage>,
     stack_top: u32,
     lowest_stack_pointer: u32,
 }
 
 impl Chip {
-    pub fn new(image: &Image, board: &Board, stimulus: Stimulus) -> Self {
+    pub fn new(image: &Image, board: &Board, stimulus: PinStimulus) -> Self {
         let mut emulator = Emulator::new(Config::default());
         emulator.load_flash(&image.flash);
         emulator.reset();
@@ -47,9 +53,9 @@ impl Chip {
         let Emulator { cores: [core, _], bus, .. } = emulator;
         Self {
             core,
-            system: System::new(bus, image.running, board, stimulus),
+            system: SystemBus::new(bus, image.running_table, board, stimulus),
             busy_until: 0,
-            serving: Default::default(),
+            services: Default::default(),
             usage: HashMap::new(),
             stack_top: image.stack.end,
             lowest_stack_pointer: image.stack.end,
@@ -98,15 +104,15 @@ impl Chip {
         self.system.has_link_bytes()
     }
 
-    pub fn usage(&self, node: usize) -> Usage {
-        self.usage.get(&(node as u32)).copied().unwrap_or_default()
+    pub fn usage(&self, node: NodeId) -> NodeUsage {
+        self.usage.get(&node).copied().unwrap_or_default()
     }
 
     pub fn take_link_bytes(&mut self) -> Vec<u8> {
         self.system.take_link_bytes()
     }
 
-    pub fn take_pin_changes(&mut self) -> impl Iterator<Item = (Time, PinChange)> {
+    pub fn take_pin_changes(&mut self) -> impl Iterator<Item = MeasuredChange> {
         self.system.pads.changes.drain(..)
     }
 
@@ -131,72 +137,90 @@ impl Chip {
         Ok(())
     }
 
+    /// Has the core take an exception or run one instruction, unless it sleeps.
     fn execute(&mut self) -> Result<(), Problem> {
-        let (system, active) = (&mut self.system, self.core.regs.xpsr & 0x1ff);
-        system.raise_interrupts(active);
-        if system.cycle >= system.next_systick() && self.core.regs.primask & 1 == 0 {
-            let priority = active
-                .checked_sub(FIRST_INTERRUPT)
-                .map(|number| system.bus.nvics[0].priority[number as usize]);
-            if active == 0 || priority > Some(0) {
-                system.take_systick();
-                system.bus.wfe_waiting[0] = false;
-                self.busy_until = system.cycle
-                    + u64::from(self.core.test_enter_exception(SYSTICK as u16, &mut system.bus));
-                return Ok(());
-            }
-        }
-        let nvic = &mut system.bus.nvics[0];
-        let pending =
-            (nvic.pending_and_enabled() != 0).then(|| nvic.highest_priority_pending()).flatten();
-        if system.bus.wfe_waiting[0] && pending.is_none() {
+        let active = self.core.regs.xpsr & 0x1ff;
+        // The first four interrupts are the timer's alarms, and so the priority levels.
+        let interrupt = active.checked_sub(FIRST_INTERRUPT).map(|number| number as usize);
+        self.system.raise_interrupts(active);
+        if self.enter_systick(active, interrupt) {
             return Ok(());
         }
-        system.bus.wfe_waiting[0] = false;
-        let level = active.checked_sub(FIRST_INTERRUPT).map(|number| number as usize);
-        let preempts = |&(_, priority): &(u8, u8)| {
-            self.core.regs.primask & 1 == 0
-                && level.is_some_and(|own| priority < nvic.priority[own])
-        };
-        let preempting = pending.filter(preempts);
-        let serving = level.and_then(|level| self.serving.get_mut(level));
-        let cycles = if let Some((number, _)) = preempting {
-            nvic.clear_pending(number);
-            serving
-                .and_then(|serving| serving.0)
-                .inspect(|&node| self.usage.entry(node).or_default().preemptions += 1);
-            self.core
-                .test_enter_exception(FIRST_INTERRUPT as u16 + u16::from(number), &mut system.bus)
-        } else {
-            system.active_exception = active;
-            let cycles = self.core.step(system);
-            if active != HARD_FAULT && self.core.is_in_hardfault() {
-                // The processor enters the handler even if it cannot stack its registers.
-                system.clear_bus_fault();
-            }
-            if let Some((node, used)) = serving {
-                *used += u64::from(cycles);
-                let next = system.started_node.take();
-                let has_returned = system.has_returned();
-                if has_returned || (next.is_some() && node.is_some()) {
-                    let usage = node.take().map(|node| self.usage.entry(node).or_default());
-                    usage
-                        .into_iter()
-                        .for_each(|usage| usage.longest_cycles = usage.longest_cycles.max(*used));
-                    *used = 0;
-                }
-                *node = next.or(*node);
-            }
-            cycles
-        };
-        self.busy_until = system.cycle + u64::from(cycles.max(1));
-        self.lowest_stack_pointer = self.lowest_stack_pointer.min(self.core.regs.r[13]);
-        if self.core.is_halted() {
-            return Err(Problem::new(
-                "the firmware crashed, and crashed again as it reported that",
-                "look for unsafe Rust that overwrites memory",
-            ));
+        let nvic = &self.system.bus.nvics[0];
+        let pending =
+            if nvic.pending_and_enabled() == 0 { None } else { nvic.highest_priority_pending() };
+        if self.system.bus.wfe_waiting[0] && pending.is_none() {
+            return Ok(());
         }
-        Ok(())
+        let cycles = if let Some((number, priority)) = pending
+            && let Some(interrupt) = interrupt
+            && self.takes_interrupts()
+            && priority < nvic.priority[interrupt]
+        {
+            self.preempt(interrupt, number)
+        } else {
+            self.step(active, interrupt)
+        };
+        self.busy_until = self.system.cycle + u64::from(cycles.max(1));
+        self.lowest_stack_pointer = self.lowest_stack_pointer.min(self.core.regs.r[13]);
+        if self.core.is_halted() { Err(Problem::CrashedTwice) } else { Ok(()) }
+    }
+
+    fn takes_interrupts(&self) -> bool {
+        self.core.regs.primask & 1 == 0
+    }
+
+    /// Gives whether it was due, and more urgent than what is running.
+    #[inline]
+    fn enter_systick(&mut self, active: u32, interrupt: Option<usize>) -> bool {
+        if self.system.cycle < self.system.next_systick() || !self.takes_interrupts() {
+            return false;
+        }
+        let priority = interrupt.map(|number| self.system.bus.nvics[0].priority[number]);
+        let is_more_urgent = active == 0 || priority > Some(0);
+        if is_more_urgent {
+            self.system.take_systick();
+            self.system.bus.wfe_waiting[0] = false;
+            let cycles = self.core.test_enter_exception(SYSTICK as u16, &mut self.system.bus);
+            self.busy_until = self.system.cycle + u64::from(cycles);
+        }
+        is_more_urgent
+    }
+
+    /// Gives the cycles that it takes.
+    fn preempt(&mut self, running: usize, urgent: u8) -> u32 {
+        self.system.bus.wfe_waiting[0] = false;
+        self.system.bus.nvics[0].clear_pending(urgent);
+        if let Some(node) = self.services.get(running).and_then(|service| service.node) {
+            self.usage.entry(node).or_default().preemptions += 1;
+        }
+        let exception = FIRST_INTERRUPT as u16 + u16::from(urgent);
+        self.core.test_enter_exception(exception, &mut self.system.bus)
+    }
+
+    /// Gives the cycles that the instruction takes.
+    #[inline]
+    fn step(&mut self, active: u32, interrupt: Option<usize>) -> u32 {
+        let system = &mut self.system;
+        system.bus.wfe_waiting[0] = false;
+        system.active_exception = active;
+        let cycles = self.core.step(system);
+        if active != HARD_FAULT && self.core.is_in_hardfault() {
+            // The processor enters the handler even if it cannot stack its registers.
+            system.clear_bus_fault();
+        }
+        if let Some(service) = interrupt.and_then(|level| self.services.get_mut(level)) {
+            service.cycles += u64::from(cycles);
+            let started = system.started_node.take();
+            if system.has_returned() || (started.is_some() && service.node.is_some()) {
+                let finished = std::mem::take(service);
+                if let Some(node) = finished.node {
+                    let usage = self.usage.entry(node).or_default();
+                    usage.longest_cycles = usage.longest_cycles.max(finished.cycles);
+                }
+            }
+            service.node = started.or(service.node);
+        }
+        cycles
     }
 }

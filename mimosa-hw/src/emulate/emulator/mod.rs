@@ -12,23 +12,25 @@ mod pwm;
 mod resets;
 mod usb;
 
+use mimosa_syntax::program::NodeId;
 use mimosa_syntax::time::Time;
 
-pub use self::chip::{Chip, Usage};
+pub use self::chip::{Chip, NodeUsage};
 pub use self::usb::HostAction;
 use crate::Problem;
-use crate::emulate::stimulus::{Stimulus, cycle_at, time_of};
+use crate::cycles::{CYCLES_PER_MILLISECOND, cycle_at, time_of_cycle};
+use crate::emulate::stimulus::PinStimulus;
 use crate::firmware::image::Image;
 use crate::link::{Decoder, Sink};
 use crate::plan::board::Board;
 
-/// One millisecond between looks at the trace link.
-const SLICE_CYCLES: u64 = 128_000;
+/// Between looks at the trace link.
+const SLICE_CYCLES: u64 = CYCLES_PER_MILLISECOND;
 /// Longer than the firmware waits for a USB host.
-const LONGEST_BOOT_CYCLES: u64 = 2000 * SLICE_CYCLES;
+const LONGEST_BOOT_CYCLES: u64 = 2000 * CYCLES_PER_MILLISECOND;
 /// How long after the last deadline the link may stay silent before its records count as lost.
 /// The watchdog takes up to 400 ms to give up on a node.
-const PATIENCE_CYCLES: u64 = 600 * SLICE_CYCLES;
+const PATIENCE_CYCLES: u64 = 600 * CYCLES_PER_MILLISECOND;
 
 pub struct Emulation {
     chip: Chip,
@@ -44,7 +46,7 @@ impl Emulation {
     pub fn new(
         image: &Image,
         board: &Board,
-        stimulus: Stimulus,
+        stimulus: PinStimulus,
         horizon: Time,
         longest_period: Time,
     ) -> Result<Self, Problem> {
@@ -52,10 +54,7 @@ impl Emulation {
         while chip.elapsed().is_none() && !chip.has_link_bytes() {
             chip.run(1000)?;
             if chip.cycle() > LONGEST_BOOT_CYCLES {
-                return Err(Problem::new(
-                    "the firmware did not start within two seconds",
-                    "does its `setup` function wait for hardware?",
-                ));
+                return Err(Problem::DidNotStart);
             }
         }
         let last_deadline = cycle_at(horizon.saturating_add(longest_period));
@@ -64,7 +63,7 @@ impl Emulation {
 
     /// The chip's time, which goes past the horizon while the last of the trace comes in.
     pub fn time(&self) -> Time {
-        time_of(self.chip.elapsed().unwrap_or(0))
+        time_of_cycle(self.chip.elapsed().unwrap_or(0))
     }
 
     /// Runs for a moment, and gives whether the trace is complete.
@@ -81,21 +80,14 @@ impl Emulation {
         // A chip that has slept with a silent link has sent all that it has.
         let is_settled = bytes.is_empty() && self.chip.is_asleep() && self.time() >= self.horizon;
         let Some(replay) = &mut self.decoder.replay else {
-            return if gives_up {
-                Err(Problem::new(
-                    "the firmware sent no trace",
-                    "a node may never finish, or leave no time for the link",
-                ))
-            } else {
-                Ok(false)
-            };
+            return if gives_up { Err(Problem::SentNoTrace) } else { Ok(false) };
         };
-        replay.pins.extend(self.chip.take_pin_changes().filter(|&(time, _)| time < self.horizon));
+        let changes = self.chip.take_pin_changes();
+        replay.pin_changes.extend(changes.filter(|change| change.time < self.horizon));
         Ok(replay.advance(self.horizon, gives_up || is_settled, sink))
     }
 
-    /// By node.
-    pub fn usage(&self, node: usize) -> Usage {
+    pub fn usage(&self, node: NodeId) -> NodeUsage {
         self.chip.usage(node)
     }
 

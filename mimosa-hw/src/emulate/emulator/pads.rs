@@ -1,14 +1,14 @@
 //! The pads: function select, overrides, input enables and the synchronizer, none of which the
 //! crate models; and the measuring of every change.
 
-use mimosa_sim::PinChange;
-use mimosa_syntax::time::Time;
 use mimosa_trace::PinLevel;
 use rp2040_emu::Bus;
 
 use super::pwm::{self, PwmPin};
 use super::resets;
-use crate::emulate::stimulus::{PINS, Stimulus, time_of};
+use crate::cycles::time_of_cycle;
+use crate::emulate::stimulus::{PINS, PinStimulus};
+use crate::link::MeasuredChange;
 use crate::logic::ticks::START_TO_ZERO_CYCLES;
 use crate::plan::board::Board;
 
@@ -16,8 +16,24 @@ const START_PIN: usize = 24;
 const IO_BANK0: u32 = 0x4001_4000;
 const PADS_BANK0: u32 = 0x4001_c000;
 
+// What a pin's function select can be.
+const PWM_FUNCTION: u32 = 4;
+const SIO_FUNCTION: u32 = 5;
+const PIO0_FUNCTION: u32 = 6;
+const PIO1_FUNCTION: u32 = 7;
+
+// Where its overrides are in its control register, and what each can be.
+const OUTPUT_OVERRIDE: u32 = 8;
+const ENABLE_OVERRIDE: u32 = 12;
+const INPUT_OVERRIDE: u32 = 16;
+const NOT_FORCED: u32 = 0;
+const FORCED_LOW: u32 = 2;
+const FORCED_HIGH: u32 = 3;
+
+const PAD_INPUT_ENABLE: u32 = 0x40;
+
 pub struct Pads {
-    stimulus: Stimulus,
+    stimulus: PinStimulus,
     /// The cycle of time zero, once the firmware has started its counters.
     pub zero: Option<u64>,
     /// The next cycle that is time zero or has a change of the stimulus.
@@ -36,7 +52,7 @@ pub struct Pads {
     pwms: Vec<PwmPin>,
     /// The next cycle at which one of them takes a new duty.
     next_wrap: u64,
-    pub changes: Vec<(Time, PinChange)>,
+    pub changes: Vec<MeasuredChange>,
 }
 
 fn mask(has: impl Fn(usize) -> bool) -> u32 {
@@ -44,16 +60,10 @@ fn mask(has: impl Fn(usize) -> bool) -> u32 {
 }
 
 impl Pads {
-    pub fn new(board: &Board, stimulus: Stimulus) -> Self {
-        let job = |pin: usize| {
-            board
-                .bindings
-                .iter()
-                .find(|binding| usize::from(binding.pin) == pin)
-                .map(|binding| binding.job)
-        };
-        let digital =
-            mask(|pin| job(pin).is_some_and(|job| job.is_captured() || job.is_timed_output()));
+    pub fn new(board: &Board, stimulus: PinStimulus) -> Self {
+        let digital = board
+            .bindings_that(|kind| kind.is_digital_input() || kind.is_timed_output())
+            .fold(0, |mask, binding| mask | 1 << binding.pin);
         Self {
             external: digital & mask(|pin| stimulus.levels[pin] == 1),
             stimulus,
@@ -89,10 +99,17 @@ impl Pads {
         if touches_pins {
             let field = |pin: usize, shift: u32| bus.io_bank0.ctrl[pin] >> shift & 3;
             let on = |function| mask(|pin| bus.io_bank0.funcsel(pin) == function);
-            (self.on_sio, self.on_pio, self.held_low) =
-                (on(5), [on(6), on(7)], mask(|pin| field(pin, 8) == 2 && field(pin, 12) == 3));
-            self.listens = mask(|pin| bus.pads_bank0.pads[pin] & 0x40 != 0 && field(pin, 16) == 0);
-            self.reads_high = mask(|pin| field(pin, 16) == 3);
+            self.on_sio = on(SIO_FUNCTION);
+            self.on_pio = [on(PIO0_FUNCTION), on(PIO1_FUNCTION)];
+            self.held_low = mask(|pin| {
+                field(pin, OUTPUT_OVERRIDE) == FORCED_LOW
+                    && field(pin, ENABLE_OVERRIDE) == FORCED_HIGH
+            });
+            self.listens = mask(|pin| {
+                bus.pads_bank0.pads[pin] & PAD_INPUT_ENABLE != 0
+                    && field(pin, INPUT_OVERRIDE) == NOT_FORCED
+            });
+            self.reads_high = mask(|pin| field(pin, INPUT_OVERRIDE) == FORCED_HIGH);
             if self.zero.is_none() && self.reads_high >> START_PIN & 1 == 1 {
                 self.next_stimulus = cycle + START_TO_ZERO_CYCLES;
                 self.zero = Some(self.next_stimulus);
@@ -101,8 +118,8 @@ impl Pads {
         if touches_pins || block == pwm::BASE {
             for index in 0..self.pwms.len() {
                 let pin = self.pwms[index].number;
-                let is_connected =
-                    bus.io_bank0.funcsel(pin.into()) == 4 && self.held_low >> pin & 1 == 0;
+                let is_connected = bus.io_bank0.funcsel(pin.into()) == PWM_FUNCTION
+                    && self.held_low >> pin & 1 == 0;
                 self.change_pwm(index, cycle, |pwm| pwm.read_registers(bus, is_connected, cycle));
             }
         }
@@ -115,8 +132,9 @@ impl Pads {
         if pwm.duty() != before
             && let Some(zero) = self.zero
         {
-            let time = time_of(cycle.saturating_sub(zero));
-            self.changes.push((time, (pwm.number, PinLevel::Duty(pwm.duty()))));
+            let time = time_of_cycle(cycle.saturating_sub(zero));
+            let level = PinLevel::Duty(pwm.duty());
+            self.changes.push(MeasuredChange { time, pin: pwm.number, level });
         }
         self.next_wrap = self.pwms.iter().map(PwmPin::next_change).min().unwrap_or(u64::MAX);
     }
@@ -138,13 +156,13 @@ impl Pads {
         if cycle + 1 >= self.next_wrap {
             self.wrap_counters(cycle + 1);
         }
-        let driven =
-            |index: usize| bus.pio[index].pad_out & bus.pio[index].pad_oe & self.on_pio[index];
-        let mut levels = (driven(0) | driven(1) | bus.sio.gpio_out & bus.sio.gpio_oe & self.on_sio)
-            & !self.held_low
-            | self.external;
-        for &(from, to) in &self.stimulus.wires {
-            levels |= (levels >> from & 1) << to;
+        let from_pio =
+            |block: usize| bus.pio[block].pad_out & bus.pio[block].pad_oe & self.on_pio[block];
+        let from_sio = bus.sio.gpio_out & bus.sio.gpio_oe & self.on_sio;
+        let driven_high = (from_pio(0) | from_pio(1) | from_sio) & !self.held_low;
+        let mut levels = driven_high | self.external;
+        for wire in &self.stimulus.wires {
+            levels |= (levels >> wire.output & 1) << wire.input;
         }
         let changed = (levels ^ std::mem::replace(&mut self.levels, levels)) & self.digital;
         if changed != 0 || is_zero {
@@ -157,26 +175,33 @@ impl Pads {
     /// Makes the changes up to `cycle`, and gives whether time zero has just come.
     #[cold]
     fn stimulate(&mut self, cycle: u64) -> bool {
-        let (zero, was_next) = (self.zero.unwrap_or_default(), self.next_stimulus);
-        while self.stimulus.next().is_some_and(|(next, _)| next <= cycle - zero) {
-            self.stimulus.advance();
+        let zero = self.zero.unwrap_or_default();
+        let is_zero = self.next_stimulus == zero;
+        while let Some(due) = self.stimulus.next_change()
+            && due.cycle <= cycle - zero
+        {
+            self.stimulus.advance(due.pin);
         }
         self.next_stimulus =
-            self.stimulus.next().map_or(u64::MAX, |(next, _)| next.saturating_add(zero));
+            self.stimulus.next_change().map_or(u64::MAX, |due| due.cycle.saturating_add(zero));
         self.external = self.digital & mask(|pin| self.stimulus.levels[pin] == 1);
-        was_next == zero
+        is_zero
     }
 
     #[cold]
     fn measure(&mut self, cycle: u64, changed: u32, is_zero: bool) {
         let Some(elapsed) = self.zero.and_then(|zero| cycle.checked_sub(zero)) else { return };
-        let (time, shown) = if is_zero { (0, self.digital) } else { (time_of(elapsed), changed) };
+        let time = if is_zero { 0 } else { time_of_cycle(elapsed) };
+        let shown = if is_zero { self.digital } else { changed };
         for pin in 0..PINS as u8 {
-            if shown >> pin & 1 == 1 {
-                self.changes.push((time, (pin, PinLevel::Digital(self.levels >> pin & 1 == 1))));
+            let level = if shown >> pin & 1 == 1 {
+                PinLevel::Digital(self.levels >> pin & 1 == 1)
             } else if is_zero && let Some(pwm) = self.pwms.iter().find(|pwm| pwm.number == pin) {
-                self.changes.push((time, (pin, PinLevel::Duty(pwm.duty()))));
-            }
+                PinLevel::Duty(pwm.duty())
+            } else {
+                continue;
+            };
+            self.changes.push(MeasuredChange { time, pin, level });
         }
     }
 }

@@ -10,14 +10,32 @@ use crate::logic::ticks::{CYCLES_PER_TICK, EPOCH};
 
 const MARGIN_CYCLES: u64 = 8 * CYCLES_PER_TICK;
 const DELAY_FIELD: u16 = 0x1f00;
+const OPERATION_FIELDS: u16 = 0xe0e0;
+const DECREMENT_X: u16 = 0x0040;
+const DECREMENT_Y: u16 = 0x0080;
+
+/// The instructions `jmp !x` and `mov x, ~null`, or the same for Y.
+struct ScratchRegister {
+    jump_if_zero: u16,
+    set_all_bits: u16,
+}
+
+const X: ScratchRegister = ScratchRegister { jump_if_zero: 0x0020, set_all_bits: 0xa02b };
+const Y: ScratchRegister = ScratchRegister { jump_if_zero: 0x0060, set_all_bits: 0xa04b };
+
+#[derive(Clone, Copy)]
+struct InstructionVisits {
+    address: usize,
+    count: u64,
+}
 
 #[derive(Default)]
-pub struct Wraps {
+pub struct WrapCorrection {
     /// By machine: whether its last decrement left zero.
     was_zero: [[bool; 4]; 2],
 }
 
-impl Wraps {
+impl WrapCorrection {
     /// `elapsed` is in cycles since time zero.
     #[inline]
     pub fn is_near(elapsed: u64) -> bool {
@@ -30,17 +48,17 @@ impl Wraps {
     pub fn step(&mut self, bus: &mut Bus, pins: u32) {
         for (block, was_zero) in bus.pio.iter_mut().zip(&mut self.was_zero) {
             let before = block.sm.each_ref().map(|machine| {
-                (usize::from(machine.pc()), machine.pc_visits()[usize::from(machine.pc())])
+                let address = usize::from(machine.pc());
+                InstructionVisits { address, count: machine.pc_visits()[address] }
             });
             block.step(pins);
             let code = *block.instr_mem();
-            for ((machine, (at, visits)), was_zero) in block.sm.iter_mut().zip(before).zip(was_zero)
-            {
-                // `jmp !x` and `mov x, ~null`, or the same for Y.
-                let (jump_if_zero, set_all_bits) = match code[at] & 0xe0e0 {
-                    _ if machine.pc_visits()[at] == visits => continue,
-                    0x0040 => (0x0020, 0xa02b),
-                    0x0080 => (0x0060, 0xa04b),
+            for (index, machine) in block.sm.iter_mut().enumerate() {
+                let InstructionVisits { address, count } = before[index];
+                let has_run = machine.pc_visits()[address] != count;
+                let register = match code[address] & OPERATION_FIELDS {
+                    DECREMENT_X if has_run => X,
+                    DECREMENT_Y if has_run => Y,
                     _ => continue,
                 };
                 let next = machine.pc();
@@ -48,12 +66,12 @@ impl Wraps {
                     machine.force_execute(instruction, &code, &mut 0, pins, &mut 0, &mut 0);
                     machine.pc()
                 };
-                let is_zero = force(jump_if_zero | u16::from(next ^ 1)) != next;
-                if is_zero && *was_zero {
-                    force(set_all_bits);
+                let is_zero = force(register.jump_if_zero | u16::from(next ^ 1)) != next;
+                if is_zero && was_zero[index] {
+                    force(register.set_all_bits);
                 }
-                *was_zero = is_zero && !*was_zero;
-                force(code[at] & DELAY_FIELD | u16::from(next));
+                was_zero[index] = is_zero && !was_zero[index];
+                force(code[address] & DELAY_FIELD | u16::from(next));
             }
         }
     }

@@ -2,8 +2,8 @@
 
 use rp2040_emu::Bus;
 
-use crate::plan::board::{Board, Job};
-use crate::plan::pwm::Counter;
+use crate::plan::board::Board;
+use crate::plan::pwm::PwmCounter;
 
 pub const BASE: u32 = 0x4005_0000;
 pub const SLICE_BYTES: u32 = 0x14;
@@ -19,20 +19,19 @@ pub struct PwmPin {
     started: Option<u64>,
     latched: f64,
     /// What the registers hold, until the counter wraps.
-    waiting: Option<Change>,
+    waiting: Option<DutyChange>,
     is_connected: bool,
 }
 
 #[derive(Clone, Copy)]
-struct Change {
+struct DutyChange {
     cycle: u64,
     duty: f64,
 }
 
 impl PwmPin {
     pub fn all(board: &Board) -> Vec<Self> {
-        let bindings =
-            board.bindings.iter().filter(|binding| matches!(binding.job, Job::Pwm { .. }));
+        let bindings = board.bindings_that(|kind| kind.pwm_counter().is_some());
         let idle = |number| Self {
             number,
             started: None,
@@ -60,7 +59,7 @@ impl PwmPin {
 
     pub fn read_registers(&mut self, bus: &mut Bus, is_connected: bool, cycle: u64) {
         let slice = BASE + SLICE_BYTES * u32::from(self.number / 2 % 8);
-        let counter = Counter {
+        let counter = PwmCounter {
             divider: bus.read32(slice + DIVIDER).max(16),
             steps: bus.read32(slice + TOP) + 1,
         };
@@ -75,6 +74,6 @@ impl PwmPin {
         self.waiting = self
             .started
             .filter(|_| duty != self.latched)
-            .map(|start| Change { cycle: start + counter.wrap_after(cycle - start), duty });
+            .map(|start| DutyChange { cycle: start + counter.wrap_after(cycle - start), duty });
     }
 }

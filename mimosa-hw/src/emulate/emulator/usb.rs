@@ -3,6 +3,7 @@
 
 use std::collections::VecDeque;
 
+use crate::cycles::{CYCLES_PER_MICROSECOND, CYCLES_PER_MILLISECOND};
 use crate::logic::frame::GREETING;
 
 pub const FRAME_NUMBER: u32 = MEMORY + REGISTERS as u32 + 0x48;
@@ -26,10 +27,10 @@ const AVAILABLE: u32 = 1 << 10;
 const FULL: u32 = 1 << 15;
 
 /// One 64-byte packet in this time is a megabyte a second, a little under what full speed allows.
-const PACKET_CYCLES: u64 = 64 * 128;
-const FRAME_CYCLES: u64 = 128_000;
+const PACKET_CYCLES: u64 = 64 * CYCLES_PER_MICROSECOND;
+const FRAME_CYCLES: u64 = CYCLES_PER_MILLISECOND;
 /// The part of a frame before that of erratum RP2040-E15.
-const SAFE_CYCLES: u64 = 800 * 128;
+const SAFE_CYCLES: u64 = 800 * CYCLES_PER_MICROSECOND;
 
 #[derive(Clone, Copy, Debug)]
 pub enum HostAction {
@@ -55,7 +56,7 @@ pub fn holds(address: u32) -> bool {
     (address.wrapping_sub(MEMORY) as usize) < REGISTERS + 0x100
 }
 
-pub struct Usb {
+pub struct UsbController {
     /// The dual-port memory, and then the registers.
     bytes: Vec<u8>,
     /// What the host has yet to do.
@@ -66,7 +67,7 @@ pub struct Usb {
     pub late_packets: u64,
 }
 
-impl Default for Usb {
+impl Default for UsbController {
     fn default() -> Self {
         Self {
             bytes: vec![0; REGISTERS + 0x104],
@@ -79,7 +80,7 @@ impl Default for Usb {
     }
 }
 
-impl Usb {
+impl UsbController {
     /// The host sees the device go, and starts again when it comes back.
     pub fn reset(&mut self) {
         self.bytes[REGISTERS..].fill(0);

@@ -2,188 +2,192 @@
 
 use mimosa_flat::code::Kind;
 use mimosa_syntax::TypeKind;
-use mimosa_syntax::program::{InstanceId, NodeId};
+use mimosa_syntax::program::InstanceId;
 
-use super::Context;
-use super::names::{signature, user_function};
-use super::text::{Text, bundle, commas, packed, type_name, unpacked};
-use crate::logic::ticks;
-use crate::plan::board::{Binding, Board, Job};
+use super::RustGenerator;
+use super::names::{RustScope, user_spelling};
+use super::text::{FlatSignature, RustText, bundle, commas, packed, unpacked};
+use crate::logic::ticks::in_duration;
+use crate::plan::board::{PinBinding, PinKind};
+use crate::plan::pwm::PwmCounter;
 
-/// Each input with each node that reads it, in the order of `TAPS`.
-pub fn taps(board: &Board) -> impl Iterator<Item = (&Binding, NodeId)> {
-    let inputs = board.bindings.iter().filter(|binding| binding.job.is_captured());
-    inputs.flat_map(|binding| binding.callers.iter().map(move |&node| (binding, node)))
-}
+const NO_WORDS: &str = "[]";
 
-/// The element of the static for its kind of pin.
-pub fn static_of(board: &Board, binding: &Binding) -> String {
-    let array = |job: Job| match job {
-        Job::Output | Job::OutputAt => "OUTPUTS",
-        Job::Adc => "ADCS",
-        Job::Pwm { .. } => "PWMS",
-        Job::Level | Job::Edges(_) | Job::Count => "TAPS",
-    };
-    let earlier = board.bindings.iter().take_while(|other| other.pin != binding.pin);
-    format!(
-        "{}[{}]",
-        array(binding.job),
-        earlier.filter(|other| array(other.job) == array(binding.job)).count()
-    )
-}
+pub fn write(generator: &RustGenerator) -> String {
+    let mut out = RustText::default();
+    out.put(
+        "//! The pins, and what each prototype does with them.
+        #![allow(clippy::too_many_arguments, clippy::type_complexity)]
+        #![allow(clippy::let_unit_value, clippy::unit_arg, clippy::disallowed_names)]
 
-pub fn write(context: &Context) -> String {
-    let mut out = Text::default();
-    out.line("//! The pins, and what each prototype does with them.");
-    out.line(
-        "#![allow(clippy::too_many_arguments, clippy::type_complexity, clippy::let_unit_value, \
-         clippy::unit_arg)]\n",
+        use mimosa_runtime::*;",
     );
-    out.line("use mimosa_runtime::*;\n");
-    pins(context, &mut out);
-    for (number, (id, name)) in context.symbols.prototypes.iter().enumerate() {
-        let [parameters, results] =
-            signature(&context.plan.code.functions[context.plan.code.entries[*id]]);
-        let names: Vec<_> = (0..parameters.len()).map(|index| format!("x{index}")).collect();
-        let typed: String = names
-            .iter()
-            .zip(&parameters)
-            .map(|(name, &kind)| format!(", {name}: {}", type_name(kind)))
-            .collect();
-        let width = |kinds: &[Kind]| kinds.iter().map(|kind| kind.width()).sum::<usize>();
-        out.line(format!(
-            "\npub fn {name}(at: &mut Release{typed}) -> Result<{}, Fault> {{",
-            bundle(results.iter().map(|&kind| type_name(kind)))
-        ));
-        out.line(format!(
-            "let argument: [u64; {}] = {};",
-            width(&parameters),
-            packed(&parameters, &names)
-        ));
-        let result = answer(context, *id, &mut out);
-        out.line(format!("let result: [u64; {}] = {result};", width(&results)));
-        out.line(format!("at.called({number}, &argument, &result);"));
-        out.line(format!("Ok({})", bundle(unpacked(&results, "result"))));
-        out.line("}");
+    pin_tables(generator, &mut out);
+    if !generator.symbols.taps.is_empty() {
+        digital_inputs(generator, &mut out);
     }
-    out.text
+    for (number, id) in generator.program.prototypes().into_iter().enumerate() {
+        prototype(generator, id, number, &mut out);
+    }
+    out.finish()
 }
 
-fn pins(Context { program, board, .. }: &Context, out: &mut Text) {
-    let mut array = |name: &str, ty: &str, items: Vec<(String, &Binding)>| {
-        out.line(format!("pub static {name}: [{ty}; {}] = [", items.len()));
-        items.iter().for_each(|(item, binding)| out.line(format!("{item}, // {}", binding.name)));
-        out.line("];");
-    };
-    let bindings = || board.bindings.iter();
-    let outputs = bindings().filter(|binding| binding.job.is_timed_output()).zip(1..);
-    array(
-        "OUTPUTS",
-        "Output",
-        outputs.map(|(b, machine)| (format!("Output::new({}, {machine})", b.pin), b)).collect(),
-    );
-    array(
-        "ADCS",
-        "Adc",
-        bindings().filter(|b| b.job == Job::Adc).map(|b| (format!("Adc({})", b.pin), b)).collect(),
-    );
-    let pwms = bindings().filter_map(|b| match b.job {
-        Job::Pwm { divider, steps } => {
-            Some((format!("Pwm::new({}, {divider}, {steps})", b.pin), b))
-        }
-        _ => None,
-    });
-    array("PWMS", "Pwm", pwms.collect());
-    if taps(board).next().is_none() {
-        return;
+struct TableRow<'a> {
+    /// The name of the constant that is its index.
+    index: &'a str,
+    value: String,
+}
+
+fn table(name: &str, ty: &str, rows: &[TableRow], out: &mut RustText) {
+    out.blank_line();
+    for (index, row) in rows.iter().enumerate() {
+        out.put(format!("pub const {}: usize = {index};", row.index));
     }
-    let each = taps(board).enumerate().map(|(index, (binding, node))| {
-        let queue = if matches!(binding.job, Job::Edges(_)) {
-            format!("QUEUE_{index}")
-        } else {
-            "[]".into()
-        };
-        (
-            format!(
-                "Tap::new({}, {}, {}, &{queue})",
-                binding.pin,
-                node.index(),
-                ticks::in_duration(program.nodes[node].offset)
-            ),
-            binding,
-        )
-    });
-    array("TAPS", "Tap", each.collect());
-    for (index, (binding, _)) in taps(board).enumerate() {
-        if let Job::Edges(length) = binding.job {
-            out.line(format!(
-                "static QUEUE_{index}: [Wide; {length}] = [const {{ Wide::new(0) }}; {length}];"
-            ));
+    let values = commas(rows.iter().map(|row| &row.value));
+    out.put(format!("pub static {name}: [{ty}; {}] = [{values}];", rows.len()));
+}
+
+fn pin_tables(RustGenerator { board, symbols, .. }: &RustGenerator, out: &mut RustText) {
+    let mut outputs = Vec::new();
+    let mut adcs = Vec::new();
+    let mut pwms = Vec::new();
+    for &PinBinding { kind, pin, .. } in &board.bindings {
+        let row = |value| TableRow { index: &symbols.pin_indices[&pin], value };
+        match kind {
+            PinKind::Output | PinKind::OutputAt => {
+                // The first state machine captures the inputs.
+                let machine = outputs.len() + 1;
+                outputs.push(row(format!("Output::new({pin}, {machine})")));
+            }
+            PinKind::Adc => adcs.push(row(format!("Adc({pin})"))),
+            PinKind::Pwm(PwmCounter { divider, steps }) => {
+                pwms.push(row(format!("Pwm::new({pin}, {divider}, {steps})")));
+            }
+            PinKind::Level | PinKind::Edges { .. } | PinKind::Count => {}
         }
     }
-    let pads = commas(
-        bindings()
-            .filter(|b| b.job.is_captured())
-            .map(|b| format!("({}, Pull::{:?})", b.pin, b.pull)),
-    );
-    out.line(
-        "#[unsafe(link_section = \".capture\")]\nstatic RING: CaptureRing = CaptureRing::new();",
-    );
-    out.line(format!("pub static INPUTS: Inputs = Inputs::new(&[{pads}], &TAPS, &RING);"));
+    table("OUTPUTS", "Output", &outputs, out);
+    table("ADCS", "Adc", &adcs, out);
+    table("PWMS", "Pwm", &pwms, out);
 }
 
-/// Writes what the prototype does, and gives the expression for the words of its result.
-fn answer(
-    Context { program, board, types, .. }: &Context,
+fn digital_inputs(
+    RustGenerator { program, board, symbols, .. }: &RustGenerator,
+    out: &mut RustText,
+) {
+    let taps = symbols.taps.iter().map(|tap| {
+        let queue = if tap.binding.kind.queue_length().is_some() { &tap.queue } else { "[]" };
+        let offset = in_duration(program.nodes[tap.reader].offset);
+        let node = tap.reader.index();
+        let value = format!("Tap::new({}, {node}, {offset}, &{queue})", tap.binding.pin);
+        TableRow { index: &tap.index, value }
+    });
+    table("TAPS", "Tap", &taps.collect::<Vec<_>>(), out);
+    for tap in &symbols.taps {
+        if let Some(length) = tap.binding.kind.queue_length() {
+            let zeros = format!("[const {{ Wide::new(0) }}; {length}]");
+            out.put(format!("static {}: [Wide; {length}] = {zeros};", tap.queue));
+        }
+    }
+    let inputs = board.bindings_that(PinKind::is_digital_input);
+    let pads = commas(inputs.map(|input| format!("({}, Pull::{:?})", input.pin, input.pull)));
+    out.blank_line();
+    out.put(format!(
+        r#"#[unsafe(link_section = ".capture")]
+        static RING: CaptureRing = CaptureRing::new();
+        pub static INPUTS: Inputs = Inputs::new(&[{pads}], &TAPS, &RING);"#
+    ));
+}
+
+/// `number` stands for it on the link.
+fn prototype(generator: &RustGenerator, id: InstanceId, number: usize, out: &mut RustText) {
+    let RustGenerator { board, plan, symbols, .. } = generator;
+    let function = &plan.code.functions[plan.code.entries[id]];
+    let signature = FlatSignature::of(function);
+    let mut scope = symbols.io_scope.clone();
+    let parameters: Vec<_> = function
+        .parameters
+        .iter()
+        .map(|&parameter| function.variables[parameter].name.as_deref())
+        .map(|name| scope.fresh(name.unwrap_or("value")))
+        .collect();
+    let width = |kinds: &[Kind]| kinds.iter().map(|kind| kind.width()).sum::<usize>();
+
+    out.blank_line();
+    let declaration = signature.declaration(false, &parameters);
+    out.put(format!("pub fn {}{declaration} {{", symbols.prototypes[&id]));
+    let argument = packed(&signature.parameters, &parameters);
+    out.put(format!("let argument: [u64; {}] = {argument};", width(&signature.parameters)));
+    let result = match board.binding(id) {
+        Some(binding) => use_pin(generator, binding, &parameters, out),
+        None if board.is_bound(id) => call_user_rust(generator, id, &mut scope, out),
+        None => NO_WORDS.into(),
+    };
+    out.put(format!("let result: [u64; {}] = {result};", width(&signature.results)));
+    out.put(format!("at.called({number}, &argument, &result);"));
+    out.put(format!("Ok({})", bundle(unpacked(&signature.results, "result"))));
+    out.put("}");
+}
+
+/// Gives the expression for the words of the result.
+fn call_user_rust(
+    RustGenerator { program, types, .. }: &RustGenerator,
     id: InstanceId,
-    out: &mut Text,
+    scope: &mut RustScope,
+    out: &mut RustText,
 ) -> String {
-    if board.is_rust(id) {
-        let instance = &program.instances[id];
-        let count = match instance.input.kind() {
-            TypeKind::Unit => 0,
-            TypeKind::Tuple(components) => components.len(),
-            _ => 1,
-        };
-        let names: Vec<_> = (0..count).map(|index| format!("a{index}")).collect();
-        out.line(format!(
-            "let {}: {} = Value::from_words(&argument);",
-            bundle(names.clone()),
-            types.name(&instance.input)
-        ));
-        let function = user_function(&program.step_of(id).name.text);
-        out.line(format!(
-            "let answer: {} = crate::user::{function}({});",
-            types.name(&instance.output),
-            commas(names)
-        ));
-        out.line("check_blocks(&crate::NETWORK);");
-        return "pack(answer)".into();
-    }
-    let Some(binding) = board.binding(id) else { return "[]".into() };
-    let own = static_of(board, binding);
-    let tap = || {
-        let mut own = taps(board)
-            .enumerate()
-            .filter(|(_, (other, _))| other.prototype == id)
-            .map(|(index, (_, node))| (node, index));
-        let first = own.next().unwrap_or_default().1;
-        let others: String =
-            own.map(|(node, index)| format!("{} => {index}, ", node.index())).collect();
-        if others.is_empty() {
-            format!("TAPS[{first}]")
-        } else {
-            format!("TAPS[match at.node {{ {others}_ => {first} }}]")
-        }
+    let instance = &program.instances[id];
+    let count = match instance.input.kind() {
+        TypeKind::Unit => 0,
+        TypeKind::Tuple(components) => components.len(),
+        _ => 1,
     };
-    out.line(match binding.job {
-        Job::Level => return format!("{}.level()", tap()),
-        Job::Count => return format!("{}.count()", tap()),
-        Job::Edges(_) => return format!("{}.edges()", tap()),
-        Job::Adc => return format!("{own}.read()"),
-        Job::Output => format!("{own}.set(at, x0)?;"),
-        Job::OutputAt => format!("{own}.set_at(at, x0, x1)?;"),
-        Job::Pwm { .. } => format!("{own}.set(x0);"),
-    });
-    "[]".into()
+    let arguments: Vec<_> = (0..count).map(|_| scope.fresh("input")).collect();
+    let pattern = bundle(arguments.clone());
+    let function = user_spelling(&program.step_of(id).name.text);
+    let call = format!("crate::user::{function}({})", commas(arguments));
+    out.put(format!(
+        "let {pattern}: {} = Value::from_words(&argument);",
+        types.path(&instance.input)
+    ));
+    out.put(format!("let answer: {} = {call};", types.path(&instance.output)));
+    out.put("check_blocks(&crate::NETWORK);");
+    "pack(answer)".into()
+}
+
+/// Gives the expression for the words of the result.
+fn use_pin(
+    generator: &RustGenerator,
+    binding: &PinBinding,
+    parameters: &[String],
+    out: &mut RustText,
+) -> String {
+    let index = || &generator.symbols.pin_indices[&binding.pin];
+    let arguments = commas(parameters);
+    let mut drive = |statement: String| {
+        out.put(statement);
+        NO_WORDS.into()
+    };
+    match binding.kind {
+        PinKind::Level => format!("{}.level()", callers_tap(generator, binding)),
+        PinKind::Count => format!("{}.count()", callers_tap(generator, binding)),
+        PinKind::Edges { .. } => format!("{}.edges()", callers_tap(generator, binding)),
+        PinKind::Adc => format!("ADCS[{}].read()", index()),
+        PinKind::Output => drive(format!("OUTPUTS[{}].set(at, {arguments})?;", index())),
+        PinKind::OutputAt => drive(format!("OUTPUTS[{}].set_at(at, {arguments})?;", index())),
+        PinKind::Pwm(_) => drive(format!("PWMS[{}].set({arguments});", index())),
+    }
+}
+
+/// The expression for the tap of whichever node is calling.
+fn callers_tap(generator: &RustGenerator, binding: &PinBinding) -> String {
+    let mut taps = generator.symbols.taps.iter().filter(|tap| tap.binding.pin == binding.pin);
+    let first = &taps.next().expect("a bound prototype has a caller").index;
+    let arms: String =
+        taps.map(|tap| format!("{} => {}, ", tap.reader.index(), tap.index)).collect();
+    if arms.is_empty() {
+        format!("TAPS[{first}]")
+    } else {
+        format!("TAPS[match at.node {{ {arms}_ => {first} }}]")
+    }
 }

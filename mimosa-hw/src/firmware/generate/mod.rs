@@ -1,8 +1,9 @@
-//! Writes a network as `no_std` Rust.
+//! Writes a network as `no_std` Rust. Most modules write one file of the firmware.
 
 mod io;
 mod names;
 mod network;
+mod release;
 mod steps;
 mod text;
 mod types;
@@ -10,41 +11,46 @@ mod types;
 use mimosa_syntax::Program;
 
 use self::names::Symbols;
-use crate::link::description::Description;
-use crate::logic::frame;
+use self::types::RustTypes;
+use super::project::ProjectFile;
+use crate::link::description::{Description, HintWording};
 use crate::plan::Plan;
 use crate::plan::board::Board;
 
-struct Context<'a> {
+/// What the writers of all files need.
+struct RustGenerator<'a> {
     program: &'a Program,
     board: &'a Board,
     plan: &'a Plan,
-    symbols: Symbols,
-    types: types::RustTypes,
+    symbols: Symbols<'a>,
+    types: RustTypes,
 }
 
-/// The files of the firmware's `src`, each with its name.
-pub fn sources(program: &Program, board: &Board, plan: &Plan) -> Vec<(&'static str, String)> {
-    let context = Context {
-        program,
-        board,
-        plan,
-        symbols: Symbols::new(program, &plan.code),
-        types: types::RustTypes::new(program, board),
-    };
-    let (steps, faults) = steps::write(&context);
-    let description = Description::new(program, board, plan, &faults);
+pub fn sources(
+    program: &Program,
+    board: &Board,
+    plan: &Plan,
+    word_hint: HintWording,
+) -> Vec<ProjectFile> {
+    let symbols = Symbols::new(program, board, &plan.code);
+    let types = RustTypes::new(program, board);
+    let generator = RustGenerator { program, board, plan, symbols, types };
+
+    let mut faults = Vec::new();
+    let steps = steps::write(&generator, &mut faults);
+    let description = Description::new(program, board, plan, &faults, word_hint);
     let description =
         serde_json::to_string(&description).expect("the description has only string keys");
-    let main = network::write(&context, frame::checksum(description.as_bytes()), description.len());
-    let types = board.rust.as_ref().map(|_| ("types.rs", types::write(&context)));
-    [
-        ("main.rs", main),
-        ("steps.rs", steps),
-        ("io.rs", io::write(&context)),
-        ("description.json", description),
-    ]
-    .into_iter()
-    .chain(types)
-    .collect()
+
+    let rust = |path, text| ProjectFile { path, text, is_generated_rust: true };
+    let mut files = vec![
+        rust("src/main.rs", network::write(&generator, &description)),
+        rust("src/steps.rs", steps),
+        rust("src/io.rs", io::write(&generator)),
+        ProjectFile::verbatim("src/description.json", description),
+    ];
+    if board.rust.is_some() {
+        files.push(rust("src/types.rs", types::write(&generator.types)));
+    }
+    files
 }

@@ -1,11 +1,14 @@
 //! Rust names for the user's names.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use heck::{ToShoutySnakeCase, ToUpperCamelCase};
-use mimosa_flat::code::{Code, Function, Kind, Part};
+use mimosa_flat::code::Code;
 use mimosa_syntax::Program;
-use mimosa_syntax::program::InstanceId;
+use mimosa_syntax::ids::IdVec;
+use mimosa_syntax::program::{Channel, ChannelId, InstanceId, NodeId};
+
+use crate::plan::board::{Board, PinBinding, PinKind};
 
 const KEYWORDS: &str = "_ Self abstract as async await become box break const continue crate do \
                         dyn else enum extern false final fn for gen if impl in let loop macro \
@@ -13,41 +16,49 @@ const KEYWORDS: &str = "_ Self abstract as async await become box break const co
                         trait true try type typeof unsafe unsized use virtual where while yield";
 
 /// What the generated code itself calls things.
-const OURS: &str = "at concat divide math types slice pack main prepare on_panic check_blocks \
-                    argument result io steps \
-                    user Channel Err Exclusive Fault FaultKind Level Log Network None Ok Option \
-                    Release Result Sample Some Task Uart Usb DESCRIPTION LEVELS LOGS NETWORK \
-                    STATE TASKS_0 TASKS_1 TASKS_2 TASKS_3";
+const TAKEN: &str = "at concat divide math types slice pack main prepare on_panic check_blocks \
+                     argument result io steps user Channel Err Exclusive Fault FaultKind Level Log \
+                     Network None Ok Option Release Result Sample Some Task Uart Usb DESCRIPTION \
+                     LEVELS LOGS NETWORK STATE TASKS_0 TASKS_1 TASKS_2 TASKS_3";
 
-/// One scope. Each name that it gives is new.
+const TAKEN_IN_IO: &str = "answer Adc ADCS INPUTS OUTPUTS PWMS RING SYSTEM_HZ TAPS";
+
+/// Each name that it gives is new.
 #[derive(Clone)]
-pub struct Names(HashMap<String, u32>);
+pub struct RustScope {
+    /// For each name that is taken, the last number that was tried after it.
+    suffixes: HashMap<String, u32>,
+}
 
-impl Names {
-    pub fn new() -> Self {
-        Self(KEYWORDS.split(' ').chain(OURS.split(' ')).map(|name| (name.to_owned(), 0)).collect())
+impl RustScope {
+    /// `also_taken` has names with spaces between them.
+    pub fn new(also_taken: &str) -> Self {
+        let taken = [KEYWORDS, TAKEN, also_taken].into_iter().flat_map(str::split_whitespace);
+        Self { suffixes: taken.map(|name| (name.to_owned(), 0)).collect() }
     }
 
     pub fn fresh(&mut self, wanted: &str) -> String {
-        let wanted = &wanted.replace('.', "_");
-        let wanted = if wanted.starts_with(|c: char| !c.is_ascii_digit()) {
-            wanted.into()
-        } else {
-            format!("n{wanted}")
-        };
-        let mut name = wanted.clone();
-        while self.0.contains_key(&name) {
-            let tries = self.0.entry(wanted.clone()).or_default();
-            *tries += 1;
-            name = format!("{wanted}_{tries}");
+        let mut wanted = wanted.replace('.', "_");
+        if !wanted.starts_with(|c: char| !c.is_ascii_digit()) {
+            wanted.insert(0, 'n');
         }
-        self.0.insert(name.clone(), 0);
+        let mut name = wanted.clone();
+        while self.suffixes.contains_key(&name) {
+            let suffix = self.suffixes.entry(wanted.clone()).or_default();
+            *suffix += 1;
+            name = format!("{wanted}_{suffix}");
+        }
+        self.suffixes.insert(name.clone(), 0);
         name
+    }
+
+    fn fresh_static(&mut self, wanted: &str) -> String {
+        self.fresh(&wanted.to_shouty_snake_case())
     }
 }
 
-/// How the user's Rust spells a function that has a prototype's name.
-pub fn user_function(name: &str) -> String {
+/// How the user's Rust spells a prototype, a field or a constructor.
+pub fn user_spelling(name: &str) -> String {
     match name {
         _ if name.contains('.') => name.replace('.', "_"),
         "_" | "crate" | "self" | "super" | "Self" => format!("{name}_"),
@@ -56,63 +67,115 @@ pub fn user_function(name: &str) -> String {
     }
 }
 
-pub struct Symbols {
-    /// By function: a type if it has state, and otherwise a function.
-    pub functions: Vec<String>,
-    pub has_state: Vec<bool>,
-    /// The scope of `steps.rs`, which its local variables must not hide.
-    pub steps_scope: Names,
-    /// In the order of their numbers on the wire.
-    pub prototypes: Vec<(InstanceId, String)>,
-    pub nodes: Vec<String>,
-    /// By channel: its static, or for a register one for each reader.
-    pub channels: Vec<Vec<String>>,
+/// The names of the items of each file, and its scope, which local variables must not hide.
+pub struct Symbols<'a> {
+    pub steps_scope: RustScope,
+    /// By function.
+    pub functions: Vec<StepSymbol>,
+
+    pub io_scope: RustScope,
+    pub prototypes: BTreeMap<InstanceId, String>,
+    /// For each pin but the digital inputs, the constant that is its index in the table of its kind.
+    pub pin_indices: BTreeMap<u8, String>,
+    /// In the order of the table `TAPS`.
+    pub taps: Vec<TapSymbol<'a>>,
+
+    pub main_scope: RustScope,
+    pub nodes: IdVec<NodeId, String>,
+    /// A static for each of the channel's readers. Only a register has several.
+    pub channels: IdVec<ChannelId, Vec<String>>,
 }
 
-impl Symbols {
-    pub fn new(program: &Program, code: &Code) -> Self {
-        let (mut steps_scope, mut io_scope, mut main_scope) =
-            (Names::new(), Names::new(), Names::new());
-        let (mut functions, mut has_state) = (Vec::new(), Vec::<bool>::new());
-        for function in &code.functions {
-            let is_stateful = function.variables.iter().any(|v| v.initial.is_some())
-                || function.frames.iter().any(|&callee| has_state[callee]);
-            functions.push(steps_scope.fresh(&if is_stateful {
-                function.name.to_upper_camel_case()
-            } else {
-                function.name.clone()
-            }));
-            has_state.push(is_stateful);
-        }
+pub struct StepSymbol {
+    /// Of a type if the step has state, and otherwise of a function.
+    pub name: String,
+    pub has_state: bool,
+}
+
+/// One node's view of a digital input.
+pub struct TapSymbol<'a> {
+    pub binding: &'a PinBinding,
+    pub reader: NodeId,
+    /// The constant that is its index.
+    pub index: String,
+    /// The static for its edges, if it keeps them.
+    pub queue: String,
+}
+
+impl<'a> Symbols<'a> {
+    pub fn new(program: &Program, board: &'a Board, code: &Code) -> Self {
+        let mut steps_scope = RustScope::new("");
+        let functions = step_symbols(code, &mut steps_scope);
+
+        let mut io_scope = RustScope::new(TAKEN_IN_IO);
         let prototypes = program
             .prototypes()
             .into_iter()
             .map(|id| (id, io_scope.fresh(&program.step_of(id).name.text)))
             .collect();
-        let nodes = program.nodes.iter().map(|node| main_scope.fresh(&node.name.text)).collect();
-        let channels = program.channels.iter().map(|channel| {
-            let names = channel.readers.iter().map(|&reader| match channel.is_register {
-                true => format!("{}_for_{}", channel.name, program.nodes[reader].name),
-                false => channel.name.text.clone(),
-            });
-            names.map(|name| main_scope.fresh(&name.to_shouty_snake_case())).collect()
-        });
-        Self { functions, has_state, steps_scope, prototypes, nodes, channels: channels.collect() }
-    }
+        let pin_indices = board
+            .bindings_that(|kind| !kind.is_digital_input())
+            .map(|binding| (binding.pin, io_scope.fresh_static(&binding.name)))
+            .collect();
+        let taps = tap_symbols(program, board, &mut io_scope);
 
-    pub fn prototype(&self, id: InstanceId) -> &str {
-        self.prototypes.iter().find(|(other, _)| *other == id).map_or("", |(_, name)| name)
+        let mut main_scope = RustScope::new("");
+        let nodes = program.nodes.iter().map(|node| main_scope.fresh(&node.name.text)).collect();
+        let channels = program
+            .channels
+            .iter()
+            .map(|channel| channel_statics(program, channel, &mut main_scope))
+            .collect();
+        Self {
+            steps_scope,
+            functions,
+            io_scope,
+            prototypes,
+            pin_indices,
+            taps,
+            main_scope,
+            nodes,
+            channels,
+        }
     }
 }
 
-/// The kinds of a function's parameters, and of its results.
-pub fn signature(function: &Function) -> [Vec<Kind>; 2] {
-    let results = function.results.iter().map(|part| match *part {
-        Part::Scalar(operand) => function.kind_of(operand),
-        Part::Words(_, count) => Kind::Array(count),
+fn step_symbols(code: &Code, scope: &mut RustScope) -> Vec<StepSymbol> {
+    let mut symbols: Vec<StepSymbol> = Vec::new();
+    for function in &code.functions {
+        let has_state = function.variables.iter().any(|variable| variable.initial.is_some())
+            || function.frames.iter().any(|&callee| symbols[callee].has_state);
+        let wanted =
+            if has_state { function.name.to_upper_camel_case() } else { function.name.clone() };
+        symbols.push(StepSymbol { name: scope.fresh(&wanted), has_state });
+    }
+    symbols
+}
+
+fn tap_symbols<'a>(
+    program: &Program,
+    board: &'a Board,
+    scope: &mut RustScope,
+) -> Vec<TapSymbol<'a>> {
+    let mut taps = Vec::new();
+    for binding in board.bindings_that(PinKind::is_digital_input) {
+        for &reader in &binding.callers {
+            let wanted = format!("{}_for_{}", binding.name, program.nodes[reader].name);
+            let index = scope.fresh_static(&wanted);
+            let queue = scope.fresh(&format!("QUEUE_OF_{index}"));
+            taps.push(TapSymbol { binding, reader, index, queue });
+        }
+    }
+    taps
+}
+
+fn channel_statics(program: &Program, channel: &Channel, scope: &mut RustScope) -> Vec<String> {
+    let wanted = channel.readers.iter().map(|&reader| {
+        if channel.is_register {
+            format!("{}_for_{}", channel.name, program.nodes[reader].name)
+        } else {
+            channel.name.text.clone()
+        }
     });
-    [
-        function.parameters.iter().map(|&parameter| function.variables[parameter].kind).collect(),
-        results.collect(),
-    ]
+    wanted.map(|name| scope.fresh_static(&name)).collect()
 }

@@ -1,318 +1,315 @@
 //! `steps.rs`: flat code as Rust.
 
 use mimosa_flat::Fault;
-use mimosa_flat::code::*;
+use mimosa_flat::code::{
+    Address, Binary, Block, Function, Kind, Operand, Operation, Part, Statement, Target, Variable,
+    VariableId,
+};
 use mimosa_syntax::deeper;
 
-use super::Context;
-use super::names::{Names, signature};
-use super::text::{Text, bundle, commas, from_words, literal, to_word, type_name};
+use super::RustGenerator;
+use super::names::{RustScope, StepSymbol};
+use super::text::{FlatSignature, RustText, bundle, from_words, literal, to_word, type_name};
 
 /// An unnamed value is written where it is used, if it is no longer than this.
 const LONGEST_INLINED: usize = 72;
 
-/// Also gives the places that can fault, in the order of their numbers.
-pub fn write(context: &Context) -> (String, Vec<Fault>) {
-    let (mut out, mut faults) = (Text::default(), Vec::new());
-    out.line(
-        "//! The steps. Tuples and options are spread over variables, and lists are arrays of \
-         words.",
+/// Adds the places that can fault to `faults`. On the link, a place is its index there.
+pub fn write(generator: &RustGenerator, faults: &mut Vec<Fault>) -> String {
+    let mut out = RustText::default();
+    out.put(
+        "//! The steps. Tuples and options are spread over variables, and lists are arrays of words.
+        // It is a literal translation, so the program's own redundancies are in it too.
+        #![allow(clippy::all, unconditional_panic, unused, unused_parens)]
+
+        use mimosa_runtime::{Fault, FaultKind, Release, divide, math, slice};
+
+        use crate::io;",
     );
-    out.line("// It is a literal translation, so the program's own redundancies are in it too.");
-    out.line("#![allow(clippy::all, unconditional_panic, unused, unused_parens)]\n");
-    out.line(
-        "use mimosa_runtime::{Fault, FaultKind, Release, divide, math, slice};\n\nuse crate::io;",
-    );
-    for (id, function) in context.plan.code.functions.iter().enumerate() {
-        Writer::new(context, function, &mut out, &mut faults).item(id);
+    let functions = &generator.plan.code.functions;
+    for (function, symbol) in functions.iter().zip(&generator.symbols.functions) {
+        StepWriter::new(generator, function, &mut out, faults).write(symbol);
     }
-    (out.text, faults)
+    out.finish()
 }
 
-struct Writer<'a> {
-    context: &'a Context<'a>,
+struct StepWriter<'a> {
+    generator: &'a RustGenerator<'a>,
     function: &'a Function,
-    out: &'a mut Text,
+    out: &'a mut RustText,
     faults: &'a mut Vec<Fault>,
+    scope: RustScope,
     is_mutable: Vec<bool>,
-    scope: Names,
     /// By variable, once it has one: its name, or the expression that stands for it.
     spellings: Vec<String>,
-    /// By frame: its field, if it has state.
-    fields: Vec<Option<String>>,
+    /// By frame: the Rust function that runs it.
+    callees: Vec<String>,
+    state: Vec<StateField>,
 }
 
-impl<'a> Writer<'a> {
+struct StateField {
+    name: String,
+    ty: String,
+    initial: String,
+}
+
+impl<'a> StepWriter<'a> {
     fn new(
-        context: &'a Context,
+        generator: &'a RustGenerator,
         function: &'a Function,
-        out: &'a mut Text,
+        out: &'a mut RustText,
         faults: &'a mut Vec<Fault>,
     ) -> Self {
-        let mut members = Names::new();
-        let state = |variable: &Variable| {
-            variable
-                .initial
-                .and(variable.name.as_ref())
-                .map(|name| format!("self.{}", members.fresh(name)))
-        };
-        let spellings =
-            function.variables.iter().map(state).map(Option::unwrap_or_default).collect();
-        let fields = function.frames.iter().map(|&callee| {
-            context.symbols.has_state[callee]
-                .then(|| members.fresh(&context.plan.code.functions[callee].name))
+        let mut field_names = RustScope::new("");
+        let mut state = Vec::new();
+        let spellings = function.variables.iter().map(|variable| {
+            let Variable { name: Some(name), kind, initial: Some(word) } = variable else {
+                return String::new();
+            };
+            let name = field_names.fresh(name);
+            let spelling = format!("self.{name}");
+            state.push(StateField { name, ty: type_name(*kind), initial: literal(*kind, *word) });
+            spelling
         });
-        let (fields, scope) = (fields.collect(), context.symbols.steps_scope.clone());
-        Self {
-            context,
-            function,
-            out,
-            faults,
-            is_mutable: function.mutable(),
-            scope,
-            spellings,
-            fields,
-        }
+        let spellings = spellings.collect();
+        let callees = function.frames.iter().map(|&callee| {
+            let symbol = &generator.symbols.functions[callee];
+            if !symbol.has_state {
+                return symbol.name.clone();
+            }
+            let name = field_names.fresh(&generator.plan.code.functions[callee].name);
+            let method = format!("self.{name}.step");
+            let initial = format!("{}::NEW", symbol.name);
+            state.push(StateField { name, ty: symbol.name.clone(), initial });
+            method
+        });
+        let callees = callees.collect();
+        let scope = generator.symbols.steps_scope.clone();
+        let is_mutable = function.mutable();
+        Self { generator, function, out, faults, scope, is_mutable, spellings, callees, state }
     }
 
+    /// Names the variable as the user did, or else `otherwise`.
     fn declare(&mut self, variable: VariableId, otherwise: &str) -> String {
-        self.spellings[variable] = self
-            .scope
-            .fresh(self.function.variables[variable].name.as_deref().unwrap_or(otherwise));
+        let wanted = self.function.variables[variable].name.as_deref().unwrap_or(otherwise);
+        self.spellings[variable] = self.scope.fresh(wanted);
         self.spellings[variable].clone()
     }
 
-    fn item(mut self, id: FunctionId) {
-        let (function, symbols) = (self.function, &self.context.symbols);
-        let (name, has_state) = (&symbols.functions[id], symbols.has_state[id]);
-        let typed = function.parameters.iter().map(|&p| {
-            format!(", {}: {}", self.declare(p, "x"), type_name(function.variables[p].kind))
-        });
-        let parameters: String = typed.collect();
-        let results = bundle(signature(function)[1].iter().map(|&kind| type_name(kind)));
-        self.out.line(format!("\n/// `{}`", function.name));
-        if has_state {
-            self.state(name);
+    fn write(mut self, symbol: &StepSymbol) {
+        let function = self.function;
+        let parameters: Vec<_> =
+            function.parameters.iter().map(|&parameter| self.declare(parameter, "x")).collect();
+        let declaration = FlatSignature::of(function).declaration(symbol.has_state, &parameters);
+        self.out.blank_line();
+        self.out.put(format!("/// `{}`", function.name));
+        if symbol.has_state {
+            self.state_struct(&symbol.name);
+            self.out.put(format!("impl {} {{", symbol.name));
+            self.initial_state();
+            self.out.put(format!("pub fn step{declaration} {{"));
+            self.body();
+            self.out.put("}\n}");
+        } else {
+            self.out.put(format!("pub fn {}{declaration} {{", symbol.name));
+            self.body();
+            self.out.put("}");
         }
-        let start = if has_state { "step(&mut self, ".into() } else { format!("{name}(") };
-        self.out.line(format!(
-            "pub fn {start}at: &mut Release{parameters}) -> Result<{results}, Fault> {{"
-        ));
-        let mut is_bound = vec![false; function.variables.len()];
+    }
+
+    fn state_struct(&mut self, name: &str) {
+        self.out.put(format!("pub struct {name} {{"));
+        for field in &self.state {
+            self.out.put(format!("{}: {},", field.name, field.ty));
+        }
+        self.out.put("}");
+        self.out.blank_line();
+    }
+
+    fn initial_state(&mut self) {
+        self.out.put("pub const NEW: Self = Self {");
+        for field in &self.state {
+            self.out.put(format!("{}: {},", field.name, field.initial));
+        }
+        self.out.put("};");
+        self.out.blank_line();
+    }
+
+    fn body(&mut self) {
+        let function = self.function;
+        self.declare_mutable_variables();
+        self.block(&function.body);
+        let results = bundle(function.results.iter().map(|&part| self.part(part)));
+        self.out.put(format!("Ok({results})"));
+    }
+
+    /// The others are parameters or state, or are declared by the one statement that sets them.
+    fn declare_mutable_variables(&mut self) {
+        let function = self.function;
+        let mut is_declared: Vec<bool> =
+            self.spellings.iter().map(|spelling| !spelling.is_empty()).collect();
         for statement in function.statements() {
             match statement {
                 Statement::Call { results, .. } => {
-                    results.iter().for_each(|&result| is_bound[result] = true)
+                    for &result in results {
+                        is_declared[result] = true;
+                    }
                 }
-                Statement::Repeat { counter, .. } => is_bound[*counter] = true,
-                Statement::Set(variable, _) => is_bound[*variable] = !self.is_mutable[*variable],
-                _ => {}
+                Statement::Repeat { counter, .. } => is_declared[*counter] = true,
+                Statement::Set(variable, _) if !self.is_mutable[*variable] => {
+                    is_declared[*variable] = true;
+                }
+                Statement::Set(..) | Statement::Store(..) => {}
+                Statement::If(..) | Statement::Fault(_) => {}
             }
         }
-        for (id, variable) in function.variables.iter().enumerate() {
-            if !is_bound[id] && self.spellings[id].is_empty() {
+        for (id, &Variable { kind, .. }) in function.variables.iter().enumerate() {
+            if !is_declared[id] {
                 let name = self.declare(id, "t");
-                self.out.line(format!(
+                self.out.put(format!(
                     "let mut {name}: {} = {};",
-                    type_name(variable.kind),
-                    literal(variable.kind, 0)
+                    type_name(kind),
+                    literal(kind, 0)
                 ));
             }
         }
-        self.block(&function.body);
-        self.out
-            .line(format!("Ok({})", bundle(function.results.iter().map(|&part| self.part(part)))));
-        (0..=usize::from(has_state)).for_each(|_| self.out.line("}"));
-    }
-
-    /// The struct, and the start of its `impl`.
-    fn state(&mut self, name: &str) {
-        let own = self.function.variables.iter().zip(&self.spellings).filter_map(
-            |(variable, spelling)| {
-                Some([
-                    spelling.strip_prefix("self.")?.into(),
-                    type_name(variable.kind),
-                    literal(variable.kind, variable.initial?),
-                ])
-            },
-        );
-        let nested =
-            self.fields.iter().zip(&self.function.frames).filter_map(|(field, &callee)| {
-                let callee = &self.context.symbols.functions[callee];
-                Some([field.clone()?, callee.clone(), format!("{callee}::NEW")])
-            });
-        let members: Vec<[String; 3]> = own.chain(nested).collect();
-        self.out.line(format!("pub struct {name} {{"));
-        members.iter().for_each(|[field, ty, _]| self.out.line(format!("{field}: {ty},")));
-        ["}", "", &format!("impl {name} {{"), "pub const NEW: Self = Self {"]
-            .into_iter()
-            .for_each(|line| self.out.line(line));
-        members.iter().for_each(|[field, _, value]| self.out.line(format!("{field}: {value},")));
-        ["};", ""].into_iter().for_each(|line| self.out.line(line));
     }
 
     fn block(&mut self, block: &Block) {
-        block.iter().for_each(|statement| deeper(|| self.statement(statement)));
+        for statement in block {
+            deeper(|| self.statement(statement));
+        }
     }
 
     fn statement(&mut self, statement: &Statement) {
-        let line = match statement {
-            Statement::Set(variable, operation) => return self.set(*variable, *operation),
-            Statement::Store(to, Part::Scalar(operand)) => {
-                let word = to_word(self.function.kind_of(*operand), &self.value(*operand));
-                format!("{}[{}] = {word};", self.spellings[to.array], self.index(*to))
-            }
-            Statement::Store(to, part)
-                if self.function.variables[to.array].kind.width() == part.width() =>
-            {
-                format!("{} = {};", self.spellings[to.array], self.part(*part))
-            }
-            Statement::Store(to, part) => {
-                format!(
-                    "{}[{}..][..{}].copy_from_slice(&{});",
-                    self.spellings[to.array],
-                    self.index(*to),
-                    part.width(),
-                    self.part(*part)
-                )
-            }
-            Statement::If(condition, then, otherwise) => {
-                let (test, first, second) = match then.is_empty() {
-                    true => (format!("!{}", self.operand(*condition)), otherwise, then),
-                    false => (self.value(*condition), then, otherwise),
-                };
-                self.out.line(format!("if {test} {{"));
-                self.block(first);
-                if !second.is_empty() {
-                    self.out.line("} else {");
-                    self.block(second);
-                }
-                "}".into()
-            }
+        match statement {
+            Statement::Set(variable, operation) => self.set(*variable, *operation),
+            Statement::Store(to, part) => self.store(*to, *part),
+            Statement::If(condition, then, otherwise) => self.branch(*condition, then, otherwise),
             Statement::Repeat { counter, count, body } => {
                 let name = self.declare(*counter, "i");
-                self.out.line(format!("for {name} in 0..{} {{", self.operand(*count)));
+                self.out.put(format!("for {name} in 0..{} {{", self.operand(*count)));
                 self.block(body);
-                "}".into()
+                self.out.put("}");
             }
             Statement::Call { target, arguments, results } => {
-                let callee = match *target {
-                    Target::Prototype(id) => format!("io::{}", self.context.symbols.prototype(id)),
-                    Target::Frame(frame) => match &self.fields[frame] {
-                        Some(field) => format!("self.{field}.step"),
-                        None => self.context.symbols.functions[self.function.frames[frame]].clone(),
-                    },
-                };
-                let call = format!(
-                    "{callee}({})?;",
-                    commas(
-                        ["at".into()]
-                            .into_iter()
-                            .chain(arguments.iter().map(|&part| self.part(part)))
-                    )
-                );
-                match results.is_empty() {
-                    true => call,
-                    false => format!(
-                        "let {} = {call}",
-                        bundle(results.iter().map(|&result| self.declare(result, "t")))
-                    ),
-                }
+                self.call(*target, arguments, results)
             }
             Statement::Fault(fault) => {
+                let number = self.faults.len();
                 self.faults.push(*fault);
-                let line = self.context.program.source.position(fault.span.start).line;
-                format!(
-                    "return Err(FaultKind::Step.of({})); // {}, in line {line}",
-                    self.faults.len() - 1,
-                    fault.kind
-                )
+                let line = self.generator.program.source.position(fault.span.start).line;
+                let comment = format!("{}, in line {line}", fault.kind);
+                self.out.put(format!("return Err(FaultKind::Step.of({number})); // {comment}"));
             }
+        }
+    }
+
+    fn store(&mut self, to: Address, part: Part) {
+        let array = &self.spellings[to.array];
+        let index = self.index(to);
+        let value = self.part(part);
+        self.out.put(match part {
+            Part::Scalar(operand) => {
+                format!("{array}[{index}] = {};", to_word(self.function.kind_of(operand), &value))
+            }
+            Part::Words(_, count) if self.is_whole(to, count) => format!("{array} = {value};"),
+            Part::Words(_, count) => {
+                format!("{array}[{index}..][..{count}].copy_from_slice(&{value});")
+            }
+        });
+    }
+
+    fn branch(&mut self, condition: Operand, then: &Block, otherwise: &Block) {
+        if then.is_empty() {
+            self.out.put(format!("if !{} {{", self.operand(condition)));
+        } else {
+            self.out.put(format!("if {} {{", self.value(condition)));
+            self.block(then);
+            if !otherwise.is_empty() {
+                self.out.put("} else {");
+            }
+        }
+        self.block(otherwise);
+        self.out.put("}");
+    }
+
+    fn call(&mut self, target: Target, arguments: &[Part], results: &[VariableId]) {
+        let callee = match target {
+            Target::Prototype(id) => format!("io::{}", self.generator.symbols.prototypes[&id]),
+            Target::Frame(frame) => self.callees[frame].clone(),
         };
-        self.out.line(line);
+        let arguments: String =
+            arguments.iter().map(|&part| format!(", {}", self.part(part))).collect();
+        let call = format!("{callee}(at{arguments})?");
+        if results.is_empty() {
+            self.out.put(format!("{call};"));
+        } else {
+            let pattern = bundle(results.iter().map(|&result| self.declare(result, "t")));
+            self.out.put(format!("let {pattern} = {call};"));
+        }
     }
 
     fn set(&mut self, variable: VariableId, operation: Operation) {
         let Variable { name, kind, .. } = &self.function.variables[variable];
         let value = self.operation(operation, *kind);
         if self.is_mutable[variable] {
-            return self.out.line(format!("{} = {value};", self.spellings[variable]));
-        }
-        let operands = match operation {
-            Operation::Copy(a) | Operation::Not(a) | Operation::NegateFloat(a) => vec![a],
-            Operation::Binary(_, a, b) | Operation::Math(_, a, b) => vec![a, b],
-            Operation::Select(a, b, c) => vec![a, b, c],
-            Operation::Load(address) => vec![Operand::Variable(address.array), address.index],
-            Operation::Now => Vec::new(),
-        };
-        let is_stable = operands
-            .iter()
-            .all(|operand| !matches!(*operand, Operand::Variable(id) if self.is_mutable[id]));
-        if name.is_none() && is_stable && value.len() <= LONGEST_INLINED {
-            let is_tight = !value.contains(' ') && !value.starts_with(['-', '!'])
-                || matches!(
-                    operation,
-                    Operation::Binary(
-                        Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide,
-                        ..
-                    )
-                );
+            self.out.put(format!("{} = {value};", self.spellings[variable]));
+        } else if name.is_none() && !self.reads_mutable(operation) && value.len() <= LONGEST_INLINED
+        {
+            let is_tight = binds_tightly(operation, &value);
             self.spellings[variable] = if is_tight { value } else { format!("({value})") };
         } else {
-            let name = self.declare(
-                variable,
-                value
-                    .strip_prefix("self.")
-                    .filter(|_| matches!(operation, Operation::Copy(_)))
-                    .unwrap_or("t"),
-            );
-            self.out.line(format!("let {name} = {value};"));
+            // A copy of state is named after it.
+            let is_copy = matches!(operation, Operation::Copy(_));
+            let field = value.strip_prefix("self.").filter(|_| is_copy);
+            let name = self.declare(variable, field.unwrap_or("t"));
+            self.out.put(format!("let {name} = {value};"));
+        }
+    }
+
+    fn reads_mutable(&self, operation: Operation) -> bool {
+        let is_mutable = |operand| matches!(operand, Operand::Variable(id) if self.is_mutable[id]);
+        match operation {
+            Operation::Copy(a) | Operation::Not(a) | Operation::NegateFloat(a) => is_mutable(a),
+            Operation::Binary(_, a, b) | Operation::Math(_, a, b) => is_mutable(a) || is_mutable(b),
+            Operation::Select(a, b, c) => [a, b, c].into_iter().any(is_mutable),
+            Operation::Load(from) => self.is_mutable[from.array] || is_mutable(from.index),
+            Operation::Now => false,
         }
     }
 
     fn operation(&self, operation: Operation, kind: Kind) -> String {
+        let value = |operand| self.value(operand);
         match operation {
-            Operation::Copy(operand) => self.value(operand),
+            Operation::Copy(operand) => value(operand),
             Operation::Not(operand) => format!("!{}", self.operand(operand)),
             Operation::NegateFloat(operand) => format!("-{}", self.operand(operand)),
-            Operation::Select(test, a, b) => format!(
-                "if {} {{ {} }} else {{ {} }}",
-                self.value(test),
-                self.value(a),
-                self.value(b)
-            ),
-            Operation::Load(address) => {
-                from_words(kind, &self.spellings[address.array], self.index(address))
+            Operation::Select(test, a, b) => {
+                format!("if {} {{ {} }} else {{ {} }}", value(test), value(a), value(b))
+            }
+            Operation::Load(from) => {
+                from_words(kind, &self.spellings[from.array], self.index(from))
             }
             Operation::Now => "at.nanoseconds()".into(),
-            Operation::Math(function, a, b) => {
-                let name = match function {
-                    Math::Fabs => "fabs",
-                    Math::Fmod => "fmod",
-                    _ => function.spelling(),
-                };
-                format!(
-                    "math::{name}({})",
-                    commas(
-                        [a, b][..=function.takes_two().into()]
-                            .iter()
-                            .map(|&operand| self.value(operand))
-                    )
-                )
+            Operation::Math(step, a, b) if step.takes_two() => {
+                format!("math::{}({}, {})", step.rust_name(), value(a), value(b))
             }
-            Operation::Binary(operator, left, right) => {
-                let (a, b) = (self.operand(left), self.operand(right));
-                match operator {
-                    Binary::Add => format!("{a}.wrapping_add({})", self.value(right)),
-                    Binary::Subtract => format!("{a}.wrapping_sub({})", self.value(right)),
-                    Binary::Multiply => format!("{a}.wrapping_mul({})", self.value(right)),
-                    Binary::Divide => {
-                        format!("divide({}, {})", self.value(left), self.value(right))
-                    }
-                    Binary::Implies => format!("!{a} || {b}"),
-                    _ => format!("{a} {} {b}", operator.spelling().trim_end_matches('.')),
-                }
-            }
+            Operation::Math(step, a, _) => format!("math::{}({})", step.rust_name(), value(a)),
+            Operation::Binary(operator, left, right) => self.binary(operator, left, right),
+        }
+    }
+
+    fn binary(&self, operator: Binary, left: Operand, right: Operand) -> String {
+        let method = |name| format!("{}.{name}({})", self.operand(left), self.value(right));
+        let infix = |symbol| format!("{} {symbol} {}", self.operand(left), self.operand(right));
+        match operator {
+            Binary::Add => method("wrapping_add"),
+            Binary::Subtract => method("wrapping_sub"),
+            Binary::Multiply => method("wrapping_mul"),
+            Binary::Divide => format!("divide({}, {})", self.value(left), self.value(right)),
+            Binary::Implies => format!("!{}", infix("||")),
+            _ => infix(operator.spelling().trim_end_matches('.')),
         }
     }
 
@@ -327,32 +324,23 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Without the parentheses, if one pair encloses it all.
+    /// Fit to stand alone.
     fn value(&self, operand: Operand) -> String {
-        let text = self.operand(operand);
-        let mut depths = text.bytes().scan(0, |depth, byte| {
-            *depth += i32::from(byte == b'(') - i32::from(byte == b')');
-            Some(*depth)
-        });
-        let is_enclosed =
-            text.starts_with('(') && depths.position(|depth| depth == 0) == Some(text.len() - 1);
-        if is_enclosed { text[1..text.len() - 1].into() } else { text }
+        without_parentheses(&self.operand(operand)).into()
     }
 
     fn index(&self, address: Address) -> String {
         match address.index {
             // Code that never runs may have any index.
             Operand::Constant(_, index) => index.min(u16::MAX.into()).to_string(),
-            index => format!("{} as usize", self.operand(index)),
+            index @ Operand::Variable(_) => format!("{} as usize", self.operand(index)),
         }
     }
 
     fn part(&self, part: Part) -> String {
         match part {
             Part::Scalar(operand) => self.value(operand),
-            Part::Words(from, count)
-                if self.function.variables[from.array].kind.width() == count =>
-            {
+            Part::Words(from, count) if self.is_whole(from, count) => {
                 self.spellings[from.array].clone()
             }
             Part::Words(from, count) => {
@@ -360,4 +348,34 @@ impl<'a> Writer<'a> {
             }
         }
     }
+
+    /// Whether so many words are all of the array.
+    fn is_whole(&self, address: Address, count: usize) -> bool {
+        self.function.variables[address.array].kind.width() == count
+    }
+}
+
+/// Whether `text`, which stands for `operation`, needs no parentheses beside an operator.
+fn binds_tightly(operation: Operation, text: &str) -> bool {
+    use Binary::{Add, Divide, Multiply, Subtract};
+    let is_call = matches!(operation, Operation::Binary(Add | Subtract | Multiply | Divide, ..));
+    let is_one_word = !text.contains(' ') && !text.starts_with(['-', '!']);
+    is_call || is_one_word
+}
+
+/// Takes off a pair that encloses it all.
+fn without_parentheses(text: &str) -> &str {
+    let Some(inner) = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) else {
+        return text;
+    };
+    let mut depth = 0;
+    for character in inner.chars() {
+        match character {
+            '(' => depth += 1,
+            ')' if depth == 0 => return text,
+            ')' => depth -= 1,
+            _ => {}
+        }
+    }
+    inner
 }

@@ -2,25 +2,40 @@
 
 use std::fmt::Display;
 
-use mimosa_flat::code::Kind;
+use mimosa_flat::code::{Function, Kind, Part};
 
 #[derive(Default)]
-pub struct Text {
-    pub text: String,
+pub struct RustText {
+    text: String,
     depth: usize,
 }
 
-impl Text {
-    /// Brackets at the ends of the line set the indentation.
-    pub fn line(&mut self, line: impl Display) {
+impl RustText {
+    /// Writes one line or several. Brackets at the ends of each set the indentation, and any that
+    /// it came with is dropped.
+    pub fn put(&mut self, lines: impl AsRef<str>) {
         const DEEPEST_SHOWN: usize = 24;
-        let line = line.to_string();
-        self.depth -= usize::from(line.starts_with(['}', ']']));
-        if !line.is_empty() {
-            self.text += &"    ".repeat(self.depth.min(DEEPEST_SHOWN));
+        for line in lines.as_ref().split('\n').map(str::trim_start) {
+            if line.starts_with(['}', ']']) {
+                self.depth -= 1;
+            }
+            if !line.is_empty() {
+                self.text += &"    ".repeat(self.depth.min(DEEPEST_SHOWN));
+            }
+            self.text += line;
+            self.text.push('\n');
+            if line.ends_with(['{', '[']) && !line.starts_with("//") {
+                self.depth += 1;
+            }
         }
-        self.depth += usize::from(line.ends_with(['{', '[']));
-        self.text += &(line + "\n");
+    }
+
+    pub fn blank_line(&mut self) {
+        self.put("");
+    }
+
+    pub fn finish(self) -> String {
+        self.text
     }
 }
 
@@ -71,21 +86,53 @@ pub fn from_words(kind: Kind, array: &str, index: impl Display) -> String {
     }
 }
 
-/// The variables that the words of `array` hold.
+/// The values of these kinds that the words of `array` hold.
 pub fn unpacked(kinds: &[Kind], array: &str) -> Vec<String> {
-    let starts = kinds.iter().scan(0, |at, kind| Some(std::mem::replace(at, *at + kind.width())));
-    kinds.iter().zip(starts).map(|(&kind, start)| from_words(kind, array, start)).collect()
+    let mut values = Vec::new();
+    let mut start = 0;
+    for &kind in kinds {
+        values.push(from_words(kind, array, start));
+        start += kind.width();
+    }
+    values
 }
 
-/// The array of words that holds the variables.
+/// The array of words that holds the variables with these kinds and names.
 pub fn packed(kinds: &[Kind], names: &[String]) -> String {
-    let pairs = || kinds.iter().copied().zip(names);
+    let variables = kinds.iter().zip(names);
     if !kinds.iter().any(|kind| matches!(kind, Kind::Array(_))) {
-        return format!("[{}]", commas(pairs().map(|(kind, name)| to_word(kind, name))));
+        return format!("[{}]", commas(variables.map(|(&kind, name)| to_word(kind, name))));
     }
-    let part = |(kind, name): (Kind, &String)| match kind {
+    let slices = variables.map(|(&kind, name)| match kind {
         Kind::Array(_) => format!("&{name}"),
-        _ => format!("&[{}]", to_word(kind, name)),
-    };
-    format!("concat(&[{}])", commas(pairs().map(part)))
+        Kind::Int | Kind::Float | Kind::Bool => format!("&[{}]", to_word(kind, name)),
+    });
+    format!("concat(&[{}])", commas(slices))
+}
+
+/// The kinds of what a function takes and gives.
+pub struct FlatSignature {
+    pub parameters: Vec<Kind>,
+    pub results: Vec<Kind>,
+}
+
+impl FlatSignature {
+    pub fn of(function: &Function) -> Self {
+        let parameters = function.parameters.iter().map(|&id| function.variables[id].kind);
+        let results = function.results.iter().map(|part| match *part {
+            Part::Scalar(operand) => function.kind_of(operand),
+            Part::Words(_, count) => Kind::Array(count),
+        });
+        Self { parameters: parameters.collect(), results: results.collect() }
+    }
+
+    /// What follows the name of a Rust function whose parameters have these `names`.
+    pub fn declaration(&self, has_state: bool, names: &[String]) -> String {
+        let receiver = if has_state { "&mut self, " } else { "" };
+        let typed = names.iter().zip(&self.parameters);
+        let parameters: String =
+            typed.map(|(name, &kind)| format!(", {name}: {}", type_name(kind))).collect();
+        let results = bundle(self.results.iter().copied().map(type_name));
+        format!("({receiver}at: &mut Release{parameters}) -> Result<{results}, Fault>")
+    }
 }

@@ -1,104 +1,102 @@
 //! Whether the chip can do what the board file asks.
 
-use mimosa_syntax::text::quoted;
-use mimosa_syntax::{Diagnostic, Program};
+use mimosa_syntax::program::Instance;
+use mimosa_syntax::{Diagnostic, Program, Type, TypeKind};
 
-use super::{Binding, Board, Job, Link};
+use super::{Board, PinBinding, PinKind};
+use crate::problem::{BoardProblem, EarlierPin, SharedPart};
 
 /// There are eight state machines, and one captures all the inputs.
 const MOST_TIMED_OUTPUTS: usize = 7;
+const FIRST_ADC_PIN: u8 = 26;
 
 pub fn pins(board: &Board, program: &Program, errors: &mut Vec<Diagnostic>) {
     for (index, binding) in board.bindings.iter().enumerate() {
-        let Binding { name, pin, job, span, .. } = binding;
-        let error = |message: String, hint: &str| Diagnostic::error(*span, message).hint(hint);
-        errors.extend(wrong_type(binding, program));
-        errors
-            .extend(board.bindings[..index].iter().find_map(|earlier| conflict(earlier, binding)));
-        if matches!(board.link, Link::Uart { pin: link, .. } if link == *pin) {
-            errors.push(error(
-                format!("pin {pin} is used twice: it also carries the trace link"),
-                "choose another pin",
-            ));
+        let &PinBinding { ref name, pin, kind, span, .. } = binding;
+        let mut report = |problem: BoardProblem| errors.push(problem.at(span));
+        if let Some(problem) = wrong_type(binding, program) {
+            report(problem);
         }
-        if *job == Job::Adc && *pin < 26 {
-            errors.push(error(format!("pin {pin} has no ADC"), "use pin 26, 27 or 28"));
+        if let Some(problem) =
+            board.bindings[..index].iter().find_map(|earlier| conflict(earlier, binding))
+        {
+            report(problem);
         }
-        if !job.is_captured() && *job != Job::Adc && binding.callers.len() > 1 {
-            let callers = quoted(binding.callers.iter().map(|&node| &program.nodes[node].name));
-            errors.push(error(
-                format!("{callers} all drive pin {pin} through `{name}`"),
-                "call it from one node",
-            ));
+        if board.link.uart_pin() == Some(pin) {
+            report(BoardProblem::CarriesLink { pin });
+        }
+        if kind.is_analog_input() && pin < FIRST_ADC_PIN {
+            report(BoardProblem::NoAdc { pin });
+        }
+        if !kind.is_input() && binding.callers.len() > 1 {
+            let nodes = binding.callers.iter().map(|&node| program.nodes[node].name.text.as_str());
+            report(BoardProblem::SeveralDrivers { name, pin, nodes: nodes.collect() });
         }
     }
-    if let Some(extra) = board
-        .bindings
-        .iter()
-        .filter(|binding| binding.job.is_timed_output())
-        .nth(MOST_TIMED_OUTPUTS)
-    {
-        let message = format!(
-            "PIO can serve at most {MOST_TIMED_OUTPUTS} timed outputs, and `{}` is one more",
-            extra.name
-        );
-        errors.push(
-            Diagnostic::error(extra.span, message).hint("drive it by `pwm`, or by a Rust function"),
-        );
+    if let Some(extra) = board.bindings_that(PinKind::is_timed_output).nth(MOST_TIMED_OUTPUTS) {
+        let problem =
+            BoardProblem::TooManyTimedOutputs { name: &extra.name, most: MOST_TIMED_OUTPUTS };
+        errors.push(problem.at(extra.span));
     }
 }
 
-fn wrong_type(binding: &Binding, program: &Program) -> Option<Diagnostic> {
-    let instance = &program.instances[binding.prototype];
-    let found =
-        format!("{} --> {}", instance.input.brief(), instance.output.brief()).replace("unit", "()");
-    let wanted = match binding.job {
-        Job::Level => "() --> bool",
-        Job::Edges(_) => "() --> (int * bool)[N]",
-        Job::Count | Job::Adc => "() --> int",
-        Job::Output => "bool --> ()",
-        Job::OutputAt => "int * bool --> ()",
-        Job::Pwm { .. } => "float --> ()",
+fn wrong_type<'a>(binding: &'a PinBinding, program: &Program) -> Option<BoardProblem<'a>> {
+    let Instance { input, output, .. } = &program.instances[binding.prototype];
+    let reads = |test: fn(&Type) -> bool| input.is_unit() && test(output);
+    let drives = |test: fn(&Type) -> bool| test(input) && output.is_unit();
+    let (wanted, fits) = match binding.kind {
+        PinKind::Level => ("() --> bool", reads(is_bool)),
+        PinKind::Edges { .. } => ("() --> (int * bool)[N]", reads(is_list_of_edges)),
+        PinKind::Count | PinKind::Adc => ("() --> int", reads(is_int)),
+        PinKind::Output => ("bool --> ()", drives(is_bool)),
+        PinKind::OutputAt => ("int * bool --> ()", drives(is_edge)),
+        PinKind::Pwm(_) => ("float --> ()", drives(is_float)),
     };
-    let fits = match wanted.strip_suffix("N]") {
-        Some(start) => found
-            .strip_prefix(start)
-            .and_then(|rest| rest.strip_suffix(']'))
-            .is_some_and(|n| n.parse::<u32>().is_ok()),
-        None => found == wanted,
-    };
-    let (name, declared) =
-        (&binding.name, program.source.place(program.step_of(binding.prototype).name.span));
-    (!fits).then(|| {
-        Diagnostic::error(
-            binding.span,
-            format!("this binding has the type `{wanted}`, but `{name}` is `{found}`"),
-        )
-        .hint(format!("change the binding, or the prototype at {declared}"))
+    (!fits).then(|| BoardProblem::WrongType {
+        name: &binding.name,
+        wanted,
+        found: format!("{} --> {}", input.brief(), output.brief()).replace("unit", "()"),
+        declared_at: program.source.place(program.step_of(binding.prototype).name.span),
     })
 }
 
-fn conflict(earlier: &Binding, later: &Binding) -> Option<Diagnostic> {
-    let (first, pin) = (earlier.pin, later.pin);
-    let both_pwm = matches!((earlier.job, later.job), (Job::Pwm { .. }, Job::Pwm { .. }));
-    let (message, hint) = if first == pin {
-        (format!("pin {pin} is used twice"), "choose another pin")
-    } else if both_pwm && first % 16 == pin % 16 {
-        (
-            format!("pins {first} and {pin} are the same PWM output"),
-            "choose pins that are not 16 apart",
-        )
-    } else if both_pwm && first / 2 % 8 == pin / 2 % 8 && earlier.job != later.job {
-        (
-            format!("pins {first} and {pin} share a PWM counter, but not a frequency"),
-            "use one frequency, or move one of them by two pins",
-        )
+fn is_bool(ty: &Type) -> bool {
+    matches!(ty.kind(), TypeKind::Bool)
+}
+
+fn is_int(ty: &Type) -> bool {
+    matches!(ty.kind(), TypeKind::Int)
+}
+
+fn is_float(ty: &Type) -> bool {
+    matches!(ty.kind(), TypeKind::Float)
+}
+
+/// A time and a level.
+fn is_edge(ty: &Type) -> bool {
+    matches!(ty.kind(), TypeKind::Tuple(_))
+        && matches!(ty.children(), [time, level] if is_int(time) && is_bool(level))
+}
+
+fn is_list_of_edges(ty: &Type) -> bool {
+    matches!(ty.kind(), TypeKind::List(element, _) if is_edge(element))
+}
+
+fn conflict<'a>(earlier: &'a PinBinding, later: &PinBinding) -> Option<BoardProblem<'a>> {
+    let shared =
+        if earlier.pin == later.pin { SharedPart::Pin } else { pwm_conflict(earlier, later)? };
+    let earlier = EarlierPin { name: &earlier.name, pin: earlier.pin, span: earlier.span };
+    Some(BoardProblem::Conflict { shared, pin: later.pin, earlier })
+}
+
+/// There are eight counters with two outputs each, which the pins take in turn.
+fn pwm_conflict(earlier: &PinBinding, later: &PinBinding) -> Option<SharedPart> {
+    let frequencies_differ = earlier.kind.pwm_counter()? != later.kind.pwm_counter()?;
+    if earlier.pin % 16 == later.pin % 16 {
+        Some(SharedPart::PwmOutput)
+    } else if earlier.pin / 2 % 8 == later.pin / 2 % 8 && frequencies_differ {
+        Some(SharedPart::PwmCounter)
     } else {
-        return None;
-    };
-    Some(
-        Diagnostic::error(later.span, message)
-            .related(earlier.span, format!("`{}` is here", earlier.name))
-            .hint(hint),
-    )
+        None
+    }
 }

@@ -1,12 +1,38 @@
 //! The board file: what each prototype is connected to.
 
 mod check;
+mod items;
+mod kind;
 mod parse;
 
 use mimosa_syntax::program::{InstanceId, NodeId};
-use mimosa_syntax::{Findings, Program, Source, Span};
+use mimosa_syntax::{Findings, Program, Source, Span, TypeKind};
 
-pub use self::parse::millihertz;
+pub use self::items::millihertz;
+pub use self::kind::PinKind;
+
+#[derive(Clone, Debug)]
+pub struct Board {
+    pub source: Source,
+    /// In the order of the file.
+    pub bindings: Vec<PinBinding>,
+    pub link: Link,
+    pub rust: Option<UserRust>,
+}
+
+#[derive(Clone, Debug)]
+pub struct PinBinding {
+    /// That of the prototype.
+    pub name: String,
+    pub prototype: InstanceId,
+    /// In the order of their declaration. There is at least one.
+    pub callers: Vec<NodeId>,
+    pub kind: PinKind,
+    pub pin: u8,
+    pub pull: Pull,
+    /// Of the pin's number.
+    pub span: Span,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pull {
@@ -15,66 +41,20 @@ pub enum Pull {
     Down,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Job {
-    Level,
-    /// With the number of edges that can wait to be read.
-    Edges(usize),
-    Count,
-    Output,
-    OutputAt,
-    Adc,
-    /// The clock's divider in sixteenths, and the counts in a period.
-    Pwm {
-        divider: u16,
-        steps: u16,
-    },
-}
-
-impl Job {
-    pub fn is_captured(self) -> bool {
-        matches!(self, Self::Level | Self::Edges(_) | Self::Count)
-    }
-
-    pub fn is_timed_output(self) -> bool {
-        matches!(self, Self::Output | Self::OutputAt)
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Binding {
-    pub name: String,
-    pub prototype: InstanceId,
-    pub callers: Vec<NodeId>,
-    pub job: Job,
-    pub pin: u8,
-    pub pull: Pull,
-    /// Of the pin's number.
-    pub span: Span,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub enum Link {
     Usb,
     Uart { pin: u8, baud: u32 },
 }
 
-/// The user's own Rust.
 #[derive(Clone, Debug)]
-pub struct Rust {
+pub struct UserRust {
     /// Relative to the board file.
     pub file: String,
+    /// Of that path.
     pub span: Span,
     pub functions: Vec<InstanceId>,
     pub setup: Option<String>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Board {
-    pub source: Source,
-    pub bindings: Vec<Binding>,
-    pub link: Link,
-    pub rust: Option<Rust>,
 }
 
 impl Board {
@@ -92,15 +72,38 @@ impl Board {
         }
     }
 
-    pub fn binding(&self, prototype: InstanceId) -> Option<&Binding> {
+    pub fn binding(&self, prototype: InstanceId) -> Option<&PinBinding> {
         self.bindings.iter().find(|binding| binding.prototype == prototype)
     }
 
-    pub fn is_rust(&self, prototype: InstanceId) -> bool {
-        self.rust.as_ref().is_some_and(|rust| rust.functions.contains(&prototype))
+    /// The bindings whose kind passes `test`.
+    pub fn bindings_that(&self, test: fn(PinKind) -> bool) -> impl Iterator<Item = &PinBinding> {
+        self.bindings.iter().filter(move |binding| test(binding.kind))
+    }
+
+    /// The prototypes that the user's Rust implements.
+    pub fn rust_functions(&self) -> &[InstanceId] {
+        self.rust.as_ref().map_or(&[], |rust| &rust.functions)
     }
 
     pub fn is_bound(&self, prototype: InstanceId) -> bool {
-        self.binding(prototype).is_some() || self.is_rust(prototype)
+        self.binding(prototype).is_some() || self.rust_functions().contains(&prototype)
+    }
+}
+
+impl Link {
+    pub fn uart_pin(self) -> Option<u8> {
+        match self {
+            Self::Usb => None,
+            Self::Uart { pin, .. } => Some(pin),
+        }
+    }
+}
+
+/// The bound of the list that `prototype` returns, or zero if it returns none.
+pub fn most_edges(program: &Program, prototype: InstanceId) -> usize {
+    match program.instances[prototype].output.kind() {
+        TypeKind::List(_, most) => *most,
+        _ => 0,
     }
 }

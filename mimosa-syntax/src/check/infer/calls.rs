@@ -56,8 +56,9 @@ fn builtin_signature(builtin: Builtin, terms: &mut Terms) -> Signature<Term> {
             signature(input, number)
         }
         Builtin::Math(function) => {
-            let [operand, result] =
-                function.is_on_ints().map(|is_int| if is_int { Term::INT } else { Term::FLOAT });
+            let number = |is_int| if is_int { Term::INT } else { Term::FLOAT };
+            let operand = number(function.takes_ints());
+            let result = number(function.gives_int());
             let input = if function.takes_two() { pair(operand, operand, terms) } else { operand };
             signature(input, result)
         }

@@ -1,4 +1,5 @@
-//! The built-in functions, under their names in the language.
+//! What the maths steps compute. The simulator and the firmware both compile this file, so it needs
+//! only `core` and `libm`, which gives the same bits on every machine.
 
 pub use libm::{
     acos, asin, atan, atan2, ceil, cos, exp, fabs, floor, fmod, log, log10, pow, round, sin, sqrt,

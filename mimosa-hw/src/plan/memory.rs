@@ -1,0 +1,157 @@
+//! The room that each channel gets, and an estimate of the RAM that the network needs.
+
+use mimosa_analysis::Bound;
+use mimosa_flat::code::{Code, Kind};
+use mimosa_syntax::Program;
+use mimosa_syntax::ids::{IdSlice, IdVec};
+use mimosa_syntax::program::{ChannelId, Node, NodeId};
+
+use super::board::Board;
+use crate::problem::{PlanProblem, RamPurpose, RamUser};
+
+pub const RAM_BYTES: u64 = 264 << 10;
+const WORD_BYTES: u64 = 8;
+const RUNTIME_STACK_BYTES: u64 = 4096;
+const SLOTS_PER_REGISTER_READER: u64 = 5;
+
+#[derive(Clone, Copy)]
+pub struct ChannelRing {
+    pub slots: u64,
+    /// The capacity, unless the analysis has shown that it holds.
+    pub capacity_to_check: Option<u64>,
+}
+
+impl ChannelRing {
+    /// A reader may run as late as its next release, so the ring holds what is due at two
+    /// releases, and one firing's values that are not due yet.
+    pub fn new(program: &Program, id: ChannelId, bound: Bound) -> Self {
+        let channel = &program.channels[id];
+        let writer = &program.nodes[channel.writer.unwrap_or_default()];
+        let reader = &program.nodes[channel.readers[0]];
+        let port = writer.outputs.iter().find(|port| port.channel == id);
+        let per_firing = port.map_or(1, |port| port.kind.most_values() as u64);
+        let per_reader_period = reader.period.div_ceil(writer.period).saturating_mul(per_firing);
+        let proven = bound
+            .values()
+            .filter(|&values| channel.capacity.is_none_or(|capacity| values <= capacity));
+        let most = proven.or(channel.capacity).unwrap_or(0);
+        Self {
+            slots: most.saturating_add(per_reader_period.min(most)).saturating_add(per_firing + 1),
+            capacity_to_check: channel.capacity.filter(|_| proven.is_none()),
+        }
+    }
+}
+
+pub struct RamEstimate {
+    /// From above, without the user's Rust.
+    pub stack_bytes: u64,
+    /// From below: what channels, state and queues are sure to need.
+    pub data_bytes: u64,
+    largest: Option<RamUser>,
+}
+
+impl RamEstimate {
+    pub fn new(
+        program: &Program,
+        board: &Board,
+        code: &Code,
+        levels: &[Vec<NodeId>],
+        rings: &IdSlice<ChannelId, Option<ChannelRing>>,
+    ) -> Self {
+        let functions = function_sizes(code);
+        let size_of = |node: &Node| functions[code.entries[node.instance]];
+        let stack = |node: &Node| {
+            let instance = &program.instances[node.instance];
+            let port_words = (instance.input.width() + instance.output.width()) as u64;
+            let bytes = 512 + 24 * port_words + size_of(node).stack_bytes;
+            RamUser { bytes, span: node.name.span, purpose: RamPurpose::Stack }
+        };
+        let state = |node: &Node| RamUser {
+            bytes: 24 + size_of(node).state_bytes,
+            span: node.name.span,
+            purpose: RamPurpose::State,
+        };
+
+        let stacks: IdVec<NodeId, _> = program.nodes.iter().map(stack).collect();
+        // One node of each level can be running at once.
+        let deepest = |level: &Vec<NodeId>| level.iter().map(|&node| stacks[node].bytes).max();
+        let data: Vec<_> = channels(program, rings)
+            .chain(program.nodes.iter().map(state))
+            .chain(edge_queues(program, board))
+            .collect();
+        Self {
+            stack_bytes: RUNTIME_STACK_BYTES + levels.iter().filter_map(deepest).sum::<u64>(),
+            data_bytes: data.iter().fold(0, |total, user| user.bytes.saturating_add(total)),
+            largest: data.into_iter().chain(stacks).max(),
+        }
+    }
+
+    /// The problem, if these bytes and the stack are more than there is.
+    pub(super) fn shortage(&self, bytes: u64) -> Option<PlanProblem<'static>> {
+        let needed = bytes.saturating_add(self.stack_bytes);
+        let largest = self.largest.filter(|_| needed > RAM_BYTES)?;
+        Some(PlanProblem::TooLittleRam { needed, available: RAM_BYTES, largest })
+    }
+}
+
+/// With all that the function calls.
+#[derive(Clone, Copy)]
+struct FunctionSize {
+    state_bytes: u64,
+    stack_bytes: u64,
+}
+
+fn function_sizes(code: &Code) -> Vec<FunctionSize> {
+    let mut sizes: Vec<FunctionSize> = Vec::new();
+    for function in &code.functions {
+        let callees = || function.frames.iter().map(|&callee| sizes[callee]);
+        let mut size = FunctionSize {
+            state_bytes: callees().map(|callee| callee.state_bytes).sum(),
+            stack_bytes: 64 + callees().map(|callee| callee.stack_bytes).max().unwrap_or(0),
+        };
+        for variable in &function.variables {
+            let bytes = WORD_BYTES * variable.kind.width() as u64;
+            let is_state = variable.initial.is_some();
+            match variable.kind {
+                Kind::Bool if is_state => size.state_bytes += 1,
+                _ if is_state => size.state_bytes += bytes,
+                // An array may be copied once more for a call.
+                Kind::Array(_) => size.stack_bytes += 2 * bytes,
+                // Most scalars stay in registers.
+                Kind::Int | Kind::Float | Kind::Bool => size.stack_bytes += 4,
+            }
+        }
+        sizes.push(size);
+    }
+    sizes
+}
+
+fn channels(
+    program: &Program,
+    rings: &IdSlice<ChannelId, Option<ChannelRing>>,
+) -> impl Iterator<Item = RamUser> {
+    program.channels.iter().zip(rings).map(|(channel, ring)| {
+        let slots = match ring {
+            Some(ring) => ring.slots,
+            None => SLOTS_PER_REGISTER_READER * channel.readers.len() as u64,
+        };
+        // A value and its tag.
+        let slot_bytes = WORD_BYTES * (channel.ty.width() as u64 + 1);
+        RamUser {
+            bytes: slots.saturating_mul(slot_bytes),
+            span: channel.name.span,
+            purpose: if channel.is_register { RamPurpose::Register } else { RamPurpose::Channel },
+        }
+    })
+}
+
+fn edge_queues(program: &Program, board: &Board) -> impl Iterator<Item = RamUser> {
+    board.bindings.iter().filter_map(|binding| {
+        let edges = binding.kind.queue_length()? * binding.callers.len();
+        Some(RamUser {
+            bytes: WORD_BYTES * edges as u64,
+            span: program.step_of(binding.prototype).name.span,
+            purpose: RamPurpose::EdgeQueue,
+        })
+    })
+}

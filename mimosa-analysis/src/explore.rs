@@ -38,7 +38,7 @@ pub fn explore(
 
 /// What happens to one member at one point of the hyperperiod.
 #[derive(Clone, Copy)]
-enum Event {
+enum ModelEvent {
     /// Its last firing's value arrives on one of its outputs.
     Arrival {
         member: usize,
@@ -71,7 +71,7 @@ struct Model {
     /// The first is the channel asked about.
     slots: Vec<Slot>,
     members: Vec<Member>,
-    events: Vec<Event>,
+    events: Vec<ModelEvent>,
     /// Where the events go on after the last.
     loop_start: usize,
     most_stalls: Option<u32>,
@@ -150,10 +150,15 @@ impl Model {
         Ok(Some(explored))
     }
 
-    fn successors(&self, event: Event, mut state: State, work: &mut Work) -> Limited<Vec<State>> {
+    fn successors(
+        &self,
+        event: ModelEvent,
+        mut state: State,
+        work: &mut Work,
+    ) -> Limited<Vec<State>> {
         let steps_for_a_state = 16 + state.len() as u64;
         match event {
-            Event::Arrival { member, slot, is_last } => {
+            ModelEvent::Arrival { member, slot, is_last } => {
                 let Slot { edge, cap } = self.slots[slot];
                 let flight = self.slots.len() + member;
                 let most = state[flight] * edge.batch as u32;
@@ -164,7 +169,7 @@ impl Model {
                     .map(|count| changed(&state, slot, cap.min(state[slot] + count)))
                     .collect())
             }
-            Event::Release(index) => {
+            ModelEvent::Release(index) => {
                 let member = &self.members[index];
                 let stalls = state.len() - 1;
                 let is_blocked = member
@@ -210,25 +215,25 @@ fn events(
     nodes: &[NodeId],
     members: &[Member],
     work: &mut Work,
-) -> Limited<(Vec<Event>, usize)> {
+) -> Limited<(Vec<ModelEvent>, usize)> {
     let nodes = || nodes.iter().map(|&node| &flow.program.nodes[node]);
     let start = nodes().map(|node| node.offset).max().unwrap_or(0);
     let end = reachable(start.checked_add(hyperperiod(nodes().map(|node| node.period))?))?;
-    let mut timed: Vec<(Time, Event)> = Vec::new();
+    let mut timed: Vec<(Time, ModelEvent)> = Vec::new();
     for (member, (node, Member { outputs, .. })) in nodes().zip(members).enumerate() {
         work.spend(
             (end - node.offset).div_ceil(node.period).saturating_mul(8 + 8 * outputs.len() as u64),
         )?;
         for time in (node.offset..end).step_by(node.period as usize) {
-            let arrivals = outputs.iter().map(|&slot| Event::Arrival {
+            let arrivals = outputs.iter().map(|&slot| ModelEvent::Arrival {
                 member,
                 slot,
                 is_last: outputs.last() == Some(&slot),
             });
-            timed.extend(arrivals.chain([Event::Release(member)]).map(|event| (time, event)));
+            timed.extend(arrivals.chain([ModelEvent::Release(member)]).map(|event| (time, event)));
         }
     }
-    timed.sort_by_key(|&(time, event)| (time, matches!(event, Event::Release(_))));
+    timed.sort_by_key(|&(time, event)| (time, matches!(event, ModelEvent::Release(_))));
     let loop_start = timed.partition_point(|&(time, _)| time < start);
     Ok((timed.into_iter().map(|(_, event)| event).collect(), loop_start))
 }

@@ -53,10 +53,8 @@ pub fn work_out(flow: &mut Flow, members: &[NodeId], work: &mut Work) -> Limited
             match index_of.get(&writer) {
                 Some(&member) => followers[member].push(index),
                 None => {
-                    (start, window) = (
-                        arrivals.repeats_from().max(start),
-                        hyperperiod([window, arrivals.writer.duration()])?,
-                    )
+                    start = arrivals.repeats_from().max(start);
+                    window = hyperperiod([window, arrivals.writer.duration()])?;
                 }
             }
             inputs.push(channel);

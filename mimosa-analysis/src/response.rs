@@ -45,7 +45,8 @@ pub fn analyse(program: &Program, levels: &Levels, problems: &mut Vec<Problem>) 
             }
         }
         for &id in level {
-            let (node, Some(wcet)) = (&nodes[id], nodes[id].wcet) else { continue };
+            let node = &nodes[id];
+            let Some(wcet) = node.wcet else { continue };
             let response = match utilization > 1.0 + 1e-9 {
                 true => Response { worst: Worst::Unbounded, is_exact: false },
                 false => response(node.period, wcet, &loads, &budget),

@@ -99,8 +99,8 @@ impl Simulation {
         let mut measurement = self.threading.measurement.take().unwrap_or_else(fresh);
         let start = Instant::now();
         self.instant(now)?;
-        measurement.spent = measurement.spent + start.elapsed();
-        measurement.instants = measurement.instants + 1;
+        measurement.spent += start.elapsed();
+        measurement.instants += 1;
         if measurement.spent < MEASURED_TIME && !self.threading.is_eager {
             self.threading.measurement = Some(measurement);
         } else {

@@ -7,17 +7,30 @@ pub struct Test {
     pub flags: Vec<String>,
     /// Of the line that starts it.
     pub span: Span,
-    /// Each with its place.
-    pub expected: Vec<(String, Span)>,
+    pub expected: Vec<Line>,
+}
+
+/// One line of a test's expected output.
+pub struct Line {
+    pub text: String,
+    pub span: Span,
+}
+
+/// New output for a test.
+pub struct Update<'a> {
+    pub test: &'a Test,
+    pub lines: Vec<String>,
 }
 
 const FORM: &str =
     "a test starts with a line like `test counts up: --for 50ms`, and its expected output follows";
 
 pub fn parse(source: &Source) -> Result<Vec<Test>, Findings> {
-    let (mut tests, mut start) = (Vec::<Test>::new(), 0);
+    let mut tests = Vec::<Test>::new();
+    let mut start = 0;
     for line in source.text().split_inclusive('\n') {
-        let (span, text) = (Span::new(start, start + line.trim_end().len()), line.trim());
+        let span = Span::new(start, start + line.trim_end().len());
+        let text = line.trim();
         let reject = |message: &str, hint: &str| {
             Findings::one(source, Diagnostic::error(span, message).hint(hint))
         };
@@ -32,7 +45,7 @@ pub fn parse(source: &Source) -> Result<Vec<Test>, Findings> {
             });
             test.ok_or_else(|| reject("this line is no test, output or `//` comment", FORM))?
                 .expected
-                .push((text.into(), span));
+                .push(Line { text: text.into(), span });
             continue;
         };
         let (name, flags) = heading
@@ -53,13 +66,14 @@ pub fn parse(source: &Source) -> Result<Vec<Test>, Findings> {
 }
 
 /// The text with new output for some tests, which are in order. Comments stay.
-pub fn updated(source: &Source, changes: &[(&Test, &[String])]) -> String {
-    let (mut text, mut copied) = (String::new(), 0);
-    for (test, lines) in changes {
+pub fn updated(source: &Source, updates: &[Update]) -> String {
+    let mut text = String::new();
+    let mut copied = 0;
+    for Update { test, lines } in updates {
         text += &source.text()[copied..test.span.end as usize];
         text.extend(lines.iter().flat_map(|line| ["\n", line]));
         copied = test.span.end as usize;
-        for (_, old) in &test.expected {
+        for Line { span: old, .. } in &test.expected {
             text += source.text()[copied..old.start as usize].trim_end();
             copied = old.end as usize;
         }

@@ -9,24 +9,38 @@ use std::time::Instant;
 use mimosa_syntax::text::printable;
 use mimosa_syntax::{Diagnostic, Source};
 
-use self::file::Test;
+use self::file::{Test, Update};
 use crate::console::{self, Failure, Outcome, Status};
 use crate::{arguments, load, outputs};
 
 enum Verdict {
     Passed,
-    /// With its output, unless that is not fit to be accepted.
-    Failed(String, Option<Vec<String>>),
+    Failed {
+        why: String,
+        /// Its output, unless that is not fit to be accepted.
+        lines: Option<Vec<String>>,
+    },
+}
+
+struct TestFile {
+    path: PathBuf,
+    source: Source,
+    tests: Vec<Test>,
+}
+
+impl TestFile {
+    fn load(path: PathBuf) -> Outcome<Self> {
+        let source = load::text(&path)?;
+        Ok(Self { tests: file::parse(&source)?, source, path })
+    }
 }
 
 pub fn test(arguments: &arguments::Test) -> Outcome {
-    let (start, mut paths) = (Instant::now(), Vec::new());
+    let start = Instant::now();
+    let mut paths = Vec::new();
     arguments.paths.iter().try_for_each(|path| find(path, true, &mut paths))?;
-    let files = paths
-        .iter()
-        .map(|path| load::text(path).and_then(|source| Ok((path, file::parse(&source)?, source))))
-        .collect::<Outcome<Vec<_>>>()?;
-    let count: usize = files.iter().map(|(_, tests, _)| tests.len()).sum();
+    let files = paths.into_iter().map(TestFile::load).collect::<Outcome<Vec<_>>>()?;
+    let count: usize = files.iter().map(|file| file.tests.len()).sum();
     if count == 0 {
         return Err(Failure::new(
             "there are no tests here",
@@ -38,18 +52,19 @@ pub fn test(arguments: &arguments::Test) -> Outcome {
         "running {}\n",
         mimosa_syntax::text::counted(count as u64, "test")
     ))?;
-    let (mut failures, mut updated) = (Vec::new(), 0);
-    for (path, tests, source) in &files {
+    let mut failures = Vec::new();
+    let mut updated = 0;
+    for TestFile { path, source, tests } in &files {
         let mut changes = Vec::new();
         for test in tests {
             let name = printable(&format!("{}: {}", path.with_extension("").display(), test.name));
             let word = match judge(test, source, path)? {
                 Verdict::Passed => "ok",
-                Verdict::Failed(_, Some(lines)) if arguments.update => {
-                    changes.push((test, lines));
+                Verdict::Failed { lines: Some(lines), .. } if arguments.update => {
+                    changes.push(Update { test, lines });
                     "updated"
                 }
-                Verdict::Failed(why, _) => {
+                Verdict::Failed { why, .. } => {
                     failures.push(format!("---- {name} ----\n{why}\n\n"));
                     "FAILED"
                 }
@@ -57,19 +72,14 @@ pub fn test(arguments: &arguments::Test) -> Outcome {
             console::print(format_args!("test {name} ... {word}\n"))?;
         }
         if !changes.is_empty() {
-            replace(
-                path,
-                &file::updated(
-                    source,
-                    &Vec::from_iter(changes.iter().map(|(test, lines)| (*test, &lines[..]))),
-                ),
-            )?;
+            replace(path, &file::updated(source, &changes))?;
             updated += changes.len();
         }
     }
-    let (failed, heading) =
-        (failures.len(), if failures.is_empty() { "" } else { "failures:\n\n" });
-    let (result, passed) = (if failed == 0 { "ok" } else { "FAILED" }, count - failed - updated);
+    let failed = failures.len();
+    let heading = if failures.is_empty() { "" } else { "failures:\n\n" };
+    let result = if failed == 0 { "ok" } else { "FAILED" };
+    let passed = count - failed - updated;
     let updated = if arguments.update { format!("; {updated} updated") } else { String::new() };
     console::print(format_args!(
         "\n{heading}{}test result: {result}. {passed} passed; {failed} failed{updated}; finished \
@@ -126,40 +136,35 @@ fn judge(test: &Test, source: &Source, path: &Path) -> Outcome<Verdict> {
     let done = done.map_err(|cause| {
         Failure::new(format!("cannot start mimosa for a test: {cause}"), "install it again")
     })?;
-    let (out, messages) =
-        (String::from_utf8_lossy(&done.stdout), String::from_utf8_lossy(&done.stderr));
+    let out = String::from_utf8_lossy(&done.stdout);
+    let messages = String::from_utf8_lossy(&done.stderr);
     let fault = messages
         .lines()
         .find_map(|line| line.strip_prefix("error: "))
         .filter(|_| done.status.code() == Some(Status::Fault as i32));
-    let expects_fault = test.expected.last().is_some_and(|(line, _)| line.starts_with("fault "));
+    let expects_fault = test.expected.last().is_some_and(|line| line.text.starts_with("fault "));
     if !(done.status.success() || fault.is_some() && expects_fault) {
-        return Ok(Verdict::Failed(messages.trim_end().into(), None));
+        return Ok(Verdict::Failed { why: messages.trim_end().into(), lines: None });
     }
     let lines: Vec<_> = out.lines().chain(fault).map(String::from).collect();
     let differs =
-        |&index: &usize| test.expected.get(index).map(|(line, _)| line) != lines.get(index);
+        |&index: &usize| test.expected.get(index).map(|line| &line.text) != lines.get(index);
     let Some(index) = (0..lines.len().max(test.expected.len())).find(differs) else {
         return Ok(Verdict::Passed);
     };
-    let error =
-        match (test.expected.get(index), lines.get(index)) {
-            (Some((_, span)), Some(found)) => Diagnostic::error(*span, "the output differs")
-                .label(format!("the run gives `{found}`")),
-            (Some((_, span)), None) => Diagnostic::error(*span, "the output ends early")
-                .label("the run does not give this"),
-            (None, _) => Diagnostic::error(
-                test.expected.last().map_or(test.span, |(_, span)| *span),
-                "there is more output",
-            )
-            .label(format!("after this, the run gives `{}`", lines[index])),
-        };
-    Ok(Verdict::Failed(
-        error
-            .hint("if the new output is right, `mimosa test --update` accepts it")
-            .render(source, false),
-        Some(lines),
-    ))
+    let error = match (test.expected.get(index), lines.get(index)) {
+        (Some(line), Some(found)) => Diagnostic::error(line.span, "the output differs")
+            .label(format!("the run gives `{found}`")),
+        (Some(line), None) => Diagnostic::error(line.span, "the output ends early")
+            .label("the run does not give this"),
+        (None, _) => Diagnostic::error(
+            test.expected.last().map_or(test.span, |line| line.span),
+            "there is more output",
+        )
+        .label(format!("after this, the run gives `{}`", lines[index])),
+    };
+    let error = error.hint("if the new output is right, `mimosa test --update` accepts it");
+    Ok(Verdict::Failed { why: error.render(source, false), lines: Some(lines) })
 }
 
 /// All at once, so that a full disk leaves the old file whole.

@@ -19,7 +19,10 @@ impl Translator<'_> {
     /// The rules after those of `forms` are functions, whose addresses the loop's state has.
     pub fn dispatcher(mut self, forms: &[NodeForm]) -> Needs {
         let Parameters { context, state, workspace } = self.begin();
-        let [instant, release, released, finished] = [(); 4].map(|()| self.builder.create_block());
+        let instant = self.builder.create_block();
+        let release = self.builder.create_block();
+        let released = self.builder.create_block();
+        let finished = self.builder.create_block();
         let cursor = self.builder.declare_var(I64);
         let records = self.word(state, word!(LoopState, records));
         self.builder.ins().jump(instant, &[]);

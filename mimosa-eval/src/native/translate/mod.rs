@@ -209,7 +209,9 @@ impl<'a> Translator<'a> {
             }
             Statement::If(condition, then, otherwise) => {
                 let condition = self.operand(own, *condition);
-                let [yes, no, after] = [(); 3].map(|()| self.builder.create_block());
+                let yes = self.builder.create_block();
+                let no = self.builder.create_block();
+                let after = self.builder.create_block();
                 self.builder.ins().brif(condition, yes, &[], no, &[]);
                 for (start, block) in [(yes, then), (no, otherwise)] {
                     self.enter(start);
@@ -241,7 +243,9 @@ impl<'a> Translator<'a> {
         let zero = self.builder.ins().iconst(I64, 0);
         let count = self.operand(own, count);
         self.assign_all(own, &[counter], &[Piece::Scalar(zero)]);
-        let [test, round, after] = [(); 3].map(|()| self.builder.create_block());
+        let test = self.builder.create_block();
+        let round = self.builder.create_block();
+        let after = self.builder.create_block();
         self.builder.ins().jump(test, &[]);
         self.builder.switch_to_block(test);
         let index = self.operand(own, Operand::Variable(counter));
@@ -299,7 +303,8 @@ impl<'a> Translator<'a> {
 
     /// Returns a callee's status, unless it is success.
     fn pass_on(&mut self, status: Value) {
-        let [stopped, finished] = [(); 2].map(|()| self.builder.create_block());
+        let stopped = self.builder.create_block();
+        let finished = self.builder.create_block();
         self.builder.set_cold_block(stopped);
         self.builder.ins().brif(status, stopped, &[], finished, &[]);
         self.enter(stopped);

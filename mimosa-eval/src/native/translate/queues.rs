@@ -91,7 +91,8 @@ impl Translator<'_> {
             // Only the last value written can still be to come.
             Storage::Register => {
                 let tail = self.word(port.place.base, TAIL);
-                let [last, before] = [-1, -2].map(|back| self.builder.ins().iadd_imm_s(tail, back));
+                let last = self.builder.ins().iadd_imm_s(tail, -1);
+                let before = self.builder.ins().iadd_imm_s(tail, -2);
                 let slot = self.slot(port, last);
                 let is_due = self.is_due(slot, now);
                 self.builder.ins().select(is_due, last, before)

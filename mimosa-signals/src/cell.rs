@@ -34,7 +34,7 @@ impl<'a> Cell<'a> {
         let text = self.text.trim_start_matches(['+', '-', '−']).trim_start_matches(['.', ',']);
         let is_word = |word: &str| text.eq_ignore_ascii_case(word);
         text.starts_with(|c: char| c.is_ascii_digit())
-            || ["true", "false", "nan", "inf"].into_iter().any(is_word)
+            || ["true", "false", "nan", "inf", "∞"].into_iter().any(is_word)
             || crate::times::is_iso_duration(text)
     }
 }
@@ -60,7 +60,10 @@ impl CellReader<'_> {
         // numpy and MATLAB have no other way to leave a value out.
         let is_nan_for_missing = matches!(content.kind(), TypeKind::Int | TypeKind::Bool)
             && cell.text.eq_ignore_ascii_case("nan");
-        if cell.is_blank() || is_null || is_nan_for_missing {
+        let is_marked_absent = slot.takes_blank_as_none()
+            && matches!(content.kind(), TypeKind::Int | TypeKind::Float | TypeKind::Bool)
+            && is_missing_mark(&cell.text);
+        if cell.is_blank() || is_null || is_nan_for_missing || is_marked_absent {
             return Ok(slot.takes_blank_as_none().then_some(Value::Option(None)));
         }
         let value = match self.scalar(cell, content, marks)? {
@@ -150,4 +153,9 @@ fn spreadsheet_number(text: &str) -> Option<Kind> {
         }
         _ => is_grouped(text).then(|| Kind::GroupedNumber { text: excerpt(text) }),
     }
+}
+
+/// Whether `text` is how R, Excel, pandas or a database writes that there is no value.
+pub fn is_missing_mark(text: &str) -> bool {
+    ["na", "n/a", "#n/a", "<na>", "null", "-"].iter().any(|mark| text.eq_ignore_ascii_case(mark))
 }

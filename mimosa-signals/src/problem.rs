@@ -106,12 +106,11 @@ pub(crate) enum Kind {
     TwoTimeColumns {
         first: String,
     },
+    InputsOnSeveralClocks,
     UnknownTimeUnit {
         heading: String,
     },
-    NoTimes {
-        first_column: String,
-    },
+    NoTimes,
     TimeMissing,
     BadTime(TimeError),
     BadTimeZero {
@@ -132,6 +131,7 @@ pub(crate) enum Kind {
         heading: String,
         has_unit: bool,
     },
+    MaybeColumnNumbers,
     TimeUnitNotUsed,
     OutsideTheRun {
         first: Femtoseconds,

@@ -4,6 +4,7 @@ use mimosa_syntax::Diagnostic;
 use mimosa_syntax::text::{counted, excerpt, nearest, quoted};
 use mimosa_syntax::time::{self, Time};
 
+use crate::cell::is_missing_mark;
 use crate::problem::{Kind, Problem, Setting};
 use crate::request::Mark;
 use crate::times::{Femtoseconds, NANOSECOND, TimeError};
@@ -111,7 +112,9 @@ impl Problem {
                 .hint(
                     "fill it in, or add a `time` column, with which a blank keeps the last value",
                 ),
-            Kind::BadValue { input, ty, mismatch } => mismatch.diagnostic(self.span, input, ty),
+            Kind::BadValue { input, ty, mismatch } => mismatch
+                .diagnostic(self.span, input, ty)
+                .hints(is_missing_mark(&mismatch.found).then_some("leave a missing value blank")),
             Kind::BadJsonValue { input, ty } => {
                 error(&format!("bad value for `{input}`, which takes `{}`", ty.brief()))
                     .hint(JSON_VALUES)
@@ -146,6 +149,10 @@ impl Problem {
             .hint(decimal_marks()),
             Kind::TwoTimeColumns { first } => error("there are two time columns")
                 .hint(format!("choose one, as in `{}`", spell(Setting::TimeColumn(first)))),
+            Kind::InputsOnSeveralClocks => {
+                error("the inputs' columns have time columns of their own")
+                    .hint("export one time column for all channels, or a file for each channel")
+            }
             Kind::UnknownTimeUnit { heading } => {
                 error("this looks like a time column, but its unit is unknown")
                     .hint(format!(
@@ -155,10 +162,10 @@ impl Problem {
                     ))
                     .hint(untimed())
             }
-            Kind::NoTimes { first_column } => error("these values have no times, which pins need")
+            Kind::NoTimes => error("these values have no times, which pins need")
                 .hint(format!(
-                    "name the time column, as in `{} {}`",
-                    spell(Setting::TimeColumn(first_column)),
+                    "name the time column with `{} {}`; for sample numbers, the unit is their rate",
+                    spell(Setting::TimeColumn("COLUMN")),
                     spell(Setting::TimeUnit("s"))
                 ))
                 .hint(format!(
@@ -175,6 +182,13 @@ impl Problem {
                 spell(Setting::TimeUnit("ms")),
                 spell(Setting::TimeUnit("us"))
             )),
+            Kind::BadTime(TimeError::AmbiguousClock) => {
+                error("this time could be minutes and seconds, or hours and minutes").hint(format!(
+                    "give the unit of its last field: `{}` or `{}`",
+                    spell(Setting::TimeUnit("s")),
+                    spell(Setting::TimeUnit("min"))
+                ))
+            }
             Kind::BadTime(cause) => error("this is not a valid time").hint(remedy(cause)),
             Kind::BadTimeZero { text, cause } => {
                 error(&format!("`{}` cannot be time zero in this file", excerpt(text)))
@@ -202,7 +216,15 @@ impl Problem {
                 }
                 warning("this column may hold times, but the rows are taken as lists, with none")
                     .hint(format!("to play them at their times, add `{flags}`"))
+                    .hints(
+                        (!has_unit)
+                            .then_some("in place of `s`, put the unit that the column counts in"),
+                    )
                     .hint(untimed())
+            }
+            Kind::MaybeColumnNumbers => {
+                warning("this row is read as values, though it may number the columns")
+                    .hint("if it does, give the columns names, or write the file with no header")
             }
             Kind::TimeUnitNotUsed => warning("this file says its own unit of time, which is used")
                 .hint("to use another, change it in the file"),
@@ -283,6 +305,7 @@ fn remedy(cause: &TimeError) -> String {
         TimeError::AmbiguousDate => {
             "either the day or the month could come first: write dates like `2024-03-01`".into()
         }
+        TimeError::AmbiguousClock => "write hours, minutes and seconds".into(),
         TimeError::OtherKindThanFirst => "write it in the same way as the first row's time".into(),
     }
 }

@@ -6,7 +6,7 @@
 use mimosa_syntax::Span;
 
 use super::rows::{Row, Rows, Separator};
-use crate::cell::Cell;
+use crate::cell::{Cell, is_missing_mark};
 use crate::request::TimeColumn;
 use crate::slots::{Reason, Slot, Slots, position};
 use crate::times::TimeHeading;
@@ -159,13 +159,30 @@ fn by_shape<'a>(text: &'a str, slots: &Slots) -> Header<'a> {
         row.starts_with_a_value()
             && (values > 1 || row.cells.len() > 1 || !matches!(separator, Separator::Byte(_)))
     };
-    let first_values = rows().find(is_values).or_else(|| rows().find(has_chosen_values));
-    let Some(first_values) = first_values else {
+    // The settings of an older oscilloscope stand beside its values.
+    let is_mostly_values = |row: &Row| {
+        !row.is_comment() && row.cells.iter().filter(|cell| cell.looks_like_a_value()).count() > 2
+    };
+    let first_values = (rows().find(is_values))
+        .or_else(|| rows().find(has_chosen_values))
+        .or_else(|| rows().next().filter(is_mostly_values));
+    let Some(mut first_values) = first_values else {
         let first = rows().find(|row| !row.is_comment()).or(rows().next()).unwrap_or_default();
         let cells = first.cells[..first.width()].to_vec();
         return Header { separator, cells, next_row: first.span.end as usize + 1 };
     };
-    let above: Vec<_> = rows().take_while(|row| row.span.start < first_values.span.start).collect();
+    let mut above: Vec<_> =
+        rows().take_while(|row| row.span.start < first_values.span.start).collect();
+    let starts_with_a_gap = |row: &mut Row| {
+        (row.cells[0].is_blank() || is_missing_mark(&row.cells[0].text))
+            && row.cells.iter().any(Cell::looks_like_a_value)
+    };
+    // The top row may look so too: pandas heads unnamed columns with `,0,1`.
+    while above.len() > 1
+        && let Some(row) = above.pop_if(starts_with_a_gap)
+    {
+        first_values = row;
+    }
     header_among(text, &above, &first_values, separator, slots).unwrap_or_else(|| {
         let unnamed = |cell: &Cell| Cell::new("", cell.span);
         let cells = first_values.cells.iter().map(unnamed).collect();

@@ -95,15 +95,15 @@ struct Body<'a> {
 impl Body<'_> {
     fn read(&self, mut rows: Rows, table: &mut Table) -> Read<()> {
         let mut row = Row::default();
-        let mut has_values = false;
-        // An empty row matters only between two rows of values.
+        // An empty row matters only above a row of values, and below one unless it could be `None`.
+        let mut has_values = table.takes_empty_rows();
         let mut skipped_empty_row = None;
         let mut warning = None;
         while rows.read(&mut row) {
             let is_bare_line = row.text.is_empty() && row.cells.len() == 1;
             let is_missing_value = row.text == "\"\"";
             // sigrok-cli also prints analog samples in its own way, as in `A0: 1.5 V`.
-            if row.is_comment() || (self.is_from_sigrok && row.text.contains(": ")) {
+            if self.is_comment(&row) || (self.is_from_sigrok && row.text.contains(": ")) {
                 continue;
             }
             if row.is_empty() && !is_missing_value && (is_bare_line || !table.takes_empty_rows()) {
@@ -129,6 +129,14 @@ impl Body<'_> {
         }
         warning.into_iter().for_each(|span| table.warn(Kind::EmptyRowSkipped.at(span)));
         Ok(())
+    }
+
+    /// In a column of free text, only `#` starts a comment.
+    fn is_comment(&self, row: &Row) -> bool {
+        let may_be_labelled_values = !self.is_first_column_used
+            && row.width() == self.width
+            && row.text.starts_with(['%', '/']);
+        row.is_comment() && !may_be_labelled_values
     }
 
     /// Gives the row a cell for each column.

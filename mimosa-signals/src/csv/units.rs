@@ -11,6 +11,8 @@ use crate::times::TimeHeading;
 const PREFIXES: [&str; 9] = ["", "p", "n", "u", "µ", "m", "c", "k", "M"];
 const SYMBOLS: &str = "s m g A K V W J N Pa Hz T G F H Ω l L bar rad deg ° °C °F degC C % rpm dB \
                        dBm psi ppm h min Nm Wh Ah lx";
+/// These are more often a level, a truth value or a mistyped digit than a unit.
+const VALUES: [&str; 6] = ["N/A", "H", "L", "l", "T", "F"];
 const WORDS: &str = "volt volts amp amps ampere watt ohm degree degrees celsius percent counts \
                      bool logic unit units";
 
@@ -25,7 +27,7 @@ fn is_unit(text: &str) -> bool {
     (is_bracketed && !text[1..].starts_with(|c: char| c.is_ascii_digit()))
         || WORDS.split(' ').any(|word| word.eq_ignore_ascii_case(text))
         || unit_of_time(text).is_some()
-        || (text != "N/A" && text.split(['/', '*', '·']).all(is_symbol))
+        || (!VALUES.contains(&text) && text.split(['/', '*', '·']).all(is_symbol))
 }
 
 /// Whether most of its cells are units, and none is a value.
@@ -78,7 +80,13 @@ pub fn between<'a>(
     let values_follow = rows().nth(wordy.len()).is_some_and(|row| row.starts_with_a_value());
     let skipped = match is_timed && values_follow && !wordy.is_empty() {
         true => wordy,
-        false => rows().take_while(|row| is_row_of_units(row) && !has_value(row)).collect(),
+        false => {
+            // One letter under one name could as well be a bad value.
+            let is_sure = |row: &Row| row.width() > 1 || row.text.starts_with(['(', '[']);
+            rows()
+                .take_while(|row| is_row_of_units(row) && is_sure(row) && !has_value(row))
+                .collect()
+        }
     };
 
     let units = skipped.iter().rposition(|row| gives_time_unit(row) || is_row_of_units(row));
@@ -87,6 +95,7 @@ pub fn between<'a>(
             heading.unit = Some(cell.text.clone());
         }
     }
-    let doubtful = skipped[units.map_or(0, |index| index + 1)..].iter().find(|row| has_value(row));
+    let doubtful =
+        skipped[units.map_or(0, |index| index + 1)..].last().filter(|row| has_value(row));
     Between { warning: doubtful.map(|row| Kind::RowSkipped.at(row.span)), rows: skipped }
 }

@@ -8,7 +8,7 @@ use crate::File;
 use crate::cell::Cell;
 use crate::problem::{Kind, Read};
 use crate::slots::Slots;
-use crate::table::{Heading, MOST_COLUMNS, SAMPLE_ROWS, Table};
+use crate::table::{Heading, SAMPLE_ROWS, Table};
 use crate::times::TimeReader;
 
 /// A value, and its row's label if it has one.
@@ -66,8 +66,7 @@ fn entries<'a>(text: &'a str, column: Item<'a>, order: Order) -> Entries<'a> {
     }
 }
 
-pub fn read<'a>(text: &'a str, document: Item<'a>, slots: &Slots) -> Read<File> {
-    let members: Vec<_> = document.members().take(MOST_COLUMNS + 1).collect();
+pub fn read<'a>(text: &'a str, members: Vec<Member<'a>>, slots: &Slots) -> Read<File> {
     let labelled =
         members.iter().map(|member| member.value).find(|&value| first_label(value).is_some());
     let columns = Columns { text, members, labelled };

@@ -6,7 +6,7 @@ mod rows;
 
 use mimosa_syntax::Span;
 
-use self::items::Item;
+use self::items::{Item, Member};
 use self::rows::Row;
 use crate::File;
 use crate::cell::Cell;
@@ -50,7 +50,12 @@ pub fn read(text: &str, slots: &Slots) -> Read<File> {
                 document.members().map(|row| Row { label: Some(row.key), item: row.value });
             rows::read(labelled, &[], slots)
         }
-        _ => columns::read(text, document, slots),
+        // A pandas `Series` is one column, with no name.
+        name if first.key.looks_like_a_value() && !first.value.is_array() && !is_input(name) => {
+            let column = Member { key: Cell::new("values", first.value.span()), value: document };
+            columns::read(text, vec![column], slots)
+        }
+        _ => columns::read(text, document.members().take(MOST_COLUMNS + 1).collect(), slots),
     }
 }
 

@@ -39,10 +39,15 @@ impl<'a> From<Cell<'a>> for Heading<'a> {
 }
 
 impl Heading<'_> {
-    fn is_in_volts(&self) -> bool {
+    /// If its numbers are a voltage, how many of them make a volt.
+    fn units_per_volt(&self) -> Option<f64> {
         let unit = self.unit.as_deref().or(split_unit(&self.name).map(|(_, unit)| unit));
         let unit = unit.unwrap_or(&self.name).trim_matches(['(', ')', '[', ']']).to_lowercase();
-        ["v", "volt", "volts", "v dc"].contains(&unit.as_str())
+        match unit.as_str() {
+            "v" | "volt" | "volts" | "v dc" => Some(1.0),
+            "mv" => Some(1000.0),
+            _ => None,
+        }
     }
 }
 
@@ -76,6 +81,16 @@ impl Outline<'_> {
 
     fn sample_of(&self, column: usize) -> impl Iterator<Item = &Cell<'_>> {
         self.sample.iter().filter_map(move |row| row.get(column)).filter(|cell| !cell.is_blank())
+    }
+
+    /// pandas heads columns that have no names with 0, 1 and so on.
+    fn starts_with_column_numbers(&self) -> bool {
+        let counts_up =
+            |row: &Vec<Cell>| row.iter().zip(0..).all(|(cell, n)| cell.text == n.to_string());
+        let has_fraction = |row: &Vec<Cell>| row.iter().any(|cell| cell.text.contains('.'));
+        self.names().is_empty()
+            && self.sample.first().is_some_and(counts_up)
+            && self.sample.iter().any(has_fraction)
     }
 
     fn feeds(&self, slots: &Slots) -> Read<Vec<Feed>> {
@@ -132,8 +147,10 @@ impl<'a> Table<'a> {
             return Err(nothing_fed(outline, unused_names, slots));
         }
         if timing.is_none() && slots.all[feeds[0].slot].role.pin().is_some() {
-            let first_column = outline.name_or_position(0);
-            return Err(Kind::NoTimes { first_column }.at(feeds[0].span));
+            return Err(Kind::NoTimes.at(feeds[0].span));
+        }
+        if timing.is_none() && outline.starts_with_column_numbers() {
+            warnings.push(Kind::MaybeColumnNumbers.at(outline.headings[0].span));
         }
         if let Some(first) = unused.first() {
             let unfed_inputs = slots.unfed_inputs(&feeds);
@@ -142,11 +159,12 @@ impl<'a> Table<'a> {
         }
 
         let column = |feed: &Feed| {
-            let stated_supply = outline.headings[feed.column].is_in_volts().then_some(SUPPLY_VOLTS);
+            let per_volt = outline.headings[feed.column].units_per_volt();
+            let supply = slots.request.settings.volts.or(per_volt.map(|_| SUPPLY_VOLTS));
             let reader = CellReader {
                 slot: &slots.all[feed.slot],
                 column: feed.column,
-                full_scale: slots.request.settings.volts.or(stated_supply),
+                full_scale: supply.map(|supply| supply * per_volt.unwrap_or(1.0)),
             };
             Column { reader, first_blank: None }
         };
@@ -193,6 +211,13 @@ impl<'a> Table<'a> {
 
     /// `cells` has one for each column. A row that is refused leaves the table as it was.
     pub fn row(&mut self, cells: &[Cell]) -> Read<()> {
+        // Where each channel has its own times, some end before others.
+        let is_blank = |column: usize| cells[column].is_blank();
+        if self.time_column().is_some_and(is_blank)
+            && self.fed_columns().all(|(column, _)| is_blank(column))
+        {
+            return Ok(());
+        }
         let time =
             self.timing.as_mut().map(|timing| timing.read(cells, &self.marks)).transpose()?;
         self.values.clear();

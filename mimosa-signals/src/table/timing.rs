@@ -89,6 +89,28 @@ impl Suspect {
     }
 }
 
+/// Whether each of the first numbers of a column is above the one before.
+fn rises(outline: &Outline, column: usize) -> bool {
+    let numbers: Option<Vec<_>> =
+        outline.sample_of(column).map(|cell| numbers::float(&cell.text)).collect();
+    numbers.is_some_and(|numbers| numbers.len() > 1 && numbers.is_sorted_by(|a, b| a < b))
+}
+
+/// Some instruments put a column with the same heading as `column` before each channel. Then the
+/// one before the inputs' columns is meant.
+fn among_namesakes(outline: &Outline, column: usize, feeds: &[Feed]) -> Read<usize> {
+    let heading = &outline.headings[column];
+    let own_times = |feed: &Feed| {
+        outline.headings[..feed.column].iter().rposition(|other| other.name == heading.name)
+    };
+    let mut wanted = feeds.iter().map(|feed| own_times(feed).unwrap_or(column));
+    let first = wanted.next().unwrap_or(column);
+    match wanted.all(|other| other == first) {
+        true => Ok(first),
+        false => Err(Kind::InputsOnSeveralClocks.at(heading.span)),
+    }
+}
+
 /// The columns whose headings or units speak of time, the likeliest first.
 fn suspects(outline: &Outline, feeds: &[Feed]) -> Vec<Suspect> {
     let has_header = outline.headings.iter().any(|heading| !heading.name.is_empty());
@@ -99,22 +121,26 @@ fn suspects(outline: &Outline, feeds: &[Feed]) -> Vec<Suspect> {
     for (column, heading) in outline.headings.iter().enumerate().skip(first) {
         let is_first = column == first;
         let has_row_of_units = is_first && heading.unit.as_deref().and_then(unit_of_time).is_some();
-        let has_dates = is_first
-            && outline
-                .sample_of(column)
-                .any(|cell| is_date_or_clock(&cell.text) && says_its_unit(&cell.text));
-        let by_heading = TimeHeading::of(&heading.name, is_first).map(|heading| heading.likelihood);
-        let by_cells = (has_row_of_units || has_dates).then_some(Likelihood::Possible);
+        let has_dates = (outline.sample_of(column))
+            .any(|cell| is_date_or_clock(&cell.text) && says_its_unit(&cell.text));
+        let has_values = outline.sample_of(column).all(Cell::looks_like_a_value);
+        let by_heading = (TimeHeading::of(&heading.name, is_first))
+            .map(|heading| heading.likelihood)
+            .filter(|&likelihood| has_values || likelihood < Likelihood::Possible);
+        let by_cells = if has_row_of_units || (has_dates && (is_first || heading.name.is_empty())) {
+            Some(Likelihood::Possible)
+        } else {
+            (has_dates || (!has_header && rises(outline, column))).then_some(Likelihood::Unlikely)
+        };
         let is_input = match reasons[column] {
             Some(Reason::Chosen | Reason::SameName | Reason::PinNumber) => true,
             Some(Reason::SimilarName) => !has_row_of_units,
             Some(Reason::Guess) => by_heading == Some(Likelihood::Unlikely),
             None => false,
         };
-        let is_bare_column = !has_header && by_cells.is_none();
         if let Some(likelihood) = by_heading.into_iter().chain(by_cells).min()
             && !is_input
-            && !(is_bare_column && is_row_count(outline, column))
+            && (has_header || !is_row_count(outline, column))
         {
             suspects.push(Suspect::new(outline, column, likelihood));
         }
@@ -123,15 +149,17 @@ fn suspects(outline: &Outline, feeds: &[Feed]) -> Vec<Suspect> {
     suspects
 }
 
-fn chosen_column(outline: &Outline, name: &str) -> Read<usize> {
+fn chosen_column(outline: &Outline, name: &str, feeds: &[Feed]) -> Read<usize> {
     let headings = || outline.headings.iter();
-    (headings().position(|heading| heading.name == name.trim()))
-        .or_else(|| headings().position(|heading| simplified(&heading.name) == simplified(name)))
-        .or_else(|| position(name).filter(|&column| column < outline.headings.len()))
-        .ok_or_else(|| {
-            let span = headings().next().map_or(Span::default(), |heading| heading.span);
-            Kind::NoSuchColumn { name: name.into(), columns: outline.names() }.at(span)
-        })
+    let named = (headings().position(|heading| heading.name == name.trim()))
+        .or_else(|| headings().position(|heading| simplified(&heading.name) == simplified(name)));
+    if let Some(column) = named {
+        return among_namesakes(outline, column, feeds);
+    }
+    position(name).filter(|&column| column < outline.headings.len()).ok_or_else(|| {
+        let span = headings().next().map_or(Span::default(), |heading| heading.span);
+        Kind::NoSuchColumn { name: name.into(), columns: outline.names() }.at(span)
+    })
 }
 
 /// The column that holds the times, when the settings name none.
@@ -149,6 +177,12 @@ fn found_column(
     let is_timestamp = simplified(&heading) == "timestamp";
     match best.likelihood {
         Likelihood::Certain => match suspects.next() {
+            Some(second)
+                if outline.headings[second.column].name == outline.headings[best.column].name =>
+            {
+                let column = among_namesakes(outline, best.column, feeds)?;
+                Ok(Some(Suspect::new(outline, column, Likelihood::Certain)))
+            }
             Some(second) if second.likelihood == Likelihood::Certain => {
                 Err(Kind::TwoTimeColumns { first: heading }
                     .at(outline.headings[second.column].span))
@@ -188,7 +222,7 @@ impl<'a> Timing<'a> {
                 return Ok(Some(Self::stated(stated, slots)));
             }
             (Some(TimeColumn::Named(name)), stated) => {
-                let column = chosen_column(outline, name)?;
+                let column = chosen_column(outline, name, feeds)?;
                 match stated.filter(|stated| stated.column == Some(column)) {
                     Some(stated) => return Ok(Some(Self::stated(stated, slots))),
                     None => Suspect::new(outline, column, Likelihood::Certain),

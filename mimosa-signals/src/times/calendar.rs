@@ -6,7 +6,7 @@ use super::{Femtoseconds, SECOND, TimeError, TimeUnit};
 
 const MINUTE: Femtoseconds = 60 * SECOND;
 const HOUR: Femtoseconds = 60 * MINUTE;
-const DAY: Femtoseconds = 24 * HOUR;
+pub const DAY: Femtoseconds = 24 * HOUR;
 
 const YEAR_FIRST: &[&str] = &["%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d"];
 const YEAR_LAST: &[&str] =

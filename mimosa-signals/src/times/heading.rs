@@ -9,6 +9,9 @@ const OTHER_NAMES: &[&str] = &[
     "tempo", "tiempo",
 ];
 
+/// After `time`, these speak of a length of time and not of a clock.
+const LENGTHS: &[&str] = &["constant", "delta", "diff", "interval", "off", "on", "step"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Likelihood {
     /// `time`, with or without a unit.
@@ -44,7 +47,12 @@ impl TimeHeading {
             }
             let after_time = lower.strip_prefix("time").unwrap_or_default();
             if after_time.starts_with([' ', '(', '[', '/', '_']) {
-                return heading_with(Likelihood::Probable, name_and_unit(&lower).1);
+                let (name, unit) = name_and_unit(&lower);
+                let is_a_length = name.split([' ', '_']).any(|word| LENGTHS.contains(&word));
+                let is_doubtful = unit.is_some() && (is_a_length || !is_first);
+                let likelihood =
+                    if is_doubtful { Likelihood::Unlikely } else { Likelihood::Probable };
+                return heading_with(likelihood, unit);
             }
         }
         let (name, unit) = name_and_unit(&lower);
@@ -54,8 +62,10 @@ impl TimeHeading {
             "t" | "datetime" | "elapsedtime" | "zeit" => true,
             name => is_first && (ends_in_time || OTHER_NAMES.contains(&name)),
         };
-        // A bare `x` is more often a position.
-        if is_possible && (unit.is_some() || name != "x") {
+        // A bare `x` or `s` is more often a position.
+        let is_position = lower == "x" || lower == "s";
+        // An oscilloscope may name its channels only in this row of its settings.
+        if (is_possible && !is_position) || (is_first && heading == "Source") {
             heading_with(Likelihood::Possible, unit)
         } else if is_first && unit.is_some() {
             heading_with(Likelihood::Unlikely, unit)

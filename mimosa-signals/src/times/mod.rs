@@ -10,7 +10,7 @@ pub use self::heading::{Likelihood, TimeHeading};
 pub use self::timeline::{Instant, Timeline};
 pub use self::unit::TimeUnit;
 
-use self::calendar::Calendar;
+use self::calendar::{Calendar, DAY};
 
 /// The finest unit that a VCD file can have. Times may be negative.
 pub type Femtoseconds = i128;
@@ -25,6 +25,7 @@ pub enum TimeError {
     UnknownUnit(String),
     TooLarge,
     AmbiguousDate,
+    AmbiguousClock,
     OtherKindThanFirst,
 }
 
@@ -42,7 +43,11 @@ enum Start {
     #[default]
     NoRowYet,
     Duration,
-    TimeOfDay(Femtoseconds),
+    /// `last` counts from the midnight before `first`.
+    TimeOfDay {
+        first: Femtoseconds,
+        last: Femtoseconds,
+    },
     Date(Calendar),
 }
 
@@ -51,10 +56,11 @@ pub fn is_date_or_clock(text: &str) -> bool {
     text.contains(':') || calendar::split_date(text).is_some()
 }
 
-/// Whether `text` is a time that needs no unit from elsewhere.
+/// Whether `text` is surely a time, with no unit from elsewhere. A date alone is more often a label.
 pub fn says_its_unit(text: &str) -> bool {
-    let is_bare_zero = crate::values::numbers::float(text).is_some();
-    !is_bare_zero && TimeReader::default().read(&text.replace(',', ".")).is_ok()
+    let is_bare_number = crate::values::numbers::float(text).is_some();
+    let is_bare_date = !text.contains(':') && calendar::split_date(text).is_some();
+    !is_bare_number && !is_bare_date && TimeReader::default().read(&text.replace(',', ".")).is_ok()
 }
 
 impl TimeReader {
@@ -70,7 +76,7 @@ impl TimeReader {
                     self.start = Start::Date(Calendar::starting_at(date, time)?);
                     Ok(0)
                 }
-                Start::Duration | Start::TimeOfDay(_) => Err(TimeError::OtherKindThanFirst),
+                Start::Duration | Start::TimeOfDay { .. } => Err(TimeError::OtherKindThanFirst),
             };
         }
         if text.contains(':') && !text.contains("day") {
@@ -80,20 +86,34 @@ impl TimeReader {
         match self.start {
             Start::NoRowYet => self.start = Start::Duration,
             Start::Duration => {}
-            Start::TimeOfDay(_) | Start::Date(_) => return Err(TimeError::OtherKindThanFirst),
+            Start::TimeOfDay { .. } | Start::Date(_) => return Err(TimeError::OtherKindThanFirst),
         }
         Ok(duration)
     }
 
     /// A column that starts below `01:00:00` is a stopwatch's, and any other a time of day.
     fn clock(&mut self, text: &str) -> Result<Femtoseconds, TimeError> {
-        let time = calendar::clock(text)?;
+        let has_two_whole_fields = text.bytes().filter(|byte| !byte.is_ascii_digit()).eq([b':']);
+        let time = match self.unit {
+            _ if !has_two_whole_fields => calendar::clock(text)?,
+            Some(unit) if unit.is_as_long_as(TimeUnit::SECOND) => calendar::clock(text)? / 60,
+            Some(_) => calendar::clock(text)?,
+            None => return Err(TimeError::AmbiguousClock),
+        };
         if matches!(self.start, Start::NoRowYet) {
             let is_stopwatch = time < 3600 * SECOND && !text.ends_with(['M', 'm']);
-            self.start = if is_stopwatch { Start::Duration } else { Start::TimeOfDay(time) };
+            self.start = if is_stopwatch {
+                Start::Duration
+            } else {
+                Start::TimeOfDay { first: time, last: time }
+            };
         }
-        match &self.start {
-            Start::TimeOfDay(first) => Ok(time - first),
+        match &mut self.start {
+            Start::TimeOfDay { first, last } => {
+                // The day on which it is nearest to the row before.
+                *last = time + (*last - time + DAY / 2).div_euclid(DAY).max(0) * DAY;
+                Ok(*last - *first)
+            }
             Start::Date(_) => Err(TimeError::OtherKindThanFirst),
             Start::NoRowYet | Start::Duration => Ok(time),
         }
@@ -150,6 +170,7 @@ mod tests {
             ("00:00:05", "00:01:02.5", 62_500),
             ("00:05.0", "01:02,5", 62_500),
             ("12:00:00", "12:01:02.5", 62_500),
+            ("23:59:59.9", "00:00:00.1", 200),
             ("11:59:59 AM", "12:00:01 PM", 2000),
             ("0 days 00:00:00", "1 days 00:00:00.100000", 86_400_100),
             ("0 days", "-1 days +23:59:59.900000", -100),
@@ -172,6 +193,7 @@ mod tests {
             ("0", "5", TimeError::NoUnit),
             ("0", "5 m", TimeError::UnknownUnit("m".into())),
             ("0", "1e300s", TimeError::TooLarge),
+            ("0", "01:30", TimeError::AmbiguousClock),
             ("0", "00:61:00", TimeError::Malformed),
             ("2024-02-28", "2024-02-30", TimeError::Malformed),
             ("3/1/2024 23:59", "3/2/2024 0:00", TimeError::AmbiguousDate),

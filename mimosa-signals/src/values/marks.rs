@@ -13,7 +13,7 @@ pub struct Evidence {
     /// Some number can only have a decimal comma.
     comma: bool,
     point: bool,
-    /// By column: some number other than 0 has no mark at all.
+    /// By column: some number has no mark at all.
     has_whole_number: Vec<bool>,
 }
 
@@ -23,7 +23,7 @@ impl Evidence {
             Some(Marked { may_group: true, .. }) => {}
             Some(Marked { mark: Mark::Comma, .. }) => self.comma = true,
             Some(Marked { mark: Mark::Point, .. }) => self.point = true,
-            None if cell.text.parse().is_ok_and(|number: i64| number != 0) => {
+            None if cell.text.parse::<i64>().is_ok() => {
                 if self.has_whole_number.len() <= column {
                     self.has_whole_number.resize(column + 1, false);
                 }
@@ -166,7 +166,7 @@ fn ungrouped(text: &str, decimal_mark: Mark) -> Option<Cow<'_, str>> {
         return Some(text.into());
     }
     let decimal = if decimal_mark == Mark::Point { '.' } else { ',' };
-    let is_grouping = |c: char| c != decimal && ",.' \u{a0}\u{202f}".contains(c);
+    let is_grouping = |c: char| c != decimal && ",.'’ \u{a0}\u{202f}".contains(c);
     let (whole, fraction) = number.split_once(decimal).unwrap_or((number, ""));
     let mut groups = whole.split(is_grouping);
     let is_grouped_well = !whole.contains(is_grouping)

@@ -2,8 +2,12 @@
 
 use std::borrow::Cow;
 
-fn with_plain_minus(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() { text.into() } else { text.replace('−', "-").into() }
+fn in_ascii(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        text.into()
+    } else {
+        text.replace('−', "-").replace('∞', "inf").into()
+    }
 }
 
 /// A decimal number, read with no float in between: `digits` times ten to the `exponent`.
@@ -20,7 +24,7 @@ impl Decimal {
     pub fn parse(text: &str) -> Option<Self> {
         /// So `digits` has 19 places, which is what the largest `int` and the latest time need.
         const FULL: u64 = 10_u64.pow(18);
-        let text = with_plain_minus(text);
+        let text = in_ascii(text);
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(&text);
         let mut number =
             Self { is_negative: text.starts_with('-'), digits: 0, exponent: 0, is_exact: true };
@@ -62,8 +66,11 @@ pub(crate) fn whole(text: &str) -> Option<i64> {
     value.try_into().ok()
 }
 
-/// Also `3.0` and `3e2`, but not `3.000`, which may be three thousand.
+/// Also `3.0`, `3e2` and `0x1f`, but not `3.000`, which may be three thousand.
 pub fn int(text: &str) -> Option<i64> {
+    if let Some(digits) = text.strip_prefix("0x").filter(|digits| !digits.starts_with(['+', '-'])) {
+        return i64::from_str_radix(digits, 16).ok();
+    }
     text.parse()
         .ok()
         .or_else(|| whole(text).filter(|&number| number == 0 || !text.ends_with(".000")))
@@ -71,7 +78,7 @@ pub fn int(text: &str) -> Option<i64> {
 
 /// Infinity must be spelled out, not reached by overflow.
 pub fn float(text: &str) -> Option<f64> {
-    let number: f64 = with_plain_minus(text).parse().ok()?;
+    let number: f64 = in_ascii(text).parse().ok()?;
     (number.is_finite() || !text.contains(|c: char| c.is_ascii_digit())).then_some(number)
 }
 

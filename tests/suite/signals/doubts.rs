@@ -11,6 +11,9 @@ fn the_header_is_the_last_row_that_names_an_input_before_the_values() {
         "#time,x\nx,y\n#x,time\n1,0\n2,0\n3,0\n",
         "signal,x\ngain,5\nx,y\n1,0\n2,0\n3,0\n",
         "Trial,x\n2024-03-01\nname,x\nx,1\nb,2\nc,3\n",
+        "note,x\n% of most,1\nb,2\nc,3\n",
+        "version,x\n1.2.10,1\n1.2.11,2\n1.2.12,3\n",
+        "ratio,x\n1:10,1\n1:20,2\n1:50,3\n",
         "note,x\n\"open,1\nb,2\nc,3\n",
     ] {
         assert_reads(&fed("int", "in.csv", content, ""), "1, 2, 3", content);
@@ -27,6 +30,8 @@ fn a_doubtful_file_is_refused_with_its_place_and_remedy() {
         ("x\n1.0\n\"\"\n3.0\n", ["in.csv:3:1", "no value"]),
         ("x\n1\n(2.5)\n", ["in.csv:3:1", "write `-2.5`"]),
         ("x\n1\n1 234,5\n", ["in.csv:3:1", "--decimal-mark comma"]),
+        ("x\nV\n2\n", ["in.csv:2:1", "bad value"]),
+        ("time,x\n00:00,1\n", ["in.csv:2:1", "--time-unit min"]),
         ("x\nn/a\n2\n", ["in.csv:2:1", "bad value"]),
         ("time_ms,x\n0,1\n#N/A,2\n", ["in.csv:3:1", "not a valid time"]),
         ("time_ms;x\n0;950\n100;1.200\n", ["in.csv:3:5", "--decimal-mark comma"]),
@@ -69,6 +74,9 @@ fn what_may_be_misread_gets_a_warning() {
     for (content, words) in [
         ("t,x\n0,1\n0.2,2\n0.3,3\n", ["in.csv:1:1", "--time-column t --time-unit s"]),
         (",x\n0.0,1\n0.2,2\n0.3,3\n", ["in.csv:1:1", "--time-column 1 --time-unit s"]),
+        ("date,x\n2024-03-01,1\n2024-03-01,2\n2024-03-02,3\n", ["in.csv:1:1", "may hold times"]),
+        ("s,x\n0,1\n1,2\n1,3\n", ["in.csv:1:1", "--time-column s`"]),
+        ("time_delta_ms,x\n0,1\n100,2\n100,3\n", ["in.csv:1:1", "may hold times"]),
         ("delay (ms),x\n5,1\n2,2\n3,3\n", ["in.csv:1:1", "--time-column 'delay (ms)'`"]),
         ("x\n1\n\n2\n3\n", ["in.csv:3:1", "empty row"]),
         ("x,y\n1,0\n,\n2,0\n3,0\n", ["in.csv:3:1", "empty row"]),
@@ -78,6 +86,16 @@ fn what_may_be_misread_gets_a_warning() {
         let done = fed("float", "in.csv", content, "").says(0, &words);
         assert_eq!(shown(&done), "1.0, 2.0, 3.0", "{content}");
     }
+}
+
+#[test]
+fn columns_that_are_chosen_by_position_lose_no_row() {
+    for content in ["a,b\n,1\n2.5,2\n3.5,3\n", "a,b\nNA,1\n2.5,2\n3.5,3\n"] {
+        assert_reads(&fed("int", "in.csv", content, "--column x=2"), "1, 2, 3", content);
+    }
+    fed("float", "in.csv", "0\n1.5\n2.5\n", "--column x=1").says(0, &["may number the columns"]);
+    let beside_settings = "Length,2,,0,1.0\nInterval,0.2,,0.2,2.0\nSource,CH1,,0.4,3.0\n";
+    fed("float", "in.csv", beside_settings, "--column x=5").says(0, &["--time-column 4"]);
 }
 
 #[test]

@@ -11,6 +11,7 @@ fn flags_say_what_a_file_cannot() {
         ("time,x\n9,1\n5,2\n7,3\n", "--time-column none"),
         ("n,x\n0,1\n10,2\n20,3\n", "--time-column n --time-unit 10ms"),
         ("x\n1\n7\n2\n7\n3\n", "--time-column row --time-unit 20Hz"),
+        ("time,x\n00:59,7\n01:00,1\n01:00.1,2\n01:00.2,3\n", "--time-unit s --time-zero 1min"),
         ("time_s,x\n4,7\n5,1\n5.1,2\n5.2,3\n", "--time-zero 5"),
         ("time_s,x\n-0.5,1\n-0.4,2\n-0.3,3\n", "--time-zero -500ms"),
         (

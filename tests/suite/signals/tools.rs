@@ -47,11 +47,17 @@ fn pandas_csv() {
             (";time_s;x\n0;0,0;1,0\n1;0,19999999999999998;2,0\n", ""),
             (",x\n2024-03-01 23:59:59.900,1.0\n2024-03-02 00:00:00.100,2.0\n", ""),
             ("date,x\n2024-03-01 12:00:00+01:00,1.0\n2024-03-01 12:00:00.200000+01:00,2.0\n", ""),
+            (",,x\na,2024-03-01 00:00:00.000,1.0\na,2024-03-01 00:00:00.200,2.0\n", ""),
             ("time,x\n0 days 00:00:00,1.0\n0 days 00:00:00.200000,2.0\n", ""),
             (",x\n0.0,1.0\n0.2,2.0\n", "--time-unit s"),
         ],
     );
-    for content in ["x\n1.0\n\"\"\n3.0\n", ",x\n0,1.0\n1,\n2,3.0\n", "x,y\n1.0,1\n,\n3.0,3\n"] {
+    for content in [
+        "x\n1.0\n\"\"\n3.0\n",
+        ",x\n0,1.0\n1,\n2,3.0\n",
+        "x,y\n1.0,1\n,\n3.0,3\n",
+        "x\n1\nNA\n0x3\n",
+    ] {
         assert_reads(&fed("int?", "in.csv", content, ""), "Some 1, None, Some 3", content);
     }
     let content = "x\nTrue\n0.0\n1.0\n";
@@ -78,6 +84,10 @@ fn pandas_json_in_each_layout() {
     assert_timed(
         "in.json",
         &[("[[0.0,1.0],[0.2,2.0]]", "--column x=2 --time-column 1 --time-unit s")],
+    );
+    assert_timed(
+        "in.json",
+        &[(r#"{"1709251200000":1.0,"1709251200200":2.0}"#, "--column x=values")],
     );
     let record = r#"{"x": {"east": 1, "north": 2}}"#;
     assert_reads(&fed("point", "in.json", record, ""), "{ east = 1.0; north = 2.0 }", record);
@@ -160,6 +170,11 @@ fn oscilloscopes() {
                 "Record Length,Analog:2\nSource,CH1\nVertical Scale,0.5\nSecond,Value\n0,1\n0.2,2\n",
                 CH1,
             ),
+            // GW Instek.
+            (
+                "Source,CH1,\nVertical Scale,2,\nHorizontal Units,S,\nWaveform Data,\n0,1,\n0.2,2,\n",
+                CH1,
+            ),
             // LeCroy.
             (
                 "LECROYWR104Xi,23077,Waveform\nSegments,1,SegmentSize,2\n\
@@ -182,6 +197,10 @@ fn a_voltage_drives_a_pin() {
         let flags = format!("--column 3=CH1 {flags}");
         assert_reads(&edges("in.csv", &format!("{header}{rows}"), &flags), PULSE, header);
     }
+    let millivolts = "Time,button\n(ms),(mV)\n0,10\n12,3290\n24,1600\n";
+    for flags in ["", "--volts 3.3"] {
+        assert_reads(&edges("in.csv", millivolts, flags), PULSE, flags);
+    }
     edges("in.csv", &format!("time_s,button\n{rows}"), "").says(1, &["in.csv:2:", "--volts 3.3"]);
 }
 
@@ -189,6 +208,7 @@ fn a_voltage_drives_a_pin() {
 fn saleae() {
     for content in [
         "Time [s],Channel 0,Channel 3\n0.000000000,1,0\n0.012000000,0,1\n0.024000000,0,0\n",
+        "Time[s], Channel 2, Time[s], Channel 3\n0, 0, 0, 0\n0.001, 1, 0.012, 1\n0.002, 0, 0.024, 0\n0.003, 1, , \n",
         "Time[s], button\n-0.005, 1\n-0.001, 0\n0.011999999999667, 1\n0.024000000000333, 0\n",
         "Time [s],button\n2024-03-01T12:00:00.988000000+00:00,0\n\
          2024-03-01T12:00:01.000000000+00:00,1\n2024-03-01T12:00:01.012000000+00:00,0\n",

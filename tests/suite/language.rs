@@ -6,11 +6,11 @@ use mimosa_syntax::imports::STANDARD_LIBRARY;
 use serde_json::json;
 
 use crate::support::{ROOT, Scratch, files, mimosa, snapshot};
-use crate::tools::require;
+use crate::tools::PYTHON;
 
 #[test]
 fn the_tests_of_the_examples_pass() {
-    require("python3", "python3");
+    PYTHON.require();
     let done = mimosa(ROOT.as_ref(), "test examples");
     assert!(
         done.status == 0 && done.out.contains("flight: climbs 1,000 m and settles ... ok"),

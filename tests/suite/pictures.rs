@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::generate::Generator;
 use crate::support::{ROOT, Scratch, files, seeds, snapshot};
-use crate::tools::{node, require, succeed};
+use crate::tools::{chromium, node, succeed};
 
 pub const HOSTILE: &str = "=\"</script><img src=x>&\\@@data@@\u{1}";
 
@@ -158,16 +158,12 @@ fn names_stay_text_in_svg_and_dot() {
 
 #[test]
 fn the_page_zooms_pans_and_tells_values_in_chromium() {
-    require("chromium", "chromium");
     let scratch = hostile();
     scratch.mimosa("plot t.json -o hostile.html").ok();
     scratch.mimosa(&format!("plot '{ROOT}/traces/pitch.json' -o pitch.html")).ok();
-    let chromium = std::env::split_paths(&std::env::var_os("PATH").unwrap())
-        .map(|folder| folder.join("chromium"))
-        .find(|path| path.exists());
     succeed(
         node("page.mjs")
-            .arg(chromium.unwrap())
+            .arg(chromium())
             .args(["pitch.html", "hostile.html"])
             .current_dir(scratch.path()),
     );

@@ -1,11 +1,16 @@
-//! Sets up what the tests need beyond cargo. Where that cannot be done, they fail and say why.
+//! Sets up what the tests need beyond cargo, as `docs/test-tools.md` tells. Where that cannot be
+//! done, they fail and say why.
 
-use std::fs;
+use std::ffi::OsString;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::{Mutex, OnceLock};
+use std::sync::OnceLock;
+use std::{env, fs, io, iter};
 
 use mimosa_hw::firmware::project::{TARGET, has_target};
+
+use crate::support::ROOT;
 
 /// Kept between runs.
 pub fn folder(name: &str) -> PathBuf {
@@ -14,19 +19,85 @@ pub fn folder(name: &str) -> PathBuf {
     path
 }
 
+/// A value for `PATH`, in which the fetched programs come first.
+pub fn search_path() -> OsString {
+    let inherited = env::var_os("PATH").unwrap_or_default();
+    let fetched = folder("tools").join("bin");
+    env::join_paths(iter::once(fetched).chain(env::split_paths(&inherited))).unwrap()
+}
+
 #[track_caller]
 pub fn succeed(command: &mut Command) -> Vec<u8> {
     let done = command.output().unwrap_or_else(|cause| panic!("cannot run {command:?}: {cause}"));
-    let [out, err] = [&done.stdout, &done.stderr].map(|bytes| String::from_utf8_lossy(bytes));
-    assert!(done.status.success(), "{command:?} failed:\n{out}{err}");
+    assert!(
+        done.status.success(),
+        "{command:?} failed:\n{}{}",
+        String::from_utf8_lossy(&done.stdout),
+        String::from_utf8_lossy(&done.stderr)
+    );
     done.stdout
 }
 
 /// One at a time, and across processes too.
-fn locked<T>(work: impl FnOnce() -> T) -> T {
-    let lock = fs::File::create(folder("tools").join("lock")).unwrap();
+fn locked<T>(name: &str, work: impl FnOnce() -> T) -> T {
+    let lock = fs::File::create(folder("locks").join(name)).unwrap();
     lock.lock().unwrap();
     work()
+}
+
+/// A script of `tests/`. What it says reaches the user: cargo only captures our own printing.
+fn script(name: &str) -> Command {
+    let mut command = Command::new(Path::new(ROOT).join("tests").join(name));
+    command.stderr(Stdio::inherit());
+    command
+}
+
+/// What `tests/tools/fetch.sh` can make sure of.
+pub struct Tool {
+    name: &'static str,
+    is_there: OnceLock<bool>,
+}
+
+pub static PYTHON: Tool = Tool::named("python");
+static SCRIPTS: Tool = Tool::named("scripts");
+static CHROMIUM: Tool = Tool::named("chromium");
+static SIGROK: Tool = Tool::named("sigrok");
+
+impl Tool {
+    const fn named(name: &'static str) -> Self {
+        Self { name, is_there: OnceLock::new() }
+    }
+
+    /// Fetches it if need be. A fetch that fails is not tried again by every test.
+    #[track_caller]
+    pub fn require(&self) {
+        let is_there = self.is_there.get_or_init(|| {
+            let mut fetch = script("tools/fetch.sh");
+            fetch.arg(folder("tools")).arg(self.name);
+            locked("tools", || fetch.status().unwrap().success())
+        });
+        assert!(is_there, "`{}` could not be fetched; the cause is printed above", self.name);
+    }
+}
+
+pub fn sigrok_cli() -> Command {
+    SIGROK.require();
+    let mut command = Command::new("sigrok-cli");
+    command.env("PATH", search_path());
+    command
+}
+
+/// A command that runs the script `tests/js/NAME` with the packages of `tests/js/package.json`.
+pub fn node(name: &str) -> Command {
+    SCRIPTS.require();
+    let mut command = Command::new("node");
+    command.env("PATH", search_path()).arg(folder("tools").join("js").join(name));
+    command
+}
+
+pub fn chromium() -> PathBuf {
+    CHROMIUM.require();
+    folder("tools").join("js/chromium/run")
 }
 
 /// A compiler that has the Cortex-M0+ target, and the clippy that goes with it.
@@ -35,107 +106,36 @@ pub struct Toolchain {
     pub clippy_driver: PathBuf,
 }
 
-pub fn toolchain() -> &'static Toolchain {
-    static FOUND: OnceLock<Toolchain> = OnceLock::new();
-    FOUND.get_or_init(|| {
-        locked(|| {
-            let is_ready = |rustc: &Path| has_target(rustc).unwrap_or(false);
-            let in_folder = |folder: &Path| Toolchain {
-                rustc: folder.join("rustc"),
-                clippy_driver: folder.join("clippy-driver"),
-            };
-            let (own, debian) = (in_folder(Path::new("")), folder("debian-rust"));
-            if !is_ready(&own.rustc) && !is_ready(&debian.join("rustc")) {
-                _ = Command::new("rustup").args(["target", "add", TARGET]).output();
-            }
-            if is_ready(&own.rustc) {
-                return own;
-            }
-            if !is_ready(&debian.join("rustc")) {
-                unpack_from_debian("debian-rust.sh", &debian);
-            }
-            in_folder(&debian)
-        })
-    })
-}
-
-/// Runs a script of `tests/`. It says what it fetches on standard error, past the tests' capture.
-fn unpack_from_debian(script: &str, folder: &Path) {
-    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(script);
-    succeed(Command::new(script).arg(folder).stderr(Stdio::inherit()));
-}
-
-/// The `sigrok-cli` on the path, or else Debian's.
-pub fn sigrok_cli() -> Command {
-    static FOUND: OnceLock<PathBuf> = OnceLock::new();
-    let works = |program: &Path| {
-        Command::new(program).arg("--version").output().is_ok_and(|done| done.status.success())
-    };
-    Command::new(FOUND.get_or_init(|| {
-        let own = PathBuf::from("sigrok-cli");
-        if works(&own) {
-            return own;
-        }
-        let debian = folder("debian-sigrok");
-        let unpacked = debian.join("sigrok-cli");
-        locked(|| {
-            if !works(&unpacked) {
-                unpack_from_debian("debian-sigrok.sh", &debian);
-            }
-        });
-        unpacked
-    }))
-}
-
-/// Makes sure that `program` is on the path, from Debian's `packages` if it is not.
-pub fn require(program: &str, packages: &str) {
-    let is_there = || Command::new(program).arg("--version").output().is_ok();
-    locked(|| {
-        if !is_there() {
-            let install = format!(
-                "apt-get update -qq && apt-get install -qq -y --no-install-recommends {packages}"
-            );
-            _ = Command::new("sh")
-                .args(["-c", &install])
-                .env("DEBIAN_FRONTEND", "noninteractive")
-                .output();
-        }
-    });
-    assert!(
-        is_there(),
-        "the tests need `{program}`; on Debian, run `sudo apt-get install {packages}`"
-    );
-}
-
-/// A command that runs the script `tests/js/NAME` with the packages of `tests/js/package.json`.
-pub fn node(name: &str) -> Command {
-    static IS_INSTALLED: Mutex<bool> = Mutex::new(false);
-    let (mut is_installed, place) = (IS_INSTALLED.lock().unwrap(), folder("js"));
-    if !*is_installed {
-        require("npm", "nodejs npm");
-        locked(|| {
-            for file in
-                Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/js").read_dir().unwrap().flatten()
-            {
-                fs::copy(file.path(), place.join(file.file_name())).unwrap();
-            }
-            succeed(
-                Command::new("npm")
-                    .args([
-                        "install",
-                        "--omit=dev",
-                        "--prefer-offline",
-                        "--no-audit",
-                        "--ignore-scripts",
-                    ])
-                    .current_dir(&place),
-            );
-        });
-        *is_installed = true;
+impl Toolchain {
+    fn in_folder(folder: &Path) -> Self {
+        Self { rustc: folder.join("rustc"), clippy_driver: folder.join("clippy-driver") }
     }
-    let mut node = Command::new("node");
-    node.arg(place.join(name));
-    node
+
+    fn is_ready(&self) -> bool {
+        has_target(&self.rustc).unwrap_or(false)
+    }
+}
+
+pub fn toolchain() -> &'static Toolchain {
+    static FOUND: OnceLock<Option<Toolchain>> = OnceLock::new();
+    let found = FOUND.get_or_init(|| locked("toolchain", find_toolchain));
+    found.as_ref().expect("no Rust for the Pico could be fetched; the cause is printed above")
+}
+
+/// The user's own, or that with the target added by rustup, or else Debian's.
+fn find_toolchain() -> Option<Toolchain> {
+    let own = Toolchain::in_folder(Path::new(""));
+    let debian_folder = folder("debian-rust");
+    let debian = Toolchain::in_folder(&debian_folder);
+    if !own.is_ready() && !debian.is_ready() {
+        // `eprintln!` would be captured.
+        writeln!(io::stderr(), "fetching the Pico's target: rustup target add {TARGET}").unwrap();
+        let added = Command::new("rustup").args(["target", "add", TARGET]).status();
+        if !added.is_ok_and(|status| status.success()) || !own.is_ready() {
+            script("debian-rust.sh").arg(debian_folder).status().unwrap();
+        }
+    }
+    [own, debian].into_iter().find(Toolchain::is_ready)
 }
 
 /// Gives a `mimosa` command that compiler.

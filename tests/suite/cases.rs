@@ -1,48 +1,62 @@
 //! Tests that are files: programs with their output, and programs with their messages.
 
 use std::fs;
+use std::path::Path;
 
-use crate::support::{Scratch, files, mimosa, name, snapshot};
+use serde_json::Value;
 
-/// The first line is `(* run: ARGUMENTS *)`, or `(* stop: ARGUMENTS *)` for a fault, with the output
-/// in the `.out` file; or `(* reject: WORDS *)`, with words that the message must hold.
+use crate::support::{Done, Scratch, files, mimosa, name, snapshot};
+
+/// The first line of each program says what must happen:
+/// - `(* run: ARGUMENTS *)`: it prints exactly its `.out` file;
+/// - `(* stop: ARGUMENTS *)`: it does so too, and ends in a fault;
+/// - `(* reject: WORDS *)`: it is rejected, with these words in the message.
 fn programs(folder: &str) {
     for path in files(&format!("tests/programs/{folder}"), "mim") {
-        let (text, folder, file) =
-            (fs::read_to_string(&path).unwrap(), path.parent().unwrap(), name(&path));
-        let first_line = text.split_once("(* ").unwrap().1.split_once(" *)").unwrap().0;
-        let (kind, words) = first_line.split_once(": ").unwrap();
-        if kind == "reject" {
-            mimosa(folder, &format!("check {file}")).says(1, &words.split(' ').collect::<Vec<_>>());
-            continue;
-        }
-        let expected = lines(&fs::read_to_string(path.with_extension("out")).unwrap());
-        for way in ["native", "rewrite", "native --schedule random", "rewrite --schedule random"] {
-            let done = mimosa(folder, &format!("run {file} {words} --engine {way}"));
-            assert_eq!(
-                done.status,
-                if kind == "run" { 0 } else { 3 },
-                "{file}, {way}: {}",
-                done.err
-            );
-            assert_eq!(lines(&done.out), expected, "{file}, {way}");
+        let text = fs::read_to_string(&path).unwrap();
+        let comment = text.split_once("(* ").unwrap().1.split_once(" *)").unwrap().0;
+        match comment.split_once(": ") {
+            Some(("run", arguments)) => assert_prints(&path, arguments, 0),
+            Some(("stop", arguments)) => assert_prints(&path, arguments, 3),
+            Some(("reject", words)) => assert_rejected(&path, words),
+            _ => panic!("{} does not say what must happen", path.display()),
         }
     }
 }
 
-/// The expected files come from tools that order an instant and spell floats in their own ways.
-fn lines(output: &str) -> Vec<Vec<String>> {
-    let word = |word: &str| match word.parse::<f64>() {
-        Ok(number) if word.contains(['.', 'e']) => format!("{number:?}"),
-        _ => word.to_owned(),
-    };
-    let words =
-        |line: &str| line.split([' ', '(', ')', ',']).filter(|w| !w.is_empty()).map(word).collect();
-    let mut lines: Vec<Vec<String>> = output.lines().map(words).collect();
-    lines
-        .chunk_by_mut(|a, b| a[0] == b[0])
-        .for_each(|instant| instant.sort_by(|a, b| a[1].cmp(&b[1])));
-    lines
+fn assert_prints(path: &Path, arguments: &str, status: i32) {
+    let file = name(path);
+    // Git may check it out with other line endings.
+    let expected = fs::read_to_string(path.with_extension("out")).unwrap().replace('\r', "");
+    for engine in ["native", "rewrite"] {
+        for schedule in ["timeline", "random"] {
+            let command = format!("run {file} {arguments} --engine {engine} --schedule {schedule}");
+            let done = mimosa(path.parent().unwrap(), &command);
+            assert_eq!(done.status, status, "{command}\n{}", done.err);
+            assert_eq!(done.out, expected, "{command}");
+            assert!(status == 0 || gives_a_place(&done, file), "{command}\n{}", done.err);
+        }
+    }
+}
+
+fn assert_rejected(path: &Path, words: &str) {
+    let file = name(path);
+    let done = mimosa(path.parent().unwrap(), &format!("check {file}")).says(1, &[]);
+    assert!(gives_a_place(&done, file), "{}", done.err);
+    // A file is named after its mistake, so its name proves nothing.
+    let message = done.messages().replace(file, "");
+    for word in words.split(' ') {
+        assert!(message.contains(word), "`{word}` is not in the message:\n{}", done.err);
+    }
+}
+
+/// Whether a message has `FILE:LINE:COLUMN`.
+fn gives_a_place(done: &Done, file: &str) -> bool {
+    let is_number = |text: &str| text.parse::<u32>().is_ok();
+    done.err
+        .split_whitespace()
+        .filter_map(|word| word.strip_prefix(file)?.strip_prefix(':')?.split_once(':'))
+        .any(|(line, column)| is_number(line) && is_number(column))
 }
 
 #[test]
@@ -70,11 +84,24 @@ fn rejected() {
     programs("reject");
 }
 
+/// The programs in `tests/messages` that must be accepted; the others must be rejected. This is not
+/// read from their messages, so that refreshing those cannot turn a warning into an error.
+const ONLY_WARNED_OF: &[&str] = &[
+    "fby_is_no_delay.mim",
+    "list_commas.mim",
+    "pre_in_a_branch.mim",
+    "push_without_a_bound.mim",
+    "skipped_in_a_constant.mim",
+    "units.mim",
+];
+
 #[test]
 fn messages() {
     for path in files("tests/messages", "mim") {
-        let done = mimosa(path.parent().unwrap(), &format!("check {}", name(&path)));
-        assert_eq!(done.status, i32::from(done.err.contains("error:")));
+        let file = name(&path);
+        let status = if ONLY_WARNED_OF.contains(&file) { 0 } else { 1 };
+        let done = mimosa(path.parent().unwrap(), &format!("check {file}"));
+        assert_eq!(done.status, status, "{file}, by `ONLY_WARNED_OF`:\n{}", done.err);
         snapshot(&path.with_extension("txt"), &done.err);
     }
 }
@@ -83,14 +110,13 @@ fn messages() {
 fn json_diagnostics_give_every_place() {
     let scratch = Scratch::with("step f x --> y\n{ (* é *) y = 1;\n y = 2 }");
     let done = scratch.mimosa("check p.mim missing.mim --format json").says(1, &[]);
-    let report: serde_json::Value = serde_json::from_str(&done.out).unwrap();
+    let report: Value = serde_json::from_str(&done.out).unwrap();
     let [twice, missing] = report["diagnostics"].as_array().unwrap().as_slice() else {
         panic!("{report}")
     };
-    assert_eq!(
-        (&twice["file"], &twice["line"], &twice["column"]),
-        (&"p.mim".into(), &3.into(), &2.into())
-    );
+    assert_eq!(twice["file"], "p.mim");
+    assert_eq!(twice["line"], 3);
+    assert_eq!(twice["column"], 2);
     assert_eq!(twice["related"][0]["column"], 11);
     assert_eq!(twice["severity"], "error");
     assert_eq!(missing["file"], "missing.mim");

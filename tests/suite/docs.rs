@@ -6,13 +6,16 @@ use std::path::Path;
 use crate::support::{ROOT, Scratch, command, copy_folder, files};
 use crate::tools::for_pico;
 
-/// A block marked with a file name is saved under it, and any other `mimosa` block is checked. In a
-/// `console` block each `$ mimosa` command must print the lines below it, where `...` skips the rest.
+/// A block marked with a file name is saved under it, any other `mimosa` block is checked, and the
+/// commands of a `console` block are run.
 #[test]
 fn programs_and_commands_in_the_docs_work() {
     let mut replayed = 0;
+    let mut shown = 0;
     for page in files("docs", "md").into_iter().chain([Path::new(ROOT).join("README.md")]) {
-        let (scratch, text) = (Scratch::new(), std::fs::read_to_string(&page).unwrap());
+        let text = std::fs::read_to_string(&page).unwrap();
+        shown += text.matches("$ mimosa ").count();
+        let scratch = Scratch::new();
         copy_folder(&Path::new(ROOT).join("examples"), &scratch.path().join("examples"));
         for block in text.split("\n```").skip(1).step_by(2) {
             let (marker, body) = block.split_once('\n').unwrap();
@@ -24,9 +27,7 @@ fn programs_and_commands_in_the_docs_work() {
                 }
                 None if marker == "console" => {
                     for example in format!("\n{body}").split("\n$ mimosa ").skip(1) {
-                        let (arguments, expected) =
-                            example.split_once('\n').unwrap_or((example, ""));
-                        replay(&scratch, arguments, expected);
+                        Example::parse(example).replay(&scratch);
                         replayed += 1;
                     }
                 }
@@ -34,22 +35,43 @@ fn programs_and_commands_in_the_docs_work() {
             }
         }
     }
-    assert!(replayed > 5);
+    assert!(replayed > 0);
+    assert_eq!(replayed, shown, "a `$ mimosa` command stands outside a `console` block");
 }
 
-fn replay(scratch: &Scratch, arguments: &str, expected: &str) {
-    let (mut reader, writer) = std::io::pipe().unwrap();
-    let mut child = for_pico(command(scratch.path(), arguments))
-        .stdout(writer.try_clone().unwrap())
-        .stderr(writer)
-        .spawn()
-        .unwrap();
-    let mut printed = String::new();
-    reader.read_to_string(&mut printed).unwrap();
-    child.wait().unwrap();
-    let matches = match expected.strip_suffix("\n...") {
-        Some(start) => printed.starts_with(start),
-        None => printed.trim_end() == expected.trim_end(),
-    };
-    assert!(matches, "`mimosa {arguments}` prints:\n{printed}");
+/// A `$ mimosa` command, and what the page shows below it.
+struct Example<'a> {
+    arguments: &'a str,
+    /// A last line of `...` stands for the rest.
+    printed: &'a str,
+    /// 0, unless the page shows another with `$ echo $?`.
+    status: i32,
+}
+
+impl<'a> Example<'a> {
+    fn parse(text: &'a str) -> Self {
+        let (text, status) = text.split_once("\n$ echo $?\n").unwrap_or((text, "0"));
+        let (arguments, printed) = text.split_once('\n').unwrap_or((text, ""));
+        Self { arguments, printed, status: status.parse().unwrap() }
+    }
+
+    fn replay(&self, scratch: &Scratch) {
+        // One pipe for both streams keeps them in the order that a terminal shows.
+        let (mut reader, writer) = std::io::pipe().unwrap();
+        let mut child = for_pico(command(scratch.path(), self.arguments))
+            .stdout(writer.try_clone().unwrap())
+            .stderr(writer)
+            .spawn()
+            .unwrap();
+        let mut printed = String::new();
+        reader.read_to_string(&mut printed).unwrap();
+        let status = child.wait().unwrap().code();
+
+        let matches = match self.printed.strip_suffix("\n...") {
+            Some(start) => printed.starts_with(&format!("{start}\n")),
+            None => printed.trim_end() == self.printed.trim_end(),
+        };
+        assert!(matches, "`mimosa {}` prints:\n{printed}", self.arguments);
+        assert_eq!(status, Some(self.status), "the exit status of `mimosa {}`", self.arguments);
+    }
 }

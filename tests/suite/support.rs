@@ -7,6 +7,8 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
+use crate::tools::search_path;
+
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 #[derive(Debug, PartialEq)]
@@ -23,13 +25,22 @@ impl Done {
         self.out
     }
 
+    /// Standard error without its quotes of the source, which would hold any word of the input.
+    pub fn messages(&self) -> String {
+        let is_quote = |line: &str| {
+            line.split_once('|').is_some_and(|(margin, _)| margin.trim().parse::<u64>().is_ok())
+        };
+        self.err.split_inclusive('\n').filter(|line| !is_quote(line)).collect()
+    }
+
     /// Asserts the exit status, and that the messages hold every one of `words`.
     #[track_caller]
     pub fn says(self, status: i32, words: &[&str]) -> Self {
         let start: String = self.err.chars().take(4000).collect();
         assert_eq!(self.status, status, "{start}");
+        let messages = self.messages();
         for word in words {
-            assert!(self.err.contains(word), "`{word}` is not in:\n{start}");
+            assert!(messages.contains(word), "`{word}` is not in the messages:\n{start}");
         }
         self
     }
@@ -38,7 +49,7 @@ impl Done {
 pub fn command(folder: &Path, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_mimosa"));
     command.current_dir(folder).args(shlex::split(arguments).unwrap());
-    command.env_remove("RUST_LOG").env("NO_COLOR", "1");
+    command.env_remove("RUST_LOG").env("NO_COLOR", "1").env("PATH", search_path());
     command
 }
 
@@ -114,7 +125,9 @@ pub fn snapshot(path: &Path, actual: &str) {
     if std::env::var_os("MIMOSA_UPDATE").is_some() {
         fs::write(path, actual).unwrap();
     }
-    let expected = fs::read_to_string(path).unwrap_or_default();
+    let Ok(expected) = fs::read_to_string(path) else {
+        panic!("{} is missing\n`MIMOSA_UPDATE=1 cargo test` writes it", path.display())
+    };
     let differing = expected.lines().zip(actual.lines()).find(|(a, b)| a != b);
     assert!(
         expected == actual,
@@ -132,13 +145,22 @@ pub fn utf16(text: &str) -> Vec<u8> {
     format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
 }
 
-/// Each example shows, in a comment, the arguments of the `run` that its reference trace comes from.
-pub fn examples() -> impl Iterator<Item = (String, PathBuf)> {
+pub struct Example {
+    /// Of the `run` that its first comment shows.
+    pub arguments: String,
+    /// The trace that this run gives.
+    pub reference_trace: PathBuf,
+}
+
+pub fn examples() -> impl Iterator<Item = Example> {
     ["examples", "examples/pico"].into_iter().flat_map(|folder| files(folder, "mim")).map(|path| {
         let text = fs::read_to_string(&path).unwrap();
-        let arguments =
-            text.lines().find_map(|line| line.strip_prefix("//     mimosa run ")).unwrap();
-        (arguments.into(), Path::new(ROOT).join("traces").join(name(&path.with_extension("json"))))
+        let arguments = text.lines().find_map(|line| line.strip_prefix("//     mimosa run "));
+        let trace = path.with_extension("json");
+        Example {
+            arguments: arguments.unwrap().into(),
+            reference_trace: Path::new(ROOT).join("traces").join(name(&trace)),
+        }
     })
 }
 

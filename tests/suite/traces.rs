@@ -3,18 +3,20 @@
 use serde_json::json;
 
 use crate::running::COUNTER;
-use crate::support::{ROOT, Scratch, examples, mimosa, snapshot, utf16};
+use crate::support::{Example, ROOT, Scratch, examples, mimosa, snapshot, utf16};
 
 #[test]
 fn examples_give_their_reference_traces() {
-    for (command, reference) in examples() {
+    for Example { arguments, reference_trace } in examples() {
         for way in ["--engine rewrite", "--engine native", "--schedule random"] {
             let scratch = Scratch::new();
             let out = scratch.path().join("t.json");
-            let done =
-                mimosa(ROOT.as_ref(), &format!("run {command} {way} --trace '{}'", out.display()));
+            let done = mimosa(
+                ROOT.as_ref(),
+                &format!("run {arguments} {way} --trace '{}'", out.display()),
+            );
             assert_eq!((done.status, done.err.as_str()), (0, ""));
-            snapshot(&reference, &scratch.read("t.json"));
+            snapshot(&reference_trace, &scratch.read("t.json"));
         }
     }
 }

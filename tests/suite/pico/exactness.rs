@@ -2,13 +2,12 @@
 
 use super::{Bench, HEAVY, LED, blinker, mimosa};
 use crate::generate::Generator;
-use crate::support::{ROOT, Scratch, examples, seeds};
+use crate::support::{Example, ROOT, Scratch, examples, seeds};
 
 #[test]
 fn every_example_gives_its_reference_trace_on_the_chip() {
-    for (arguments, reference) in examples() {
+    for Example { mut arguments, reference_trace: reference } in examples() {
         let scratch = Scratch::new();
-        let mut arguments = arguments;
         if arguments.contains("--input") {
             continue;
         }
@@ -48,7 +47,8 @@ fn replaying_function(prototype: &serde_json::Value, trace: &serde_json::Value) 
 #[test]
 fn examples_with_inputs_do_so_too() {
     let mut count = 0;
-    for (arguments, reference) in examples().filter(|(arguments, _)| arguments.contains("--input"))
+    for Example { arguments, reference_trace: reference } in
+        examples().filter(|example| example.arguments.contains("--input"))
     {
         let trace: serde_json::Value =
             serde_json::from_slice(&std::fs::read(&reference).unwrap()).unwrap();

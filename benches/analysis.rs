@@ -1,6 +1,6 @@
 //! The time that `mimosa analyze` takes on large and on awkward networks.
 
-use crate::measure::{median, mimosa, saved};
+use crate::measure::{analyze, median, saved};
 use crate::wide;
 
 /// A pipeline with these periods, closed into a loop if `initial` is given.
@@ -35,7 +35,7 @@ pub fn analysis() {
         ),
     ] {
         let path = saved("analysed.mim", &text);
-        let run = median(5, || mimosa(&format!("analyze {path} --format json")));
+        let run = median(5, || analyze(&format!("{path} --format json")));
         let result: serde_json::Value = serde_json::from_str(&run.output).unwrap();
         let channels = result["channels"].as_array().unwrap();
         let count =

@@ -19,7 +19,9 @@ impl Section {
 }
 
 pub fn filters(milliseconds: u64) -> String {
-    let (mut sections, mut saw, mut output) = ([Section::default(); 16], 0.0, String::new());
+    let mut sections = [Section::default(); 16];
+    let mut saw = 0.0;
+    let mut output = String::new();
     // A sample takes two periods to reach the node that prints it.
     for n in 0..milliseconds - 2 {
         let up = if n == 0 { 0.0 } else { saw + 0.013 };
@@ -33,7 +35,10 @@ pub fn filters(milliseconds: u64) -> String {
 }
 
 pub fn ring(milliseconds: u64) -> String {
-    let ([mut a, mut b, mut c], mut output) = ([1_i64, 2, 3], String::new());
+    let mut a = 1_i64;
+    let mut b = 2;
+    let mut c = 3;
+    let mut output = String::new();
     for n in 0..milliseconds {
         if n % 1_000_000 == 0 {
             writeln!(output, "{n}ms report {c}").unwrap();
@@ -47,7 +52,8 @@ pub fn ring(milliseconds: u64) -> String {
 pub fn wide(milliseconds: u64) -> String {
     let mut output = String::new();
     for &period in crate::wide::PERIODS_MS.iter().cycle().take(100) {
-        let (mut stages, mut held) = ([0_i64; 8], 0);
+        let mut stages = [0_i64; 8];
+        let mut held = 0;
         for n in 0..milliseconds.div_ceil(period) {
             // A value leaves the source at every other release, and takes ten to arrive.
             if n >= 10 && n % 2 == 0 {

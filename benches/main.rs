@@ -10,29 +10,37 @@ mod simulation;
 mod views;
 mod wide;
 
-const SECTIONS: &[(&str, fn())] = &[
-    ("peers", peers::peers),
-    ("scale", simulation::scale),
-    ("threads", simulation::threads),
-    ("trace", simulation::trace),
-    ("memory", simulation::memory),
-    ("start", simulation::start),
-    ("analysis", analysis::analysis),
-    ("signals", signals::signals),
-    ("views", views::views),
-    ("pico", pico::pico),
+struct Section {
+    name: &'static str,
+    measure: fn(),
+}
+
+const SECTIONS: &[Section] = &[
+    Section { name: "peers", measure: peers::peers },
+    Section { name: "scale", measure: simulation::scale },
+    Section { name: "threads", measure: simulation::threads },
+    Section { name: "trace", measure: simulation::trace },
+    Section { name: "memory", measure: simulation::memory },
+    Section { name: "start", measure: simulation::start },
+    Section { name: "analysis", measure: analysis::analysis },
+    Section { name: "signals", measure: signals::signals },
+    Section { name: "views", measure: views::views },
+    Section { name: "pico", measure: pico::pico },
 ];
 
 fn main() {
     let wanted: Vec<_> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     for name in &wanted {
-        assert!(SECTIONS.iter().any(|(known, _)| known == name), "there is no section `{name}`");
+        assert!(
+            SECTIONS.iter().any(|section| section.name == name),
+            "there is no section `{name}`"
+        );
     }
-    for (name, section) in SECTIONS {
+    for Section { name, measure } in SECTIONS {
         if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
             println!("\n{name}");
-            section();
+            measure();
         }
     }
 }

@@ -12,23 +12,34 @@ pub struct Measured {
     pub output: String,
 }
 
+fn command(arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_mimosa"));
+    command.args(shlex::split(arguments).unwrap()).stderr(Stdio::null());
+    command
+}
+
 pub fn mimosa(arguments: &str) -> Measured {
-    once(
-        Command::new(env!("CARGO_BIN_EXE_mimosa"))
-            .args(shlex::split(arguments).unwrap())
-            .stderr(Stdio::null()),
-    )
+    once(&mut command(arguments))
+}
+
+/// An analysis that finds a problem has still done its work.
+pub fn analyze(arguments: &str) -> Measured {
+    measure(&mut command(&format!("analyze {arguments}")), &[0, 1])
 }
 
 pub fn once(command: &mut Command) -> Measured {
+    measure(command, &[0])
+}
+
+fn measure(command: &mut Command, good_statuses: &[i32]) -> Measured {
     let start = Instant::now();
     let mut child =
         command.current_dir(env!("CARGO_MANIFEST_DIR")).stdout(Stdio::piped()).spawn().unwrap();
     let mut output = String::new();
     child.stdout.take().unwrap().read_to_string(&mut output).unwrap();
     let ended = child.wait4().unwrap();
-    // An analysis that finds a problem has still done its work.
-    assert!(ended.status.success() || output.starts_with('{'), "{command:?} failed");
+    let is_good = ended.status.code().is_some_and(|status| good_statuses.contains(&status));
+    assert!(is_good, "{command:?} failed");
     Measured { time: start.elapsed(), peak_megabytes: ended.rusage.maxrss as f64 / 1e6, output }
 }
 

@@ -1,4 +1,4 @@
-//! The three workloads beside SystemC, NeXosim and plain Rust. It needs `g++` and Debian's `libsystemc-dev`.
+//! The three workloads beside SystemC, NeXosim and plain Rust. It needs `g++`, and fetches SystemC.
 
 use std::hint::black_box;
 use std::process::Command;
@@ -15,44 +15,70 @@ fn values(measured: &Measured) -> Vec<(&str, u64)> {
     values
 }
 
-pub fn peers() {
-    let has_systemc = Command::new("sh")
-        .args(["-c", "echo '#include <systemc>' | g++ -std=c++17 -xc++ -fsyntax-only -"])
-        .status();
-    assert!(
-        has_systemc.is_ok_and(|status| status.success()),
-        "on Debian, run `sudo apt-get install g++ libsystemc-dev`"
+struct Workload {
+    name: &'static str,
+    path: String,
+    milliseconds: u64,
+    by_hand: fn(u64) -> String,
+}
+
+fn workloads() -> [Workload; 3] {
+    [
+        Workload {
+            name: "ring",
+            path: "benches/workloads/ring.mim".into(),
+            milliseconds: 20_000_000,
+            by_hand: by_hand::ring,
+        },
+        Workload {
+            name: "wide",
+            path: saved("wide.mim", &wide::program(100)),
+            milliseconds: 100_000,
+            by_hand: by_hand::wide,
+        },
+        Workload {
+            name: "filters",
+            path: "benches/workloads/filters.mim".into(),
+            milliseconds: 10_000_000,
+            by_hand: by_hand::filters,
+        },
+    ]
+}
+
+/// Gives the path of the program.
+fn build_systemc() -> String {
+    let has_compiler = Command::new("g++").arg("--version").output().is_ok();
+    assert!(has_compiler, "the comparison with SystemC needs `g++`");
+    let tools = scratch("tools");
+    let fetch = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/tools/fetch.sh");
+    once(Command::new(fetch).args([&tools, "systemc"]));
+    let libraries = format!("{tools}/systemc/usr/lib/{}-linux-gnu", std::env::consts::ARCH);
+    let program = scratch("systemc");
+    once(
+        Command::new("g++")
+            .args(["-std=c++17", "-O3", "-ffp-contract=off", "benches/peers/systemc.cpp"])
+            .arg(format!("-I{tools}/systemc/usr/include"))
+            .args([format!("-L{libraries}"), format!("-Wl,-rpath,{libraries}")])
+            .args(["-lsystemc", "-o", &program]),
     );
-    let (systemc, target) = (scratch("systemc"), scratch("nexosim"));
-    once(Command::new("g++").args([
-        "-std=c++17",
-        "-O3",
-        "-ffp-contract=off",
-        "benches/peers/systemc.cpp",
-        "-lsystemc",
-        "-o",
-        &systemc,
-    ]));
-    once(Command::new("cargo").args([
-        "build",
-        "--quiet",
-        "--release",
-        "--locked",
-        "--manifest-path=benches/peers/nexosim/Cargo.toml",
-        "--target-dir",
-        &target,
-    ]));
-    let workloads = [
-        (
-            "ring",
-            "benches/workloads/ring.mim".into(),
-            20_000_000,
-            by_hand::ring as fn(u64) -> String,
-        ),
-        ("wide", saved("wide.mim", &wide::program(100)), 100_000, by_hand::wide),
-        ("filters", "benches/workloads/filters.mim".into(), 10_000_000, by_hand::filters),
-    ];
-    for (name, path, milliseconds, plain) in workloads {
+    program
+}
+
+/// Gives the path of the program.
+fn build_nexosim() -> String {
+    let target = scratch("nexosim");
+    once(
+        Command::new("cargo")
+            .args(["build", "--quiet", "--release", "--locked", "--target-dir", &target])
+            .arg("--manifest-path=benches/peers/nexosim/Cargo.toml"),
+    );
+    format!("{target}/release/nexosim-peer")
+}
+
+pub fn peers() {
+    let systemc = build_systemc();
+    let nexosim = build_nexosim();
+    for Workload { name, path, milliseconds, by_hand } in workloads() {
         let peer = |program: &str| {
             once(
                 Command::new(program)
@@ -64,8 +90,8 @@ pub fn peers() {
         println!("  {name} for {} s: mimosa {:.2?}", milliseconds / 1000, ours.time);
         for (label, theirs) in [
             ("SystemC", median(5, || peer(&systemc))),
-            ("NeXosim", median(3, || peer(&format!("{target}/release/nexosim-peer")))),
-            ("plain Rust", median(5, || in_process(|| plain(black_box(milliseconds))))),
+            ("NeXosim", median(3, || peer(&nexosim))),
+            ("plain Rust", median(5, || in_process(|| by_hand(black_box(milliseconds))))),
         ] {
             assert!(
                 values(&ours) == values(&theirs) && !ours.output.is_empty(),

@@ -9,8 +9,8 @@ use crate::measure::{saved, scratch};
 
 /// The trace's events, unless the run fails.
 fn emulate(program: &str, pins: &str, flags: &str) -> Option<Vec<Value>> {
-    let (program, board) =
-        (saved("pico.mim", program), saved("pico.toml", &format!("[pins]\n{pins}")));
+    let program = saved("pico.mim", program);
+    let board = saved("pico.toml", &format!("[pins]\n{pins}"));
     let arguments =
         shlex::split(&format!("emulate {program} --board {board} {flags} --trace")).unwrap();
     let done = Command::new(env!("CARGO_BIN_EXE_mimosa"))

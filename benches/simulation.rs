@@ -4,12 +4,12 @@ use crate::measure::{median, mimosa, saved};
 use crate::wide;
 
 pub fn scale() {
-    let [small, large] =
-        [100, 1000].map(|chains| saved(&format!("wide-{chains}.mim"), &wide::program(chains)));
-    let [few, many] =
-        [&small, &large].map(|path| median(5, || mimosa(&format!("run {path} --for 100s"))));
-    let (time, memory) =
-        (many.time.div_duration_f64(few.time), many.peak_megabytes / few.peak_megabytes);
+    let small = saved("wide-100.mim", &wide::program(100));
+    let large = saved("wide-1000.mim", &wide::program(1000));
+    let few = median(5, || mimosa(&format!("run {small} --for 100s")));
+    let many = median(5, || mimosa(&format!("run {large} --for 100s")));
+    let time = many.time.div_duration_f64(few.time);
+    let memory = many.peak_megabytes / few.peak_megabytes;
     println!(
         "  1,000 nodes {:.2?} and {:.0} MB; 10,000 nodes {:.2?} and {:.0} MB",
         few.time, few.peak_megabytes, many.time, many.peak_megabytes
@@ -46,36 +46,38 @@ fn heavy(shape: &str, sections: usize) -> String {
 }
 
 pub fn threads() {
-    let heavy = [(256, 25), (64, 100)].into_iter().flat_map(|(sections, seconds)| {
-        ["apart", "pipeline", "loop"].map(|shape| {
-            (
-                format!("64 nodes of {sections} sections, {shape}"),
-                saved(&format!("{shape}-{sections}.mim"), &heavy(shape, sections)),
-                seconds,
-            )
-        })
-    });
-    let others = [("ring", 20_000), ("filters", 10_000)]
-        .map(|(name, seconds)| (name.into(), format!("benches/workloads/{name}.mim"), seconds));
-    for (name, path, seconds) in
-        heavy.chain(others).chain([("wide".into(), saved("wide.mim", &wide::program(100)), 200)])
-    {
-        let [one, two] = [1, 2].map(|threads| {
-            median(5, || mimosa(&format!("run {path} --for {seconds}s --threads {threads}")))
-        });
-        assert_eq!(one.output, two.output);
-        println!(
-            "  {name}: {:.2?} on one thread and {:.2?} on two, {:.2} times the speed",
-            one.time,
-            two.time,
-            one.time.div_duration_f64(two.time)
-        );
+    for sections in [256, 64] {
+        // The same work in all.
+        let seconds = 6400 / sections;
+        for shape in ["apart", "pipeline", "loop"] {
+            let path = saved(&format!("{shape}-{sections}.mim"), &heavy(shape, sections));
+            compare_threads(&format!("64 nodes of {sections} sections, {shape}"), &path, seconds);
+        }
     }
+    compare_threads("ring", "benches/workloads/ring.mim", 20_000);
+    compare_threads("filters", "benches/workloads/filters.mim", 10_000);
+    compare_threads("wide", &saved("wide.mim", &wide::program(100)), 200);
+}
+
+fn compare_threads(name: &str, path: &str, seconds: usize) {
+    let on = |threads: usize| {
+        median(5, || mimosa(&format!("run {path} --for {seconds}s --threads {threads}")))
+    };
+    let one = on(1);
+    let two = on(2);
+    assert_eq!(one.output, two.output);
+    println!(
+        "  {name}: {:.2?} on one thread and {:.2?} on two, {:.2} times the speed",
+        one.time,
+        two.time,
+        one.time.div_duration_f64(two.time)
+    );
 }
 
 pub fn trace() {
     // Each millisecond has three fires, reads and writes.
-    let (path, events) = (saved("ring.json", ""), 9e6);
+    let events = 9e6;
+    let path = saved("ring.json", "");
     let run =
         median(5, || mimosa(&format!("run benches/workloads/ring.mim --for 1000s --trace {path}")));
     println!("  to a file: {:.1} million events a second", events / run.time.as_secs_f64() / 1e6);
@@ -83,10 +85,12 @@ pub fn trace() {
 
 pub fn memory() {
     for (label, flags) in [("no trace", ""), ("with a trace", "--trace /dev/null")] {
-        let [short, long] = [100, 10_000].map(|seconds| {
+        let megabytes = |seconds: u32| {
             mimosa(&format!("run benches/workloads/ring.mim --for {seconds}s {flags}"))
                 .peak_megabytes
-        });
+        };
+        let short = megabytes(100);
+        let long = megabytes(10_000);
         println!("  {label}: {short:.1} MB for 100 s, {long:.1} MB for 10,000 s");
     }
 }

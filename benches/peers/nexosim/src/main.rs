@@ -22,8 +22,17 @@ enum Step {
     Stage(i64),
     WatchChain(i64, i64),
     Saw(f64),
-    Sections(Vec<[f64; 4]>),
+    Sections(Vec<Section>),
     WatchFilter(i64),
+}
+
+/// The last two inputs and outputs of a filter section.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+struct Section {
+    x1: f64,
+    x2: f64,
+    y1: f64,
+    y2: f64,
 }
 
 /// Counts, and gives whether it is time to report.
@@ -55,9 +64,10 @@ impl Step {
             }
             Self::Sections(sections) => {
                 let y = sections.iter_mut().fold(f64::from_bits(input? as u64), |x, section| {
-                    let [x1, x2, y1, y2] = *section;
-                    *section = [x, x1, 0.2 * x + 0.4 * x1 + 0.2 * x2 + 0.4 * y1 - 0.2 * y2, y1];
-                    section[2]
+                    let Section { x1, x2, y1, y2 } = *section;
+                    let y = 0.2 * x + 0.4 * x1 + 0.2 * x2 + 0.4 * y1 - 0.2 * y2;
+                    *section = Section { x1: x, x2: x1, y1: y, y2: y1 };
+                    y
                 });
                 Some(y.to_bits() as i64)
             }
@@ -131,7 +141,7 @@ fn chains(workload: &str) -> Vec<Vec<Node>> {
         ]],
         "wide" => [1, 2, 3, 5, 7, 10, 20, 50].into_iter().cycle().take(100).map(pipeline).collect(),
         _ => vec![
-            [Step::Saw(0.0), Step::Sections(vec![[0.0; 4]; 16]), Step::WatchFilter(0)]
+            [Step::Saw(0.0), Step::Sections(vec![Section::default(); 16]), Step::WatchFilter(0)]
                 .map(|step| node(step, 1, None))
                 .into(),
         ],

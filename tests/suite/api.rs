@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use mimosa::{ErrorKind, Program};
 
-use crate::properties::Shared;
+use crate::observe::Shared;
 use crate::support::{ROOT, Scratch};
 
 const SECOND: Duration = Duration::from_secs(1);

@@ -38,69 +38,74 @@ fn traces_follow_the_schema() {
         jsonschema::validator_for(&read(format!("{ROOT}/docs/trace.schema.json").as_ref()))
             .unwrap();
     files("traces", "json").iter().for_each(|path| schema.validate(&read(path)).unwrap());
-    for (from, to, is_valid) in [
-        ("", "", true),
-        (r#""pin":3,"#, "", false),
-        (r#""t":0"#, r#""t":-1"#, false),
-        ("fault", "crash", false),
-    ] {
-        assert_eq!(
-            schema.is_valid(&serde_json::from_str(&MEASURED.replace(from, to)).unwrap()),
-            is_valid
-        );
-    }
+    let is_valid = |trace: &str| schema.is_valid(&serde_json::from_str(trace).unwrap());
+    assert!(is_valid(MEASURED));
+    assert!(!is_valid(&MEASURED.replace(r#""pin":3,"#, "")));
+    assert!(!is_valid(&MEASURED.replace(r#""t":0"#, r#""t":-1"#)));
+    assert!(!is_valid(&MEASURED.replace("fault", "crash")));
 }
 
-/// By variable, its changes as `time:value`, and the time scale; as the `vcd` crate reads them.
-pub fn dumped(scratch: &Scratch) -> (HashMap<String, String>, String) {
+/// A VCD export, as the `vcd` crate reads it.
+#[derive(Default)]
+pub struct Dump {
+    /// By the path of a variable, its changes as `time:value`.
+    pub changes: HashMap<String, String>,
+    pub time_scale: String,
+}
+
+/// Exports `t.json` to `t.out`.
+pub fn dumped(scratch: &Scratch) -> Dump {
     use vcd::Command::*;
     scratch.mimosa("trace export t.json --format vcd -o t.out").ok();
-    let (mut names, mut changes, mut scope, mut now, mut scale) =
-        (HashMap::new(), HashMap::<_, String>::new(), Vec::new(), 0, String::new());
+    let mut dump = Dump::default();
+    let mut paths = HashMap::new();
+    let mut scopes = Vec::new();
+    let mut now = 0;
     for command in vcd::Parser::new(scratch.read("t.out").as_bytes()) {
-        let (code, value) = match command.unwrap() {
-            ChangeScalar(code, bit) => (code, bit.to_string()),
-            ChangeReal(code, number) => (code, number.to_string()),
-            ChangeVector(code, bits) => (
-                code,
-                u64::from_str_radix(&bits.to_string(), 2)
-                    .map_or("x".into(), |word| (word as i64).to_string()),
-            ),
-            other => {
-                match other {
-                    Timescale(count, unit) => scale = format!("{count}{unit}"),
-                    ScopeDef(_, name) => scope.push(name),
-                    Upscope => _ = scope.pop().unwrap(),
-                    VarDef(_, _, code, name, _) => {
-                        assert!(names.insert(code, format!("{}/{name}", scope.join("/"))).is_none())
-                    }
-                    Timestamp(time) => assert!(std::mem::replace(&mut now, time) <= time),
-                    _ => {}
-                }
-                continue;
-            }
+        let mut change = |code, value: String| {
+            let path: &String = &paths[&code];
+            *dump.changes.entry(path.clone()).or_default() += &format!("{now}:{value} ");
         };
-        *changes.entry(names[&code].clone()).or_default() += &format!("{now}:{value} ");
+        match command.unwrap() {
+            ChangeScalar(code, bit) => change(code, bit.to_string()),
+            ChangeReal(code, number) => change(code, number.to_string()),
+            ChangeVector(code, bits) => {
+                let word = u64::from_str_radix(&bits.to_string(), 2);
+                change(code, word.map_or("x".into(), |word| (word as i64).to_string()));
+            }
+            Timescale(count, unit) => dump.time_scale = format!("{count}{unit}"),
+            ScopeDef(_, name) => scopes.push(name),
+            Upscope => _ = scopes.pop().unwrap(),
+            VarDef(_, _, code, name, _) => {
+                let earlier = paths.insert(code, format!("{}/{name}", scopes.join("/")));
+                assert_eq!(earlier, None, "two variables have one code");
+            }
+            Timestamp(time) => {
+                assert!(now <= time, "time runs backwards");
+                now = time;
+            }
+            _ => {}
+        }
     }
-    (changes, scale)
+    dump
 }
 
 #[test]
 fn an_independent_reader_finds_the_values_in_the_vcd() {
     let scratch = simulated();
-    let (changes, scale) = dumped(&scratch);
-    assert_eq!(scale, "10ms");
+    let Dump { changes, time_scale } = dumped(&scratch);
+    assert_eq!(time_scale, "10ms");
     assert_eq!(changes["channels/c"], "1:-2 1:7 2:-1 2:7 3:0 3:7 4:1 4:7 ");
     assert_eq!(changes["calls/take/show_1"], "2:1 4:4 ");
     assert_eq!(changes["nodes/take/take_fires"], "0:0 0:1 2:2 4:3 ");
     assert!(changes["occupancy/c_waiting"].ends_with("4:5 4:4 4:3 4:2 "));
     scratch.write("t.json", MEASURED);
-    let (changes, scale) = dumped(&scratch);
-    assert_eq!(
-        [&scale, &changes["nodes/n/n_running"], &changes["pins/GP3"], &changes["calls/n/n_show"]],
-        ["1us", "0:0 1:1 4:0 13:1 19:0 ", "2:1 ", "10:2 20:NaN "]
-    );
-    assert_eq!(dumped(&hostile()).0.len(), 7);
+    let Dump { changes, time_scale } = dumped(&scratch);
+    assert_eq!(time_scale, "1us");
+    assert_eq!(changes["nodes/n/n_running"], "0:0 1:1 4:0 13:1 19:0 ");
+    assert_eq!(changes["pins/GP3"], "2:1 ");
+    assert_eq!(changes["calls/n/n_show"], "10:2 20:NaN ");
+    assert_eq!(dumped(&hostile()).changes.len(), 7);
 }
 
 #[test]
@@ -114,7 +119,7 @@ fn no_two_variables_share_a_name_even_in_different_scopes() {
         node b implements take (show, a_fired) --> () every 1ms",
     );
     scratch.mimosa("run p.mim --for 3ms --trace t.json").ok();
-    let mut paths = Vec::from_iter(dumped(&scratch).0.into_keys());
+    let mut paths = Vec::from_iter(dumped(&scratch).changes.into_keys());
     paths.sort();
     let expected = [
         "calls/a/a_show",
@@ -247,29 +252,25 @@ fn every_view_treats_a_bad_trace_alike() {
         "plot -o o.png",
         "plot -o o.html",
     ] {
-        for (content, status, words) in [
-            (MEASURED.into(), 0, ""),
-            (
-                MEASURED
-                    .replace("10000}]", "0}]")
-                    .replace("40000", "18446744073709551615")
-                    .replace("19000", "18446744073709551615"),
-                0,
-                "",
-            ),
-            (whole[..whole.find(r#"{"t":"#).unwrap()].into(), 0, "is cut off"),
-            (whole[..whole.len() / 2].into(), 0, "is cut off"),
-            (whole.replace(r#""version":1"#, r#""version":7"#), 1, "version 7"),
-            (
-                whole.replace(r#""node":"take""#, r#""node":"tak""#),
-                1,
-                "b.json:8: this trace is damaged: its header has no node `tak`",
-            ),
-            ("time,x\n".into(), 1, "not a Mimosa trace"),
-        ] {
+        let view = |content: &str| {
             scratch.write("b.json", content);
-            scratch.mimosa(&format!("{command} b.json")).says(status, &[words]);
+            scratch.mimosa(&format!("{command} b.json"))
+        };
+        let largest = u64::MAX.to_string();
+        let extreme = MEASURED
+            .replace("10000}]", "0}]")
+            .replace("40000", &largest)
+            .replace("19000", &largest);
+        for sound in [MEASURED, &extreme] {
+            let done = view(sound).says(0, &[]);
+            assert!(!done.err.contains("cut off"), "{command}: {}", done.err);
         }
+        view(&whole[..whole.find(r#"{"t":"#).unwrap()]).says(0, &["is cut off"]);
+        view(&whole[..whole.len() / 2]).says(0, &["is cut off"]);
+        view(&whole.replace(r#""version":1"#, r#""version":7"#)).says(1, &["version 7"]);
+        view(&whole.replace(r#""node":"take""#, r#""node":"tak""#))
+            .says(1, &["b.json:8: this trace is damaged: its header has no node `tak`"]);
+        view("time,x\n").says(1, &["not a Mimosa trace"]);
     }
     scratch.mimosa("trace export t.json -o t.json").says(1, &["will not overwrite"]);
 }
@@ -280,7 +281,7 @@ fn constructors_and_similar_names_survive_a_vcd_and_an_overlay() {
         step f () --> () { _ = show { a_b = 1; a = { b = 2 }; t = B } }  node n implements f () --> () every 1s";
     let scratch = Scratch::with(program);
     scratch.mimosa("run p.mim --trace t.json").ok();
-    let changes = dumped(&scratch).0;
+    let changes = dumped(&scratch).changes;
     let mut alike: Vec<_> = changes
         .iter()
         .filter(|(name, _)| name.contains("show_a_b"))

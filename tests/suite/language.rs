@@ -117,9 +117,10 @@ fn the_autopilot_is_bounded_and_its_assertions_bite() {
             &scratch.path().join("a"),
         );
         scratch.write("a/control.mim", scratch.read("a/control.mim").replace(from, to));
-        scratch
+        let done = scratch
             .mimosa("run a/flight.mim --for 300s")
-            .says(3, &["fault in node `observer`", "assertion failed", "flight.mim:", broken]);
+            .says(3, &["fault in node `observer`", "assertion failed", "flight.mim:"]);
+        assert!(done.err.contains(broken), "another assertion is quoted:\n{}", done.err);
     }
 }
 

@@ -11,6 +11,7 @@ mod generate;
 mod inputs;
 mod language;
 mod limits;
+mod observe;
 mod pico;
 mod pictures;
 mod properties;

@@ -1,8 +1,14 @@
 //! `plot` and `graph`.
 
+use std::collections::HashSet;
+use std::ops::Range;
 use std::path::Path;
 
-use crate::generate::Generator;
+use mimosa_syntax::Wiring;
+use mimosa_syntax::imports::NoFiles;
+
+use crate::generate::{Features, Generator};
+use crate::observe::checked_with;
 use crate::support::{ROOT, Scratch, files, seeds, snapshot};
 use crate::tools::{chromium, node, succeed};
 
@@ -38,16 +44,26 @@ fn assert_shows(svg: &str, wanted: &[&str]) {
     );
 }
 
-/// The number of columns and rows that hold the first trace's colour.
-fn inked(scratch: &Scratch, name: &str) -> [usize; 2] {
+/// How many columns and rows of pixels hold the first trace's colour.
+struct Inked {
+    columns: usize,
+    rows: usize,
+}
+
+fn inked(scratch: &Scratch, name: &str) -> Inked {
     let file = std::io::BufReader::new(std::fs::File::open(scratch.path().join(name)).unwrap());
     let mut reader = png::Decoder::new(file).read_info().unwrap();
     let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
     let width = reader.next_frame(&mut bytes).unwrap().width as usize;
-    let blue = || bytes.chunks(3).enumerate().filter(|(_, pixel)| *pixel == [0, 104, 173]);
-    [|at, width| at % width, |at, width| at / width].map(|axis: fn(usize, usize) -> usize| {
-        std::collections::HashSet::<_>::from_iter(blue().map(|(at, _)| axis(at, width))).len()
-    })
+    let mut columns = HashSet::new();
+    let mut rows = HashSet::new();
+    for (index, pixel) in bytes.chunks(3).enumerate() {
+        if pixel == [0, 104, 173] {
+            columns.insert(index % width);
+            rows.insert(index / width);
+        }
+    }
+    Inked { columns: columns.len(), rows: rows.len() }
 }
 
 #[test]
@@ -55,9 +71,9 @@ fn the_pictures_in_the_readme_are_current() {
     let scratch = Scratch::new();
     scratch.mimosa(&format!("graph '{ROOT}/examples/pitch.mim' -o pitch-network.svg")).ok();
     scratch.mimosa(&format!("plot '{ROOT}/traces/pitch.json' --only control,driver,commands,tailplane -o pitch-plot.svg")).ok();
-    ["pitch-network.svg", "pitch-plot.svg"]
-        .into_iter()
-        .for_each(|name| snapshot(&Path::new(ROOT).join("docs").join(name), &scratch.read(name)));
+    for name in ["pitch-network.svg", "pitch-plot.svg"] {
+        snapshot(&Path::new(ROOT).join("docs").join(name), &scratch.read(name));
+    }
 }
 
 #[test]
@@ -66,20 +82,13 @@ fn every_example_is_drawn_with_all_its_nodes() {
     for path in files("traces", "json") {
         let trace: serde_json::Value =
             serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
-        ["svg", "png"].into_iter().for_each(|ending| {
-            _ = scratch.mimosa(&format!("plot '{}' -o t.{ending}", path.display())).ok()
-        });
-        assert_shows(
-            &scratch.read("t.svg"),
-            &Vec::from_iter(
-                trace["nodes"]
-                    .as_array()
-                    .unwrap()
-                    .iter()
-                    .map(|node| node["name"].as_str().unwrap()),
-            ),
-        );
-        assert!(inked(&scratch, "t.png")[0] > 1000);
+        for ending in ["svg", "png"] {
+            scratch.mimosa(&format!("plot '{}' -o t.{ending}", path.display())).ok();
+        }
+        let nodes = trace["nodes"].as_array().unwrap();
+        let names: Vec<_> = nodes.iter().map(|node| node["name"].as_str().unwrap()).collect();
+        assert_shows(&scratch.read("t.svg"), &names);
+        assert!(inked(&scratch, "t.png").columns > 1000);
     }
 }
 
@@ -92,7 +101,7 @@ fn one_glitch_in_a_million_samples_is_visible() {
         ));
         scratch.mimosa("run p.mim --trace t.json").ok();
         scratch.mimosa("plot t.json --from 1ms --only r -o t.png").ok();
-        inked(&scratch, "t.png")[1]
+        inked(&scratch, "t.png").rows
     };
     assert!(rows(654_321) > 100 && rows(0) < 10);
 }
@@ -176,9 +185,8 @@ fn a_graph_shows_periods_ports_initial_values_and_bounds() {
         channel c : int = { 7; 8 }  register r : int = 5
         node a implements f (r) --> (c?, r) every 1ms  node b implements g (c[4], r) --> () every 3ms offset 1ms",
     );
-    ["svg", "dot"]
-        .into_iter()
-        .for_each(|ending| _ = scratch.mimosa(&format!("graph p.mim -o g.{ending}")).ok());
+    scratch.mimosa("graph p.mim -o g.svg").ok();
+    scratch.mimosa("graph p.mim -o g.dot").ok();
     let facts = [
         "every 3ms, offset 1ms",
         "optional write",
@@ -195,10 +203,34 @@ fn a_graph_shows_periods_ports_initial_values_and_bounds() {
     );
 }
 
+/// What a box covers, from left to right and from top to bottom.
+struct Extent {
+    across: Range<f64>,
+    down: Range<f64>,
+}
+
+impl Extent {
+    fn of(rectangle: roxmltree::Node) -> Self {
+        let number = |key: &str| rectangle.attribute(key).unwrap().parse::<f64>().unwrap();
+        Self {
+            across: number("x")..number("x") + number("width"),
+            down: number("y")..number("y") + number("height"),
+        }
+    }
+
+    fn touches(&self, other: &Self) -> bool {
+        let meet = |a: &Range<f64>, b: &Range<f64>| a.start <= b.end && b.start <= a.end;
+        meet(&self.across, &other.across) && meet(&self.down, &other.down)
+    }
+}
+
 #[test]
 fn boxes_of_random_networks_never_overlap() {
     for seed in seeds(300) {
-        let program = crate::properties::checked(&Generator::new(seed).network(0)).unwrap();
+        let distinct_nodes = if seed % 30 == 0 { 20..=40 } else { 1..=5 };
+        let features = Features { distinct_nodes, has_open_ends: true, ..Features::default() };
+        let text = Generator::with(seed, features).network(0);
+        let program = checked_with(&text, &NoFiles, Wiring::Open).unwrap();
         let svg = mimosa_trace::Diagram::new(
             &mimosa_trace::format::TraceHeader::new(&program, ""),
             |_| Vec::new(),
@@ -207,22 +239,10 @@ fn boxes_of_random_networks_never_overlap() {
         .unwrap();
         let document = roxmltree::Document::parse(&svg).unwrap();
         let boxes = document.descendants().filter(|node| node.has_attribute("rx"));
-        let boxes: Vec<_> = boxes
-            .map(|node| {
-                ["x", "y", "width", "height"]
-                    .map(|key| node.attribute(key).unwrap().parse::<f64>().unwrap())
-            })
-            .collect();
+        let boxes: Vec<_> = boxes.map(Extent::of).collect();
         assert_eq!(boxes.len(), program.nodes.len() + program.channels.len());
-        for (index, a) in boxes.iter().enumerate() {
-            assert!(
-                boxes[..index].iter().all(|b| {
-                    (0..2).any(|axis| {
-                        a[axis] + a[axis + 2] < b[axis] || b[axis] + b[axis + 2] < a[axis]
-                    })
-                }),
-                "seed {seed}"
-            );
+        for (index, one) in boxes.iter().enumerate() {
+            assert!(!boxes[..index].iter().any(|other| one.touches(other)), "seed {seed}");
         }
     }
 }

@@ -1,195 +1,222 @@
 //! Seeded property tests on random networks. A failure prints the seed and the program.
 
-use std::io::{self, Write};
-use std::sync::{Arc, Mutex};
-
-use mimosa_sim::{Ending, EngineKind, Inputs, Options, Schedule, Simulation, Summary};
+use fastrand::Rng;
+use mimosa_sim::{EngineKind, Options, Schedule};
+use mimosa_syntax::Wiring;
+use mimosa_syntax::imports::NoFiles;
 use mimosa_syntax::time::Time;
-use mimosa_syntax::{Program, Source, Wiring};
 
-use crate::generate::Generator;
+use crate::generate::files::{Split, without_prefixes};
+use crate::generate::{Features, Generator, Network};
+use crate::observe::{Case, MS, Observed, Outcome, checked, checked_with};
 use crate::support::{files, seeds};
 
-pub const MS: Time = 1_000_000;
 const HORIZON: Time = 80 * MS;
+const LISTED: &str = "3,1,4,1,5,9,2,6,5,3,5,8,9,7,9,3,2,3,8,4";
 
-#[derive(Clone, Default)]
-pub struct Shared(Arc<Mutex<Vec<u8>>>);
+fn case_of(seed: u64, network: Network, wiring: Wiring) -> Result<Case, String> {
+    let text = network.text();
+    Ok(Case {
+        seed,
+        program: checked_with(&text, &NoFiles, wiring).map_err(|errors| errors + &text)?,
+        wiring,
+        text,
+        sensed: if seed.is_multiple_of(3) { LISTED } else { "random(-3,9)" }.into(),
+        inputs: network.inputs,
+    })
+}
 
-impl Write for Shared {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.lock().unwrap().write(bytes)
+fn random_case(seed: u64, features: Features, depth: u32) -> Case {
+    let wiring = if features.has_open_ends { Wiring::Open } else { Wiring::Closed };
+    let network = Generator::with(seed, features).draw(depth);
+    case_of(seed, network, wiring).unwrap_or_else(|errors| panic!("seed {seed}:\n{errors}"))
+}
+
+fn small_case(seed: u64, depth: u32) -> Case {
+    random_case(seed, Features::default(), depth)
+}
+
+fn rewriting() -> Options {
+    Options { engine: EngineKind::Rewrite, ..Options::default() }
+}
+
+fn compiled_rules() -> Options {
+    Options { is_eager: true, ..Options::default() }
+}
+
+fn on_threads(seed: u64) -> Options {
+    Options { threads: 2 + seed as usize % 3, is_eager: true, ..Options::default() }
+}
+
+fn shuffled(engine: EngineKind) -> Options {
+    Options { engine, schedule: Schedule::Random, ..Options::default() }
+}
+
+/// Compares every way of running with rewriting, and gives what that shows.
+fn assert_all_ways_agree(case: &Case) -> Observed {
+    let defined = case.observe(rewriting(), &[HORIZON]);
+    for options in
+        [Options::default(), compiled_rules(), on_threads(case.seed), shuffled(EngineKind::Native)]
+    {
+        case.assert_same(&defined, &case.observe(options, &[9 * MS, HORIZON]));
     }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
+    defined
 }
 
-impl Shared {
-    pub fn text(&self) -> String {
-        String::from_utf8(self.0.lock().unwrap().clone()).unwrap()
-    }
-}
-
-/// All that can be seen of a run.
-#[derive(PartialEq)]
-pub struct Observed {
-    pub printed: String,
-    pub trace: String,
-    pub fault: Option<String>,
-    pub summary: Summary,
-}
-
-pub fn checked(text: &str) -> Result<Arc<Program>, String> {
-    let source = Source::new("p.mim", text);
-    let checked = mimosa_syntax::check(&source, &mimosa_syntax::imports::NoFiles, Wiring::Closed);
-    checked.program.map(Arc::new).ok_or_else(|| checked.findings.to_string())
-}
-
-/// Runs to each of `stops` in turn, with `sense` bound to `values`. An eager run on one thread has no
-/// trace, which would keep it from using compiled rules.
-pub fn observe(program: &Arc<Program>, options: Options, values: &str, stops: &[Time]) -> Observed {
-    let mut inputs = Inputs::new(program.clone());
-    if inputs.first_unbound().is_some() {
-        inputs.add_values(&Source::new("input", format!("sense={values}"))).unwrap();
-    }
-    let mut simulation = Simulation::new(inputs, options).unwrap();
-    assert_eq!(simulation.fallback(), None);
-    let (printed, trace) = (Shared::default(), Shared::default());
-    let mut out = printed.clone();
-    simulation
-        .print_with(Box::new(move |time, name, value| writeln!(out, "{time} {name} {value}")));
-    if !options.is_eager || options.threads > 1 {
-        simulation.trace_to(Box::new(trace.clone())).unwrap();
-    }
-    let fault = match stops.iter().try_for_each(|&stop| simulation.run_until(stop)) {
-        Err(Ending::Fault(fault)) => Some(fault.findings.to_string()),
-        _ => None,
-    };
-    simulation.finish(false).unwrap();
-    Observed { printed: printed.text(), trace: trace.text(), fault, summary: simulation.summary() }
-}
-
-fn values(seed: u64) -> &'static str {
-    if seed.is_multiple_of(3) { "3,1,4,1,5,9,2,6,5,3,5,8,9,7,9,3,2,3,8,4" } else { "random(-3,9)" }
-}
-
-fn by_rewriting(program: &Arc<Program>, seed: u64) -> Observed {
-    observe(
-        program,
-        Options { engine: EngineKind::Rewrite, seed, ..Options::default() },
-        values(seed),
-        &[HORIZON],
-    )
-}
-
+/// A property proves little if the random programs seldom reach what it is about.
 #[track_caller]
-pub fn assert_same(defined: &Observed, other: &Observed, seed: u64, text: &str) {
-    let differing = defined.trace.lines().zip(other.trace.lines()).find(|(a, b)| a != b);
-    assert!(
-        defined == other,
-        "seed {seed}: {differing:#?}\n{:?}\n{:?}\n{text}",
-        defined.fault,
-        other.fault
-    );
-}
-
-fn generated(seed: u64, depth: u32) -> (String, Arc<Program>) {
-    let text = Generator::new(seed).network(depth);
-    let program = checked(&text).unwrap_or_else(|errors| panic!("seed {seed}:\n{errors}\n{text}"));
-    (text, program)
+fn assert_sampled(what: &str, count: u64, least: u64) {
+    assert!(count >= seeds(least).end, "a poor sample: only {count} {what}");
 }
 
 #[test]
 fn native_code_equals_rewriting() {
-    let (mut whole, mut faulty) = (0, 0);
+    let mut whole = 0;
+    let mut faulty = 0;
     for seed in seeds(400) {
-        let (text, program) = generated(seed, 3);
-        let defined = by_rewriting(&program, seed);
-        let native =
-            observe(&program, Options { seed, ..Options::default() }, values(seed), &[HORIZON]);
-        assert_same(&defined, &native, seed, &text);
-        whole += u64::from(defined.summary.end == HORIZON);
-        faulty += u64::from(defined.fault.is_some());
+        let case = small_case(seed, 3);
+        let defined = case.observe(rewriting(), &[HORIZON]);
+        case.assert_same(&defined, &case.observe(Options::default(), &[HORIZON]));
+        whole += u64::from(defined.outcome == Outcome::ReachedHorizon);
+        faulty += u64::from(matches!(defined.outcome, Outcome::Fault { .. }));
     }
-    assert!(
-        whole > seeds(100).end && faulty > seeds(20).end,
-        "a poor sample: {whole} whole runs, {faulty} faults"
-    );
+    assert_sampled("whole runs", whole, 100);
+    assert_sampled("faults", faulty, 20);
 }
 
 #[test]
 fn compiled_rules_equal_rewriting() {
-    let mut overfull = [0, 0];
+    let mut over_capacity = 0;
+    let mut over_limit = 0;
     for seed in seeds(600) {
-        let (text, program) = generated(seed, seed as u32 % 3);
-        let options = Options {
-            seed,
-            most_waiting: if seed % 4 == 0 { 24 } else { 1 << 20 },
-            ..Options::default()
-        };
-        let defined = observe(
-            &program,
-            Options { engine: EngineKind::Rewrite, ..options },
-            values(seed),
-            &[3 * HORIZON],
-        );
-        let compiled = observe(
-            &program,
-            Options { is_eager: true, ..options },
-            values(seed),
-            &[seed % 50 * MS, 3 * HORIZON],
-        );
-        for (count, limit) in overfull.iter_mut().zip(["its capacity", "than the limit"]) {
-            *count += u64::from(defined.fault.as_ref().is_some_and(|fault| fault.contains(limit)));
-        }
-        assert_same(&Observed { trace: String::new(), ..defined }, &compiled, seed, &text);
+        let case = small_case(seed, seed as u32 % 3);
+        let most_waiting = if seed % 4 == 0 { 24 } else { 1 << 20 };
+        let defined = case.observe(Options { most_waiting, ..rewriting() }, &[3 * HORIZON]);
+        let stops = [seed % 50 * MS, 3 * HORIZON];
+        let compiled = case.observe(Options { most_waiting, ..compiled_rules() }, &stops);
+        case.assert_same(&defined, &compiled);
+        over_capacity += u64::from(defined.faulted_with("its capacity"));
+        over_limit += u64::from(defined.faulted_with("than the limit"));
     }
-    assert!(overfull.iter().all(|&count| count > seeds(10).end), "a poor sample: {overfull:?}");
+    assert_sampled("runs over a capacity", over_capacity, 10);
+    assert_sampled("runs over the limit", over_limit, 10);
 }
 
 #[test]
 fn threads_give_the_history_of_one() {
+    let mut threaded = 0;
     for seed in seeds(400) {
-        let (text, program) = generated(seed, seed as u32 % 2);
-        let options =
-            Options { seed, threads: 2 + seed as usize % 3, is_eager: true, ..Options::default() };
-        assert_same(
-            &by_rewriting(&program, seed),
-            &observe(&program, options, values(seed), &[9 * MS, HORIZON]),
-            seed,
-            &text,
-        );
+        let case = small_case(seed, seed as u32 % 2);
+        let observed = case.observe(on_threads(seed), &[9 * MS, HORIZON]);
+        case.assert_same(&case.observe(rewriting(), &[HORIZON]), &observed);
+        threaded += u64::from(observed.threads > 1);
     }
+    assert_sampled("runs on several threads", threaded, 200);
 }
 
 #[test]
 fn every_schedule_gives_one_history() {
     for seed in seeds(400) {
-        let (text, program) = generated(seed, 1);
-        let defined = by_rewriting(&program, seed);
+        let case = small_case(seed, 1);
+        let defined = case.observe(rewriting(), &[HORIZON]);
         for engine in [EngineKind::Native, EngineKind::Rewrite] {
-            let options =
-                Options { engine, schedule: Schedule::Random, seed, ..Options::default() };
-            let pieces = [seed % HORIZON, 7 * MS, 12 * MS, HORIZON];
-            assert_same(&defined, &observe(&program, options, values(seed), &pieces), seed, &text);
+            let stops = [seed % HORIZON, 7 * MS, 12 * MS, HORIZON];
+            case.assert_same(&defined, &case.observe(shuffled(engine), &stops));
         }
+    }
+}
+
+/// Up to 360 nodes that share a few steps, or up to 80 that share none.
+#[test]
+fn large_networks_run_alike_in_every_way() {
+    let mut whole = 0;
+    let mut hundreds = 0;
+    for seed in seeds(12) {
+        let sizes = match seed % 3 {
+            0 => Features { distinct_nodes: 40..=80, ..Features::default() },
+            _ => Features { distinct_nodes: 6..=9, copies: 25..=40, ..Features::default() },
+        };
+        let case = random_case(seed, Features { avoids_faults: true, ..sizes }, 1);
+        let defined = assert_all_ways_agree(&case);
+        let firing = defined.summary.nodes.iter().filter(|node| node.fires > 1).count();
+        whole += u64::from(defined.outcome == Outcome::ReachedHorizon);
+        hundreds += u64::from(firing > 100);
+    }
+    assert_sampled("whole runs", whole, 8);
+    assert_sampled("runs in which over 100 nodes fire", hundreds, 4);
+}
+
+#[test]
+fn open_networks_run_alike_in_every_way() {
+    let mut fed = 0;
+    let mut printing = 0;
+    for seed in seeds(150) {
+        let features = Features { has_open_ends: true, ..Features::default() };
+        let case = random_case(seed, features, 1);
+        let defined = assert_all_ways_agree(&case);
+        fed += u64::from(!case.inputs.is_empty());
+        printing += u64::from(defined.printed.contains(" c"));
+    }
+    assert_sampled("networks with a fed channel", fed, 40);
+    assert_sampled("runs that print a channel", printing, 40);
+}
+
+/// Both engines get the same checked program, so only the program in one file can show that a name
+/// was taken from the wrong file.
+#[test]
+fn a_network_means_the_same_in_several_files() {
+    let mut with_imported_nodes = 0;
+    for seed in seeds(200) {
+        let features = Features { uses_library: true, has_open_ends: true, ..Features::default() };
+        let mut network = Generator::with(seed, features).draw(2);
+        // Random values depend on the names, which the files change.
+        network.inputs.retain(|input| !input.ends_with("=random"));
+        let sensed = [LISTED; 10].join(",");
+
+        let split = Split::new(network, &mut Rng::with_seed(seed));
+        let text = split.text();
+        let program = checked_with(&split.main, &split, Wiring::Open)
+            .unwrap_or_else(|errors| panic!("seed {seed}:\n{errors}\n{text}"));
+        let several = Case {
+            seed,
+            text,
+            program,
+            wiring: Wiring::Open,
+            sensed: sensed.clone(),
+            inputs: split.inputs,
+        };
+        let one = Case { sensed, ..case_of(seed, split.in_one_file, Wiring::Open).unwrap() };
+
+        let defined = one.observe(rewriting(), &[HORIZON]);
+        let observed = several.observe(Options::default(), &[HORIZON]);
+        several.assert_same_lines(&defined.printed, &without_prefixes(&observed.printed));
+        assert_eq!(defined.summary, observed.summary, "{several}");
+        assert_eq!(cause(&defined), cause(&observed), "{several}");
+        let nodes_in_main = split.main.matches("\nnode ").count();
+        with_imported_nodes += u64::from(nodes_in_main < observed.summary.nodes.len());
+    }
+    assert_sampled("networks with imported nodes", with_imported_nodes, 50);
+}
+
+/// That of a fault, without what depends on the files.
+fn cause(observed: &Observed) -> Option<String> {
+    match &observed.outcome {
+        Outcome::Fault { cause, .. } => Some(without_prefixes(cause)),
+        Outcome::ReachedHorizon | Outcome::InputEnded => None,
     }
 }
 
 #[test]
 fn an_accepted_program_never_shows_an_undefined_value() {
-    let (mut accepted, mut rejected) = (0, 0);
+    let mut accepted = 0;
+    let mut rejected = 0;
     for seed in seeds(1500) {
-        let mut generator = Generator::new(seed);
-        generator.is_reckless = true;
-        let text = generator.network(2);
-        match checked(&text) {
-            Ok(program) => {
+        let features = Features { misplaces_pre: true, ..Features::default() };
+        match case_of(seed, Generator::with(seed, features).draw(2), Wiring::Closed) {
+            Ok(case) => {
                 accepted += 1;
-                let fault = by_rewriting(&program, seed).fault.unwrap_or_default();
-                assert!(!fault.contains("undefined"), "seed {seed}:\n{fault}\n{text}");
+                let observed = case.observe(rewriting(), &[HORIZON]);
+                assert!(!observed.faulted_with("undefined"), "{:?}\n{case}", observed.outcome);
             }
             Err(errors) => {
                 rejected += 1;
@@ -197,10 +224,8 @@ fn an_accepted_program_never_shows_an_undefined_value() {
             }
         }
     }
-    assert!(
-        accepted.min(rejected) > seeds(100).end,
-        "a poor sample: {accepted} accepted, {rejected} rejected"
-    );
+    assert_sampled("accepted programs", accepted, 100);
+    assert_sampled("rejected programs", rejected, 100);
 }
 
 #[test]
@@ -226,7 +251,8 @@ fn no_text_makes_the_front_end_panic() {
         let sample = &samples[rng.usize(..samples.len())];
         let mut words: Vec<_> = sample.split_inclusive([' ', '(', ')', ',', ';', '\n']).collect();
         for _ in 0..rng.usize(1..4) {
-            let (at, from) = (rng.usize(..words.len()), rng.usize(..words.len()));
+            let at = rng.usize(..words.len());
+            let from = rng.usize(..words.len());
             match rng.u32(..8) {
                 0 => words.truncate(at + 1),
                 1 => words[at] = "",

@@ -119,7 +119,8 @@ fn a_run_of_today_matches_the_stored_trace() {
         ("pins_emulated", pins),
     ] {
         let scratch = copied(trace);
-        scratch.mimosa(&format!("run {arguments} --trace today.json"));
+        let status = if trace.starts_with("fault") { 3 } else { 0 };
+        scratch.mimosa(&format!("run {arguments} --trace today.json")).says(status, &[]);
         let diff = scratch.mimosa("trace diff t.json today.json");
         assert_eq!(diff.status, 0, "{trace}: {}{}", diff.out, diff.err);
     }
@@ -127,7 +128,7 @@ fn a_run_of_today_matches_the_stored_trace() {
 
 #[test]
 fn waveforms_show_the_stored_values() {
-    let changes = |trace: &str, variable: &str| dumped(&copied(trace)).0[variable].clone();
+    let changes = |trace: &str, variable: &str| dumped(&copied(trace)).changes[variable].clone();
     assert_eq!(changes("values", "channels/modes"), "100:0 200:1 400:2 ");
     assert_eq!(changes("values", "channels/modes_Go_x"), "200:-3 300:4 400:x ");
     assert_eq!(changes("values", "channels/modes_Go_height"), "300:0.1 400:NaN ");

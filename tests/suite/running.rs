@@ -1,7 +1,7 @@
 //! How runs end, and what they leave behind.
 
 use std::io::{BufRead, BufReader, Read};
-use std::process::{Child, Stdio};
+use std::process::{Child, ChildStdout, Stdio};
 use std::time::{Duration, Instant};
 
 use crate::support::{Scratch, command};
@@ -12,14 +12,20 @@ channel c : int
 node count implements count () --> (c) every 10ms
 node show implements show (c) --> () every 10ms";
 
-/// Starts a run that would go on for hours, and waits for its first line.
-fn started(scratch: &Scratch) -> (Child, BufReader<std::process::ChildStdout>) {
-    let mut endless = command(scratch.path(), "run p.mim --for 100000h --trace t.json");
-    let mut child = endless.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let (mut out, mut line) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+/// A run that would go on for hours, whose first line has been read.
+struct Endless {
+    child: Child,
+    out: BufReader<ChildStdout>,
+}
+
+fn started(scratch: &Scratch) -> Endless {
+    let mut run = command(scratch.path(), "run p.mim --for 100000h --trace t.json");
+    let mut child = run.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut out = BufReader::new(child.stdout.take().unwrap());
+    let mut line = String::new();
     out.read_line(&mut line).unwrap();
     assert_eq!(line, "10ms show 0\n");
-    (child, out)
+    Endless { child, out }
 }
 
 #[test]
@@ -31,10 +37,8 @@ fn a_fault_names_place_node_and_time_and_keeps_what_came_before() {
         .says(3, &["p.mim:1:47", "node `count` at 20ms", "division by zero"]);
     assert_eq!(done.out, "10ms show 3\n");
     let trace = scratch.json("t.json");
-    assert_eq!(
-        (&trace["end"]["reason"], &trace["end"]["t"]),
-        (&"fault".into(), &20_000_000.into())
-    );
+    assert_eq!(trace["end"]["reason"], "fault");
+    assert_eq!(trace["end"]["t"], 20_000_000);
     assert_eq!(trace["events"].as_array().unwrap().len(), 9);
 }
 
@@ -42,7 +46,7 @@ fn a_fault_names_place_node_and_time_and_keeps_what_came_before() {
 #[test]
 fn ctrl_c_leaves_output_and_trace_whole() {
     let scratch = Scratch::with(COUNTER);
-    let (mut child, mut out) = started(&scratch);
+    let Endless { mut child, mut out } = started(&scratch);
     assert!(
         std::process::Command::new("sh")
             .args(["-c", &format!("kill -INT {}", child.id())])
@@ -62,9 +66,11 @@ fn ctrl_c_leaves_output_and_trace_whole() {
 #[test]
 fn a_closed_pipe_ends_the_run_quietly() {
     let scratch = Scratch::with(COUNTER);
-    let child = started(&scratch).0;
+    let Endless { child, out } = started(&scratch);
+    drop(out);
     let done = child.wait_with_output().unwrap();
-    assert_eq!((done.status.code(), done.stderr.as_slice()), (Some(0), &[][..]));
+    assert_eq!(done.status.code(), Some(0));
+    assert_eq!(String::from_utf8_lossy(&done.stderr), "");
     assert_eq!(scratch.json("t.json")["end"]["reason"], "interrupt");
 }
 
@@ -125,7 +131,7 @@ fn growth_and_silence_are_reported() {
         .replace("(_ : int)", "(_ : int[9])")
         .replace("(c) --> () every 10ms", "(c[9]) --> () every 90ms");
     for steady in [COUNTER, &batches] {
-        assert_eq!(Scratch::with(steady).mimosa("run p.mim --for 170ms").err, "");
+        assert_eq!(Scratch::with(steady).mimosa("run p.mim --for 170ms").says(0, &[]).err, "");
     }
 }
 
@@ -143,7 +149,8 @@ fn statistics_count_the_run() {
 
 #[test]
 fn real_time_never_runs_ahead_and_changes_nothing() {
-    let (scratch, start) = (Scratch::with(COUNTER), Instant::now());
+    let scratch = Scratch::with(COUNTER);
+    let start = Instant::now();
     let paced = scratch.mimosa("run p.mim --for 300ms --realtime --trace a.json").ok();
     assert!(start.elapsed() >= Duration::from_millis(300));
     assert_eq!(paced, scratch.mimosa("run p.mim --for 300ms --trace b.json").ok());
@@ -162,19 +169,18 @@ fn usage_is_explained() {
 #[test]
 fn threads_share_a_ring_of_nodes_and_keep_its_results() {
     let ring: String = (0..6).map(|id| format!("channel c{id} : int = {{ {id} }}  node n{id} implements f (c{id}) --> (c{}) every {}ms\n", (id + 1) % 6, 1 + id % 2)).collect();
-    let program = crate::properties::checked(&format!(
-        "step f x --> y {{ y = x * 3 + (0 -> pre y) }}\n{ring}"
-    ))
-    .unwrap();
-    let [one, three] = [1, 3].map(|threads| {
+    let program =
+        crate::observe::checked(&format!("step f x --> y {{ y = x * 3 + (0 -> pre y) }}\n{ring}"))
+            .unwrap();
+    let summary_on = |threads| {
         let options = mimosa_sim::Options { threads, is_eager: true, ..Default::default() };
         let mut simulation =
             mimosa_sim::Simulation::new(mimosa_sim::Inputs::new(program.clone()), options).unwrap();
         simulation.run_until(2_000_000_000).unwrap();
         assert_eq!(simulation.threads(), threads);
         simulation.summary()
-    });
-    assert_eq!(one, three);
+    };
+    assert_eq!(summary_on(1), summary_on(3));
 }
 
 #[test]
@@ -198,7 +204,8 @@ fn a_sweep_reports_the_seeds_that_fault_and_how_to_replay_them() {
             report.strip_prefix(&format!("seed {seed}: ")).unwrap().split(" (").next().unwrap();
         scratch.mimosa(command.trim().strip_prefix("mimosa ").unwrap()).says(3, &[message]);
     }
-    assert_eq!(run("--seeds=3..22 --threads 1").out.lines().count(), out.lines().count());
+    let on_one_thread = run("--seeds=3..22 --threads 1").says(3, &[]).out;
+    assert_eq!(on_one_thread.replace(" --threads 1", ""), out);
     let endless = format!("run p.mim --input 'die=random(1,6)' --for 4ms --seeds 0..{}", u64::MAX);
     let mut child = crate::support::command(scratch.path(), &endless)
         .stdout(std::process::Stdio::piped())

@@ -48,7 +48,7 @@ fn sigrok_reads_every_sample_of_every_lane() {
     scratch.write("t.json", std::fs::read(format!("{ROOT}/traces/edge_detector.json")).unwrap());
     let channels = sampled(&scratch, "");
     assert_eq!(shown(&scratch, "Samplerate"), 100);
-    assert_eq!(channels.len(), dumped(&scratch).0.len());
+    assert_eq!(channels.len(), dumped(&scratch).changes.len());
     assert!(channels.values().all(|samples| samples.split(' ').count() == 30), "{channels:#?}");
     assert_eq!(channels["switch"].replace(' ', ""), "000110000000000001111111111111");
     assert_eq!(channels["tally_fires"].replace(' ', ""), "000001111122222222223333333333");

@@ -129,7 +129,7 @@ fn find_toolchain() -> Option<Toolchain> {
     let debian = Toolchain::in_folder(&debian_folder);
     if !own.is_ready() && !debian.is_ready() {
         // `eprintln!` would be captured.
-        writeln!(io::stderr(), "fetching the Pico's target: rustup target add {TARGET}").unwrap();
+        _ = writeln!(io::stderr(), "fetching the Pico's target: rustup target add {TARGET}");
         let added = Command::new("rustup").args(["target", "add", TARGET]).status();
         if !added.is_ok_and(|status| status.success()) || !own.is_ready() {
             script("debian-rust.sh").arg(debian_folder).status().unwrap();

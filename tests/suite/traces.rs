@@ -15,7 +15,7 @@ fn examples_give_their_reference_traces() {
                 ROOT.as_ref(),
                 &format!("run {arguments} {way} --trace '{}'", out.display()),
             );
-            assert_eq!((done.status, done.err.as_str()), (0, ""));
+            assert_eq!(done.says(0, &[]).err, "");
             snapshot(&reference_trace, &scratch.read("t.json"));
         }
     }
@@ -36,16 +36,17 @@ fn values_have_their_documented_form() {
     );
 }
 
-fn traced() -> (Scratch, String) {
+/// With a trace in `a.json`.
+fn traced() -> Scratch {
     let scratch = Scratch::with(COUNTER);
     scratch.mimosa("run p.mim --for 30ms --trace a.json").ok();
-    let trace = scratch.read("a.json");
-    (scratch, trace)
+    scratch
 }
 
 #[test]
 fn diff_words_the_first_difference() {
-    let (scratch, trace) = traced();
+    let scratch = traced();
+    let trace = scratch.read("a.json");
     for (from, to, words) in [
         (r#""value":1}"#, r#""value":7}"#, "b.json:13: at 20ms, 7 is written to `c`"),
         (
@@ -63,7 +64,8 @@ fn diff_words_the_first_difference() {
 
 #[test]
 fn a_reformatted_trace_is_the_same_trace() {
-    let (scratch, trace) = traced();
+    let scratch = traced();
+    let trace = scratch.read("a.json");
     let sorted_and_indented = format!("{:#}", scratch.json("a.json"));
     let extended = trace.replace(r#""kind":"#, r#""later":{"a":"]\""},"kind":"#);
     for form in [
@@ -83,7 +85,7 @@ fn a_reformatted_trace_is_the_same_trace() {
 
 #[test]
 fn a_trace_cut_anywhere_gives_its_complete_events() {
-    let trace = traced().1;
+    let trace = traced().read("a.json");
     let first_event = trace.find(r#"{"t":"#).unwrap();
     for length in 0..trace.len() - 2 {
         let cut = trace[..length].to_owned();
@@ -100,7 +102,8 @@ fn a_trace_cut_anywhere_gives_its_complete_events() {
 
 #[test]
 fn what_is_no_trace_is_refused_by_name() {
-    let (scratch, trace) = traced();
+    let scratch = traced();
+    let trace = scratch.read("a.json");
     for (content, words) in [
         (trace.replace(r#""version":1"#, r#""version":2"#), "version 2"),
         (
@@ -119,7 +122,8 @@ fn what_is_no_trace_is_refused_by_name() {
 
 #[test]
 fn events_of_an_unknown_kind_are_passed_over_with_a_warning() {
-    let (scratch, trace) = traced();
+    let scratch = traced();
+    let trace = scratch.read("a.json");
     scratch.write("b.json", trace.replacen(r#""kind":"fire""#, r#""kind":"later""#, 1));
     scratch.mimosa("trace summary b.json").says(0, &["b.json has events of an unknown kind"]);
 }

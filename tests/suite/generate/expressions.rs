@@ -1,10 +1,165 @@
 //! Random expressions of a given type.
 
+use std::{mem, slice};
+
+use super::steps::Variable;
 use super::types::Type;
 use super::{Generator, join};
 
+/// What a value is in the first cycle.
+#[derive(Clone, Copy, PartialEq)]
+pub enum FirstCycle {
+    Defined,
+    MayBeUndefined,
+}
+
+const OF_ONE_INT: &[&str] = &["abs", "bit_not"];
+const OF_TWO_INTS: &[&str] =
+    &["min", "max", "bit_and", "bit_or", "bit_xor", "shift_left", "shift_right"];
+const OF_ONE_FLOAT: &[&str] = &[
+    "abs", "sqrt", "exp", "log", "log10", "floor", "ceil", "round", "sin", "cos", "tan", "asin",
+    "acos", "atan", "tanh",
+];
+const OF_TWO_FLOATS: &[&str] = &["min", "max", "rem", "pow", "atan2"];
+
+fn option_of(content: &Type) -> Type {
+    Type::Option(content.clone().into())
+}
+
+fn list_of(element: &Type, most: usize) -> Type {
+    Type::List(element.clone().into(), most)
+}
+
 impl Generator {
-    /// Its variables are usable until `known` is set back.
+    /// For a place where the checker requires a value from the first cycle.
+    pub(super) fn defined(&mut self, ty: &Type, depth: u32) -> String {
+        let first_cycle = match self.features.misplaces_pre && self.one_in(4) {
+            true => FirstCycle::MayBeUndefined,
+            false => FirstCycle::Defined,
+        };
+        self.expr(ty, depth, first_cycle)
+    }
+
+    pub(super) fn expr(&mut self, ty: &Type, depth: u32, first_cycle: FirstCycle) -> String {
+        let Some(depth) = depth.checked_sub(1) else { return self.leaf(ty, first_cycle) };
+        let other = self.ty(1);
+        if self.features.uses_library && self.one_in(8) {
+            return self.library_call(ty, &other, depth);
+        }
+        match self.rng.u32(..28) {
+            0..3 => self.leaf(ty, first_cycle),
+            3..5 if first_cycle == FirstCycle::MayBeUndefined => self.pre(ty, depth),
+            3..5 => format!("({} -> {})", self.constant(ty), self.pre(ty, depth)),
+            5..8 => {
+                let first = self.defined(ty, depth);
+                format!("({first} -> {})", self.expr(ty, depth, FirstCycle::MayBeUndefined))
+            }
+            8 => format!("({} fby {})", self.defined(ty, depth), self.defined(ty, depth)),
+            9..12 => {
+                let condition = self.defined(&Type::Bool, depth);
+                let then = self.defined(ty, depth);
+                format!("(if {condition} then {then} else {})", self.defined(ty, depth))
+            }
+            12 => {
+                let option = self.defined(&option_of(ty), depth);
+                format!("(either {option} or {})", self.defined(ty, depth))
+            }
+            13 => format!("({})", self.call("last", &[ty, ty], depth)),
+            14 => {
+                let show = self.prototype(&other);
+                let shown = self.call(&show, &[&other], depth);
+                format!("(second ({shown}, {}))", self.defined(ty, depth))
+            }
+            15 => {
+                let step = self.callee(slice::from_ref(&other), ty, depth);
+                format!("({step} {})", self.defined(&other, depth))
+            }
+            16 => {
+                let step = self.callee(&[ty.clone(), other.clone()], ty, depth);
+                let first = self.defined(ty, depth);
+                format!("(fold ({step}, {first}, {}))", self.defined(&list_of(&other, 3), depth))
+            }
+            17..19 => self.matching(&other, ty, depth),
+            19 if self.may_fault() && self.one_in(8) => {
+                let condition = self.defined(&Type::Bool, depth);
+                format!("(second (assert {condition}, {}))", self.defined(ty, depth))
+            }
+            20 if self.one_in(3) => {
+                let name = format!("k{}", self.fresh_number());
+                let value = self.constant(ty);
+                self.definitions.push(format!("const {name} : {ty} = {value}"));
+                name
+            }
+            _ => format!("({})", self.operation(ty, &other, depth, first_cycle)),
+        }
+    }
+
+    fn may_fault(&self) -> bool {
+        !self.features.avoids_faults
+    }
+
+    /// A variable, a field of one, or a literal.
+    fn leaf(&mut self, ty: &Type, first_cycle: FirstCycle) -> String {
+        let mut choices = Vec::new();
+        for variable in &self.variables[..self.usable] {
+            if first_cycle == FirstCycle::Defined && variable.first_cycle != FirstCycle::Defined {
+                continue;
+            }
+            if variable.ty == *ty {
+                choices.push(variable.name.clone());
+            }
+            if let Type::Record(id, fields) = &variable.ty {
+                let fitting = (0..fields.len()).filter(|&index| fields[index] == *ty);
+                choices.extend(fitting.map(|index| format!("{}.m{id}_{index}", variable.name)));
+            }
+        }
+        if choices.is_empty() || self.one_in(5) { self.constant(ty) } else { self.pick(&choices) }
+    }
+
+    /// Its operand may use the variables of later equations too.
+    fn pre(&mut self, ty: &Type, depth: u32) -> String {
+        let usable = mem::replace(&mut self.usable, self.variables.len());
+        let operand = self.defined(ty, depth);
+        self.usable = usable;
+        format!("(pre {operand})")
+    }
+
+    /// With arguments of these types.
+    fn call(&mut self, step: &str, types: &[&Type], depth: u32) -> String {
+        format!("{step} ({})", join(types.iter().map(|ty| self.defined(ty, depth)), ", "))
+    }
+
+    fn library_call(&mut self, ty: &Type, other: &Type, depth: u32) -> String {
+        let call = match ty {
+            _ if self.one_in(4) => self.call("std.hold", &[&option_of(ty), ty], depth),
+            Type::Bool if self.one_in(2) => self.call("std.rising", &[ty], depth),
+            Type::Bool => self.call("std.changed", &[other], depth),
+            Type::Int => self.call("std.stopwatch", &[&Type::Bool], depth),
+            Type::Float => self.call("std.integrate", &[ty, ty], depth),
+            Type::Option(content) => self.call("std.sample", &[content, &Type::Bool], depth),
+            _ => self.call("std.latest", &[&list_of(ty, 3), ty], depth),
+        };
+        format!("({call})")
+    }
+
+    fn matching(&mut self, subject: &Type, ty: &Type, depth: u32) -> String {
+        let mut text = format!("(match {} with", self.defined(subject, depth));
+        for _ in 0..self.rng.usize(1..4) {
+            let outside = self.usable;
+            let pattern = self.pattern(subject);
+            let bound = self.variables[outside..self.usable].to_vec();
+            let show = |Variable { name, ty, .. }: &Variable| {
+                format!("{} ({name} -> pre {name})", self.prototype(ty))
+            };
+            let shown = join(bound.iter().map(show), ", ");
+            text += &format!(" | {pattern} -> second (({shown}), {})", self.defined(ty, depth));
+            self.variables.drain(outside..self.usable);
+            self.usable = outside;
+        }
+        text + &format!(" | _ -> {})", self.defined(ty, depth))
+    }
+
+    /// It adds its variables to the usable ones.
     fn pattern(&mut self, ty: &Type) -> String {
         match ty {
             Type::Int if self.one_in(2) => self.rng.i32(-1..3).to_string(),
@@ -15,231 +170,89 @@ impl Generator {
                 format!("({})", join(items.iter().map(|item| self.pattern(item)), ", "))
             }
             Type::Record(..) | Type::Enum(..) if !self.one_in(6) => {
-                self.made(ty, &mut Self::pattern)
+                self.construct(ty, &mut Self::pattern)
             }
             _ => {
-                self.helpers += 1;
-                self.variables.insert(self.known, (format!("v{}", self.helpers), ty.clone(), true));
-                self.known += 1;
-                format!("v{}", self.helpers)
-            }
-        }
-    }
-
-    fn matching(&mut self, subject: &Type, ty: &Type, depth: u32) -> String {
-        let mut text = format!("(match {} with", self.defined(subject, depth));
-        for _ in 0..self.rng.usize(1..4) {
-            let (known, pattern) = (self.known, self.pattern(subject));
-            let bound: Vec<_> = self.variables[known..self.known].into();
-            let shown = join(
-                bound
-                    .iter()
-                    .map(|(name, ty, _)| format!("{} ({name} -> pre {name})", self.prototype(ty))),
-                ", ",
-            );
-            text += &format!(" | {pattern} -> second (({shown}), {})", self.defined(ty, depth));
-            self.variables.drain(known..std::mem::replace(&mut self.known, known));
-        }
-        text + &format!(" | _ -> {})", self.defined(ty, depth))
-    }
-
-    fn function(&mut self, operand: &Type, names: [&[&str]; 2], depth: u32, lax: bool) -> String {
-        let count = self.rng.usize(..2);
-        let name = self.pick(names[count]);
-        format!("{name} ({})", join((0..=count).map(|_| self.expr(operand, depth, lax)), ", "))
-    }
-
-    pub(super) fn defined(&mut self, ty: &Type, depth: u32) -> String {
-        let careless = self.is_reckless && self.one_in(4);
-        self.expr(ty, depth, careless)
-    }
-
-    pub(super) fn pre(&mut self, ty: &Type, depth: u32) -> String {
-        let known = std::mem::replace(&mut self.known, self.variables.len());
-        let operand = self.defined(ty, depth);
-        self.known = known;
-        format!("(pre {operand})")
-    }
-
-    pub(super) fn expr(&mut self, ty: &Type, depth: u32, may_be_undefined: bool) -> String {
-        let usable = self.variables[..self.known]
-            .iter()
-            .filter(|(_, own, defined)| own == ty && (*defined || may_be_undefined));
-        let usable: Vec<_> = usable.map(|(name, ..)| name.clone()).collect();
-        let fields = self.variables[..self.known]
-            .iter()
-            .filter(|(.., defined)| *defined || may_be_undefined)
-            .flat_map(|(name, own, _)| {
-                let (id, fields) = if let Type::Record(id, fields) = own {
-                    (*id, &fields[..])
-                } else {
-                    (0, &[][..])
-                };
-                (0..fields.len())
-                    .filter(move |&index| fields[index] == *ty)
-                    .map(move |index| format!("{name}.m{id}_{index}"))
-            });
-        let usable: Vec<_> = usable.into_iter().chain(fields).collect();
-        let Some(below) = depth.checked_sub(1) else {
-            return if usable.is_empty() || self.one_in(5) {
-                self.constant(ty)
-            } else {
-                self.pick(&usable)
-            };
-        };
-        let other = self.ty(1);
-        match self.rng.u32(..28) {
-            24..26 => self.matching(&other, ty, below),
-            26 if self.one_in(8) => format!(
-                "(second (assert {}, {}))",
-                self.defined(&Type::Bool, below),
-                self.defined(ty, below)
-            ),
-            27 if self.one_in(3) => {
-                self.helpers += 1;
-                let (name, value) = (format!("k{}", self.helpers), self.constant(ty));
-                self.text += &format!("const {name} : {ty} = {value}\n");
+                let name = format!("v{}", self.fresh_number());
+                let first_cycle = FirstCycle::Defined;
+                let variable = Variable { name: name.clone(), ty: ty.clone(), first_cycle };
+                self.variables.insert(self.usable, variable);
+                self.usable += 1;
                 name
             }
-            0..3 => self.expr(ty, 0, may_be_undefined),
-            3..5 if may_be_undefined => self.pre(ty, below),
-            3..5 => format!("({} -> {})", self.constant(ty), self.pre(ty, below)),
-            5..8 => format!("({} -> {})", self.defined(ty, below), self.expr(ty, below, true)),
-            8 => format!("({} fby {})", self.defined(ty, below), self.defined(ty, below)),
-            9..12 => {
-                let [test, then, otherwise] =
-                    [&Type::Bool, ty, ty].map(|ty| self.defined(ty, below));
-                format!("(if {test} then {then} else {otherwise})")
-            }
-            12 => format!(
-                "(either {} or {})",
-                self.defined(&Type::Option(ty.clone().into()), below),
-                self.defined(ty, below)
-            ),
-            13 => format!("(last ({}, {}))", self.defined(ty, below), self.defined(ty, below)),
-            14 => format!(
-                "(second ({} {}, {}))",
-                self.prototype(&other),
-                self.defined(&other, below),
-                self.defined(ty, below)
-            ),
-            15 => format!(
-                "({} {})",
-                self.helper(std::slice::from_ref(&other), ty, below),
-                self.defined(&other, below)
-            ),
-            16 => {
-                let (step, list) = (
-                    self.helper(&[ty.clone(), other.clone()], ty, below),
-                    Type::List(other.into(), 3),
-                );
-                format!(
-                    "(fold ({step}, {}, {}))",
-                    self.defined(ty, below),
-                    self.defined(&list, below)
-                )
-            }
-            _ => format!("({})", self.operation(ty, other, below, may_be_undefined)),
         }
     }
 
-    fn operation(&mut self, ty: &Type, other: Type, depth: u32, lax: bool) -> String {
-        let binary = |this: &mut Self, ty: &Type, operators: &[&str]| {
-            format!(
-                "{} {} {}",
-                this.expr(ty, depth, lax),
-                this.pick(operators),
-                this.expr(ty, depth, lax)
-            )
+    /// An operator or built-in step that gives `ty`. Some take `other`, which is any type.
+    fn operation(&mut self, ty: &Type, other: &Type, depth: u32, first: FirstCycle) -> String {
+        let operand = |this: &mut Self, ty: &Type| this.expr(ty, depth, first);
+        let infix = |this: &mut Self, ty: &Type, operators: &[&str]| {
+            format!("{} {} {}", operand(this, ty), this.pick(operators), operand(this, ty))
         };
-        match (ty, self.rng.u32(..15)) {
-            (Type::Int, 12) => format!("to_int {}", self.defined(&Type::Float, depth)),
-            (Type::Int, 13..) => self.function(
-                ty,
-                [
-                    &["abs", "bit_not"],
-                    &[
-                        "min",
-                        "max",
-                        "rem",
-                        "bit_and",
-                        "bit_or",
-                        "bit_xor",
-                        "shift_left",
-                        "shift_right",
-                    ],
-                ],
-                depth,
-                lax,
-            ),
-            (Type::Float, 9) => format!("to_float {}", self.defined(&Type::Int, depth)),
-            (Type::Float, 10..) => {
-                let of_one = [
-                    "abs", "sqrt", "exp", "log", "log10", "floor", "ceil", "round", "sin", "cos",
-                    "tan", "asin", "acos", "atan", "tanh",
-                ];
-                self.function(ty, [&of_one, &["min", "max", "rem", "pow", "atan2"]], depth, lax)
+        let of_one = |this: &mut Self, steps: &[&str]| {
+            format!("{} ({})", this.pick(steps), operand(this, ty))
+        };
+        let of_two = |this: &mut Self, steps: &[&str]| {
+            format!("{} ({}, {})", this.pick(steps), operand(this, ty), operand(this, ty))
+        };
+        let choice = self.rng.u32(..15);
+        match ty {
+            Type::Unit => "()".into(),
+            Type::Int => match choice {
+                0 => format!("- {}", operand(self, ty)),
+                1 => self.pick(&["now ()", "sense ()"]).into(),
+                2 => self.call("length", &[&list_of(other, 3)], depth),
+                3 if self.may_fault() => infix(self, ty, &["/"]),
+                4 => format!("{} / {}", operand(self, ty), self.pick(&["2", "7", "-1", "-4"])),
+                5 => self.call("to_int", &[&Type::Float], depth),
+                6 => of_one(self, OF_ONE_INT),
+                7 if self.may_fault() && self.one_in(8) => of_two(self, &["rem"]),
+                7 => of_two(self, OF_TWO_INTS),
+                _ => infix(self, ty, &["+", "-", "*"]),
+            },
+            Type::Float => match choice {
+                0 => format!("-. {}", operand(self, ty)),
+                1 => self.call("to_float", &[&Type::Int], depth),
+                2..5 => of_one(self, OF_ONE_FLOAT),
+                5..7 => of_two(self, OF_TWO_FLOATS),
+                _ => infix(self, ty, &["+.", "-.", "*.", "/."]),
+            },
+            Type::Bool => match choice {
+                0 => format!("!{}", operand(self, ty)),
+                1 => format!("? {}", operand(self, &option_of(other))),
+                2..4 => infix(self, ty, &["&&", "||", "=>"]),
+                4..7 => infix(self, &Type::Int, &["<", "<=", ">", ">="]),
+                7 => infix(self, &Type::Float, &["<.", "<=.", ">.", ">=."]),
+                _ => infix(self, other, &["==", "!="]),
+            },
+            Type::Tuple(items) => join(items.iter().map(|item| operand(self, item)), ", "),
+            Type::Record(id, fields) if choice < 5 => {
+                let record = operand(self, ty);
+                format!("{{ ({record}) with m{id}_0 = {} }}", operand(self, &fields[0]))
             }
-            (Type::Record(id, fields), 0..5) => format!(
-                "{{ ({}) with m{id}_0 = {} }}",
-                self.expr(ty, depth, lax),
-                self.expr(&fields[0], depth, lax)
-            ),
-            (Type::Record(..) | Type::Enum(..), _) => {
-                self.made(ty, &mut |this, part| this.expr(part, depth, lax))
+            Type::Record(..) | Type::Enum(..) => {
+                self.construct(ty, &mut |this, part| operand(this, part))
             }
-            (Type::Int, 0) => format!("- {}", self.expr(ty, depth, lax)),
-            (Type::Int, 1) => self.pick(&["now ()", "sense ()"]).into(),
-            (Type::Int, 2) => {
-                format!("length {}", self.defined(&Type::List(other.into(), 3), depth))
+            Type::Option(content) if choice < 4 => {
+                let list = self.defined(&list_of(content, 3), depth);
+                format!("get ({list}, {})", self.defined(&Type::Int, 0))
             }
-            (Type::Int, 3) => binary(self, ty, &["/"]),
-            (Type::Int, 4) => {
-                format!("{} / {}", self.expr(ty, depth, lax), self.pick(&["2", "7", "-1", "-4"]))
-            }
-            (Type::Int, _) => binary(self, ty, &["+", "-", "*"]),
-            (Type::Float, 0) => format!("-. {}", self.expr(ty, depth, lax)),
-            (Type::Float, _) => binary(self, ty, &["+.", "-.", "*.", "/."]),
-            (Type::Bool, 0) => format!("!{}", self.expr(ty, depth, lax)),
-            (Type::Bool, 1) => format!("? {}", self.expr(&Type::Option(other.into()), depth, lax)),
-            (Type::Bool, 2..4) => binary(self, ty, &["&&", "||", "=>"]),
-            (Type::Bool, 4..7) => binary(self, &Type::Int, &["<", "<=", ">", ">="]),
-            (Type::Bool, 7) => binary(self, &Type::Float, &["<.", "<=.", ">.", ">=."]),
-            (Type::Bool, _) => binary(self, &other, &["==", "!="]),
-            (Type::Tuple(items), _) => {
-                join(items.iter().map(|item| self.expr(item, depth, lax)), ", ")
-            }
-            (Type::Option(content), 0..4) => {
-                format!(
-                    "get ({}, {})",
-                    self.defined(&Type::List(content.clone(), 3), depth),
-                    self.defined(&Type::Int, 0)
-                )
-            }
-            (Type::Option(content), _) => format!("Some {}", self.expr(content, depth, lax)),
-            (Type::List(element, most), 0..3) => {
-                let step = self.helper(std::slice::from_ref(&other), element, depth);
-                format!("map ({step}, {})", self.defined(&Type::List(other.into(), *most), depth))
-            }
-            (Type::List(element, _), 3) => {
-                format!("push ({}, {})", self.defined(ty, depth), self.defined(element, depth))
-            }
-            (Type::List(element, most), 4..8) => format!(
-                "grow ({}, {}, {most})",
-                self.defined(ty, depth),
-                self.defined(element, depth)
-            ),
-            (Type::List(element, most), _) => {
-                format!(
-                    "[{}]",
-                    join(
-                        (0..self.rng.usize(1..=3.min(*most)))
-                            .map(|_| self.expr(element, depth, lax)),
-                        "; "
-                    )
-                )
-            }
-            (Type::Unit, _) => "()".into(),
+            Type::Option(content) => format!("Some {}", operand(self, content)),
+            Type::List(element, most) => match choice {
+                0..3 => {
+                    let step = self.callee(slice::from_ref(other), element, depth);
+                    format!("map ({step}, {})", self.defined(&list_of(other, *most), depth))
+                }
+                3 if self.may_fault() => self.call("push", &[ty, element], depth),
+                4..8 => {
+                    let list = self.defined(ty, depth);
+                    format!("grow ({list}, {}, {most})", self.defined(element, depth))
+                }
+                _ => {
+                    let length = self.rng.usize(1..=3.min(*most));
+                    format!("[{}]", join((0..length).map(|_| operand(self, element)), "; "))
+                }
+            },
         }
     }
 }

@@ -37,29 +37,30 @@ impl Generator {
             58..60 => Type::Unit,
             60..74 => Type::Tuple((0..self.rng.usize(2..4)).map(|_| self.ty(depth - 1)).collect()),
             74..88 => Type::Option(self.ty(depth - 1).into()),
-            kind @ 100.. => {
-                let members: Vec<_> = (0..self.rng.usize(1..4))
-                    .map(|_| {
-                        if kind >= 108 && self.one_in(3) { Type::Unit } else { self.ty(depth - 1) }
-                    })
-                    .collect();
-                self.helpers += 1;
-                let (id, each) = (self.helpers, members.iter().enumerate());
-                self.text += &match kind < 108 {
-                    true => format!(
-                        "type type{id} = {{ {} }}\n",
-                        join(each.map(|(index, ty)| format!("m{id}_{index} : {ty}")), "; ")
-                    ),
-                    false => format!(
-                        "type type{id} = {}\n",
-                        join(each.map(|(index, ty)| format!("M{id}_{index} of {ty}")), " | ")
-                    ),
-                };
-                if kind < 108 { Type::Record(id, members) } else { Type::Enum(id, members) }
-            }
+            100..108 => self.record(depth - 1),
+            108.. => self.enumeration(depth - 1),
             // The long ones make the tuples and options around them too wide for registers.
             _ => Type::List(self.ty(depth - 1).into(), self.pick(&[1, 2, 3, 5, 33])),
         }
+    }
+
+    fn record(&mut self, depth: u32) -> Type {
+        let fields: Vec<_> = (0..self.rng.usize(1..4)).map(|_| self.ty(depth)).collect();
+        let id = self.fresh_number();
+        let written = fields.iter().enumerate().map(|(index, ty)| format!("m{id}_{index} : {ty}"));
+        self.definitions.push(format!("type type{id} = {{ {} }}", join(written, "; ")));
+        Type::Record(id, fields)
+    }
+
+    fn enumeration(&mut self, depth: u32) -> Type {
+        let payloads: Vec<_> = (0..self.rng.usize(1..4))
+            .map(|_| if self.one_in(3) { Type::Unit } else { self.ty(depth) })
+            .collect();
+        let id = self.fresh_number();
+        let written =
+            payloads.iter().enumerate().map(|(index, ty)| format!("M{id}_{index} of {ty}"));
+        self.definitions.push(format!("type type{id} = {}", join(written, " | ")));
+        Type::Enum(id, payloads)
     }
 
     pub(super) fn constant(&mut self, ty: &Type) -> String {
@@ -80,21 +81,16 @@ impl Generator {
                 format!("(Some {})", self.constant(content))
             }
             Type::Option(_) => "None".into(),
-            Type::Record(..) | Type::Enum(..) => self.made(ty, &mut Self::constant),
+            Type::Record(..) | Type::Enum(..) => self.construct(ty, &mut Self::constant),
             Type::List(element, most) => {
-                format!(
-                    "[{}]",
-                    join(
-                        (0..self.rng.usize(..=3.min(*most))).map(|_| self.constant(element)),
-                        "; "
-                    )
-                )
+                let length = self.rng.usize(..=3.min(*most));
+                format!("[{}]", join((0..length).map(|_| self.constant(element)), "; "))
             }
         }
     }
 
     /// A record with its fields in any order, or one of the constructors, around what `part` gives.
-    pub(super) fn made(
+    pub(super) fn construct(
         &mut self,
         ty: &Type,
         part: &mut dyn FnMut(&mut Self, &Type) -> String,

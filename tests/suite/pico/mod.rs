@@ -21,7 +21,7 @@ use mimosa_hw::plan::board::Board;
 use mimosa_syntax::Source;
 use serde_json::Value;
 
-use crate::properties::checked;
+use crate::observe::checked;
 use crate::support::{Done, Scratch, command, finish};
 use crate::tools::for_pico;
 

@@ -51,10 +51,8 @@ fn edges_with(binding: &str, name: &str, content: &str, flags: &str) -> Done {
 fn assert_reads(done: &Done, values: &str, content: &str) {
     let is_unexpected = |line: &&str| line.starts_with("warning") && !line.contains("ignored");
     let warning = done.err.lines().find(is_unexpected);
-    assert!(
-        (done.status, shown(done).as_str(), warning) == (0, values, None),
-        "{content}\ngives {}\n{}",
-        shown(done),
-        done.err
-    );
+    let context = format!("{content}\n{}", done.err);
+    assert_eq!(done.status, 0, "{context}");
+    assert_eq!(shown(done), values, "{context}");
+    assert_eq!(warning, None, "{context}");
 }

@@ -74,8 +74,9 @@ fn columns_make_up_a_record() {
 
 #[test]
 fn a_column_that_is_only_guessed_gives_way() {
-    assert_eq!(shown(&fed("int", "in.csv", "x (mm)\n1\n2\n3\n", "")), "1, 2, 3");
-    assert_eq!(shown(&fed("int", "in.csv", "x (mm)\n1\n2\n3\n", "--input x=4,5,6")), "4, 5, 6");
+    let run = |flags| fed("int", "in.csv", "x (mm)\n1\n2\n3\n", flags).says(0, &[]);
+    assert_eq!(shown(&run("")), "1, 2, 3");
+    assert_eq!(shown(&run("--input x=4,5,6")), "4, 5, 6");
 }
 
 #[test]
@@ -85,5 +86,6 @@ fn rows_before_time_zero_give_a_channel_one_starting_value() {
         node pass implements pass (raw) --> (out) every 10ms",
     );
     scratch.write("in.csv", "time_ms,raw\n-2,1\n-1,2\n5,2\n5,3");
-    assert_eq!(shown(&scratch.mimosa("run p.mim --open --for 60ms --input in.csv")), "2, 2, 3");
+    let done = scratch.mimosa("run p.mim --open --for 60ms --input in.csv").says(0, &[]);
+    assert_eq!(shown(&done), "2, 2, 3");
 }

@@ -26,7 +26,7 @@ fn a_full_channel_and_a_division_by_zero_are_the_simulators_faults() {
         .says(3, &["`fast` at 4ms: `c` exceeds its capacity of 2"]);
     Bench::new(&network(50), "")
         .agrees("--for 20ms", "0")
-        .says(3, &["`slow` at 8ms: division by zero", "6 / n"]);
+        .says(3, &["`slow` at 8ms: division by zero", "p.mim:1:105"]);
 }
 
 #[test]

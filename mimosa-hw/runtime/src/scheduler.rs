@@ -73,8 +73,7 @@ impl Level {
         let mut progress = NEVER;
         for task in self.nodes() {
             let release = task.release.get();
-            deadline = deadline.min(release + task.period);
-            progress = progress.min(release);
+            (deadline, progress) = (deadline.min(release + task.period), progress.min(release));
         }
         self.deadline.set(deadline);
         self.progress.set(progress);

@@ -130,7 +130,7 @@ impl Builder {
     /// run then uses [`Engine::Rewrite`].
     pub fn explain(mut self, node: &str, mut tell: impl FnMut(Duration, &str) + 'static) -> Self {
         let tell = Box::new(move |time, text: &str| tell(Duration::from_nanos(time), text));
-        let explained = self.program.node_id(node).map(|node| self.inputs.explain((node, tell)));
+        let explained = self.program.node_id(node).map(|node| self.inputs.explain(node, tell));
         self.noting(explained).for_one_run()
     }
 

@@ -6,20 +6,31 @@
 //! frame: a function's state variables, and a frame for each of its calls.
 
 pub use mimosa_syntax::ast::Binary;
+use mimosa_syntax::id_type;
 use mimosa_syntax::ids::IdVec;
 pub use mimosa_syntax::math::Math;
 use mimosa_syntax::program::InstanceId;
 
 use crate::Fault;
 
-pub type FunctionId = usize;
-/// An index into [`Function::variables`].
-pub type VariableId = usize;
+id_type! {
+    pub struct FunctionId;
+}
+
+id_type! {
+    /// A variable of one function.
+    pub struct VariableId;
+}
+
+id_type! {
+    /// A frame that is nested in that of one function.
+    pub struct FrameId;
+}
 
 #[derive(Debug, Default)]
 pub struct Code {
     /// Callees before their callers.
-    pub functions: Vec<Function>,
+    pub functions: IdVec<FunctionId, Function>,
     /// The function of each of the program's instances.
     pub entries: IdVec<InstanceId, FunctionId>,
 }
@@ -27,12 +38,12 @@ pub struct Code {
 #[derive(Debug, Default)]
 pub struct Function {
     pub name: String,
-    pub variables: Vec<Variable>,
+    pub variables: IdVec<VariableId, Variable>,
     pub parameters: Vec<VariableId>,
     pub body: Block,
     pub results: Vec<Part>,
     /// The function that each nested frame belongs to.
-    pub frames: Vec<FunctionId>,
+    pub frames: IdVec<FrameId, FunctionId>,
 }
 
 #[derive(Clone, Debug)]
@@ -135,7 +146,7 @@ pub enum Statement {
 #[derive(Clone, Copy, Debug)]
 pub enum Target {
     /// The function of this entry of [`Function::frames`], with that frame.
-    Frame(usize),
+    Frame(FrameId),
     Prototype(InstanceId),
 }
 
@@ -159,8 +170,8 @@ impl Function {
 
     /// For each variable, whether more than one statement may write it, or a later call read it.
     /// Any other scalar is written before, and in a block around, each of its uses.
-    pub fn mutable(&self) -> Vec<bool> {
-        let mut writes: Vec<_> =
+    pub fn mutable(&self) -> IdVec<VariableId, bool> {
+        let mut writes: IdVec<VariableId, _> =
             self.variables.iter().map(|v| 2 * usize::from(v.initial.is_some())).collect();
         self.parameters.iter().for_each(|&parameter| writes[parameter] += 1);
         for statement in self.statements() {

@@ -4,9 +4,10 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use mimosa_eval::{Explainer, Native};
+use mimosa_eval::{Explainer, Native, Tell};
 use mimosa_signals::{Input, Role, Signal};
 use mimosa_syntax::ids::{IdVec, filled};
+use mimosa_syntax::program::NodeId;
 use mimosa_syntax::program::{ChannelId, InstanceId};
 use mimosa_syntax::{Findings, Program, Source, Span, Type, Value};
 
@@ -160,8 +161,8 @@ impl Inputs {
     }
 
     /// Has the rewriting interpreter run, and tell of each firing of one node.
-    pub fn explain(&mut self, explainer: Explainer) {
-        self.explainer = Some(explainer);
+    pub fn explain(&mut self, node: NodeId, tell: Tell) {
+        self.explainer = Some(Explainer { node, tell });
     }
 
     /// Reads `NAME=VALUE,VALUE,...` or `NAME=random`.

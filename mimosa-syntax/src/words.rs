@@ -14,18 +14,22 @@ pub struct WrongType;
 
 /// The components, the elements, the content or the payload, each with its words.
 pub fn items<'a>(ty: &'a Type, words: &'a [u64]) -> impl Iterator<Item = (&'a Type, &'a [u64])> {
-    let (types, count, mut rest) = match ty.kind() {
-        TypeKind::Option(_) | TypeKind::List(..) => (ty.children(), words[0] as usize, &words[1..]),
-        TypeKind::Enum(_, payloads) => {
-            (&payloads[words[0] as usize..], 1, &words[member_offset(ty, words[0] as usize)..])
-        }
-        _ => (ty.children(), ty.children().len(), words),
+    let layout = |types: &'a [Type], count: usize, start: usize| {
+        let mut rest = &words[start..];
+        types.iter().cycle().take(count).map(move |item| {
+            let (own, others) = rest.split_at(item.width());
+            rest = others;
+            (item, own)
+        })
     };
-    types.iter().cycle().take(count).map(move |item| {
-        let (own, others) = rest.split_at(item.width());
-        rest = others;
-        (item, own)
-    })
+    match ty.kind() {
+        TypeKind::Option(_) | TypeKind::List(..) => layout(ty.children(), words[0] as usize, 1),
+        TypeKind::Enum(_, payloads) => {
+            let constructor = words[0] as usize;
+            layout(&payloads[constructor..], 1, member_offset(ty, constructor))
+        }
+        _ => layout(ty.children(), ty.children().len(), 0),
+    }
 }
 
 /// Where a record's field, or the payload of an enumeration's constructor, starts.

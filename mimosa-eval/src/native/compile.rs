@@ -13,6 +13,7 @@ use super::record::NodeForm;
 use super::translate::{CompiledFunction, Needs, Translator};
 use crate::{Fault, Unavailable};
 use mimosa_flat::code::{Code, FunctionId};
+use mimosa_syntax::ids::{IdVec, filled};
 
 /// A gigabyte of intermediate values.
 const MOST_WORKSPACE_WORDS: usize = 1 << 27;
@@ -30,7 +31,7 @@ pub struct MachineCode {
 pub struct CompiledSteps {
     pub machine_code: MachineCode,
     /// Those that the plan asks for.
-    pub functions: Vec<Option<CompiledFunction>>,
+    pub functions: IdVec<FunctionId, Option<CompiledFunction>>,
 }
 
 pub struct CompiledRules {
@@ -49,7 +50,7 @@ pub struct Compiler<'a> {
     code: &'a Code,
     plan: &'a CodePlan,
     machine_code: MachineCode,
-    functions: Vec<Option<CompiledFunction>>,
+    functions: IdVec<FunctionId, Option<CompiledFunction>>,
     context: Context,
     scratch: FunctionBuilderContext,
 }
@@ -77,7 +78,7 @@ impl<'a> Compiler<'a> {
         }
         let (inside, outside) =
             forms.split_at(totals.take_while(|&total| total <= LARGEST_DISPATCHER).count());
-        let mut is_called = vec![false; code.functions.len()];
+        let mut is_called = filled(&code.functions, false);
         code.functions
             .iter()
             .flat_map(|function| &function.frames)
@@ -105,11 +106,11 @@ impl<'a> Compiler<'a> {
             code,
             plan,
             machine_code: MachineCode { module, faults: Vec::new() },
-            functions: Vec::new(),
+            functions: IdVec::new(),
             context,
             scratch,
         };
-        for function in 0..code.functions.len() {
+        for function in code.functions.keys() {
             let compiled = is_wanted(function)
                 .then(|| compiler.add(|translator| translator.function(function)))
                 .transpose()?;

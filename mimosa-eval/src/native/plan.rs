@@ -1,9 +1,10 @@
 //! What is decided before any code is generated: frame layouts, and which calls are inlined.
 
 use mimosa_syntax::deeper;
+use mimosa_syntax::ids::{IdSlice, IdVec};
 
 use crate::Unavailable;
-use mimosa_flat::code::{Code, Function, FunctionId, Statement};
+use mimosa_flat::code::{Code, FrameId, Function, FunctionId, Statement, VariableId};
 
 /// Past these sizes, in statements, Cranelift takes longer than most runs would gain.
 const LARGEST_FUNCTION: usize = 100_000;
@@ -11,31 +12,31 @@ const LARGEST_PROGRAM: usize = 2_000_000;
 
 /// Offsets in words from the start of a function's frame.
 pub struct FrameLayout {
-    /// By variable; meaningful for state only.
-    pub state: Vec<usize>,
-    pub frames: Vec<usize>,
+    /// Meaningful for state only.
+    pub state: IdVec<VariableId, usize>,
+    pub frames: IdVec<FrameId, usize>,
     pub words: usize,
     starts_as_zeros: bool,
 }
 
 pub struct CodePlan {
-    pub layouts: Vec<FrameLayout>,
-    pub is_inlined: Vec<bool>,
+    pub layouts: IdVec<FunctionId, FrameLayout>,
+    pub is_inlined: IdVec<FunctionId, bool>,
     /// Whether a node or a real call needs the function compiled by itself.
-    pub is_compiled: Vec<bool>,
+    pub is_compiled: IdVec<FunctionId, bool>,
     /// Statements, with those of inlined callees.
-    pub sizes: Vec<usize>,
+    pub sizes: IdVec<FunctionId, usize>,
 }
 
 impl CodePlan {
     pub fn new(code: &Code, roots: &[FunctionId]) -> Result<Self, Unavailable> {
-        let own_sizes: Vec<usize> = code.functions.iter().map(size).collect();
+        let own_sizes: IdVec<FunctionId, usize> = code.functions.iter().map(size).collect();
         let written: usize = own_sizes.iter().sum();
         let mut plan = Self {
-            layouts: Vec::new(),
-            is_inlined: Vec::new(),
-            is_compiled: Vec::new(),
-            sizes: Vec::new(),
+            layouts: IdVec::new(),
+            is_inlined: IdVec::new(),
+            is_compiled: IdVec::new(),
+            sizes: IdVec::new(),
         };
         // Inline as much as keeps compile time in proportion to the program.
         for largest_inlined in [400, 40, 0] {
@@ -54,7 +55,13 @@ impl CodePlan {
         Ok(plan)
     }
 
-    fn inline(&mut self, code: &Code, roots: &[FunctionId], own_sizes: &[usize], largest: usize) {
+    fn inline(
+        &mut self,
+        code: &Code,
+        roots: &[FunctionId],
+        own_sizes: &IdSlice<FunctionId, usize>,
+        largest: usize,
+    ) {
         self.sizes.clear();
         self.is_inlined.clear();
         for (function, own) in code.functions.iter().zip(own_sizes) {

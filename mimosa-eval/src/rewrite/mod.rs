@@ -22,7 +22,13 @@ use crate::{Engine, Host, Stop, Unavailable};
 const MOST_TERMS: u64 = 1 << 25;
 
 /// A node, and what is told of each of its firings.
-pub type Explainer = (NodeId, Box<dyn FnMut(Time, &str)>);
+pub struct Explainer {
+    pub node: NodeId,
+    pub tell: Tell,
+}
+
+/// Takes the time of a firing, and its explanation.
+pub type Tell = Box<dyn FnMut(Time, &str)>;
 
 pub struct Rewriter {
     explainer: Option<Explainer>,
@@ -66,12 +72,14 @@ impl Engine for Rewriter {
         let lambda = &mut self.nodes[node];
         let instance = &program.instances[lambda.instance];
         let (argument, result) = workspace.split_at_mut(instance.input.width());
-        let explainer = self.explainer.as_mut().filter(|(own, _)| *own == node);
+        let explainer = self.explainer.as_mut().filter(|explainer| explainer.node == node);
         let mut text = String::new();
         let explanation = explainer.is_some().then_some(&mut text);
         let value = Firing { program, node, now, host, explanation }
             .apply(lambda, words::decode(&instance.input, argument));
-        explainer.into_iter().for_each(|(_, tell)| tell(now, &text));
+        if let Some(Explainer { tell, .. }) = explainer {
+            tell(now, &text);
+        }
         words::encode(&instance.output, &value?, result).expect(primitives::TYPED);
         Ok(())
     }

@@ -74,13 +74,15 @@ impl<'a> Builder<'a> {
     }
 
     pub fn local(&mut self, kind: Kind) -> VariableId {
-        self.function.variables.push(Variable { name: None, kind, initial: None });
-        self.function.variables.len() - 1
+        self.function.variables.push_and_get_key(Variable { name: None, kind, initial: None })
     }
 
     pub fn state(&mut self, name: String, kind: Kind, initial: u64) -> VariableId {
-        self.function.variables.push(Variable { name: Some(name), kind, initial: Some(initial) });
-        self.function.variables.len() - 1
+        self.function.variables.push_and_get_key(Variable {
+            name: Some(name),
+            kind,
+            initial: Some(initial),
+        })
     }
 
     pub fn locals(&mut self, ty: &Type) -> Vec<VariableId> {
@@ -137,8 +139,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn new_frame(&mut self, function: FunctionId) -> Target {
-        self.function.frames.push(function);
-        Target::Frame(self.function.frames.len() - 1)
+        Target::Frame(self.function.frames.push_and_get_key(function))
     }
 
     pub fn call(&mut self, target: Target, arguments: Vec<Part>, result: &Type) -> Vec<Part> {

@@ -31,9 +31,9 @@ impl Builder<'_> {
         let right = own.parameter(ty);
         own.function.results = vec![Part::Scalar(deeper(|| own.compare(ty, &left, &right)))];
         let Builder { library, function } = own;
-        library.comparisons.insert(ty.clone(), library.code.functions.len());
-        library.code.functions.push(function);
-        library.code.functions.len() - 1
+        let id = library.code.functions.push_and_get_key(function);
+        library.comparisons.insert(ty.clone(), id);
+        id
     }
 
     fn compare(&mut self, ty: &Type, left: &[Part], right: &[Part]) -> Operand {

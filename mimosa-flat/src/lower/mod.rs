@@ -25,8 +25,8 @@ pub fn lower(program: &Program) -> Code {
     let mut library = Library::default();
     for instance in program.instances.keys() {
         let function = step::lower(program, instance, &mut library);
-        library.code.entries.push(library.code.functions.len());
-        library.code.functions.push(function);
+        let id = library.code.functions.push_and_get_key(function);
+        library.code.entries.push(id);
     }
     library.code
 }

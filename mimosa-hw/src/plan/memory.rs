@@ -1,7 +1,7 @@
 //! The room that each channel gets, and an estimate of the RAM that the network needs.
 
 use mimosa_analysis::Bound;
-use mimosa_flat::code::{Code, Kind};
+use mimosa_flat::code::{Code, FunctionId, Kind};
 use mimosa_syntax::Program;
 use mimosa_syntax::ids::{IdSlice, IdVec};
 use mimosa_syntax::program::{ChannelId, Node, NodeId};
@@ -101,8 +101,8 @@ struct FunctionSize {
     stack_bytes: u64,
 }
 
-fn function_sizes(code: &Code) -> Vec<FunctionSize> {
-    let mut sizes: Vec<FunctionSize> = Vec::new();
+fn function_sizes(code: &Code) -> IdVec<FunctionId, FunctionSize> {
+    let mut sizes: IdVec<FunctionId, FunctionSize> = IdVec::new();
     for function in &code.functions {
         let callees = || function.frames.iter().map(|&callee| sizes[callee]);
         let mut size = FunctionSize {

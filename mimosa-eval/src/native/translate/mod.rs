@@ -23,6 +23,7 @@ use cranelift_frontend::{FunctionBuilder, Variable};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
 use mimosa_syntax::deeper;
+use mimosa_syntax::ids::{IdSlice, IdVec};
 
 use super::machine::{self, FIRST_FAULT};
 use super::plan::CodePlan;
@@ -45,7 +46,7 @@ pub struct CompiledFunction {
 pub struct Translator<'a> {
     pub code: &'a Code,
     pub plan: &'a CodePlan,
-    pub compiled: &'a [Option<CompiledFunction>],
+    pub compiled: &'a IdSlice<FunctionId, Option<CompiledFunction>>,
     pub faults: &'a mut Vec<Fault>,
     pub module: &'a mut JITModule,
     pub builder: FunctionBuilder<'a>,
@@ -111,7 +112,7 @@ struct Activation<'a> {
     function: &'a Function,
     context: Value,
     frame: Place,
-    homes: Vec<Home>,
+    homes: IdVec<VariableId, Home>,
     /// The start of the workspace that it leaves free.
     free: Place,
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use heck::{ToShoutySnakeCase, ToUpperCamelCase};
-use mimosa_flat::code::Code;
+use mimosa_flat::code::{Code, FunctionId};
 use mimosa_syntax::Program;
 use mimosa_syntax::ids::IdVec;
 use mimosa_syntax::program::{Channel, ChannelId, InstanceId, NodeId};
@@ -70,8 +70,7 @@ pub fn user_spelling(name: &str) -> String {
 /// The names of the items of each file, and its scope, which local variables must not hide.
 pub struct Symbols<'a> {
     pub steps_scope: RustScope,
-    /// By function.
-    pub functions: Vec<StepSymbol>,
+    pub functions: IdVec<FunctionId, StepSymbol>,
 
     pub io_scope: RustScope,
     pub prototypes: BTreeMap<InstanceId, String>,
@@ -140,8 +139,8 @@ impl<'a> Symbols<'a> {
     }
 }
 
-fn step_symbols(code: &Code, scope: &mut RustScope) -> Vec<StepSymbol> {
-    let mut symbols: Vec<StepSymbol> = Vec::new();
+fn step_symbols(code: &Code, scope: &mut RustScope) -> IdVec<FunctionId, StepSymbol> {
+    let mut symbols: IdVec<FunctionId, StepSymbol> = IdVec::new();
     for function in &code.functions {
         let has_state = function.variables.iter().any(|variable| variable.initial.is_some())
             || function.frames.iter().any(|&callee| symbols[callee].has_state);

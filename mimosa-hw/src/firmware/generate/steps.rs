@@ -2,10 +2,11 @@
 
 use mimosa_flat::Fault;
 use mimosa_flat::code::{
-    Address, Binary, Block, Function, Kind, Operand, Operation, Part, Statement, Target, Variable,
-    VariableId,
+    Address, Binary, Block, FrameId, Function, Kind, Operand, Operation, Part, Statement, Target,
+    Variable, VariableId,
 };
 use mimosa_syntax::deeper;
+use mimosa_syntax::ids::IdVec;
 
 use super::RustGenerator;
 use super::names::{RustScope, StepSymbol};
@@ -39,11 +40,11 @@ struct StepWriter<'a> {
     out: &'a mut RustText,
     faults: &'a mut Vec<Fault>,
     scope: RustScope,
-    is_mutable: Vec<bool>,
+    is_mutable: IdVec<VariableId, bool>,
     /// By variable, once it has one: its name, or the expression that stands for it.
-    spellings: Vec<String>,
+    spellings: IdVec<VariableId, String>,
     /// By frame: the Rust function that runs it.
-    callees: Vec<String>,
+    callees: IdVec<FrameId, String>,
     state: Vec<StateField>,
 }
 
@@ -146,7 +147,7 @@ impl<'a> StepWriter<'a> {
     /// The others are parameters or state, or are declared by the one statement that sets them.
     fn declare_mutable_variables(&mut self) {
         let function = self.function;
-        let mut is_declared: Vec<bool> =
+        let mut is_declared: IdVec<VariableId, bool> =
             self.spellings.iter().map(|spelling| !spelling.is_empty()).collect();
         for statement in function.statements() {
             match statement {
@@ -163,7 +164,7 @@ impl<'a> StepWriter<'a> {
                 Statement::If(..) | Statement::Fault(_) => {}
             }
         }
-        for (id, &Variable { kind, .. }) in function.variables.iter().enumerate() {
+        for (id, &Variable { kind, .. }) in function.variables.iter_enumerated() {
             if !is_declared[id] {
                 let name = self.declare(id, "t");
                 self.out.put(format!(

@@ -201,6 +201,13 @@ fn what_a_syntax_error_hides_gets_no_error_of_its_own() {
 }
 
 #[test]
+fn a_brace_too_many_after_a_body_is_blamed_itself() {
+    for text in ["step f x --> y { y = x }}", "step f x --> y\n{\n    y = x;\n}\n}"] {
+        assert_eq!(messages(text), ["expected a definition, found `}`"]);
+    }
+}
+
+#[test]
 fn names_types_and_wiring_are_checked_beside_a_syntax_error() {
     let text = "step f x --> y
 {

@@ -16,17 +16,24 @@ impl Parser<'_, '_> {
             && token.column(self.source) <= column
     }
 
-    /// The index of the `}` that ends the body, among the `tokens` after its `{`.
+    /// The index of the `}` that ends the body, among the `tokens` after its `{`. The one that
+    /// balances may be a stray one in an equation, so it needs the layout on its side.
     pub(super) fn closing_brace(&self, tokens: &[Token], column: usize) -> Option<usize> {
         let balancing = balancing_brace(tokens);
-        let is_followed_by_definition = |brace: &usize| {
-            tokens.get(brace + 1).is_none_or(|next| {
-                self.leaves_definition(next, column)
+        let is_outdented = |token: &Token| token.starts_line && token.column(self.source) <= column;
+        let ends_body = |&brace: &usize| {
+            let rest = &tokens[brace + 1..];
+            let is_only_repeated = rest.iter().all(|token| token.text == "}" && !token.starts_line);
+            let starts_definition = |next: &Token| {
+                (is_outdented(next) && next.text != "}")
                     || nearest(next.text, DEFINITION_KEYWORDS).is_some()
-            })
+            };
+            is_outdented(&tokens[brace])
+                || is_only_repeated
+                || rest.first().is_some_and(starts_definition)
         };
         let last = tokens.last().filter(|last| last.text == "}").map(|_| tokens.len() - 1);
-        balancing.filter(is_followed_by_definition).or(last).or(balancing)
+        balancing.filter(ends_body).or(last).or(balancing)
     }
 
     /// The tokens of each equation, with the `;` that ends it if there is one.

@@ -95,8 +95,7 @@ impl Tap {
 
     /// A list of times and new levels.
     pub fn edges<const WORDS: usize>(&self) -> [u64; WORDS] {
-        let mut list = [0; WORDS];
-        let first = self.consumed.load(Relaxed);
+        let (mut list, first) = ([0; WORDS], self.consumed.load(Relaxed));
         let count = self.before_release.load(Relaxed).wrapping_sub(first).min(WORDS as u32 / 2);
         for (index, pair) in (0..count).zip(list[1..].chunks_exact_mut(2)) {
             let number = first.wrapping_add(index);

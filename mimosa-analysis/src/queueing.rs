@@ -16,7 +16,7 @@ pub struct QueueModel<'a> {
 }
 
 /// A firing of the reader that finds something.
-pub struct Read {
+pub struct QueueRead {
     pub firing: u64,
     pub time: Time,
     pub occupancy: u64,
@@ -38,7 +38,7 @@ impl QueueModel<'_> {
             <= self.reader.rate().times(self.taken)
     }
 
-    pub fn reads(self) -> impl Iterator<Item = Read> {
+    pub fn reads(self) -> impl Iterator<Item = QueueRead> {
         let mut next_firing = 0;
         let mut next_value = 0;
         std::iter::from_fn(move || {
@@ -48,7 +48,7 @@ impl QueueModel<'_> {
             let values = next_value..next_value + occupancy.min(self.taken);
             next_firing = firing + 1;
             next_value = values.end;
-            Some(Read { firing, time, occupancy, values })
+            Some(QueueRead { firing, time, occupancy, values })
         })
     }
 

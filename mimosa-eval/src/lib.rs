@@ -28,7 +28,7 @@ pub trait Engine {
         node: NodeId,
         now: Time,
         workspace: &mut [u64],
-        host: &mut dyn Host,
+        prototypes: &mut dyn Prototypes,
     ) -> Result<(), Stop>;
 
     /// Itself, if it is machine code.
@@ -37,19 +37,21 @@ pub trait Engine {
     }
 }
 
-/// Answers the calls of prototypes.
-pub trait Host {
-    fn call(
-        &mut self,
-        node: NodeId,
-        now: Time,
-        prototype: InstanceId,
-        argument: &[u64],
-        result: &mut [u64],
-    ) -> Result<(), Halt>;
+/// One call of a prototype, with its argument as words.
+#[derive(Clone, Copy)]
+pub struct PrototypeCall<'a> {
+    pub node: NodeId,
+    pub now: Time,
+    pub prototype: InstanceId,
+    pub argument: &'a [u64],
 }
 
-/// The host has no answer, and knows why.
+/// Answers the calls of prototypes.
+pub trait Prototypes {
+    fn call(&mut self, call: PrototypeCall, result: &mut [u64]) -> Result<(), Halt>;
+}
+
+/// A prototype has no answer. Whoever answers them knows why.
 #[derive(Clone, Copy, Debug)]
 pub struct Halt;
 

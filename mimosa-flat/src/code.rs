@@ -136,7 +136,7 @@ pub enum Statement {
         body: Block,
     },
     Call {
-        target: Target,
+        target: CallTarget,
         arguments: Vec<Part>,
         results: Vec<VariableId>,
     },
@@ -144,7 +144,7 @@ pub enum Statement {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Target {
+pub enum CallTarget {
     /// The function of this entry of [`Function::frames`], with that frame.
     Frame(FrameId),
     Prototype(InstanceId),

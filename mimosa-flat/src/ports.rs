@@ -39,7 +39,7 @@ pub struct PortLayout {
 impl PortLayout {
     /// Where the next port starts.
     pub fn end(&self) -> usize {
-        self.value(self.kind.most_values()).start
+        self.start + usize::from(self.kind.count_varies()) + self.kind.most_values() * self.width
     }
 
     #[inline]

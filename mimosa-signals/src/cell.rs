@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use mimosa_syntax::text::excerpt;
 use mimosa_syntax::{Span, Type, TypeKind, Value};
 
-use crate::problem::{Kind, Read};
+use crate::problem::{ProblemKind, Read};
 use crate::request::Role;
 use crate::slots::Slot;
 use crate::values::marks::{Marks, is_grouped};
@@ -102,7 +102,9 @@ impl CellReader<'_> {
                 Some(bit @ (0 | 1)) => Some(Value::Bool(bit == 1)),
                 _ if numbers::float(&text).is_some() => {
                     let input = self.slot.name.clone();
-                    return Err(Kind::NotALevel { input, found: excerpt(&text) }.at(cell.span));
+                    return Err(
+                        ProblemKind::NotALevel { input, found: excerpt(&text) }.at(cell.span)
+                    );
                 }
                 _ => None,
             },
@@ -127,9 +129,9 @@ impl CellReader<'_> {
         let value = if cell.is_json {
             let json = serde_json::from_str(&cell.text).ok();
             json.and_then(|json| values::from_json(&json, ty))
-                .ok_or_else(|| Kind::BadJsonValue { input: input(), ty: ty.clone() })
+                .ok_or_else(|| ProblemKind::BadJsonValue { input: input(), ty: ty.clone() })
         } else {
-            values::single(&cell.text, ty).map_err(|mismatch| Kind::BadValue {
+            values::single(&cell.text, ty).map_err(|mismatch| ProblemKind::BadValue {
                 input: input(),
                 ty: ty.clone(),
                 mismatch,
@@ -139,19 +141,19 @@ impl CellReader<'_> {
     }
 
     fn not_counts(&self, cell: &Cell, most: i64) -> crate::Problem {
-        Kind::NotCounts { input: self.slot.name.clone(), found: excerpt(&cell.text), most }
+        ProblemKind::NotCounts { input: self.slot.name.clone(), found: excerpt(&cell.text), most }
             .at(cell.span)
     }
 }
 
 /// The error for a number that a spreadsheet has dressed up.
-fn spreadsheet_number(text: &str) -> Option<Kind> {
+fn spreadsheet_number(text: &str) -> Option<ProblemKind> {
     let bracketed = text.strip_prefix('(').and_then(|text| text.strip_suffix(')'));
     match bracketed.map(str::trim) {
         Some(number) if number.starts_with(|c: char| c.is_ascii_digit()) => {
-            Some(Kind::BracketedNumber { number: excerpt(number) })
+            Some(ProblemKind::BracketedNumber { number: excerpt(number) })
         }
-        _ => is_grouped(text).then(|| Kind::GroupedNumber { text: excerpt(text) }),
+        _ => is_grouped(text).then(|| ProblemKind::GroupedNumber { text: excerpt(text) }),
     }
 }
 

@@ -2,9 +2,9 @@
 
 use mimosa_syntax::{Type, TypeKind, Value};
 
-use crate::problem::{Kind, Problem};
-use crate::series::{Builder, Keep, Series};
-use crate::slots::{Feed, Reason, Slots};
+use crate::problem::{Problem, ProblemKind};
+use crate::series::{Keep, Series, SeriesBuilder};
+use crate::slots::{Feed, NameMatch, Slots};
 use crate::times::Instant;
 use crate::{File, Signal};
 
@@ -13,7 +13,7 @@ pub struct Collector<'a> {
     /// The parts of an input stand together, in order.
     pub feeds: Vec<Feed>,
     /// By feed.
-    builders: Vec<Builder>,
+    builders: Vec<SeriesBuilder>,
     pub warnings: Vec<Problem>,
 }
 
@@ -26,7 +26,7 @@ impl<'a> Collector<'a> {
                 true => Keep::TimedRows,
                 false => Keep::ListedRows,
             };
-            Builder::new(&slot.ty, keep)
+            SeriesBuilder::new(&slot.ty, keep)
         };
         Self { slots, builders: feeds.iter().map(builder).collect(), feeds, warnings: Vec::new() }
     }
@@ -41,7 +41,7 @@ impl<'a> Collector<'a> {
 
     pub fn finish(mut self, columns: Vec<String>) -> File {
         let slot = |feed: &Feed| &self.slots.all[feed.slot];
-        let mut all_series = self.builders.into_iter().map(Builder::finish);
+        let mut all_series = self.builders.into_iter().map(SeriesBuilder::finish);
         let mut signals = Vec::new();
         for feeds in self.feeds.chunk_by(|a, b| slot(a).input == slot(b).input) {
             let first = slot(&feeds[0]);
@@ -49,12 +49,13 @@ impl<'a> Collector<'a> {
             let mut parts: Vec<_> = all_series.by_ref().take(feeds.len()).collect();
             let series = if first.is_part { joined(&input.ty, &parts) } else { parts.remove(0) };
             if series.is_empty() {
-                self.warnings.push(Kind::NoValues { input: input.name.clone() }.at(feeds[0].span));
+                self.warnings
+                    .push(ProblemKind::NoValues { input: input.name.clone() }.at(feeds[0].span));
             }
             signals.push(Signal {
                 input: first.input,
                 span: feeds[0].span,
-                is_guess: feeds.iter().all(|feed| feed.reason == Reason::Guess),
+                is_guess: feeds.iter().all(|feed| feed.reason == NameMatch::Guess),
                 series,
             });
         }
@@ -68,7 +69,8 @@ impl<'a> Collector<'a> {
 /// and the first row comes when all have one. Lists end with the shortest.
 fn joined(ty: &Type, parts: &[Series]) -> Series {
     let is_timed = parts[0].is_timed();
-    let mut builder = Builder::new(ty, if is_timed { Keep::TimedRows } else { Keep::ListedRows });
+    let mut builder =
+        SeriesBuilder::new(ty, if is_timed { Keep::TimedRows } else { Keep::ListedRows });
     let mut rows: Vec<_> = parts.iter().map(Series::rows).collect();
     let mut latest = vec![None; parts.len()];
     while let Some(time) = rows.iter().filter_map(|part| part.next_time()).min() {

@@ -29,7 +29,7 @@ pub use request::{Choice, Clock, Input, Mark, Request, Role, Settings, TimeColum
 pub use series::{Rows, Sampler, Series};
 pub use times::TimeUnit;
 
-use problem::Kind;
+use problem::ProblemKind;
 
 /// What a file gives.
 pub struct File {
@@ -55,10 +55,10 @@ pub struct Signal {
 pub fn read(source: &Source, request: &Request) -> Result<File, Problem> {
     let text = source.text();
     if text.contains('\0') {
-        return Err(Kind::NotText.at(Span::default()));
+        return Err(ProblemKind::NotText.at(Span::default()));
     }
     if text.trim().is_empty() {
-        return Err(Kind::Empty.at(Span::default()));
+        return Err(ProblemKind::Empty.at(Span::default()));
     }
     let slots = slots::Slots::new(request);
     match Format::of(source) {

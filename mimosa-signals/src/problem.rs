@@ -14,11 +14,11 @@ pub(crate) type Read<T> = Result<T, Problem>;
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub(crate) span: Span,
-    pub(crate) kind: Box<Kind>,
+    pub(crate) kind: Box<ProblemKind>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Kind {
+pub(crate) enum ProblemKind {
     NotText,
     Empty,
     NotJson {
@@ -157,7 +157,7 @@ pub(crate) enum Kind {
     TraceHasGap,
 }
 
-impl Kind {
+impl ProblemKind {
     pub fn at(self, span: Span) -> Problem {
         Problem { span, kind: Box::new(self) }
     }

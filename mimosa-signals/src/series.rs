@@ -33,7 +33,7 @@ struct Bookmark {
 impl Series {
     /// A list of `values`, which must have the type `ty`.
     pub fn listed(ty: &Type, values: impl IntoIterator<Item = Value>) -> Self {
-        let mut builder = Builder::new(ty, Keep::ListedRows);
+        let mut builder = SeriesBuilder::new(ty, Keep::ListedRows);
         values.into_iter().for_each(|value| builder.push(0, &value));
         builder.finish()
     }
@@ -128,7 +128,7 @@ pub(crate) enum Keep {
     Changes,
 }
 
-pub(crate) struct Builder {
+pub(crate) struct SeriesBuilder {
     packed: Packed,
     keep: Keep,
     last_time: u64,
@@ -139,7 +139,7 @@ pub(crate) struct Builder {
     is_pending_before_zero: bool,
 }
 
-impl Builder {
+impl SeriesBuilder {
     pub fn new(ty: &Type, keep: Keep) -> Self {
         Self {
             packed: Packed {
@@ -218,7 +218,7 @@ mod tests {
         for seed in 0..50 {
             let mut random = fastrand::Rng::with_seed(seed);
             let keep = if random.bool() { Keep::Changes } else { Keep::TimedRows };
-            let mut builder = Builder::new(&ty, keep);
+            let mut builder = SeriesBuilder::new(&ty, keep);
             let mut rows = Vec::new();
             let mut time = random.u64(0..5);
             for _ in 0..random.usize(0..1000) {

@@ -4,7 +4,7 @@ use mimosa_syntax::text::excerpt;
 use mimosa_syntax::{Span, Type, TypeKind};
 use rustc_hash::FxHashMap;
 
-use crate::problem::{Kind, Read};
+use crate::problem::{ProblemKind, Read};
 use crate::request::{Request, Role};
 use crate::values::numbers;
 
@@ -34,7 +34,7 @@ impl Slot {
 
 /// Why a heading is taken for a slot's, the best reason first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reason {
+pub enum NameMatch {
     Chosen,
     SameName,
     /// Apart from letter case, blanks and underscores.
@@ -46,7 +46,7 @@ pub enum Reason {
 struct Name {
     spelling: String,
     slot: usize,
-    reason: Reason,
+    reason: NameMatch,
 }
 
 pub struct Slots<'a> {
@@ -74,7 +74,7 @@ pub struct Feed {
     pub slot: usize,
     pub column: usize,
     pub span: Span,
-    pub reason: Reason,
+    pub reason: NameMatch,
 }
 
 /// Without what people and tools vary when they write a name.
@@ -137,12 +137,12 @@ impl<'a> Slots<'a> {
                 choice,
             });
             match choice {
-                Some(choice) => slots.name_last(&choices[choice].column, Reason::Chosen),
+                Some(choice) => slots.name_last(&choices[choice].column, NameMatch::Chosen),
                 None => {
-                    slots.name_last(&input.name, Reason::SameName);
-                    pin_names.iter().for_each(|name| slots.name_last(name, Reason::PinNumber));
+                    slots.name_last(&input.name, NameMatch::SameName);
+                    pin_names.iter().for_each(|name| slots.name_last(name, NameMatch::PinNumber));
                     if let Some(pin) = input.role.pin() {
-                        slots.name_last(&format!("channel {pin}"), Reason::Guess);
+                        slots.name_last(&format!("channel {pin}"), NameMatch::Guess);
                     }
                 }
             }
@@ -171,49 +171,49 @@ impl<'a> Slots<'a> {
                 choice: own_choice.or(choice_of_whole),
             });
             match (own_choice, choice_of_whole) {
-                (Some(own), _) => self.name_last(&choices[own].column, Reason::Chosen),
+                (Some(own), _) => self.name_last(&choices[own].column, NameMatch::Chosen),
                 (None, Some(whole)) => {
-                    self.name_last(&format!("{}{path}", choices[whole].column), Reason::Chosen)
+                    self.name_last(&format!("{}{path}", choices[whole].column), NameMatch::Chosen)
                 }
-                (None, None) => self.name_last(&name, Reason::Guess),
+                (None, None) => self.name_last(&name, NameMatch::Guess),
             }
         }
     }
 
-    fn name_last(&mut self, spelling: &str, reason: Reason) {
+    fn name_last(&mut self, spelling: &str, reason: NameMatch) {
         let name = Name { spelling: spelling.trim().into(), slot: self.all.len() - 1, reason };
         self.names.entry(simplified(spelling)).or_default().push(name);
     }
 
     /// The slots that a heading names. Letter case and blanks matter only where two names differ
     /// in nothing else.
-    pub fn named_by(&self, heading: &str) -> Vec<(usize, Reason)> {
+    pub fn named_by(&self, heading: &str) -> Vec<(usize, NameMatch)> {
         let whole = self.named_exactly_by(heading);
         match split_unit(heading) {
             Some((name, _)) if whole.is_empty() => (self.named_exactly_by(name).into_iter())
                 .map(|(slot, reason)| match reason {
-                    Reason::Chosen => (slot, Reason::Chosen),
-                    _ => (slot, Reason::Guess),
+                    NameMatch::Chosen => (slot, NameMatch::Chosen),
+                    _ => (slot, NameMatch::Guess),
                 })
                 .collect(),
             _ => whole,
         }
     }
 
-    fn named_exactly_by(&self, heading: &str) -> Vec<(usize, Reason)> {
+    fn named_exactly_by(&self, heading: &str) -> Vec<(usize, NameMatch)> {
         let Some(names) = self.names.get(&simplified(heading)).filter(|_| !heading.is_empty())
         else {
             return Vec::new();
         };
-        let chosen = names.iter().filter(|name| name.reason == Reason::Chosen);
-        let mut slots: Vec<_> = chosen.map(|name| (name.slot, Reason::Chosen)).collect();
-        let others = || names.iter().filter(|name| name.reason != Reason::Chosen);
+        let chosen = names.iter().filter(|name| name.reason == NameMatch::Chosen);
+        let mut slots: Vec<_> = chosen.map(|name| (name.slot, NameMatch::Chosen)).collect();
+        let others = || names.iter().filter(|name| name.reason != NameMatch::Chosen);
         if let Some(same) = others().find(|name| name.spelling == heading.trim()) {
             slots.push((same.slot, same.reason));
         } else if let Some(best) = others().min_by_key(|name| name.reason)
             && others().all(|name| name.slot == best.slot || name.reason > best.reason)
         {
-            slots.push((best.slot, best.reason.max(Reason::SimilarName)));
+            slots.push((best.slot, best.reason.max(NameMatch::SimilarName)));
         }
         slots
     }
@@ -246,7 +246,7 @@ impl<'a> Slots<'a> {
                 let column = position(&choice.column)?;
                 let span =
                     by_position(column).filter(|_| !slot.is_part || choice.input == slot.name)?;
-                Some(Feed { slot: index, column, span, reason: Reason::Chosen })
+                Some(Feed { slot: index, column, span, reason: NameMatch::Chosen })
             };
             feeds.extend(best(slot, offers)?.or_else(positioned));
         }
@@ -267,13 +267,13 @@ impl<'a> Slots<'a> {
                     && slot.is_part
                     && !of_input.iter().any(|feed| feed.slot == *index)
             });
-            let chosen = of_input.iter().find(|feed| feed.reason == Reason::Chosen);
+            let chosen = of_input.iter().find(|feed| feed.reason == NameMatch::Chosen);
             match (unfed, chosen) {
                 (None, _) => kept.extend(of_input),
                 (Some((_, part)), Some(chosen)) => {
                     let input = self.request.inputs[first.input].name.clone();
                     return Err(
-                        Kind::PartMissing { input, part: part.name.clone() }.at(chosen.span)
+                        ProblemKind::PartMissing { input, part: part.name.clone() }.at(chosen.span)
                     );
                 }
                 (Some(_), None) => {}
@@ -291,13 +291,13 @@ impl<'a> Slots<'a> {
     }
 
     /// The error for a file that feeds nothing.
-    pub fn nothing_fed(&self, columns: Vec<String>) -> Kind {
+    pub fn nothing_fed(&self, columns: Vec<String>) -> ProblemKind {
         match self.all.iter().find_map(|slot| slot.choice) {
             Some(choice) => {
                 let name = self.request.settings.columns[choice].column.clone();
-                Kind::NoSuchColumn { name, columns }
+                ProblemKind::NoSuchColumn { name, columns }
             }
-            None => Kind::NoInputNamed { inputs: self.unfed_inputs(&[]), columns },
+            None => ProblemKind::NoInputNamed { inputs: self.unfed_inputs(&[]), columns },
         }
     }
 }
@@ -313,16 +313,16 @@ struct Offer<'a> {
 /// Two columns that are equally good are an error, unless both are only guesses.
 fn best(slot: &Slot, offers: &[Offer]) -> Read<Option<Feed>> {
     let rank = |offer: &Offer| {
-        (!offer.is_spelt_as_chosen, offer.depth, offer.feed.reason.max(Reason::SimilarName))
+        (!offer.is_spelt_as_chosen, offer.depth, offer.feed.reason.max(NameMatch::SimilarName))
     };
     let Some(first) = offers.iter().min_by_key(|offer| rank(offer)) else { return Ok(None) };
     let is_rival =
         |offer: &&Offer| rank(offer) == rank(first) && offer.feed.column != first.feed.column;
     match offers.iter().find(is_rival) {
         None => Ok(Some(first.feed)),
-        Some(rival) if rival.feed.reason == Reason::Guess => Ok(None),
+        Some(rival) if rival.feed.reason == NameMatch::Guess => Ok(None),
         Some(rival) => {
-            let kind = Kind::TwoColumnsForInput {
+            let kind = ProblemKind::TwoColumnsForInput {
                 input: slot.name.clone(),
                 first: excerpt(first.full_name),
             };

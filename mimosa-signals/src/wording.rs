@@ -5,7 +5,7 @@ use mimosa_syntax::text::{counted, excerpt, nearest, quoted};
 use mimosa_syntax::time::{self, Time};
 
 use crate::cell::is_missing_mark;
-use crate::problem::{Kind, Problem, Setting};
+use crate::problem::{Problem, ProblemKind, Setting};
 use crate::request::Mark;
 use crate::times::{Femtoseconds, NANOSECOND, TimeError};
 use crate::values;
@@ -33,21 +33,23 @@ impl Problem {
         let volts =
             || format!("if these are volts, give the supply: `{}`", spell(Setting::Volts("3.3")));
         match &*self.kind {
-            Kind::NotText => error("this is not a text file")
+            ProblemKind::NotText => error("this is not a text file")
                 .hint("export it as CSV or VCD from the program that wrote it"),
-            Kind::Empty => error("this file is empty").hint("start it with a row of input names"),
-            Kind::NotJson { cause } => {
+            ProblemKind::Empty => {
+                error("this file is empty").hint("start it with a row of input names")
+            }
+            ProblemKind::NotJson { cause } => {
                 error(&format!("this is not a JSON stimulus: {cause}")).hint(JSON_LAYOUTS)
             }
-            Kind::NotVcd { cause } => {
+            ProblemKind::NotVcd { cause } => {
                 error(&format!("this is not valid VCD: {cause}")).hint("export it again")
             }
-            Kind::NotATrace { cause, remedy } => error(cause).hint(remedy.clone()),
-            Kind::TooManyColumns { limit } => {
+            ProblemKind::NotATrace { cause, remedy } => error(cause).hint(remedy.clone()),
+            ProblemKind::TooManyColumns { limit } => {
                 error(&format!("this row has more than {}", counted(*limit as u64, "cell")))
                     .hint("put each signal in a column, with one row for each sample")
             }
-            Kind::NoInputNamed { inputs, columns } => {
+            ProblemKind::NoInputNamed { inputs, columns } => {
                 error("no column of this file is named after an input")
                     .hints(listing("its columns are", columns))
                     .hint(match inputs.is_empty() {
@@ -56,7 +58,7 @@ impl Problem {
                     })
                     .hints(feeding_hint(inputs, columns, spell))
             }
-            Kind::NoHeader { input, has_several_columns } => {
+            ProblemKind::NoHeader { input, has_several_columns } => {
                 let flags = match has_several_columns {
                     true => format!(
                         "{} {} {}",
@@ -69,28 +71,28 @@ impl Problem {
                 error("no column of this file is named after an input: it has no header")
                     .hint(format!("choose columns by their position, as in `{flags}`"))
             }
-            Kind::NoSuchColumn { name, columns } => {
+            ProblemKind::NoSuchColumn { name, columns } => {
                 error(&format!("this file has no column `{}`", excerpt(name)))
                     .hints(did_you_mean(name, columns))
                     .hints(listing("its columns are", columns))
                     .hint("give a heading, or a position that counts from 1")
             }
-            Kind::TwoColumnsForInput { input, first } => {
+            ProblemKind::TwoColumnsForInput { input, first } => {
                 error(&format!("`{input}` is named twice"))
                     .hint(format!("keep one, or choose one, as in `{}`", column(input, first)))
             }
-            Kind::PartMissing { input, part } => {
+            ProblemKind::PartMissing { input, part } => {
                 error(&format!("a part of `{input}` has a column, but `{part}` has none"))
                     .hint(format!("add `{}`", column(part, "COLUMN")))
             }
-            Kind::KeyRepeated { key } => {
+            ProblemKind::KeyRepeated { key } => {
                 error(&format!("`{}` is given twice in this row", excerpt(key))).hint("keep one")
             }
-            Kind::LabelsDiffer => error("the columns do not have the same row labels")
+            ProblemKind::LabelsDiffer => error("the columns do not have the same row labels")
                 .hint("give each column a value or `null` for every label"),
-            Kind::SecondHeader => error("this is a second header, with other columns")
+            ProblemKind::SecondHeader => error("this is a second header, with other columns")
                 .hint("put each table in a file of its own"),
-            Kind::CellCount { cells, columns } => error(&format!(
+            ProblemKind::CellCount { cells, columns } => error(&format!(
                 "this row has {} cells than the header's {}",
                 if cells > columns { "more" } else { "fewer" },
                 counted(*columns as u64, "column")
@@ -102,58 +104,58 @@ impl Problem {
                 }
                 false => "blanks separate these columns, so each needs a value in every row",
             }),
-            Kind::ValueCount { input, values, times } => error(&format!(
+            ProblemKind::ValueCount { input, values, times } => error(&format!(
                 "`{input}` has {} for {}",
                 counted(*values, "value"),
                 counted(*times, "time")
             ))
             .hint("give one value for each time"),
-            Kind::ValueMissing { input } => error(&format!("`{input}` has no value in this row"))
-                .hint(
-                    "fill it in, or add a `time` column, with which a blank keeps the last value",
-                ),
-            Kind::BadValue { input, ty, mismatch } => mismatch
+            ProblemKind::ValueMissing { input } => error(&format!(
+                "`{input}` has no value in this row"
+            ))
+            .hint("fill it in, or add a `time` column, with which a blank keeps the last value"),
+            ProblemKind::BadValue { input, ty, mismatch } => mismatch
                 .diagnostic(self.span, input, ty)
                 .hints(is_missing_mark(&mismatch.found).then_some("leave a missing value blank")),
-            Kind::BadJsonValue { input, ty } => {
+            ProblemKind::BadJsonValue { input, ty } => {
                 error(&format!("bad value for `{input}`, which takes `{}`", ty.brief()))
                     .hint(JSON_VALUES)
             }
-            Kind::NotALevel { input, found } => error(&format!(
+            ProblemKind::NotALevel { input, found } => error(&format!(
                 "bad value for `{input}`: expected `true` or `false`, or 1 or 0, found `{found}`"
             ))
             .hint(volts()),
-            Kind::NotCounts { input, found, most } => {
+            ProblemKind::NotCounts { input, found, most } => {
                 error(&format!("the ADC cannot read {found} for `{input}`"))
                     .hint(format!("give whole counts from 0 to {most}"))
                     .hint(volts())
             }
-            Kind::AmbiguousNumber { text } => error(&format!(
+            ProblemKind::AmbiguousNumber { text } => error(&format!(
                 "`{text}` is ambiguous: it is {} or, if the mark groups thousands, {}",
                 text.replace(',', "."),
                 text.replace([',', '.'], "")
             ))
             .hint(decimal_marks()),
-            Kind::BracketedNumber { number } => error(&format!(
+            ProblemKind::BracketedNumber { number } => error(&format!(
                 "`({number})` is ambiguous: spreadsheets put negative numbers in brackets"
             ))
             .hint(format!("write `-{number}` or `{number}`")),
-            Kind::GroupedNumber { text } => {
+            ProblemKind::GroupedNumber { text } => {
                 error(&format!("bad value: `{text}` seems to have marks that group thousands"))
                     .hint(decimal_marks())
             }
-            Kind::BadGrouping { text, decimal_mark } => error(&format!(
+            ProblemKind::BadGrouping { text, decimal_mark } => error(&format!(
                 "`{text}` is no number if the decimal mark is a {}",
                 if *decimal_mark == Mark::Point { "point" } else { "comma" }
             ))
             .hint(decimal_marks()),
-            Kind::TwoTimeColumns { first } => error("there are two time columns")
+            ProblemKind::TwoTimeColumns { first } => error("there are two time columns")
                 .hint(format!("choose one, as in `{}`", spell(Setting::TimeColumn(first)))),
-            Kind::InputsOnSeveralClocks => {
+            ProblemKind::InputsOnSeveralClocks => {
                 error("the inputs' columns have time columns of their own")
                     .hint("export one time column for all channels, or a file for each channel")
             }
-            Kind::UnknownTimeUnit { heading } => {
+            ProblemKind::UnknownTimeUnit { heading } => {
                 error("this looks like a time column, but its unit is unknown")
                     .hint(format!(
                         "add `{} {}`, with its unit",
@@ -162,7 +164,7 @@ impl Problem {
                     ))
                     .hint(untimed())
             }
-            Kind::NoTimes => error("these values have no times, which pins need")
+            ProblemKind::NoTimes => error("these values have no times, which pins need")
                 .hint(format!(
                     "name the time column with `{} {}`; for sample numbers, the unit is their rate",
                     spell(Setting::TimeColumn("COLUMN")),
@@ -173,24 +175,26 @@ impl Problem {
                     spell(Setting::RowNumberAsTime),
                     spell(Setting::TimeUnit("1kHz"))
                 )),
-            Kind::TimeMissing => {
+            ProblemKind::TimeMissing => {
                 error("this row has no time").hint("give it one, or delete the row")
             }
-            Kind::BadTime(TimeError::NoUnit) => error("this time has no unit").hint(format!(
-                "add `{}`, `{}` or `{}`, whichever the file counts in",
-                spell(Setting::TimeUnit("s")),
-                spell(Setting::TimeUnit("ms")),
-                spell(Setting::TimeUnit("us"))
-            )),
-            Kind::BadTime(TimeError::AmbiguousClock) => {
+            ProblemKind::BadTime(TimeError::NoUnit) => {
+                error("this time has no unit").hint(format!(
+                    "add `{}`, `{}` or `{}`, whichever the file counts in",
+                    spell(Setting::TimeUnit("s")),
+                    spell(Setting::TimeUnit("ms")),
+                    spell(Setting::TimeUnit("us"))
+                ))
+            }
+            ProblemKind::BadTime(TimeError::AmbiguousClock) => {
                 error("this time could be minutes and seconds, or hours and minutes").hint(format!(
                     "give the unit of its last field: `{}` or `{}`",
                     spell(Setting::TimeUnit("s")),
                     spell(Setting::TimeUnit("min"))
                 ))
             }
-            Kind::BadTime(cause) => error("this is not a valid time").hint(remedy(cause)),
-            Kind::BadTimeZero { text, cause } => {
+            ProblemKind::BadTime(cause) => error("this is not a valid time").hint(remedy(cause)),
+            ProblemKind::BadTimeZero { text, cause } => {
                 error(&format!("`{}` cannot be time zero in this file", excerpt(text)))
                     .hint(remedy(cause))
                     .hint(format!(
@@ -198,18 +202,18 @@ impl Problem {
                         spell(Setting::TimeZeroAtFirstRow)
                     ))
             }
-            Kind::TimeGoesBack { is_guessed } => {
+            ProblemKind::TimeGoesBack { is_guessed } => {
                 error("this time is earlier than the one before it")
                     .hint("sort the rows by time, or put each recording in a file of its own")
                     .hints(is_guessed.then(untimed))
             }
 
-            Kind::UnusedColumns { columns, unfed_inputs } => warning(&match columns.len() {
+            ProblemKind::UnusedColumns { columns, unfed_inputs } => warning(&match columns.len() {
                 1 => format!("the column {} is ignored: it names no input", quoted(columns)),
                 _ => format!("the columns {} are ignored: they name no input", quoted(columns)),
             })
             .hints(feeding_hint(unfed_inputs, columns, spell)),
-            Kind::MaybeTimeColumn { heading, has_unit } => {
+            ProblemKind::MaybeTimeColumn { heading, has_unit } => {
                 let mut flags = spell(Setting::TimeColumn(heading));
                 if !has_unit {
                     flags = format!("{flags} {}", spell(Setting::TimeUnit("s")));
@@ -222,13 +226,15 @@ impl Problem {
                     )
                     .hint(untimed())
             }
-            Kind::MaybeColumnNumbers => {
+            ProblemKind::MaybeColumnNumbers => {
                 warning("this row is read as values, though it may number the columns")
                     .hint("if it does, give the columns names, or write the file with no header")
             }
-            Kind::TimeUnitNotUsed => warning("this file says its own unit of time, which is used")
-                .hint("to use another, change it in the file"),
-            Kind::OutsideTheRun { first, last, horizon } => warning(&format!(
+            ProblemKind::TimeUnitNotUsed => {
+                warning("this file says its own unit of time, which is used")
+                    .hint("to use another, change it in the file")
+            }
+            ProblemKind::OutsideTheRun { first, last, horizon } => warning(&format!(
                 "this file's times, from {} to {}, lie outside the run, which ends at {}",
                 signed_time(*first),
                 signed_time(*last),
@@ -239,25 +245,27 @@ impl Problem {
                 spell(Setting::TimeZeroAtFirstRow),
                 spell(Setting::TimeZero("TIME"))
             )),
-            Kind::NoValues { input } => {
+            ProblemKind::NoValues { input } => {
                 warning(&format!("this file has no values for `{input}`")).hint("add some")
             }
-            Kind::MaybeThousands { text } => warning(&format!(
+            ProblemKind::MaybeThousands { text } => warning(&format!(
                 "`{text}` is read as {}, though its mark may group thousands",
                 text.replace(',', ".")
             ))
             .hint(decimal_marks()),
-            Kind::EmptyRowSkipped => warning(
+            ProblemKind::EmptyRowSkipped => warning(
                 "this empty row is skipped, so the values below it come one call sooner",
             )
             .hint("delete it, or if a sample is missing, fill it in; `None` is an absent option"),
-            Kind::RowSkipped => warning("this row is skipped: it does not start with a time")
-                .hint("if it holds values, give it a time; otherwise start it with `# `"),
-            Kind::RowsOrderedByLabel => warning(
+            ProblemKind::RowSkipped => {
+                warning("this row is skipped: it does not start with a time")
+                    .hint("if it holds values, give it a time; otherwise start it with `# `")
+            }
+            ProblemKind::RowsOrderedByLabel => warning(
                 "these row labels are out of order; the rows are taken in the labels' order",
             )
             .hint("to keep the order in the file, number the rows anew"),
-            Kind::Undefined { input, count } => warning(&format!(
+            ProblemKind::Undefined { input, count } => warning(&format!(
                 "`{input}` is undefined here{}, and keeps the value that it had",
                 match count - 1 {
                     0 => String::new(),
@@ -265,9 +273,11 @@ impl Problem {
                 }
             ))
             .hint("any change during `x`, `z` or `$dumpoff` shows only when that ends"),
-            Kind::TraceIncomplete { cause } => warning(cause),
-            Kind::TraceHasGap => warning("this trace has a gap, in which values are missing")
-                .hint("the inputs keep their last values until it ends"),
+            ProblemKind::TraceIncomplete { cause } => warning(cause),
+            ProblemKind::TraceHasGap => {
+                warning("this trace has a gap, in which values are missing")
+                    .hint("the inputs keep their last values until it ends")
+            }
         }
     }
 }

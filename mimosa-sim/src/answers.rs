@@ -1,7 +1,8 @@
 //! How the coordinator asks for the result of a prototype.
 
+use mimosa_eval::PrototypeCall;
 use mimosa_syntax::Value;
-use mimosa_syntax::program::{InstanceId, NodeId};
+use mimosa_syntax::program::NodeId;
 use mimosa_syntax::time::Time;
 
 use crate::problem::Cause;
@@ -15,12 +16,5 @@ pub struct Call<'a> {
 }
 
 pub trait Answers {
-    fn answer(
-        &mut self,
-        node: NodeId,
-        now: Time,
-        prototype: InstanceId,
-        argument: &[u64],
-        result: &mut [u64],
-    ) -> Result<(), Cause>;
+    fn answer(&mut self, call: PrototypeCall, result: &mut [u64]) -> Result<(), Cause>;
 }

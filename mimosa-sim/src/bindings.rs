@@ -4,10 +4,10 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use mimosa_eval::PrototypeCall;
 use mimosa_signals::Sampler;
 use mimosa_syntax::ids::IdVec;
 use mimosa_syntax::program::{InstanceId, NodeId};
-use mimosa_syntax::time::Time;
 use mimosa_syntax::{Program, Type, TypeKind, Value, words};
 use rustc_hash::FxHashMap;
 
@@ -97,17 +97,11 @@ fn absent(result: &Type) -> Option<Value> {
 }
 
 impl Answers for Bindings {
-    fn answer(
-        &mut self,
-        node: NodeId,
-        now: Time,
-        prototype: InstanceId,
-        argument: &[u64],
-        result: &mut [u64],
-    ) -> Result<(), Cause> {
+    fn answer(&mut self, call: PrototypeCall, result: &mut [u64]) -> Result<(), Cause> {
+        let PrototypeCall { node, now, prototype, argument } = call;
         let program = &self.unordered.program;
         let instance = &program.instances[prototype];
-        let call = || Call {
+        let decoded = || Call {
             time: now,
             node: &program.nodes[node].name.text,
             node_id: node,
@@ -115,18 +109,18 @@ impl Answers for Bindings {
         };
         let answer = match &mut self.ordered[prototype] {
             Some(Binding::Closure(closure)) => {
-                closure(call()).map_err(|refusal| Cause::Refused { prototype, refusal })?
+                closure(decoded()).map_err(|refusal| Cause::Refused { prototype, refusal })?
             }
             Some(Binding::Host(host)) => {
                 let name = &program.step_of(prototype).name.text;
-                let answer = host.borrow_mut().answer(name, instance, call());
+                let answer = host.borrow_mut().answer(name, instance, decoded());
                 answer.map_err(|failure| Cause::HostFailed { prototype, failure })?
             }
             Some(Binding::Stimulus(Stimulus::Listed(rows))) => {
                 let next = rows.next().map(|(_, value)| value);
                 next.or_else(|| absent(&instance.output)).ok_or(Cause::InputEnded(prototype))?
             }
-            _ => return self.unordered.answer(node, now, prototype, argument, result),
+            _ => return self.unordered.answer(call, result),
         };
         words::encode(&instance.output, &answer, result)
             .map_err(|_| Cause::WrongAnswer { prototype, answer })
@@ -134,14 +128,8 @@ impl Answers for Bindings {
 }
 
 impl Answers for UnorderedBindings {
-    fn answer(
-        &mut self,
-        node: NodeId,
-        now: Time,
-        prototype: InstanceId,
-        _: &[u64],
-        result: &mut [u64],
-    ) -> Result<(), Cause> {
+    fn answer(&mut self, call: PrototypeCall, result: &mut [u64]) -> Result<(), Cause> {
+        let PrototypeCall { node, now, prototype, .. } = call;
         let program = &self.program;
         let ty = &program.instances[prototype].output;
         let answer = match &self.stimuli[prototype] {

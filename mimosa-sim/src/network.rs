@@ -4,11 +4,11 @@
 //! which they are enabled, and every order gives one history (Theorem 2).
 
 use mimosa_eval::queue::{Queue, copy};
-use mimosa_eval::{Engine, Halt, Host, Native, Stop};
+use mimosa_eval::{Engine, Halt, Native, PrototypeCall, Prototypes, Stop};
 use mimosa_flat::ports::{NodeLayout, PortLayout, Storage};
 use mimosa_syntax::Program;
 use mimosa_syntax::ids::IdVec;
-use mimosa_syntax::program::{ChannelId, InstanceId, NodeId};
+use mimosa_syntax::program::{ChannelId, NodeId};
 use mimosa_syntax::time::Time;
 
 use crate::answers::Answers;
@@ -238,27 +238,20 @@ fn put(queue: &mut Queue, storage: Storage, tag: Time, value: &[u64], oldest_nee
     }
 }
 
-/// The host of one firing.
+/// Answers the calls of one firing.
 pub struct Caller<'a, A, O> {
     pub bindings: &'a mut A,
     pub observer: &'a mut O,
     pub refusal: Option<Box<Cause>>,
 }
 
-impl<A: Answers, O: Observer> Host for Caller<'_, A, O> {
-    fn call(
-        &mut self,
-        node: NodeId,
-        now: Time,
-        prototype: InstanceId,
-        argument: &[u64],
-        result: &mut [u64],
-    ) -> Result<(), Halt> {
-        if let Err(cause) = self.bindings.answer(node, now, prototype, argument, result) {
+impl<A: Answers, O: Observer> Prototypes for Caller<'_, A, O> {
+    fn call(&mut self, call: PrototypeCall, result: &mut [u64]) -> Result<(), Halt> {
+        if let Err(cause) = self.bindings.answer(call, result) {
             self.refusal = Some(cause.into());
             return Err(Halt);
         }
-        self.observer.call(node, prototype, argument, result);
+        self.observer.call(call.node, call.prototype, call.argument, result);
         Ok(())
     }
 }

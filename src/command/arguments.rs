@@ -293,7 +293,7 @@ pub struct Graph {
 }
 
 #[derive(Args)]
-pub struct Target {
+pub struct ProgramAndBoard {
     /// The program
     pub file: PathBuf,
     /// The board file [default: NAME.pico.toml beside NAME.mim]
@@ -317,7 +317,7 @@ pub struct Pins {
 #[derive(Args)]
 pub struct Build {
     #[command(flatten)]
-    pub target: Target,
+    pub target: ProgramAndBoard,
     /// The firmware; an ELF file goes beside it [default: NAME.uf2]
     #[arg(long, short, value_name = "OUT.uf2")]
     pub output: Option<PathBuf>,
@@ -329,7 +329,7 @@ pub struct Build {
 #[derive(Args)]
 pub struct Deploy {
     #[command(flatten)]
-    pub target: Target,
+    pub target: ProgramAndBoard,
     /// The Pico's drive, if it is not found by itself
     #[arg(long, value_name = "DIR")]
     pub drive: Option<PathBuf>,
@@ -338,7 +338,7 @@ pub struct Deploy {
 #[derive(Args)]
 pub struct Emulate {
     #[command(flatten)]
-    pub target: Target,
+    pub target: ProgramAndBoard,
     /// Cover the releases before this time, such as 20ms
     #[arg(long = "for", value_name = "DURATION", value_parser = parse_duration, allow_hyphen_values = true)]
     pub horizon: Time,

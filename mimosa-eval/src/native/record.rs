@@ -23,12 +23,12 @@ const LARGEST_FRAME_INSIDE: usize = 256;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct NodeForm {
     pub function: FunctionId,
-    pub inputs: Vec<PortForm>,
-    pub outputs: Vec<PortForm>,
+    pub inputs: Vec<PortInRecord>,
+    pub outputs: Vec<PortInRecord>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct PortForm {
+pub struct PortInRecord {
     /// Its channel is always the first, so that nodes on different channels compare equal.
     pub layout: PortLayout,
     /// Most channels only ever hold one value that is due and one that is not. Such a channel is
@@ -57,7 +57,7 @@ impl NodeForm {
             words - count
         };
         let input_words =
-            |port: &PortForm| if port.is_inline { 2 * (1 + port.layout.width) } else { 1 };
+            |port: &PortInRecord| if port.is_inline { 2 * (1 + port.layout.width) } else { 1 };
         let inputs = self.inputs.iter().map(|port| take(input_words(port))).collect();
         let outputs = self.outputs.iter().map(|_| take(1)).collect();
         RecordLayout { inputs, outputs, words }

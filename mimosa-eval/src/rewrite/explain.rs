@@ -2,7 +2,7 @@
 
 use std::fmt::{Display, Write};
 
-use mimosa_syntax::ast::{Level, Unary, infix_level};
+use mimosa_syntax::ast::{Precedence, Unary, infix_level};
 use mimosa_syntax::program::Step;
 use mimosa_syntax::{Program, Span, Value, deeper};
 
@@ -46,9 +46,9 @@ fn partial(value: &Partial) -> String {
 }
 
 // How tightly a term binds.
-const LOOSEST: u8 = Level::Either as u8;
-const MEMORY: u8 = Level::Memory as u8;
-const PREFIX: u8 = Level::Prefix as u8;
+const LOOSEST: u8 = Precedence::Either as u8;
+const MEMORY: u8 = Precedence::Memory as u8;
+const PREFIX: u8 = Precedence::Prefix as u8;
 const CALL: u8 = PREFIX + 1;
 const ATOM: u8 = CALL + 1;
 
@@ -148,7 +148,7 @@ impl Printer<'_> {
                 Phrase::at(level).term(left, level).text(operator).term(right, level + 1)
             }
             Term::Unary(operator, operand) => {
-                let level = if *operator == Unary::Not { Level::Not as u8 } else { PREFIX };
+                let level = if *operator == Unary::Not { Precedence::Not as u8 } else { PREFIX };
                 Phrase::at(level).text(operator.spelling()).term(operand, CALL)
             }
             Term::If(condition, then, otherwise) => {

@@ -16,7 +16,7 @@ use mimosa_syntax::{Program, words};
 
 use self::rules::Firing;
 use self::term::Lambda;
-use crate::{Engine, Host, Stop, Unavailable};
+use crate::{Engine, Prototypes, Stop, Unavailable};
 
 /// Every call gets a copy of its callee's equations; this many terms take a few gigabytes.
 const MOST_TERMS: u64 = 1 << 25;
@@ -66,7 +66,7 @@ impl Engine for Rewriter {
         node: NodeId,
         now: Time,
         workspace: &mut [u64],
-        host: &mut dyn Host,
+        prototypes: &mut dyn Prototypes,
     ) -> Result<(), Stop> {
         let program = &*self.program;
         let lambda = &mut self.nodes[node];
@@ -75,7 +75,7 @@ impl Engine for Rewriter {
         let explainer = self.explainer.as_mut().filter(|explainer| explainer.node == node);
         let mut text = String::new();
         let explanation = explainer.is_some().then_some(&mut text);
-        let value = Firing { program, node, now, host, explanation }
+        let value = Firing { program, node, now, prototypes, explanation }
             .apply(lambda, words::decode(&instance.input, argument));
         if let Some(Explainer { tell, .. }) = explainer {
             tell(now, &text);

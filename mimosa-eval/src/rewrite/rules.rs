@@ -13,13 +13,13 @@ use super::explain;
 use super::partial::{Environment, Partial};
 use super::primitives::{self, TYPED};
 use super::term::{Function, Hole, Lambda, Operand, Subterm, Term};
-use crate::{Fault, Host, Stop};
+use crate::{Fault, PrototypeCall, Prototypes, Stop};
 
 pub struct Firing<'a> {
     pub program: &'a Program,
     pub node: NodeId,
     pub now: Time,
-    pub host: &'a mut dyn Host,
+    pub prototypes: &'a mut dyn Prototypes,
     /// Where the node's own step, the first to be applied, is to be explained.
     pub explanation: Option<&'a mut String>,
 }
@@ -198,7 +198,7 @@ impl Firing<'_> {
         let step = program.step_of(instance);
         let explanation = self.explanation.take();
         if step.is_prototype {
-            return self.ask_host(lambda, &argument);
+            return self.call_prototype(lambda, &argument);
         }
         let right_sides = lambda.equations.get_or_insert_with(|| {
             step.equations
@@ -246,13 +246,17 @@ impl Firing<'_> {
         Ok(())
     }
 
-    fn ask_host(&mut self, prototype: &Lambda, argument: &Value) -> Result<Value, Stop> {
+    fn call_prototype(&mut self, prototype: &Lambda, argument: &Value) -> Result<Value, Stop> {
         let instance = &self.program.instances[prototype.instance];
         let asked = words::of(&instance.input, argument).expect(TYPED);
         let mut answer = vec![0; instance.output.width()];
-        self.host
-            .call(self.node, self.now, prototype.instance, &asked, &mut answer)
-            .map_err(|_| Stop::Halted)?;
+        let call = PrototypeCall {
+            node: self.node,
+            now: self.now,
+            prototype: prototype.instance,
+            argument: &asked,
+        };
+        self.prototypes.call(call, &mut answer).map_err(|_| Stop::Halted)?;
         Ok(words::decode(&instance.output, &answer))
     }
 }

@@ -38,13 +38,13 @@ pub fn address(value: &[Part]) -> Address {
 }
 
 /// Arrays are written once, before any part refers to them, so parts may share them freely.
-pub struct Builder<'a> {
+pub struct BodyBuilder<'a> {
     pub library: &'a mut Library,
     /// Its body is the block being filled.
     pub function: Function,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> BodyBuilder<'a> {
     pub fn new(name: &str, library: &'a mut Library) -> Self {
         let mut function = Function::default();
         function.name = name.to_owned();
@@ -138,11 +138,11 @@ impl<'a> Builder<'a> {
         variables
     }
 
-    pub fn new_frame(&mut self, function: FunctionId) -> Target {
-        Target::Frame(self.function.frames.push_and_get_key(function))
+    pub fn new_frame(&mut self, function: FunctionId) -> CallTarget {
+        CallTarget::Frame(self.function.frames.push_and_get_key(function))
     }
 
-    pub fn call(&mut self, target: Target, arguments: Vec<Part>, result: &Type) -> Vec<Part> {
+    pub fn call(&mut self, target: CallTarget, arguments: Vec<Part>, result: &Type) -> Vec<Part> {
         let results = self.locals(result);
         let value = self.contents(&results);
         self.emit(Statement::Call { target, arguments, results });

@@ -4,11 +4,11 @@ use mimosa_syntax::ast::{self, Case, CaseKind};
 use mimosa_syntax::words::member_offset;
 use mimosa_syntax::{Type, Value, deeper};
 
-use super::builder::{Builder, is_array, kinds, scalar};
+use super::builder::{BodyBuilder, is_array, kinds, scalar};
 use crate::code::*;
 
 /// A variable of a pattern, with what it takes.
-pub struct Bound<'a> {
+pub struct BoundVariable<'a> {
     pub variable: ast::VariableId,
     pub ty: &'a Type,
     pub value: Vec<Part>,
@@ -18,7 +18,7 @@ pub fn position(ty: &Type, label: &str) -> usize {
     ty.position(label).expect("the checker has found this field or constructor")
 }
 
-impl Builder<'_> {
+impl BodyBuilder<'_> {
     /// The number of the value's constructor.
     pub fn tag(&mut self, value: &[Part]) -> Operand {
         match value[0] {
@@ -65,7 +65,7 @@ impl Builder<'_> {
         case: &Case,
         ty: &'t Type,
         value: &[Part],
-        bound: &mut Vec<Bound<'t>>,
+        bound: &mut Vec<BoundVariable<'t>>,
     ) -> Operand {
         let mut tests = Vec::new();
         let mut inner = |code: &mut Self, case, index: usize, value: Vec<Part>| {
@@ -74,7 +74,7 @@ impl Builder<'_> {
         match &case.kind {
             CaseKind::Any | CaseKind::Literal(Value::Unit) => {}
             CaseKind::Variable(variable) => {
-                bound.push(Bound { variable: *variable, ty, value: value.to_vec() })
+                bound.push(BoundVariable { variable: *variable, ty, value: value.to_vec() })
             }
             CaseKind::Literal(Value::Int(number)) => {
                 tests.push(self.test(Binary::Equal, scalar(value), Operand::int(*number)))

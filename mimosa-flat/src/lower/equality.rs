@@ -2,10 +2,10 @@
 
 use mimosa_syntax::{Type, TypeKind, deeper};
 
-use super::builder::{Builder, is_array, scalar};
+use super::builder::{BodyBuilder, is_array, scalar};
 use crate::code::*;
 
-impl Builder<'_> {
+impl BodyBuilder<'_> {
     pub fn equal(&mut self, ty: &Type, left: &[Part], right: &[Part]) -> Operand {
         if !is_array(ty) {
             return deeper(|| self.compare(ty, left, right));
@@ -26,11 +26,11 @@ impl Builder<'_> {
         if let Some(&known) = self.library.comparisons.get(ty) {
             return known;
         }
-        let mut own = Builder::new("equal", self.library);
+        let mut own = BodyBuilder::new("equal", self.library);
         let left = own.parameter(ty);
         let right = own.parameter(ty);
         own.function.results = vec![Part::Scalar(deeper(|| own.compare(ty, &left, &right)))];
-        let Builder { library, function } = own;
+        let BodyBuilder { library, function } = own;
         let id = library.code.functions.push_and_get_key(function);
         library.comparisons.insert(ty.clone(), id);
         id

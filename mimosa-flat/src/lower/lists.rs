@@ -2,11 +2,11 @@
 
 use mimosa_syntax::{Span, Type, TypeKind};
 
-use super::builder::{Builder, address, scalar};
+use super::builder::{BodyBuilder, address, scalar};
 use crate::code::*;
 use crate::{Fault, FaultKind};
 
-impl Builder<'_> {
+impl BodyBuilder<'_> {
     pub fn length(&mut self, list: &[Part]) -> Operand {
         self.compute(Kind::Int, Operation::Load(address(list)))
     }
@@ -70,7 +70,13 @@ impl Builder<'_> {
         result
     }
 
-    pub fn map(&mut self, step: Target, input: &Type, list: &[Part], output: &Type) -> Vec<Part> {
+    pub fn map(
+        &mut self,
+        step: CallTarget,
+        input: &Type,
+        list: &[Part],
+        output: &Type,
+    ) -> Vec<Part> {
         let from = &input.children()[0];
         let to = &output.children()[0];
         let length = self.length(list);
@@ -87,7 +93,7 @@ impl Builder<'_> {
     /// `step_input` is the pair of a result and an element.
     pub fn fold(
         &mut self,
-        step: Target,
+        step: CallTarget,
         step_input: &Type,
         input: &Type,
         argument: &[Part],

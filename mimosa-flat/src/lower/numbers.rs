@@ -2,7 +2,7 @@
 
 use mimosa_syntax::ast::Numeric;
 
-use super::builder::{Builder, scalar};
+use super::builder::{BodyBuilder, scalar};
 use crate::code::*;
 
 /// The first and the last, which are the same if there is one.
@@ -10,7 +10,7 @@ pub fn operands(argument: &[Part]) -> [Operand; 2] {
     [scalar(&argument[..1]), scalar(&argument[argument.len() - 1..])]
 }
 
-impl Builder<'_> {
+impl BodyBuilder<'_> {
     pub fn math(&mut self, function: Math, [a, b]: [Operand; 2]) -> Operand {
         self.compute(
             if function.gives_int() { Kind::Int } else { Kind::Float },

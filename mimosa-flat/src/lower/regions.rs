@@ -8,7 +8,7 @@ use std::rc::Rc;
 use mimosa_syntax::id_type;
 use mimosa_syntax::ids::IdVec;
 
-use super::builder::Builder;
+use super::builder::BodyBuilder;
 use crate::code::*;
 
 id_type! {
@@ -38,20 +38,20 @@ impl Regions {
     }
 
     /// Called at the end of a region's block.
-    pub fn close(&self, region: RegionId, code: &mut Builder) {
+    pub fn close(&self, region: RegionId, code: &mut BodyBuilder) {
         if let Some(entered) = self.0[region].entered {
             code.emit(Statement::Set(entered, Operation::Copy(Operand::bool(true))));
         }
     }
 
     /// First asked for while the region is open, so that closing it sets the variable.
-    pub fn entered(&mut self, region: RegionId, code: &mut Builder) -> Option<Operand> {
+    pub fn entered(&mut self, region: RegionId, code: &mut BodyBuilder) -> Option<Operand> {
         let entered = &mut self.0[region].entered;
         (region != BODY)
             .then(|| Operand::Variable(*entered.get_or_insert_with(|| code.local(Kind::Bool))))
     }
 
-    pub fn started(&mut self, region: RegionId, code: &mut Builder) -> Operand {
+    pub fn started(&mut self, region: RegionId, code: &mut BodyBuilder) -> Operand {
         self.entered(region, code);
         let started = &mut self.0[region].started;
         Operand::Variable(
@@ -60,7 +60,7 @@ impl Regions {
     }
 
     /// Wraps the finished body in the upkeep of the flags.
-    pub fn finish(self, code: &mut Builder) {
+    pub fn finish(self, code: &mut BodyBuilder) {
         let entered = self.0.iter().filter_map(|region| region.entered);
         let resets =
             entered.map(|entered| Statement::Set(entered, Operation::Copy(Operand::bool(false))));

@@ -68,7 +68,7 @@ impl Decoder {
     }
 
     fn frame(&mut self, words: &[u32], horizon: Time, sink: &mut dyn Sink) {
-        let [frame::VERSION, identity, sequence, ref body @ ..] = *words else {
+        let [1..=frame::VERSION, identity, sequence, ref body @ ..] = *words else {
             self.foreign_version = words.first().copied();
             return;
         };

@@ -5,10 +5,10 @@
 
 use mimosa_syntax::Span;
 
-use super::rows::{Row, Rows, Separator};
+use super::rows::{Row, RowReader, Separator};
 use crate::cell::{Cell, is_missing_mark};
 use crate::request::TimeColumn;
-use crate::slots::{Reason, Slot, Slots, position};
+use crate::slots::{NameMatch, Slot, Slots, position};
 use crate::times::TimeHeading;
 use crate::values::{self, numbers};
 
@@ -71,7 +71,8 @@ impl<'a, 's> Named<'a, 's> {
         let mut inputs = Vec::new();
         let mut times = 0;
         for (column, cell) in cells.iter().enumerate() {
-            let is_position = |reason| reason == Reason::Chosen && position(&cell.text).is_some();
+            let is_position =
+                |reason| reason == NameMatch::Chosen && position(&cell.text).is_some();
             match slots.named_by(&cell.text).into_iter().find(|&(_, reason)| !is_position(reason)) {
                 Some((slot, _)) => inputs.push((column, &slots.all[slot])),
                 None => times += usize::from(TimeHeading::of(&cell.text, false).is_some()),
@@ -109,7 +110,7 @@ fn by_names<'a, 's>(
     // An instrument's settings look like values after a column of text. So such rows count only
     // if no row starts with a value.
     let mut above_text_rows = None;
-    let rows = Rows::new(text, 0, separator).take(ROWS_SEARCHED);
+    let rows = RowReader::new(text, 0, separator).take(ROWS_SEARCHED);
     for row in rows.filter(|row| !row.is_empty() && !row.is_comment()) {
         match &mut latest {
             Some(named) if named.fits(&row) => {
@@ -128,7 +129,7 @@ fn by_names<'a, 's>(
 
 /// The separator that the values use, judged by the last row that is searched.
 fn separator_of_values(text: &str) -> Separator {
-    let rows = Rows::new(text, 0, Separator::None).take(ROWS_SEARCHED);
+    let rows = RowReader::new(text, 0, Separator::None).take(ROWS_SEARCHED);
     let rows: Vec<_> = rows.filter(|row| !row.is_empty() && !row.is_comment()).collect();
     let last = rows.iter().rfind(|row| row.starts_with_a_value()).or(rows.last());
     let line = last.map_or("", |row| row.text);
@@ -140,7 +141,8 @@ fn separator_of_values(text: &str) -> Separator {
 
 fn by_shape<'a>(text: &'a str, slots: &Slots) -> Header<'a> {
     let separator = separator_of_values(text);
-    let rows = || Rows::new(text, 0, separator).take(ROWS_SEARCHED).filter(|row| !row.is_empty());
+    let rows =
+        || RowReader::new(text, 0, separator).take(ROWS_SEARCHED).filter(|row| !row.is_empty());
     let settings = slots.request.settings;
     let time_column = match &settings.time_column {
         Some(TimeColumn::Named(name)) => Some(name),
@@ -214,7 +216,8 @@ fn header_among<'a>(
     // numpy writes the header as a comment, in free text with a separator of its own.
     let comments = above.iter().rev().take_while(|row| row.is_comment()).filter_map(|row| {
         let marks = text[row.span.range()].find(|c: char| !"#%/ ".contains(c))?;
-        let split = |separator| Rows::new(text, row.span.start as usize + marks, separator).next();
+        let split =
+            |separator| RowReader::new(text, row.span.start as usize + marks, separator).next();
         let separators = Separator::BYTES.into_iter().chain([Separator::Blanks]);
         let names = separators.filter_map(split).find(|names| names.width() == values.width())?;
         Some(header(&names.cells[..names.width()], row.span))

@@ -3,7 +3,7 @@
 use mimosa_syntax::Span;
 
 use super::header::{Header, ROWS_SEARCHED};
-use super::rows::{Row, Rows, Separator};
+use super::rows::{Row, RowReader, Separator};
 use crate::cell::Cell;
 use crate::slots::simplified;
 use crate::table::{Heading, Outline, StatedTiming, unit_of_time};
@@ -66,13 +66,13 @@ pub struct Sigrok<'a> {
 }
 
 pub fn sigrok(text: &str) -> Option<Sigrok<'_>> {
-    let lines = || Rows::new(text, 0, Separator::None).take(ROWS_SEARCHED);
+    let lines = || RowReader::new(text, 0, Separator::None).take(ROWS_SEARCHED);
     let comments = || lines().take_while(|line| !line.starts_with_a_value());
     let setting = |key: &str| {
         let is_it = |line: &Row| line.text.trim_start_matches([';', '#', ' ']).starts_with(key);
         let line = comments().find(|line| line.text.starts_with([';', '#']) && is_it(line))?;
         let value = line.span.start as usize + text[line.span.range()].find(':')? + 1;
-        Rows::new(text, value, Separator::COMMA).next()
+        RowReader::new(text, value, Separator::COMMA).next()
     };
     let channels = setting("Channels (")?;
     let period = setting("Samplerate").and_then(|rate| TimeUnit::of_rate(&rate.cells[0].text));
@@ -80,7 +80,7 @@ pub fn sigrok(text: &str) -> Option<Sigrok<'_>> {
     let first_line = lines().find(Row::starts_with_a_value)?;
     let occurs = |separator: &Separator| matches!(separator, Separator::Byte(byte) if first_line.text.as_bytes().contains(byte));
     let separator = Separator::BYTES.into_iter().find(occurs).unwrap_or(Separator::COMMA);
-    let row_at = |span: Span| Rows::new(text, span.start as usize, separator).next();
+    let row_at = |span: Span| RowReader::new(text, span.start as usize, separator).next();
     let first_row = row_at(first_line.span)?;
     let is_labels = |line: &Row| !line.text.starts_with([';', '#']) && !line.text.contains(':');
     let labels = comments().last().filter(is_labels).and_then(|line| row_at(line.span));

@@ -9,10 +9,10 @@ use mimosa_syntax::Span;
 use rustc_hash::FxHashSet;
 
 use self::header::Header;
-use self::rows::{Row, Rows, Separator};
+use self::rows::{Row, RowReader, Separator};
 use crate::File;
 use crate::cell::Cell;
-use crate::problem::{Kind, Problem, Read};
+use crate::problem::{Problem, ProblemKind, Read};
 use crate::request::Mark;
 use crate::slots::{Slots, simplified};
 use crate::table::{Heading, MOST_COLUMNS, Outline, SAMPLE_ROWS, Table};
@@ -27,11 +27,11 @@ pub fn read(text: &str, slots: &Slots) -> Read<File> {
         Some(sigrok) => sigrok.header.clone(),
         None => header::find(text, slots),
     };
-    let rows_from = |offset| Rows::new(text, offset, header.separator);
+    let rows_from = |offset| RowReader::new(text, offset, header.separator);
     let mut outline = Outline::default();
     outline.headings.extend(header.cells.iter().cloned().map(Heading::from));
     if let Some(cell) = header.cells.get(MOST_COLUMNS) {
-        return Err(Kind::TooManyColumns { limit: MOST_COLUMNS }.at(cell.span));
+        return Err(ProblemKind::TooManyColumns { limit: MOST_COLUMNS }.at(cell.span));
     }
 
     let above: Vec<_> =
@@ -70,7 +70,7 @@ pub fn read(text: &str, slots: &Slots) -> Read<File> {
     Ok(table.finish())
 }
 
-fn survey(mut rows: Rows) -> Evidence {
+fn survey(mut rows: RowReader) -> Evidence {
     let mut evidence = Evidence::default();
     let mut row = Row::default();
     while rows.read(&mut row) {
@@ -93,7 +93,7 @@ struct Body<'a> {
 }
 
 impl Body<'_> {
-    fn read(&self, mut rows: Rows, table: &mut Table) -> Read<()> {
+    fn read(&self, mut rows: RowReader, table: &mut Table) -> Read<()> {
         let mut row = Row::default();
         // An empty row matters only above a row of values, and below one unless it could be `None`.
         let mut has_values = table.takes_empty_rows();
@@ -127,7 +127,7 @@ impl Body<'_> {
                 }
             }
         }
-        warning.into_iter().for_each(|span| table.warn(Kind::EmptyRowSkipped.at(span)));
+        warning.into_iter().for_each(|span| table.warn(ProblemKind::EmptyRowSkipped.at(span)));
         Ok(())
     }
 
@@ -146,7 +146,7 @@ impl Body<'_> {
         if cells > self.width || is_too_short {
             let extra = row.cells.iter().skip(self.width).find(|cell| !cell.is_blank());
             let span = extra.map_or(row.span, |cell| cell.span);
-            return Err(Kind::CellCount { cells, columns: self.width }.at(span));
+            return Err(ProblemKind::CellCount { cells, columns: self.width }.at(span));
         }
         let end = Span { start: row.span.end, end: row.span.end };
         row.cells.resize(self.width, Cell::new("", end));
@@ -169,7 +169,7 @@ impl Body<'_> {
         if is_repeated || is_comment {
             Ok(())
         } else if !row.starts_with_a_value() && row.cells.iter().any(names_an_input) {
-            Err(Kind::SecondHeader.at(row.span))
+            Err(ProblemKind::SecondHeader.at(row.span))
         } else {
             Err(problem)
         }

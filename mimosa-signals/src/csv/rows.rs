@@ -67,14 +67,14 @@ impl Row<'_> {
 }
 
 #[derive(Clone)]
-pub struct Rows<'a> {
+pub struct RowReader<'a> {
     text: &'a str,
     /// Where the next row starts.
     offset: usize,
     separator: Separator,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> RowReader<'a> {
     pub fn new(text: &'a str, offset: usize, separator: Separator) -> Self {
         Self { text, offset, separator }
     }
@@ -167,7 +167,7 @@ impl<'a> Rows<'a> {
     }
 }
 
-impl<'a> Iterator for Rows<'a> {
+impl<'a> Iterator for RowReader<'a> {
     type Item = Row<'a>;
 
     fn next(&mut self) -> Option<Row<'a>> {
@@ -183,7 +183,7 @@ mod tests {
     fn cells(text: &str, separator: Separator) -> Vec<String> {
         let joined =
             |row: Row| row.cells.iter().map(|cell| &*cell.text).collect::<Vec<_>>().join("/");
-        Rows::new(text, 0, separator).map(joined).collect()
+        RowReader::new(text, 0, separator).map(joined).collect()
     }
 
     #[test]

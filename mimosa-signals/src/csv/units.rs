@@ -1,10 +1,10 @@
 //! The rows between a header and its values: units, and an instrument's settings.
 
 use super::header::{Header, ROWS_SEARCHED};
-use super::rows::{Row, Rows};
+use super::rows::{Row, RowReader};
 use crate::cell::Cell;
-use crate::problem::{Kind, Problem};
-use crate::slots::{Reason, Slots};
+use crate::problem::{Problem, ProblemKind};
+use crate::slots::{NameMatch, Slots};
 use crate::table::{Heading, unit_of_time};
 use crate::times::TimeHeading;
 
@@ -50,7 +50,7 @@ pub fn between<'a>(
     slots: &Slots,
 ) -> Between<'a> {
     let rows = || {
-        let all = Rows::new(text, header.next_row, header.separator).take(ROWS_SEARCHED);
+        let all = RowReader::new(text, header.next_row, header.separator).take(ROWS_SEARCHED);
         all.filter(|row| !row.is_empty() && !row.is_comment())
     };
     let inputs: Vec<_> = (headings.iter().enumerate())
@@ -72,7 +72,7 @@ pub fn between<'a>(
     let wordy: Vec<_> = rows().take_while(starts_with_a_word).collect();
     let is_first_an_input = inputs
         .first()
-        .is_some_and(|&(column, (_, reason))| column == 0 && reason <= Reason::SameName);
+        .is_some_and(|&(column, (_, reason))| column == 0 && reason <= NameMatch::SameName);
     let is_first_time = headings.first().is_some_and(|heading| {
         !heading.name.is_empty() && TimeHeading::of(&heading.name, true).is_some()
     });
@@ -97,5 +97,5 @@ pub fn between<'a>(
     }
     let doubtful =
         skipped[units.map_or(0, |index| index + 1)..].last().filter(|row| has_value(row));
-    Between { warning: doubtful.map(|row| Kind::RowSkipped.at(row.span)), rows: skipped }
+    Between { warning: doubtful.map(|row| ProblemKind::RowSkipped.at(row.span)), rows: skipped }
 }

@@ -3,8 +3,8 @@
 use super::{Origin, Sample};
 use crate::File;
 use crate::cell::Cell;
-use crate::csv::rows::{Row, Rows, Separator};
-use crate::problem::{Kind, Problem, Read};
+use crate::csv::rows::{Row, RowReader, Separator};
+use crate::problem::{Problem, ProblemKind, Read};
 use crate::slots::{Slots, simplified};
 use crate::times::TimeError;
 use crate::values::numbers;
@@ -41,7 +41,7 @@ impl Columns {
 /// `None` if the text is some other table.
 pub fn read_event_log(text: &str, slots: &Slots) -> Option<Read<File>> {
     let (rows, columns) = Separator::BYTES.into_iter().find_map(|separator| {
-        let mut rows = Rows::new(text, 0, separator);
+        let mut rows = RowReader::new(text, 0, separator);
         let columns = rows.by_ref().take(ROWS_SEARCHED).find_map(|row| Columns::of(&row))?;
         Some((rows, columns))
     })?;
@@ -49,7 +49,7 @@ pub fn read_event_log(text: &str, slots: &Slots) -> Option<Read<File>> {
 }
 
 fn visit(
-    mut rows: Rows,
+    mut rows: RowReader,
     columns: &Columns,
     each: &mut dyn FnMut(Sample) -> Read<()>,
 ) -> Read<Vec<Problem>> {
@@ -70,12 +70,12 @@ fn visit(
         };
         let nanoseconds = numbers::int(text(columns.time)).and_then(|time| time.try_into().ok());
         let nanoseconds =
-            nanoseconds.ok_or_else(|| Kind::BadTime(TimeError::Malformed).at(row.span))?;
+            nanoseconds.ok_or_else(|| ProblemKind::BadTime(TimeError::Malformed).at(row.span))?;
         let column = if text(columns.result).is_empty() { columns.value } else { columns.result };
         let span = row.cells.get(column).map_or(row.span, |cell| cell.span);
         // The export puts a quote before what a spreadsheet would take for a formula.
         let value = Cell::new(text(column).trim_start_matches('\''), span);
         each(Sample { nanoseconds, origin, name, value })?;
     }
-    Ok(first_gap.map(|span| Kind::TraceHasGap.at(span)).into_iter().collect())
+    Ok(first_gap.map(|span| ProblemKind::TraceHasGap.at(span)).into_iter().collect())
 }

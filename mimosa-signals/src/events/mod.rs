@@ -14,8 +14,8 @@ use crate::cell::{Cell, CellReader};
 use crate::collector::Collector;
 use crate::problem::{Problem, Read};
 use crate::request::Role;
-use crate::slots::{Candidate, Reason, Slots};
-use crate::times::{Instant, NANOSECOND, TimeReader, Timeline};
+use crate::slots::{Candidate, NameMatch, Slots};
+use crate::times::{Instant, NANOSECOND, TimeAxis, TimeReader};
 use crate::values::marks::Marks;
 
 /// Where two have an input's name, the first of these is taken.
@@ -106,8 +106,8 @@ fn read(visit: Visit, slots: &Slots) -> Read<File> {
     // A record has every input of its run, and the user may want to replace some.
     feeds
         .iter_mut()
-        .filter(|feed| feed.reason != Reason::Chosen)
-        .for_each(|feed| feed.reason = Reason::Guess);
+        .filter(|feed| feed.reason != NameMatch::Chosen)
+        .for_each(|feed| feed.reason = NameMatch::Guess);
     let is_timed = |column: usize, role: Role| {
         role != Role::Prototype || !survey.signals[column].differs_within_an_instant
     };
@@ -117,7 +117,7 @@ fn read(visit: Visit, slots: &Slots) -> Read<File> {
         listeners[feed.column].push(index);
         // The run makes the writes of initial values by itself.
         to_skip.push(match slots.all[feed.slot].role {
-            Role::Channel { initial_values } if feed.reason != Reason::Chosen => initial_values,
+            Role::Channel { initial_values } if feed.reason != NameMatch::Chosen => initial_values,
             _ => 0,
         });
     }
@@ -125,7 +125,7 @@ fn read(visit: Visit, slots: &Slots) -> Read<File> {
         Collector::new(slots, feeds, |feed| is_timed(feed.column, slots.all[feed.slot].role));
     collector.warnings = warnings;
 
-    let mut timeline = Timeline::rounded(slots.request, TimeReader::default());
+    let mut timeline = TimeAxis::rounded(slots.request, TimeReader::default());
     let marks = Marks::points();
     visit(&mut |sample| {
         let instant =

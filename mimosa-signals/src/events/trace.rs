@@ -9,7 +9,7 @@ use mimosa_trace::{LocatedEvent, ReadError, TraceReader};
 use super::{Origin, Sample};
 use crate::File;
 use crate::cell::Cell;
-use crate::problem::{Kind, Problem, Read};
+use crate::problem::{Problem, ProblemKind, Read};
 use crate::slots::Slots;
 
 struct Bytes(Source);
@@ -30,7 +30,7 @@ fn visit(source: &Source, each: &mut dyn FnMut(Sample) -> Read<()>) -> Read<Vec<
     let unreadable = |error: ReadError| {
         let line = if let ReadError::Damaged { line, .. } = error { line as usize } else { 1 };
         let start = line_starts().nth(line.saturating_sub(1)).unwrap_or(0);
-        Kind::NotATrace { cause: error.to_string(), remedy: error.hint() }
+        ProblemKind::NotATrace { cause: error.to_string(), remedy: error.hint() }
             .at(Span::new(start, start))
     };
     let open = || Ok(Cursor::new(Bytes(source.clone())));
@@ -59,6 +59,10 @@ fn visit(source: &Source, each: &mut dyn FnMut(Sample) -> Read<()>) -> Read<Vec<
     let end = Span::new(text.len(), text.len());
     let incomplete = reader
         .warning()
-        .map(|warning| Kind::TraceIncomplete { cause: warning.to_string() }.at(end));
-    Ok(first_gap.map(|span| Kind::TraceHasGap.at(span)).into_iter().chain(incomplete).collect())
+        .map(|warning| ProblemKind::TraceIncomplete { cause: warning.to_string() }.at(end));
+    Ok(first_gap
+        .map(|span| ProblemKind::TraceHasGap.at(span))
+        .into_iter()
+        .chain(incomplete)
+        .collect())
 }

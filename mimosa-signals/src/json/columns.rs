@@ -6,7 +6,7 @@ use mimosa_syntax::Span;
 use super::items::{Item, Member};
 use crate::File;
 use crate::cell::Cell;
-use crate::problem::{Kind, Read};
+use crate::problem::{ProblemKind, Read};
 use crate::slots::Slots;
 use crate::table::{Heading, SAMPLE_ROWS, Table};
 use crate::times::TimeReader;
@@ -112,7 +112,7 @@ impl<'a> Columns<'a> {
         }
         let mut table = super::table(headings, sample, slots)?;
         if order == Order::ByLabel && !table.is_timed() {
-            table.warn(Kind::RowsOrderedByLabel.at(blank_row[0].span));
+            table.warn(ProblemKind::RowsOrderedByLabel.at(blank_row[0].span));
         }
 
         let mut columns: Vec<_> = table
@@ -131,7 +131,7 @@ impl<'a> Columns<'a> {
                 };
                 match (&row_label, label) {
                     (Some(first), Some(own)) if first.text != own.text => {
-                        return Err(Kind::LabelsDiffer.at(own.span));
+                        return Err(ProblemKind::LabelsDiffer.at(own.span));
                     }
                     (None, label) => row_label = label,
                     _ => {}
@@ -156,10 +156,11 @@ impl<'a> Columns<'a> {
         let times = length(time_column);
         match table.fed_columns().find(|&(column, _)| length(column) != times) {
             Some((column, input)) => {
-                let kind = Kind::ValueCount { input: input.into(), values: length(column), times };
+                let kind =
+                    ProblemKind::ValueCount { input: input.into(), values: length(column), times };
                 Err(kind.at(span(column)))
             }
-            None => Err(Kind::TimeMissing.at(span(time_column))),
+            None => Err(ProblemKind::TimeMissing.at(span(time_column))),
         }
     }
 }

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use crate::cell::Cell;
-use crate::problem::{Kind, Read};
+use crate::problem::{ProblemKind, Read};
 
 /// One valid JSON value in a file.
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ pub fn documents(text: &str) -> impl Iterator<Item = Read<Item<'_>>> + Clone {
             let at = start + rest.floor_char_boundary(within);
             let cause = error.to_string();
             let cause = cause.split(" at line ").next().unwrap_or_default().into();
-            Kind::NotJson { cause }.at(Span::new(at, at))
+            ProblemKind::NotJson { cause }.at(Span::new(at, at))
         }))
     })
 }

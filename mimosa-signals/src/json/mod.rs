@@ -7,10 +7,10 @@ mod rows;
 use mimosa_syntax::Span;
 
 use self::items::{Item, Member};
-use self::rows::Row;
+use self::rows::JsonRow;
 use crate::File;
 use crate::cell::Cell;
-use crate::problem::{Kind, Read};
+use crate::problem::{ProblemKind, Read};
 use crate::slots::Slots;
 use crate::table::{Heading, MOST_COLUMNS, Outline, Table};
 use crate::values::marks::{Evidence, Marks};
@@ -20,8 +20,8 @@ const INDEX: &str = "index";
 
 pub fn read(text: &str, slots: &Slots) -> Read<File> {
     let mut documents = items::documents(text);
-    let document = documents.next().ok_or_else(|| Kind::Empty.at(Span::default()))??;
-    let unlabelled = |item| Row { label: None, item };
+    let document = documents.next().ok_or_else(|| ProblemKind::Empty.at(Span::default()))??;
+    let unlabelled = |item| JsonRow { label: None, item };
     if documents.try_fold(0, |count, other| other.map(|_| count + 1))? > 0 {
         return rows::read(items::documents(text).flatten().map(unlabelled), &[], slots);
     }
@@ -39,7 +39,7 @@ pub fn read(text: &str, slots: &Slots) -> Read<File> {
             let names = document.get("columns").into_iter().flat_map(Item::items);
             let names: Vec<_> = names.take(MOST_COLUMNS + 1).map(Item::cell).collect();
             let mut labels = document.get(INDEX).map(Item::items);
-            let labelled = move |item| Row {
+            let labelled = move |item| JsonRow {
                 label: labels.as_mut().and_then(Iterator::next).map(Item::cell),
                 item,
             };
@@ -47,7 +47,7 @@ pub fn read(text: &str, slots: &Slots) -> Read<File> {
         }
         name if first.key.looks_like_a_value() && first.value.is_object() && !is_input(name) => {
             let labelled =
-                document.members().map(|row| Row { label: Some(row.key), item: row.value });
+                document.members().map(|row| JsonRow { label: Some(row.key), item: row.value });
             rows::read(labelled, &[], slots)
         }
         // A pandas `Series` is one column, with no name.
@@ -60,7 +60,7 @@ pub fn read(text: &str, slots: &Slots) -> Read<File> {
 }
 
 fn not_a_table(item: Item) -> crate::Problem {
-    Kind::NotJson { cause: "expected an object with names".into() }.at(item.span())
+    ProblemKind::NotJson { cause: "expected an object with names".into() }.at(item.span())
 }
 
 fn index_heading<'a>(first_label: &Cell) -> Heading<'a> {
@@ -73,7 +73,7 @@ fn table<'a>(
     slots: &'a Slots<'a>,
 ) -> Read<Table<'a>> {
     if let Some(heading) = headings.get(MOST_COLUMNS) {
-        return Err(Kind::TooManyColumns { limit: MOST_COLUMNS }.at(heading.span));
+        return Err(ProblemKind::TooManyColumns { limit: MOST_COLUMNS }.at(heading.span));
     }
     let outline = Outline { headings, sample, may_have_epoch_times: true, ..Outline::default() };
     let marks = Marks::new(slots.request.settings.decimal_mark, None, Evidence::default);

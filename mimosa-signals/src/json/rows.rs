@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 use super::items::Item;
 use crate::File;
 use crate::cell::Cell;
-use crate::problem::{Kind, Read};
+use crate::problem::{ProblemKind, Read};
 use crate::slots::Slots;
 use crate::table::{Heading, MOST_COLUMNS, SAMPLE_ROWS};
 
 #[derive(Clone)]
-pub struct Row<'a> {
+pub struct JsonRow<'a> {
     pub label: Option<Cell<'a>>,
     /// An object with the columns' names, or an array in their order.
     pub item: Item<'a>,
@@ -26,7 +26,7 @@ struct Layout<'a> {
 
 /// `names` are those of the columns of rows that are arrays.
 pub fn read<'a>(
-    rows: impl Iterator<Item = Row<'a>> + Clone,
+    rows: impl Iterator<Item = JsonRow<'a>> + Clone,
     names: &[Cell<'a>],
     slots: &Slots,
 ) -> Read<File> {
@@ -50,7 +50,7 @@ pub fn read<'a>(
 }
 
 impl<'a> Layout<'a> {
-    fn of(rows: impl Iterator<Item = Row<'a>>, names: &[Cell<'a>]) -> Read<Self> {
+    fn of(rows: impl Iterator<Item = JsonRow<'a>>, names: &[Cell<'a>]) -> Read<Self> {
         let mut rows = rows.peekable();
         let first_label = rows.peek().and_then(|row| row.label.as_ref());
         let mut headings = Vec::from_iter(first_label.map(super::index_heading));
@@ -58,7 +58,7 @@ impl<'a> Layout<'a> {
         let first_value_column = headings.len();
         headings.extend(names.iter().cloned().map(Heading::from));
         let mut by_name = FxHashMap::default();
-        for Row { item, .. } in rows {
+        for JsonRow { item, .. } in rows {
             if item.is_array() && headings.len() == first_value_column {
                 let unnamed = |value: Item| Heading::from(Cell::new("", value.span()));
                 headings.extend(item.items().take(MOST_COLUMNS + 1).map(unnamed));
@@ -69,7 +69,7 @@ impl<'a> Layout<'a> {
                 if !by_name.contains_key(&*member.key.text) {
                     if headings.len() > MOST_COLUMNS {
                         return Err(
-                            Kind::TooManyColumns { limit: MOST_COLUMNS }.at(member.key.span)
+                            ProblemKind::TooManyColumns { limit: MOST_COLUMNS }.at(member.key.span)
                         );
                     }
                     by_name.insert(member.key.text.to_string(), headings.len());
@@ -80,7 +80,7 @@ impl<'a> Layout<'a> {
         Ok(Self { headings, by_name, label_column })
     }
 
-    fn fill(&self, row: &Row<'a>, cells: &mut [Cell<'a>]) -> Read<()> {
+    fn fill(&self, row: &JsonRow<'a>, cells: &mut [Cell<'a>]) -> Read<()> {
         if let (Some(column), Some(label)) = (self.label_column, &row.label) {
             cells[column] = label.clone();
         }
@@ -88,14 +88,17 @@ impl<'a> Layout<'a> {
             let first = usize::from(self.label_column.is_some());
             let columns = cells.len() - first;
             for (index, value) in row.item.items().enumerate() {
-                let too_many = || Kind::CellCount { cells: index + 1, columns }.at(value.span());
+                let too_many =
+                    || ProblemKind::CellCount { cells: index + 1, columns }.at(value.span());
                 *cells.get_mut(first + index).ok_or_else(too_many)? = value.cell();
             }
         }
         for member in row.item.members() {
             let cell = &mut cells[self.by_name[&*member.key.text]];
             if cell.span.start > row.item.span().start {
-                return Err(Kind::KeyRepeated { key: member.key.text.into() }.at(member.key.span));
+                return Err(
+                    ProblemKind::KeyRepeated { key: member.key.text.into() }.at(member.key.span)
+                );
             }
             *cell = member.value.cell();
         }

@@ -7,13 +7,13 @@ use std::borrow::Cow;
 use mimosa_syntax::text::excerpt;
 use mimosa_syntax::{Span, Value};
 
-use self::timing::Timing;
+use self::timing::RowTimes;
 pub use self::timing::{StatedTiming, unit_of_time};
 use crate::File;
 use crate::cell::{Cell, CellReader};
 use crate::collector::Collector;
-use crate::problem::{Kind, Problem, Read};
-use crate::slots::{Candidate, Feed, Reason, Slots, split_unit};
+use crate::problem::{Problem, ProblemKind, Read};
+use crate::slots::{Candidate, Feed, NameMatch, Slots, split_unit};
 use crate::times::{Instant, TimeUnit};
 use crate::values::marks::Marks;
 
@@ -108,7 +108,7 @@ impl Outline<'_> {
 
 pub struct Table<'a> {
     collector: Collector<'a>,
-    timing: Option<Timing<'a>>,
+    timing: Option<RowTimes<'a>>,
     marks: Marks<'a>,
     /// By feed.
     columns: Vec<Column<'a>>,
@@ -127,11 +127,12 @@ impl<'a> Table<'a> {
     pub fn new(outline: &Outline, marks: Marks<'a>, slots: &'a Slots<'a>) -> Read<Self> {
         let mut feeds = outline.feeds(slots)?;
         let mut warnings = Vec::new();
-        let timing = Timing::find(outline, &feeds, slots, &mut warnings)?;
-        let time_columns = timing.iter().flat_map(Timing::columns).collect::<Vec<_>>();
+        let timing = RowTimes::find(outline, &feeds, slots, &mut warnings)?;
+        let time_columns = timing.iter().flat_map(RowTimes::columns).collect::<Vec<_>>();
         // `X` on an oscilloscope is its time, even if an input is called `x`.
-        feeds
-            .retain(|feed| feed.reason <= Reason::SameName || !time_columns.contains(&feed.column));
+        feeds.retain(|feed| {
+            feed.reason <= NameMatch::SameName || !time_columns.contains(&feed.column)
+        });
 
         let mut is_spoken_for = vec![false; outline.headings.len()];
         let fed_columns = feeds.iter().map(|feed| feed.column);
@@ -147,15 +148,16 @@ impl<'a> Table<'a> {
             return Err(nothing_fed(outline, unused_names, slots));
         }
         if timing.is_none() && slots.all[feeds[0].slot].role.pin().is_some() {
-            return Err(Kind::NoTimes.at(feeds[0].span));
+            return Err(ProblemKind::NoTimes.at(feeds[0].span));
         }
         if timing.is_none() && outline.starts_with_column_numbers() {
-            warnings.push(Kind::MaybeColumnNumbers.at(outline.headings[0].span));
+            warnings.push(ProblemKind::MaybeColumnNumbers.at(outline.headings[0].span));
         }
         if let Some(first) = unused.first() {
             let unfed_inputs = slots.unfed_inputs(&feeds);
-            warnings
-                .push(Kind::UnusedColumns { columns: unused_names, unfed_inputs }.at(first.span));
+            warnings.push(
+                ProblemKind::UnusedColumns { columns: unused_names, unfed_inputs }.at(first.span),
+            );
         }
 
         let column = |feed: &Feed| {
@@ -189,7 +191,7 @@ impl<'a> Table<'a> {
 
     /// The only columns that [`Self::row`] looks at, in order.
     pub fn used_columns(&self) -> Vec<usize> {
-        let of_times = self.timing.iter().flat_map(Timing::columns);
+        let of_times = self.timing.iter().flat_map(RowTimes::columns);
         let mut columns: Vec<_> =
             self.fed_columns().map(|(column, _)| column).chain(of_times).collect();
         columns.sort_unstable();
@@ -240,7 +242,7 @@ impl<'a> Table<'a> {
                 (Some(value), None) => self.collector.push(feed, Instant::At(0), value),
                 (Some(_), Some(blank)) => {
                     let input = column.reader.slot.name.clone();
-                    return Err(Kind::ValueMissing { input }.at(blank));
+                    return Err(ProblemKind::ValueMissing { input }.at(blank));
                 }
                 (None, None) => column.first_blank = Some(cells[column.reader.column].span),
                 (None, Some(_)) => {}
@@ -250,7 +252,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn finish(mut self) -> File {
-        self.collector.warnings.extend(self.timing.and_then(Timing::finish));
+        self.collector.warnings.extend(self.timing.and_then(RowTimes::finish));
         self.collector.warnings.extend(self.marks.warning());
         self.collector.finish(self.names)
     }
@@ -262,7 +264,7 @@ fn nothing_fed(outline: &Outline, unused: Vec<String>, slots: &Slots) -> Problem
     match slots.request.inputs.first() {
         Some(input) if outline.names().is_empty() && !has_choices => {
             let has_several_columns = outline.headings.len() > 1;
-            Kind::NoHeader { input: input.name.clone(), has_several_columns }.at(span)
+            ProblemKind::NoHeader { input: input.name.clone(), has_several_columns }.at(span)
         }
         _ => slots.nothing_fed(unused).at(span),
     }

@@ -6,11 +6,11 @@ use mimosa_syntax::Span;
 
 use super::Outline;
 use crate::cell::Cell;
-use crate::problem::{Kind, Problem, Read};
+use crate::problem::{Problem, ProblemKind, Read};
 use crate::request::TimeColumn;
-use crate::slots::{Feed, Reason, Slots, position, simplified};
+use crate::slots::{Feed, NameMatch, Slots, position, simplified};
 use crate::times::{
-    Femtoseconds, Instant, Likelihood, TimeHeading, TimeReader, TimeUnit, Timeline,
+    Femtoseconds, Instant, Likelihood, TimeAxis, TimeHeading, TimeReader, TimeUnit,
     is_date_or_clock, says_its_unit,
 };
 use crate::values::marks::Marks;
@@ -28,7 +28,7 @@ pub struct StatedTiming {
     pub start: Femtoseconds,
 }
 
-pub struct Timing<'a> {
+pub struct RowTimes<'a> {
     /// With none, the rows are `row_unit` apart.
     pub column: Option<usize>,
     row_unit: TimeUnit,
@@ -36,7 +36,7 @@ pub struct Timing<'a> {
     date_column: Option<usize>,
     start: Femtoseconds,
     rows_read: u64,
-    timeline: Timeline<'a>,
+    timeline: TimeAxis<'a>,
 }
 
 /// The unit in a cell of a row of units, such as `ms`, `(s)` or `Second`.
@@ -107,7 +107,7 @@ fn among_namesakes(outline: &Outline, column: usize, feeds: &[Feed]) -> Read<usi
     let first = wanted.next().unwrap_or(column);
     match wanted.all(|other| other == first) {
         true => Ok(first),
-        false => Err(Kind::InputsOnSeveralClocks.at(heading.span)),
+        false => Err(ProblemKind::InputsOnSeveralClocks.at(heading.span)),
     }
 }
 
@@ -133,9 +133,9 @@ fn suspects(outline: &Outline, feeds: &[Feed]) -> Vec<Suspect> {
             (has_dates || (!has_header && rises(outline, column))).then_some(Likelihood::Unlikely)
         };
         let is_input = match reasons[column] {
-            Some(Reason::Chosen | Reason::SameName | Reason::PinNumber) => true,
-            Some(Reason::SimilarName) => !has_row_of_units,
-            Some(Reason::Guess) => by_heading == Some(Likelihood::Unlikely),
+            Some(NameMatch::Chosen | NameMatch::SameName | NameMatch::PinNumber) => true,
+            Some(NameMatch::SimilarName) => !has_row_of_units,
+            Some(NameMatch::Guess) => by_heading == Some(Likelihood::Unlikely),
             None => false,
         };
         if let Some(likelihood) = by_heading.into_iter().chain(by_cells).min()
@@ -158,7 +158,7 @@ fn chosen_column(outline: &Outline, name: &str, feeds: &[Feed]) -> Read<usize> {
     }
     position(name).filter(|&column| column < outline.headings.len()).ok_or_else(|| {
         let span = headings().next().map_or(Span::default(), |heading| heading.span);
-        Kind::NoSuchColumn { name: name.into(), columns: outline.names() }.at(span)
+        ProblemKind::NoSuchColumn { name: name.into(), columns: outline.names() }.at(span)
     })
 }
 
@@ -184,24 +184,24 @@ fn found_column(
                 Ok(Some(Suspect::new(outline, column, Likelihood::Certain)))
             }
             Some(second) if second.likelihood == Likelihood::Certain => {
-                Err(Kind::TwoTimeColumns { first: heading }
+                Err(ProblemKind::TwoTimeColumns { first: heading }
                     .at(outline.headings[second.column].span))
             }
             _ => Ok(Some(best)),
         },
         Likelihood::Probable if has_unit || is_timestamp => Ok(Some(best)),
-        Likelihood::Probable => Err(Kind::UnknownTimeUnit { heading }.at(span)),
+        Likelihood::Probable => Err(ProblemKind::UnknownTimeUnit { heading }.at(span)),
         Likelihood::Possible if has_unit => Ok(Some(best)),
         Likelihood::Possible | Likelihood::Unlikely => {
             if outline.sample_of(best.column).any(Cell::looks_like_a_value) {
-                warnings.push(Kind::MaybeTimeColumn { heading, has_unit }.at(span));
+                warnings.push(ProblemKind::MaybeTimeColumn { heading, has_unit }.at(span));
             }
             Ok(None)
         }
     }
 }
 
-impl<'a> Timing<'a> {
+impl<'a> RowTimes<'a> {
     /// `None` if the rows have no times.
     pub fn find(
         outline: &Outline,
@@ -216,7 +216,8 @@ impl<'a> Timing<'a> {
             (Some(TimeColumn::RowNumber), stated) => {
                 let of_rows = stated.filter(|stated| stated.column.is_none());
                 let unit = settings.time_unit.or(of_rows.map(|stated| stated.unit));
-                let no_unit = || Kind::BadTime(crate::times::TimeError::NoUnit).at(first_span);
+                let no_unit =
+                    || ProblemKind::BadTime(crate::times::TimeError::NoUnit).at(first_span);
                 let stated =
                     StatedTiming { column: None, unit: unit.ok_or_else(no_unit)?, start: 0 };
                 return Ok(Some(Self::stated(stated, slots)));
@@ -239,7 +240,7 @@ impl<'a> Timing<'a> {
         if let (Some(own), Some(given)) = (suspect.unit, settings.time_unit)
             && !own.is_as_long_as(given)
         {
-            warnings.push(Kind::TimeUnitNotUsed.at(outline.headings[suspect.column].span));
+            warnings.push(ProblemKind::TimeUnitNotUsed.at(outline.headings[suspect.column].span));
         }
         Ok(Some(Self::of_column(&suspect, outline, slots)))
     }
@@ -251,7 +252,7 @@ impl<'a> Timing<'a> {
             date_column: None,
             start: stated.start,
             rows_read: 0,
-            timeline: Timeline::rounded(slots.request, TimeReader::new(Some(stated.unit))),
+            timeline: TimeAxis::rounded(slots.request, TimeReader::new(Some(stated.unit))),
         }
     }
 
@@ -259,7 +260,7 @@ impl<'a> Timing<'a> {
         let unit = suspect.unit.or(slots.request.settings.time_unit);
         let is_epoch = unit.is_none() && suspect.has_epoch_times;
         let unit = if is_epoch { Some(TimeUnit::MILLISECOND) } else { unit };
-        let mut timeline = Timeline::rounded(slots.request, TimeReader::new(unit));
+        let mut timeline = TimeAxis::rounded(slots.request, TimeReader::new(unit));
         timeline.starts_at_first_row = is_epoch;
         timeline.is_guessed = suspect.likelihood != Likelihood::Certain;
         let is_date = |cell: &Cell| !cell.text.contains(':') && is_date_or_clock(&cell.text);
@@ -290,7 +291,7 @@ impl<'a> Timing<'a> {
         let time = match (self.column, self.date_column) {
             (None, _) => self.row_unit.count(self.rows_read),
             (Some(column), _) if cells[column].is_blank() || cells[column].text == "null" => {
-                return Err(Kind::TimeMissing.at(span));
+                return Err(ProblemKind::TimeMissing.at(span));
             }
             (Some(column), Some(date)) => {
                 reader.read(&format!("{} {}", cells[date].text, cells[column].text))
@@ -300,7 +301,7 @@ impl<'a> Timing<'a> {
             }
             (Some(column), None) => reader.read(&marks.with_point(&cells[column], column)?),
         };
-        Ok(self.start + time.map_err(|cause| Kind::BadTime(cause).at(span))?)
+        Ok(self.start + time.map_err(|cause| ProblemKind::BadTime(cause).at(span))?)
     }
 
     pub fn advance(&mut self, time: Femtoseconds, cells: &[Cell]) -> Read<Instant> {

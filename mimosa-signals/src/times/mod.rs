@@ -7,7 +7,7 @@ mod unit;
 
 pub use self::calendar::is_iso_duration;
 pub use self::heading::{Likelihood, TimeHeading};
-pub use self::timeline::{Instant, Timeline};
+pub use self::timeline::{Instant, TimeAxis};
 pub use self::unit::TimeUnit;
 
 use self::calendar::{Calendar, DAY};

@@ -4,7 +4,7 @@ use mimosa_syntax::Span;
 use mimosa_syntax::time::LATEST;
 
 use super::{Femtoseconds, NANOSECOND, TimeError, TimeReader};
-use crate::problem::{Kind, Problem, Read};
+use crate::problem::{Problem, ProblemKind, Read};
 use crate::request::{Clock, Request, TimeZero};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,7 +14,7 @@ pub enum Instant {
     At(u64),
 }
 
-pub struct Timeline<'a> {
+pub struct TimeAxis<'a> {
     request: &'a Request<'a>,
     pub reader: TimeReader,
     /// The times may be floats, so they are rounded to the nanosecond.
@@ -38,7 +38,7 @@ fn to_nearest_nanosecond(time: Femtoseconds) -> Femtoseconds {
     (time + NANOSECOND / 2).div_euclid(NANOSECOND) * NANOSECOND
 }
 
-impl<'a> Timeline<'a> {
+impl<'a> TimeAxis<'a> {
     pub fn rounded(request: &'a Request<'a>, reader: TimeReader) -> Self {
         Self {
             request,
@@ -67,7 +67,7 @@ impl<'a> Timeline<'a> {
             }
         };
         if time < extent.last {
-            return Err(Kind::TimeGoesBack { is_guessed: self.is_guessed }.at(span));
+            return Err(ProblemKind::TimeGoesBack { is_guessed: self.is_guessed }.at(span));
         }
         extent.last = time;
         let since_zero = time - extent.zero;
@@ -75,7 +75,7 @@ impl<'a> Timeline<'a> {
             return Ok(Instant::BeforeZero);
         }
         if since_zero > i128::from(LATEST) * NANOSECOND {
-            return Err(Kind::BadTime(TimeError::TooLarge).at(span));
+            return Err(ProblemKind::BadTime(TimeError::TooLarge).at(span));
         }
         let unit = match self.request.clock {
             Clock::Nanoseconds => NANOSECOND as u128,
@@ -95,7 +95,7 @@ impl<'a> Timeline<'a> {
             Some(TimeZero::FirstRow) => Ok(first),
             Some(TimeZero::At(text)) => match self.reader.read_beside(text.trim()) {
                 Ok(time) => Ok(default + time),
-                Err(cause) => Err(Kind::BadTimeZero { text: text.clone(), cause }.at(span)),
+                Err(cause) => Err(ProblemKind::BadTimeZero { text: text.clone(), cause }.at(span)),
             },
         }
     }
@@ -107,6 +107,7 @@ impl<'a> Timeline<'a> {
         let first = extent.first - extent.zero;
         let last = extent.last - extent.zero;
         let is_outside = last < 0 || (first > 0 && first >= i128::from(horizon) * NANOSECOND);
-        is_outside.then(|| Kind::OutsideTheRun { first, last, horizon }.at(extent.first_span))
+        is_outside
+            .then(|| ProblemKind::OutsideTheRun { first, last, horizon }.at(extent.first_span))
     }
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cell::{LazyCell, OnceCell};
 
 use crate::cell::Cell;
-use crate::problem::{Kind, Problem, Read};
+use crate::problem::{Problem, ProblemKind, Read};
 use crate::request::Mark;
 
 /// What the numbers of a whole file show.
@@ -111,8 +111,11 @@ impl<'a> Marks<'a> {
         }
         if let Some(chosen) = self.chosen {
             return ungrouped(text, chosen).ok_or_else(|| {
-                Kind::BadGrouping { text: mimosa_syntax::text::excerpt(text), decimal_mark: chosen }
-                    .at(cell.span)
+                ProblemKind::BadGrouping {
+                    text: mimosa_syntax::text::excerpt(text),
+                    decimal_mark: chosen,
+                }
+                .at(cell.span)
             });
         }
         let Some(Marked { mark, may_group }) = Marked::of(text) else { return Ok(text.into()) };
@@ -138,10 +141,11 @@ impl<'a> Marks<'a> {
             };
         let text = || mimosa_syntax::text::excerpt(&cell.text);
         if is_ambiguous {
-            return Err(Kind::AmbiguousNumber { text: text() }.at(cell.span));
+            return Err(ProblemKind::AmbiguousNumber { text: text() }.at(cell.span));
         }
         if is_doubtful {
-            self.first_doubt.get_or_init(|| Kind::MaybeThousands { text: text() }.at(cell.span));
+            self.first_doubt
+                .get_or_init(|| ProblemKind::MaybeThousands { text: text() }.at(cell.span));
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use super::words::{Word, Words};
 use crate::problem::Read;
 use crate::times::TimeUnit;
 
-pub struct Variable<'a> {
+pub struct DumpVariable<'a> {
     /// What stands for it in the changes. Variables that are wired together share one.
     pub code: &'a str,
     /// Without a range of bits.
@@ -31,17 +31,17 @@ pub struct Bits {
 }
 
 #[derive(Default)]
-pub struct Definitions<'a> {
+pub struct Declarations<'a> {
     pub unit: Option<TimeUnit>,
     /// GTKWave's `$timezero`, which is added to every time.
     pub offset: Option<Word<'a>>,
-    pub variables: Vec<Variable<'a>>,
+    pub variables: Vec<DumpVariable<'a>>,
     pub is_from_sigrok: bool,
 }
 
 /// Reads up to the first change, and gives its first word too.
-pub fn read<'a>(words: &mut Words<'a>) -> Read<(Definitions<'a>, Option<Word<'a>>)> {
-    let mut definitions = Definitions::default();
+pub fn read<'a>(words: &mut Words<'a>) -> Read<(Declarations<'a>, Option<Word<'a>>)> {
+    let mut definitions = Declarations::default();
     let mut scopes = Vec::new();
     while let Some(keyword) = words.next() {
         if !keyword.text.starts_with('$') || keyword.text.starts_with("$dump") {
@@ -80,7 +80,7 @@ pub fn read<'a>(words: &mut Words<'a>) -> Read<(Definitions<'a>, Option<Word<'a>
     Ok((definitions, None))
 }
 
-fn variable<'a>(arguments: &[Word<'a>], scopes: &[&str]) -> Option<Variable<'a>> {
+fn variable<'a>(arguments: &[Word<'a>], scopes: &[&str]) -> Option<DumpVariable<'a>> {
     /// Deeper scopes are left out of a path, which keeps all paths together in proportion to the file.
     const SCOPES_IN_PATH: usize = 32;
     let [ty, width, code, name @ ..] = arguments else { return None };
@@ -98,7 +98,7 @@ fn variable<'a>(arguments: &[Word<'a>], scopes: &[&str]) -> Option<Variable<'a>>
     };
     let name = name.trim_start_matches('\\');
     let path = scopes.iter().take(SCOPES_IN_PATH).copied().chain([name]).collect::<Vec<_>>();
-    Some(Variable {
+    Some(DumpVariable {
         code: code.text,
         name: name.into(),
         path: path.join("."),

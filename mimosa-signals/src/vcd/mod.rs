@@ -8,16 +8,16 @@ use mimosa_syntax::text::excerpt;
 use mimosa_syntax::{Span, Value};
 use rustc_hash::FxHashMap;
 
-use self::definitions::Definitions;
-use self::signals::{Level, Signal};
+use self::definitions::Declarations;
+use self::signals::{NewValue, VariablePart};
 use self::words::{Word, Words};
 use crate::File;
 use crate::cell::{Cell, CellReader};
 use crate::collector::Collector;
-use crate::problem::{Kind, Read};
+use crate::problem::{ProblemKind, Read};
 use crate::request::Role;
 use crate::slots::Slots;
-use crate::times::{Instant, TimeReader, Timeline};
+use crate::times::{Instant, TimeAxis, TimeReader};
 use crate::values::marks::Marks;
 
 pub fn read(text: &str, slots: &Slots) -> Read<File> {
@@ -42,7 +42,7 @@ pub fn read(text: &str, slots: &Slots) -> Read<File> {
 
 /// A signal that feeds a slot.
 struct Used<'a> {
-    signal: Signal<'a>,
+    signal: VariablePart<'a>,
     reader: CellReader<'a>,
     first_undefined: Option<Span>,
     times_undefined: u64,
@@ -54,7 +54,7 @@ struct Dump<'a> {
     used: Vec<Used<'a>>,
     /// For every code, the feeds that listen to it.
     feeds_by_code: FxHashMap<&'a str, Vec<usize>>,
-    timeline: Timeline<'a>,
+    timeline: TimeAxis<'a>,
     offset: Option<Word<'a>>,
     /// `None` before the first time.
     now: Option<Instant>,
@@ -64,7 +64,7 @@ struct Dump<'a> {
 }
 
 impl<'a> Dump<'a> {
-    fn new(definitions: &'a Definitions<'a>, slots: &'a Slots<'a>) -> Read<Self> {
+    fn new(definitions: &'a Declarations<'a>, slots: &'a Slots<'a>) -> Read<Self> {
         let settings = slots.request.settings;
         let variables = &definitions.variables;
         let (signals, feeds) = signals::choose(variables, slots)?;
@@ -89,14 +89,14 @@ impl<'a> Dump<'a> {
         let unfed_inputs = slots.unfed_inputs(&feeds);
         let mut collector = Collector::new(slots, feeds, |_| true);
         if !unused.is_empty() {
-            collector.warnings.push(Kind::UnusedColumns { columns, unfed_inputs }.at(span));
+            collector.warnings.push(ProblemKind::UnusedColumns { columns, unfed_inputs }.at(span));
         }
         let reader = TimeReader::new(definitions.unit.or(settings.time_unit));
         Ok(Self {
             collector,
             used,
             feeds_by_code,
-            timeline: Timeline::exact(slots.request, reader),
+            timeline: TimeAxis::exact(slots.request, reader),
             offset: definitions.offset,
             now: None,
             is_off: false,
@@ -121,8 +121,8 @@ impl<'a> Dump<'a> {
             "b" | "B" | "r" | "R" | "s" | "S" => {
                 let code = words.next().ok_or_else(|| word.invalid("this change is cut off"))?;
                 let level = match first {
-                    "b" | "B" => Level::Bits(rest),
-                    _ => Level::Text(rest),
+                    "b" | "B" => NewValue::Bits(rest),
+                    _ => NewValue::Text(rest),
                 };
                 self.change(code.text, level, word)
             }
@@ -131,7 +131,7 @@ impl<'a> Dump<'a> {
                 let code =
                     if rest.is_empty() { words.next().map(|code| code.text) } else { Some(rest) };
                 let code = code.ok_or_else(|| word.invalid("this change is cut off"))?;
-                self.change(code, Level::Bits(first), word)
+                self.change(code, NewValue::Bits(first), word)
             }
             _ => Err(word.invalid("this is no time, keyword or change")),
         }
@@ -139,7 +139,7 @@ impl<'a> Dump<'a> {
 
     fn advance(&mut self, number: &str, span: Span) -> Read<()> {
         let mut read = |text: &str, span: Span| {
-            self.timeline.reader.read(text).map_err(|cause| Kind::BadTime(cause).at(span))
+            self.timeline.reader.read(text).map_err(|cause| ProblemKind::BadTime(cause).at(span))
         };
         let offset = self.offset.map(|offset| read(offset.text, offset.span)).transpose()?;
         let time = read(number, span)? + offset.unwrap_or(0);
@@ -147,7 +147,7 @@ impl<'a> Dump<'a> {
         Ok(())
     }
 
-    fn change(&mut self, code: &str, level: Level, word: Word) -> Read<()> {
+    fn change(&mut self, code: &str, level: NewValue, word: Word) -> Read<()> {
         let feeds = self.feeds_by_code.get(code);
         let feeds = feeds.ok_or_else(|| word.invalid("no variable has the code of this change"))?;
         let now = self.now.unwrap_or(Instant::BeforeZero);
@@ -178,9 +178,9 @@ impl<'a> Dump<'a> {
         Ok(())
     }
 
-    fn finish(mut self, definitions: &Definitions) -> File {
+    fn finish(mut self, definitions: &Declarations) -> File {
         for used in &self.used {
-            let kind = Kind::Undefined {
+            let kind = ProblemKind::Undefined {
                 input: used.reader.slot.name.clone(),
                 count: used.times_undefined,
             };

@@ -4,21 +4,21 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use super::definitions::{Bits, Variable};
+use super::definitions::{Bits, DumpVariable};
 use crate::problem::Read;
 use crate::slots::{Candidate, Feed, Slots};
 
 /// A variable, or one bit of it.
 #[derive(Clone, Copy)]
-pub struct Signal<'a> {
-    pub variable: &'a Variable<'a>,
+pub struct VariablePart<'a> {
+    pub variable: &'a DumpVariable<'a>,
     /// Counted from the right.
     pub bit: Option<usize>,
 }
 
 /// What a change sets its variable to.
 #[derive(Clone, Copy)]
-pub enum Level<'a> {
+pub enum NewValue<'a> {
     Bits(&'a str),
     /// A real number or a string.
     Text(&'a str),
@@ -33,15 +33,15 @@ pub fn is_bit(byte: u8) -> bool {
 struct Name<'a> {
     signal: usize,
     text: Cow<'a, str>,
-    variable: &'a Variable<'a>,
+    variable: &'a DumpVariable<'a>,
 }
 
 /// The signals, and the feeds whose columns are indices into them. Of several variables with an
 /// input's name, that in the outermost scope is taken.
 pub fn choose<'a>(
-    variables: &'a [Variable<'a>],
+    variables: &'a [DumpVariable<'a>],
     slots: &Slots,
-) -> Read<(Vec<Signal<'a>>, Vec<Feed>)> {
+) -> Read<(Vec<VariablePart<'a>>, Vec<Feed>)> {
     let choices = &slots.request.settings.columns;
     let mut signals = Vec::new();
     let mut by_code = FxHashMap::default();
@@ -49,7 +49,7 @@ pub fn choose<'a>(
     for variable in variables {
         let mut signal_of = |bit| {
             *by_code.entry((variable.code, bit)).or_insert_with(|| {
-                signals.push(Signal { variable, bit });
+                signals.push(VariablePart { variable, bit });
                 signals.len() - 1
             })
         };
@@ -88,12 +88,12 @@ pub fn choose<'a>(
 }
 
 /// Our own export may put the calling node's name before a prototype's.
-fn exported_prototype<'a>(variable: &'a Variable) -> Option<&'a str> {
+fn exported_prototype<'a>(variable: &'a DumpVariable) -> Option<&'a str> {
     let (node, name) = variable.path.strip_prefix("calls.")?.split_once('.')?;
     name.strip_prefix(node)?.strip_prefix('_')
 }
 
-fn is_end_of_path(name: &str, variable: &Variable) -> bool {
+fn is_end_of_path(name: &str, variable: &DumpVariable) -> bool {
     variable
         .path
         .strip_suffix(name)
@@ -101,7 +101,7 @@ fn is_end_of_path(name: &str, variable: &Variable) -> bool {
 }
 
 /// For a choice such as `port[3]`.
-fn chosen_bit(choice: &str, variable: &Variable) -> Option<usize> {
+fn chosen_bit(choice: &str, variable: &DumpVariable) -> Option<usize> {
     let (name, number) = choice.strip_suffix(']')?.rsplit_once('[')?;
     let number: i64 = number.parse().ok().filter(|_| is_end_of_path(name, variable))?;
     let Bits { left, right } =
@@ -109,7 +109,7 @@ fn chosen_bit(choice: &str, variable: &Variable) -> Option<usize> {
     (left.min(right)..=left.max(right)).contains(&number).then(|| number.abs_diff(right) as usize)
 }
 
-impl Signal<'_> {
+impl VariablePart<'_> {
     /// Its own among the variable's `bits`. Those left out on the left are 0, or as undefined as the first.
     fn own_bits<'b>(&self, bits: &'b [u8]) -> &'b [u8] {
         match self.bit.map(|bit| bits.len().checked_sub(bit + 1)) {
@@ -121,18 +121,18 @@ impl Signal<'_> {
     }
 
     /// Whether nothing drives it.
-    pub fn floats(&self, level: Level) -> bool {
-        matches!(level, Level::Bits(bits) if self.own_bits(bits.as_bytes()).eq_ignore_ascii_case(b"z"))
+    pub fn floats(&self, level: NewValue) -> bool {
+        matches!(level, NewValue::Bits(bits) if self.own_bits(bits.as_bytes()).eq_ignore_ascii_case(b"z"))
     }
 
     /// The level as a table would have it, or `None` if it is undefined.
-    pub fn text<'l>(&self, level: Level<'l>) -> Result<Option<Cow<'l, str>>, &'static str> {
+    pub fn text<'l>(&self, level: NewValue<'l>) -> Result<Option<Cow<'l, str>>, &'static str> {
         let bits = match level {
-            Level::Text(text) => return Ok(Some(text.into())),
-            Level::Bits(bits) if bits.is_empty() || !bits.bytes().all(is_bit) => {
+            NewValue::Text(text) => return Ok(Some(text.into())),
+            NewValue::Bits(bits) if bits.is_empty() || !bits.bytes().all(is_bit) => {
                 return Err("these are no bits");
             }
-            Level::Bits(bits) => self.own_bits(bits.as_bytes()),
+            NewValue::Bits(bits) => self.own_bits(bits.as_bytes()),
         };
         let mut number: u64 = 0;
         for bit in bits {
@@ -143,7 +143,7 @@ impl Signal<'_> {
             };
             number = number.checked_mul(2).ok_or("this value has more than 64 bits")? + digit;
         }
-        let Variable { width, is_signed, constructors, .. } = self.variable;
+        let DumpVariable { width, is_signed, constructors, .. } = self.variable;
         let unused_bits =
             if *is_signed && self.bit.is_none() { 64_usize.saturating_sub(*width) } else { 0 };
         let number =

@@ -4,7 +4,7 @@
 
 use mimosa_syntax::Span;
 
-use crate::problem::{Kind, Problem, Read};
+use crate::problem::{Problem, ProblemKind, Read};
 
 #[derive(Clone, Copy)]
 pub struct Word<'a> {
@@ -14,7 +14,7 @@ pub struct Word<'a> {
 
 impl Word<'_> {
     pub fn invalid(self, cause: &'static str) -> Problem {
-        Kind::NotVcd { cause }.at(self.span)
+        ProblemKind::NotVcd { cause }.at(self.span)
     }
 }
 

@@ -30,7 +30,7 @@ pub struct Periodic {
 }
 
 /// The instants of a hyperperiod.
-pub struct Table<'a> {
+pub struct InstantTable<'a> {
     pub rows: &'a [TableRow],
     /// What the rows refer to.
     pub nodes: &'a [NodeId],
@@ -102,9 +102,13 @@ impl Timeline {
         &self.nodes[nodes]
     }
 
-    pub fn table(&self) -> Option<Table<'_>> {
+    pub fn table(&self) -> Option<InstantTable<'_>> {
         let next = NextInstant { row: self.row, time: self.next };
-        (!self.table.is_empty()).then_some(Table { rows: &self.table, nodes: &self.nodes, next })
+        (!self.table.is_empty()).then_some(InstantTable {
+            rows: &self.table,
+            nodes: &self.nodes,
+            next,
+        })
     }
 
     /// Goes on from another instant of the table.

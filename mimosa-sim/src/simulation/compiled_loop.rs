@@ -3,10 +3,12 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use mimosa_eval::{CompiledLoop, Halt, Host, NextInstant, NodeStop, Stop, TableRow};
+use mimosa_eval::{
+    CompiledLoop, Halt, NextInstant, NodeStop, PrototypeCall, Prototypes, Stop, TableRow,
+};
 use mimosa_syntax::Program;
 use mimosa_syntax::ids::IdVec;
-use mimosa_syntax::program::{ChannelId, InstanceId, Node, NodeId};
+use mimosa_syntax::program::{ChannelId, Node, NodeId};
 use mimosa_syntax::time::Time;
 
 use super::{STACK_FOR_BINDINGS, Simulation};
@@ -44,23 +46,16 @@ impl LoopPolicy {
     }
 }
 
-/// The host of many firings, so it also keeps the history's time, and stops them if output fails.
-struct LoopHost<'a> {
+/// Answers the calls of many firings, so it also keeps the history's time, and stops them if output fails.
+struct LoopCaller<'a> {
     caller: Caller<'a, Bindings, History>,
     pause: &'a AtomicBool,
 }
 
-impl Host for LoopHost<'_> {
-    fn call(
-        &mut self,
-        node: NodeId,
-        now: Time,
-        prototype: InstanceId,
-        argument: &[u64],
-        result: &mut [u64],
-    ) -> Result<(), Halt> {
-        self.caller.observer.now = now;
-        self.caller.call(node, now, prototype, argument, result)?;
+impl Prototypes for LoopCaller<'_> {
+    fn call(&mut self, call: PrototypeCall, result: &mut [u64]) -> Result<(), Halt> {
+        self.caller.observer.now = call.now;
+        self.caller.call(call, result)?;
         if self.caller.observer.output_failure.is_some() {
             self.pause.store(true, Relaxed);
         }
@@ -93,12 +88,12 @@ impl Simulation {
         let uses = history.channel_uses();
         let room = history.most_waiting;
         let previous_instant = history.now;
-        let mut host =
-            LoopHost { caller: Caller { bindings, observer: history, refusal: None }, pause };
+        let mut prototypes =
+            LoopCaller { caller: Caller { bindings, observer: history, refusal: None }, pause };
         let native = network.engine.native().filter(|_| !is_watched);
-        let Some(mut compiled) = native
-            .and_then(|native| native.compiled_loop(&mut network.queues, uses, room, &mut host))
-        else {
+        let Some(mut compiled) = native.and_then(|native| {
+            native.compiled_loop(&mut network.queues, uses, room, &mut prototypes)
+        }) else {
             loop_policy.from = Time::MAX;
             return Ok(());
         };
@@ -115,7 +110,7 @@ impl Simulation {
             loop_policy.from = last.saturating_add(loop_policy.shortest);
         }
         let results = compiled.finish(last);
-        let refusal = host.caller.refusal;
+        let refusal = prototypes.caller.refusal;
         let stopped_at = outcome.as_ref().err().map(|stopped| stopped.node);
         let releases = network.catch_up(last, stopped_at);
         history.catch_up(last, &releases, &results, &network.queues);

@@ -15,7 +15,7 @@ pub use self::expressions::*;
 pub(crate) use self::gaps::{Gaps, LostVariables};
 pub use self::network::*;
 pub(crate) use self::primitives::spelled;
-pub use self::primitives::{Binary, Builtin, Iteration, Level, Numeric, Unary, infix_level};
+pub use self::primitives::{Binary, Builtin, Iteration, Numeric, Precedence, Unary, infix_level};
 pub use self::types::*;
 use crate::id_type;
 use crate::ids::IdVec;

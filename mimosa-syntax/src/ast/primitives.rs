@@ -88,7 +88,7 @@ spelled! {
 
 /// How tightly an operator binds, the loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Level {
+pub enum Precedence {
     Either,
     Comma,
     If,
@@ -103,15 +103,15 @@ pub enum Level {
     Prefix,
 }
 
-pub fn infix_level(operator: &str) -> Level {
+pub fn infix_level(operator: &str) -> Precedence {
     match operator.trim_end_matches('.') {
-        "," => Level::Comma,
-        "->" | "fby" => Level::Memory,
-        "=>" => Level::Implies,
-        "||" => Level::Or,
-        "&&" => Level::And,
-        "+" | "-" => Level::Sum,
-        "*" | "/" => Level::Product,
-        _ => Level::Comparison,
+        "," => Precedence::Comma,
+        "->" | "fby" => Precedence::Memory,
+        "=>" => Precedence::Implies,
+        "||" => Precedence::Or,
+        "&&" => Precedence::And,
+        "+" | "-" => Precedence::Sum,
+        "*" | "/" => Precedence::Product,
+        _ => Precedence::Comparison,
     }
 }

@@ -5,7 +5,7 @@ use super::names::NamedType;
 use super::resolved::{Body, Resolved};
 use crate::ast::{self, *};
 use crate::ids::{IdVec, filled};
-use crate::problem::{Causality, CycleKind, Link, Report};
+use crate::problem::{Causality, CycleKind, CycleMember, Report};
 
 /// What a cycle holds up comes last.
 #[derive(Debug)]
@@ -105,7 +105,8 @@ fn finish<I>(
 ) -> Vec<I> {
     for cycle in sorted.cycles {
         report.add_with(cycle[cycle.len() - 1].span, || {
-            let links = cycle.iter().map(|need| Link { name: need.name.into(), span: need.span });
+            let links =
+                cycle.iter().map(|need| CycleMember { name: need.name.into(), span: need.span });
             Causality::Cycle { kind: kind_of(&cycle), links: links.collect() }
         });
     }

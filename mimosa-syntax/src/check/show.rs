@@ -1,11 +1,11 @@
 //! Types with variables, as a user would write them.
 
-use super::unify::{Head, Term, Terms};
+use super::unify::{Head, Terms, TypeTerm};
 
 /// Gives the same letter to the same variable in all that it shows.
 pub struct TypePrinter<'a> {
     terms: &'a Terms,
-    variables: Vec<Term>,
+    variables: Vec<TypeTerm>,
     /// A type is cut off after so many characters, since it can be enormous.
     longest: usize,
 }
@@ -19,7 +19,7 @@ impl<'a> TypePrinter<'a> {
         Self { longest: 400, ..Self::for_messages(terms) }
     }
 
-    pub fn show(&mut self, term: Term) -> String {
+    pub fn show(&mut self, term: TypeTerm) -> String {
         let mut text = String::new();
         self.write(term, 0, &mut text);
         if text.len() > self.longest {
@@ -29,7 +29,7 @@ impl<'a> TypePrinter<'a> {
         text
     }
 
-    fn write(&mut self, term: Term, depth: usize, text: &mut String) {
+    fn write(&mut self, term: TypeTerm, depth: usize, text: &mut String) {
         if text.len().max(depth) > self.longest {
             return text.push('.');
         }
@@ -61,7 +61,7 @@ impl<'a> TypePrinter<'a> {
         }
     }
 
-    fn letter(&mut self, variable: Term) -> char {
+    fn letter(&mut self, variable: TypeTerm) -> char {
         let index =
             self.variables.iter().position(|&other| other == variable).unwrap_or_else(|| {
                 self.variables.push(variable);

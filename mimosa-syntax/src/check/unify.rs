@@ -11,9 +11,9 @@ use crate::types::{Oversized, Type, TypeKind, Types};
 use crate::{deeper, id_type, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Term(u32);
+pub struct TypeTerm(u32);
 
-impl Term {
+impl TypeTerm {
     pub const UNIT: Self = Self(0);
     pub const INT: Self = Self(1);
     pub const FLOAT: Self = Self(2);
@@ -56,20 +56,20 @@ pub const BOUND: usize = 1;
 
 /// The outermost layer of a term. It stays valid when the term is unified with another.
 #[derive(Clone, Copy, Debug)]
-pub struct Layer {
+pub struct TypeLayer {
     pub head: Head,
     first_part: u32,
     part_count: u32,
 }
 
-impl Layer {
+impl TypeLayer {
     pub fn part_count(self) -> usize {
         self.part_count as usize
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Clash {
+pub enum TypeClash {
     Different,
     /// A type would have to contain itself.
     Infinite,
@@ -78,18 +78,18 @@ pub enum Clash {
 /// What the variables of one instance of a step stand for.
 #[derive(Default)]
 pub struct Substitution {
-    types: FxHashMap<Term, Type>,
-    bounds: FxHashMap<Term, usize>,
+    types: FxHashMap<TypeTerm, Type>,
+    bounds: FxHashMap<TypeTerm, usize>,
 }
 
 #[derive(Debug)]
 pub struct Terms {
     classes: UnionFind<u32>,
     /// Meaningful at the root of each class.
-    layers: Vec<Layer>,
+    layers: Vec<TypeLayer>,
     /// Those of all layers.
-    parts: Vec<Term>,
-    known: FxHashMap<Type, Term>,
+    parts: Vec<TypeTerm>,
+    known: FxHashMap<Type, TypeTerm>,
     pub named: IdVec<NamedId, Type>,
     work: u64,
 }
@@ -119,57 +119,57 @@ impl Terms {
         self.work += work;
     }
 
-    pub fn make(&mut self, head: Head, parts: &[Term]) -> Term {
+    pub fn make(&mut self, head: Head, parts: &[TypeTerm]) -> TypeTerm {
         // A new term weighs more than a visit, since it also takes memory.
         self.work += 4;
         let first_part = self.parts.len() as u32;
         self.parts.extend_from_slice(parts);
-        self.layers.push(Layer { head, first_part, part_count: parts.len() as u32 });
-        Term(self.classes.new_set())
+        self.layers.push(TypeLayer { head, first_part, part_count: parts.len() as u32 });
+        TypeTerm(self.classes.new_set())
     }
 
-    pub fn variable(&mut self) -> Term {
+    pub fn variable(&mut self) -> TypeTerm {
         self.make(Head::Variable, &[])
     }
 
     /// The signature of a step of which nothing is known.
-    pub fn open_signature(&mut self) -> Signature<Term> {
+    pub fn open_signature(&mut self) -> Signature<TypeTerm> {
         Signature { input: self.variable(), output: self.variable() }
     }
 
-    pub fn list(&mut self, element: Term, bound: Head) -> Term {
+    pub fn list(&mut self, element: TypeTerm, bound: Head) -> TypeTerm {
         let bound = self.make(bound, &[]);
         self.make(Head::List, &[element, bound])
     }
 
     /// The same for all terms that have been unified.
-    pub fn root(&self, term: Term) -> Term {
-        Term(self.classes.find(term.0))
+    pub fn root(&self, term: TypeTerm) -> TypeTerm {
+        TypeTerm(self.classes.find(term.0))
     }
 
-    pub fn layer(&self, term: Term) -> Layer {
+    pub fn layer(&self, term: TypeTerm) -> TypeLayer {
         self.layers[self.root(term).0 as usize]
     }
 
-    pub fn head(&self, term: Term) -> Head {
+    pub fn head(&self, term: TypeTerm) -> Head {
         self.layer(term).head
     }
 
-    pub fn parts(&self, layer: Layer) -> &[Term] {
+    pub fn parts(&self, layer: TypeLayer) -> &[TypeTerm] {
         &self.parts[layer.first_part as usize..][..layer.part_count()]
     }
 
-    pub fn parts_of(&self, term: Term) -> &[Term] {
+    pub fn parts_of(&self, term: TypeTerm) -> &[TypeTerm] {
         self.parts(self.layer(term))
     }
 
     /// Like `root`, for a traversal, whose work counts.
-    fn visit(&mut self, term: Term) -> Term {
+    fn visit(&mut self, term: TypeTerm) -> TypeTerm {
         self.work += 1;
-        Term(self.classes.find_mut(term.0))
+        TypeTerm(self.classes.find_mut(term.0))
     }
 
-    pub fn unify(&mut self, a: Term, b: Term) -> Result<(), Clash> {
+    pub fn unify(&mut self, a: TypeTerm, b: TypeTerm) -> Result<(), TypeClash> {
         let a = self.visit(a);
         let b = self.visit(b);
         if a == b || self.is_exhausted() {
@@ -178,8 +178,8 @@ impl Terms {
         let of_a = self.layer(a);
         let of_b = self.layer(b);
         let kept = match (of_a.head, of_b.head) {
-            (Head::Variable, _) if self.occurs(a, of_b) => return Err(Clash::Infinite),
-            (_, Head::Variable) if self.occurs(b, of_a) => return Err(Clash::Infinite),
+            (Head::Variable, _) if self.occurs(a, of_b) => return Err(TypeClash::Infinite),
+            (_, Head::Variable) if self.occurs(b, of_a) => return Err(TypeClash::Infinite),
             (Head::Variable, _) => b,
             (_, Head::Variable) => a,
             (Head::Number, Head::Int | Head::Float) => b,
@@ -192,7 +192,7 @@ impl Terms {
                 }
                 a
             }
-            _ => return Err(Clash::Different),
+            _ => return Err(TypeClash::Different),
         };
         let layer = self.layer(kept);
         self.classes.union(a.0, b.0);
@@ -201,7 +201,7 @@ impl Terms {
         Ok(())
     }
 
-    fn occurs(&mut self, variable: Term, within: Layer) -> bool {
+    fn occurs(&mut self, variable: TypeTerm, within: TypeLayer) -> bool {
         let mut pending = self.parts(within).to_vec();
         let mut seen = FxHashSet::default();
         while let Some(term) = pending.pop() {
@@ -218,13 +218,13 @@ impl Terms {
     }
 
     /// A copy with fresh variables.
-    pub fn instantiate(&mut self, signature: Signature<Term>) -> Signature<Term> {
+    pub fn instantiate(&mut self, signature: Signature<TypeTerm>) -> Signature<TypeTerm> {
         let mut copies = FxHashMap::default();
         let input = self.copy(signature.input, &mut copies);
         Signature { input, output: self.copy(signature.output, &mut copies) }
     }
 
-    fn copy(&mut self, term: Term, copies: &mut FxHashMap<Term, Term>) -> Term {
+    fn copy(&mut self, term: TypeTerm, copies: &mut FxHashMap<TypeTerm, TypeTerm>) -> TypeTerm {
         let root = self.visit(term);
         let layer = self.layer(root);
         let is_variable =
@@ -243,17 +243,17 @@ impl Terms {
         copy
     }
 
-    pub fn of_type(&mut self, ty: &Type) -> Term {
+    pub fn of_type(&mut self, ty: &Type) -> TypeTerm {
         if let Some(&term) = self.known.get(ty) {
             return term;
         }
         let parts =
             Vec::from_iter(ty.children().iter().map(|child| deeper(|| self.of_type(child))));
         let term = match ty.kind() {
-            TypeKind::Unit => Term::UNIT,
-            TypeKind::Int => Term::INT,
-            TypeKind::Float => Term::FLOAT,
-            TypeKind::Bool => Term::BOOL,
+            TypeKind::Unit => TypeTerm::UNIT,
+            TypeKind::Int => TypeTerm::INT,
+            TypeKind::Float => TypeTerm::FLOAT,
+            TypeKind::Bool => TypeTerm::BOOL,
             TypeKind::Tuple(_) => self.make(Head::Tuple, &parts),
             TypeKind::Option(_) => self.make(Head::Option, &parts),
             TypeKind::List(_, most) => self.list(parts[ELEMENT], Head::Bound(*most)),
@@ -267,13 +267,13 @@ impl Terms {
     }
 
     /// The record that `term` is, if it is one.
-    pub fn record(&self, term: Term) -> Option<&Type> {
+    pub fn record(&self, term: TypeTerm) -> Option<&Type> {
         let Head::Named(id) = self.head(term) else { return None };
         Some(&self.named[id]).filter(|ty| matches!(ty.kind(), TypeKind::Record(..)))
     }
 
     /// Records what the variables of `term` must be for it to equal `ty`.
-    pub fn assume(&mut self, term: Term, ty: &Type, substitution: &mut Substitution) {
+    pub fn assume(&mut self, term: TypeTerm, ty: &Type, substitution: &mut Substitution) {
         let root = self.visit(term);
         if substitution.types.insert(root, ty.clone()).is_some() {
             return;
@@ -290,7 +290,7 @@ impl Terms {
     /// The type that `term` stands for. A variable that nothing constrains is `unit`.
     pub fn resolve(
         &mut self,
-        term: Term,
+        term: TypeTerm,
         substitution: &mut Substitution,
         types: &mut Types,
     ) -> Result<Type, Oversized> {
@@ -323,7 +323,7 @@ impl Terms {
         Ok(ty)
     }
 
-    fn least(&self, bound: Term) -> usize {
+    fn least(&self, bound: TypeTerm) -> usize {
         match self.head(bound) {
             Head::Bound(most) | Head::BoundAtLeast(most) => most,
             _ => 0,

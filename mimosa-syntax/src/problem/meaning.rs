@@ -61,7 +61,7 @@ pub enum Remedy {
 pub enum Causality {
     Cycle {
         kind: CycleKind,
-        links: Vec<Link>,
+        links: Vec<CycleMember>,
     },
     /// The `pre` at `pre` leaves a value undefined in the first cycle.
     Uninitialized {
@@ -81,7 +81,7 @@ pub enum CycleKind {
 /// One member of a cycle uses the next one, `name`, at `span`. The last link leads to the first
 /// member.
 #[derive(Clone, Debug)]
-pub struct Link {
+pub struct CycleMember {
     pub name: String,
     pub span: Span,
 }

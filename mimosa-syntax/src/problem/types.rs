@@ -81,13 +81,13 @@ pub enum Connection {
     Loose {
         channel: String,
         is_register: bool,
-        side: Side,
+        side: PortSide,
     },
     /// Two nodes have it on that side. The span of `first` is that of its port.
     Shared {
         channel: String,
         is_register: bool,
-        side: Side,
+        side: PortSide,
         first: Name,
         second: String,
     },
@@ -119,7 +119,7 @@ pub enum Connection {
 
 /// Of a node or a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
+pub enum PortSide {
     Inputs,
     Outputs,
 }
@@ -128,7 +128,7 @@ pub enum Side {
 #[derive(Clone, Debug)]
 pub struct StepSide {
     pub step: String,
-    pub side: Side,
+    pub side: PortSide,
     pub ty: String,
     pub span: Span,
 }

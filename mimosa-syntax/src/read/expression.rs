@@ -36,13 +36,13 @@ impl<'t> Reader<'_> {
         expression: Element<'t>,
         tables: &mut Tables<'t>,
     ) -> ExprId {
-        self.above(Level::Either, &mut expression.parts().peekable(), tables)
+        self.above(Precedence::Either, &mut expression.parts().peekable(), tables)
     }
 
     /// The longest expression at the start of `run` whose operators bind tighter than `floor`.
     fn above(
         &mut self,
-        floor: Level,
+        floor: Precedence,
         run: &mut Peekable<impl Run<'t>>,
         tables: &mut Tables<'t>,
     ) -> ExprId {
@@ -51,7 +51,7 @@ impl<'t> Reader<'_> {
         while let Some(operator) = run.next_if(|next| infix_level(next.text()) > floor) {
             let level = infix_level(operator.text());
             // `->` and `fby` group to the right, by letting their right operand hold their like.
-            let right_floor = if level == Level::Memory { Level::If } else { level };
+            let right_floor = if level == Precedence::Memory { Precedence::If } else { level };
             let right = deeper(|| self.above(right_floor, run, tables));
             let kind = match operator.text() {
                 "->" => ExprKind::Arrow { first: left, rest: right },
@@ -59,7 +59,7 @@ impl<'t> Reader<'_> {
                 "," => {
                     let mut items = vec![left, right];
                     while run.next_if(|next| next.text() == ",").is_some() {
-                        items.push(self.above(Level::Comma, run, tables));
+                        items.push(self.above(Precedence::Comma, run, tables));
                     }
                     ExprKind::Tuple(items)
                 }
@@ -95,11 +95,11 @@ impl<'t> Reader<'_> {
             Kind::if_then_else => {
                 let [condition, then] = required_pair(first, Kind::expression)
                     .map(|part| self.expression(part, tables));
-                ExprKind::If { condition, then, otherwise: self.above(Level::If, run, tables) }
+                ExprKind::If { condition, then, otherwise: self.above(Precedence::If, run, tables) }
             }
             Kind::either_or => ExprKind::Either {
                 option: self.expression(required(first, Kind::expression), tables),
-                default: self.above(Level::Either, run, tables),
+                default: self.above(Precedence::Either, run, tables),
             },
             Kind::prefix if let Some(number) = run.next_if(|next| is_sign_of(first, *next)) => {
                 let span = first.span().to(number.span());
@@ -107,7 +107,7 @@ impl<'t> Reader<'_> {
                 return tables.add(literal(value), span);
             }
             Kind::prefix => {
-                let floor = if first.text() == "!" { Level::Not } else { Level::Prefix };
+                let floor = if first.text() == "!" { Precedence::Not } else { Precedence::Prefix };
                 let operand = self.above(floor, run, tables);
                 match first.text() {
                     "pre" => ExprKind::Pre(operand),

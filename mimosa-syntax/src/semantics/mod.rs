@@ -14,7 +14,7 @@ use crate::check::names::Names;
 use crate::check::network::Wire;
 use crate::check::resolved::Body;
 use crate::check::show::TypePrinter;
-use crate::check::unify::Term;
+use crate::check::unify::TypeTerm;
 use crate::ids::IdVec;
 use crate::imports::{Module, ModuleId};
 pub use crate::problem::NameKind;
@@ -62,13 +62,13 @@ enum Typed {
     Step(StepId),
     Within {
         step: StepId,
-        term: Term,
+        term: TypeTerm,
     },
     /// A built-in step has the types of its argument and its result at one call.
     Call {
         step: StepId,
-        argument: Term,
-        result: Term,
+        argument: TypeTerm,
+        result: TypeTerm,
     },
 }
 

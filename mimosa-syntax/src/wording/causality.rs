@@ -1,7 +1,7 @@
 //! Cycles, and values that are undefined at first.
 
 use crate::diagnostic::Diagnostic;
-use crate::problem::{Causality, CycleKind, Link, NeedsValue};
+use crate::problem::{Causality, CycleKind, CycleMember, NeedsValue};
 use crate::source::Span;
 use crate::text::quoted;
 
@@ -12,7 +12,7 @@ pub(super) fn causality(span: Span, problem: &Causality) -> Diagnostic {
     }
 }
 
-fn cycle(kind: CycleKind, links: &[Link]) -> Diagnostic {
+fn cycle(kind: CycleKind, links: &[CycleMember]) -> Diagnostic {
     let name = &links[links.len() - 1].name;
     let all = quoted(members(links));
     match kind {
@@ -45,12 +45,12 @@ fn cycle(kind: CycleKind, links: &[Link]) -> Diagnostic {
 }
 
 /// The names on a cycle, starting from the member that has its first link.
-fn members(links: &[Link]) -> impl Iterator<Item = &str> {
+fn members(links: &[CycleMember]) -> impl Iterator<Item = &str> {
     links.iter().cycle().skip(links.len() - 1).take(links.len()).map(|link| link.name.as_str())
 }
 
 /// Points at the link that closes the cycle, and shows the path that leads to it.
-fn along(links: &[Link], verb: &str, message: String) -> Diagnostic {
+fn along(links: &[CycleMember], verb: &str, message: String) -> Diagnostic {
     const LABELLED: usize = 12;
     const NAMED: usize = 200;
     let mut path = Vec::from_iter(members(links));

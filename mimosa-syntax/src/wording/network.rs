@@ -2,7 +2,7 @@
 
 use crate::advice::Advice;
 use crate::diagnostic::Diagnostic;
-use crate::problem::{Connection, Misfit, PortRemedy, Side, StepSide};
+use crate::problem::{Connection, Misfit, PortRemedy, PortSide, StepSide};
 use crate::source::Span;
 use crate::text::counted;
 
@@ -17,8 +17,8 @@ pub(super) fn connection(span: Span, problem: &Connection) -> Diagnostic {
         Connection::Loose { channel, is_register, side } => {
             let message = format!("the {} `{channel}` has no {}", noun(is_register), user(*side));
             let side = match side {
-                Side::Inputs => "inputs",
-                Side::Outputs => "outputs",
+                PortSide::Inputs => "inputs",
+                PortSide::Outputs => "outputs",
             };
             error(message).hint(Advice::ConnectOrOpen { side })
         }
@@ -28,8 +28,10 @@ pub(super) fn connection(span: Span, problem: &Connection) -> Diagnostic {
                 .label(format!("`{second}` is a second {user}"))
                 .related(first.span, format!("`{first}` is the first"))
                 .hint(match side {
-                    Side::Inputs => "give each reader a channel of its own, or use a `register`",
-                    Side::Outputs => "give each writer a channel of its own",
+                    PortSide::Inputs => {
+                        "give each reader a channel of its own, or use a `register`"
+                    }
+                    PortSide::Outputs => "give each writer a channel of its own",
                 })
         }
         Connection::InitialValue { channel, holds, declared, found, wants_option } => {
@@ -78,17 +80,17 @@ pub(super) fn connection(span: Span, problem: &Connection) -> Diagnostic {
 }
 
 /// A node that has a channel on that side.
-fn user(side: Side) -> &'static str {
+fn user(side: PortSide) -> &'static str {
     match side {
-        Side::Inputs => "reader",
-        Side::Outputs => "writer",
+        PortSide::Inputs => "reader",
+        PortSide::Outputs => "writer",
     }
 }
 
 fn takes_or_gives(StepSide { step, side, .. }: &StepSide) -> String {
     match side {
-        Side::Inputs => format!("`{step}` takes"),
-        Side::Outputs => format!("`{step}` gives"),
+        PortSide::Inputs => format!("`{step}` takes"),
+        PortSide::Outputs => format!("`{step}` gives"),
     }
 }
 

@@ -18,7 +18,7 @@ use mimosa_hw::plan::Plan;
 use mimosa_hw::plan::board::{Board, UserRust};
 use mimosa_syntax::{Diagnostic, Findings, Program, Source};
 
-use crate::arguments::{Pins, Target};
+use crate::arguments::{Pins, ProgramAndBoard};
 use crate::console::{self, Failure, Outcome};
 use crate::signals::SignalFiles;
 use crate::{advice, load, outputs};
@@ -33,7 +33,7 @@ pub struct Design {
 }
 
 impl Design {
-    fn load(target: &Target) -> Outcome<Self> {
+    fn load(target: &ProgramAndBoard) -> Outcome<Self> {
         let program = load::program(&target.file, false)?.checked().clone();
         let board_file = target.board.clone().unwrap_or(target.file.with_extension("pico.toml"));
         // A network that only prints needs no board file.

@@ -17,7 +17,7 @@ use super::rules::{RuleId, Rules};
 use super::{Context, EntryPoint, Native};
 use crate::native::record::{self, EMPTY, RecordLayout};
 use crate::queue::Queue;
-use crate::{Host, Stop};
+use crate::{Prototypes, Stop};
 
 /// One instant of a table that repeats.
 #[derive(Clone)]
@@ -87,7 +87,7 @@ impl Native {
         queues: &'a mut IdSlice<ChannelId, Queue>,
         uses: IdVec<ChannelId, ChannelUse>,
         mut room: u64,
-        host: &'a mut dyn Host,
+        prototypes: &'a mut dyn Prototypes,
     ) -> Option<CompiledLoop<'a>> {
         let shared = self.shared.clone();
         let program = &shared.program;
@@ -113,7 +113,7 @@ impl Native {
         let ring = |(id, queue)| UnsafeCell::new(Ring::new(id, queue, uses[id]));
         let rings = queues.iter_mut_enumerated().map(ring).collect();
         let context =
-            Context { now: 0, node: NodeId::default(), limit: Time::MAX, host, panic: None };
+            Context { now: 0, node: NodeId::default(), limit: Time::MAX, prototypes, panic: None };
         let mut compiled_loop = CompiledLoop {
             native: self,
             channels: Channels {

@@ -19,10 +19,10 @@ use mimosa_syntax::time::Time;
 use super::compile::{CompiledSteps, Compiler, MachineCode};
 use super::plan::CodePlan;
 use super::translate::CompiledFunction;
-use crate::{Engine, Fault, Host, Stop, Unavailable};
+use crate::{Engine, Fault, PrototypeCall, Prototypes, Stop, Unavailable};
 use mimosa_flat::code::Code;
 
-/// Statuses: 0 is success, 1 a halt by the host, and the rest number the faults.
+/// Statuses: 0 is success, 1 a halt by a prototype, and the rest number the faults.
 const HALTED: u32 = 1;
 pub const FIRST_FAULT: usize = 2;
 
@@ -32,8 +32,8 @@ pub struct Context<'a> {
     pub node: NodeId,
     /// The compiled loop begins no instant from this time on.
     pub limit: Time,
-    host: &'a mut dyn Host,
-    /// A panic in the host, held back because it cannot unwind through generated code.
+    prototypes: &'a mut dyn Prototypes,
+    /// A panic in a prototype, held back because it cannot unwind through generated code.
     panic: Option<Box<dyn Any + Send>>,
 }
 
@@ -165,11 +165,11 @@ impl Engine for Native {
         node: NodeId,
         now: Time,
         workspace: &mut [u64],
-        host: &mut dyn Host,
+        prototypes: &mut dyn Prototypes,
     ) -> Result<(), Stop> {
         assert!(workspace.len() >= self.shared.workspace_words, "the workspace is too small");
         let NodeCode { entry_point, ref frame } = self.shared.nodes[node];
-        let mut context = Context { now, node, limit: 0, host, panic: None };
+        let mut context = Context { now, node, limit: 0, prototypes, panic: None };
         // SAFETY: the module is alive. The code touches only its frame, which `new` sized from the
         // same plan, and the workspace up to the length just checked; it clamps every index.
         let status = unsafe {
@@ -189,7 +189,7 @@ impl Engine for Native {
 
 /// # Safety
 /// `context` is the one given to the running entry, and `words` has room for both counts.
-pub unsafe extern "C" fn ask_host(
+pub unsafe extern "C" fn call_prototype(
     context: *mut Context,
     prototype: InstanceId,
     words: *mut u64,
@@ -202,7 +202,8 @@ pub unsafe extern "C" fn ask_host(
     let words = unsafe { std::slice::from_raw_parts_mut(words, argument_words + result_words) };
     let (argument, result) = words.split_at_mut(argument_words);
     match catch_unwind(AssertUnwindSafe(|| {
-        context.host.call(context.node, context.now, prototype, argument, result)
+        let call = PrototypeCall { node: context.node, now: context.now, prototype, argument };
+        context.prototypes.call(call, result)
     })) {
         Ok(Ok(())) => 0,
         Ok(Err(_)) => HALTED,

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::channels::ChannelUse;
 use super::{EntryPoint, Module, Shared};
 use crate::native::compile::{CompiledRules, Compiler};
-use crate::native::record::{NodeForm, PortForm};
+use crate::native::record::{NodeForm, PortInRecord};
 
 /// In words, for one value.
 const WIDEST_INLINE: usize = 7;
@@ -91,7 +91,7 @@ struct Group {
 impl Rules {
     fn new(shared: &Shared, is_inline: IdVec<ChannelId, bool>) -> Option<Self> {
         let Shared { program, code, plan, .. } = shared;
-        let port_form = |&layout: &PortLayout| PortForm {
+        let port_form = |&layout: &PortLayout| PortInRecord {
             layout: PortLayout { channel: ChannelId::default(), ..layout },
             is_inline: is_inline[layout.channel],
         };

@@ -264,13 +264,13 @@ impl<'a> Translator<'a> {
     fn call(
         &mut self,
         own: &Activation<'a>,
-        target: Target,
+        target: CallTarget,
         arguments: &[Piece],
         results: &[VariableId],
     ) -> Vec<Piece> {
         let kinds = results.iter().map(|&result| own.function.variables[result].kind);
         let (status, results_at) = match target {
-            Target::Frame(index) => {
+            CallTarget::Frame(index) => {
                 let callee = own.function.frames[index];
                 let frame = own.frame.plus(self.plan.layouts[own.id].frames[index]);
                 if self.plan.is_inlined[callee] {
@@ -286,7 +286,7 @@ impl<'a> Translator<'a> {
                 let call = self.builder.ins().call(reference, &pointers);
                 (self.builder.inst_results(call)[0], results_at)
             }
-            Target::Prototype(prototype) => {
+            CallTarget::Prototype(prototype) => {
                 let results_at = self.store_all(arguments, own.free);
                 let result_words = kinds.clone().map(Kind::width).sum();
                 self.reserve(results_at.plus(result_words));
@@ -295,7 +295,7 @@ impl<'a> Translator<'a> {
                         .map(|number| self.builder.ins().iconst(I64, number as i64));
                 let parameters =
                     [own.context, prototype, self.pointer(own.free), argument_words, result_words];
-                (self.call_rust(machine::ask_host as *const (), &parameters, I32), results_at)
+                (self.call_rust(machine::call_prototype as *const (), &parameters, I32), results_at)
             }
         };
         self.pass_on(status);

@@ -9,7 +9,7 @@ use mimosa_flat::ports::{PortLayout, Storage};
 
 use super::queues::PortAccess;
 use super::{Parameters, Piece, Place, Translator};
-use crate::native::record::{self, NodeForm, PortForm};
+use crate::native::record::{self, NodeForm, PortInRecord};
 
 impl Translator<'_> {
     /// Performs the release of the node whose record is the state, and jumps to `released`.
@@ -56,7 +56,8 @@ impl Translator<'_> {
         }
         let period = self.word(own, record::PERIOD);
         let tag = self.builder.ins().iadd(now, period);
-        for (&PortForm { ref layout, is_inline }, &at) in form.outputs.iter().zip(&offsets.outputs)
+        for (&PortInRecord { ref layout, is_inline }, &at) in
+            form.outputs.iter().zip(&offsets.outputs)
         {
             if layout.storage == Storage::Discarded {
                 continue;

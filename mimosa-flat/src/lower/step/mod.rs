@@ -10,7 +10,7 @@ use mimosa_syntax::{Program, Span, Type, Value, deeper};
 mod structures;
 
 use super::Library;
-use super::builder::{Builder, kinds, scalar};
+use super::builder::{BodyBuilder, kinds, scalar};
 use super::data::position;
 use super::numbers::operands;
 use super::regions::{BODY, Defined, RegionId, Regions};
@@ -20,10 +20,10 @@ use crate::{Fault, FaultKind};
 pub fn lower(program: &Program, id: InstanceId, library: &mut Library) -> Function {
     let instance = &program.instances[id];
     let step = program.step_of(id);
-    let mut code = Builder::new(&step.name.text, library);
+    let mut code = BodyBuilder::new(&step.name.text, library);
     let argument = code.parameter(&instance.input);
     if step.is_prototype {
-        code.function.results = code.call(Target::Prototype(id), argument, &instance.output);
+        code.function.results = code.call(CallTarget::Prototype(id), argument, &instance.output);
         return code.function;
     }
     let mut lowering = Lowering {
@@ -73,7 +73,7 @@ struct Lowering<'a> {
     step: &'a Step,
     types: &'a IdSlice<ExprId, Type>,
     callees: &'a IdSlice<CallId, Callee<InstanceId>>,
-    code: Builder<'a>,
+    code: BodyBuilder<'a>,
     variables: IdVec<ast::VariableId, Lowered>,
     regions: Regions,
     region: RegionId,
@@ -375,7 +375,7 @@ impl Lowering<'_> {
         let program = self.program;
         let code = &mut self.code;
         let mut target = |instance: InstanceId| match program.step_of(instance).is_prototype {
-            true => Target::Prototype(instance),
+            true => CallTarget::Prototype(instance),
             false => code.new_frame(code.library.code.entries[instance]),
         };
         let parts = match callee {

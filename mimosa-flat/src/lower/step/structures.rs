@@ -5,7 +5,7 @@ use mimosa_syntax::ast::{Arm, ExprId, ExprKind, Labelled};
 
 use super::{Lowered, Lowering};
 use crate::code::*;
-use crate::lower::data::{Bound, position};
+use crate::lower::data::{BoundVariable, position};
 use crate::lower::regions::Defined;
 
 impl Lowering<'_> {
@@ -40,7 +40,7 @@ impl Lowering<'_> {
             // The operand of a `pre` runs at the end of the step, outside the block in hand.
             let outlives =
                 self.step.within(arm.value).any(|(_, kind)| matches!(kind, ExprKind::Pre(_)));
-            for Bound { variable, ty, mut value } in bound {
+            for BoundVariable { variable, ty, mut value } in bound {
                 if outlives {
                     let lasting = self.code.blank(ty);
                     self.code.assign(&lasting, &value);

@@ -6,7 +6,8 @@
 
 use super::log::LONGEST_RECORD_WORDS;
 
-pub const VERSION: u32 = 1;
+/// Version 1 also has a table of types in its description, which the monitor no longer needs.
+pub const VERSION: u32 = 2;
 pub const LONGEST_FRAME_BYTES: usize = 5 * LONGEST_RECORD_WORDS + 128;
 
 /// The vendor and product numbers of a Pico with a serial port, and the name that tells ours apart.

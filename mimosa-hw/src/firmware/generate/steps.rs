@@ -2,8 +2,8 @@
 
 use mimosa_flat::Fault;
 use mimosa_flat::code::{
-    Address, Binary, Block, FrameId, Function, Kind, Operand, Operation, Part, Statement, Target,
-    Variable, VariableId,
+    Address, Binary, Block, CallTarget, FrameId, Function, Kind, Operand, Operation, Part,
+    Statement, Variable, VariableId,
 };
 use mimosa_syntax::deeper;
 use mimosa_syntax::ids::IdVec;
@@ -235,10 +235,10 @@ impl<'a> StepWriter<'a> {
         self.out.put("}");
     }
 
-    fn call(&mut self, target: Target, arguments: &[Part], results: &[VariableId]) {
+    fn call(&mut self, target: CallTarget, arguments: &[Part], results: &[VariableId]) {
         let callee = match target {
-            Target::Prototype(id) => format!("io::{}", self.generator.symbols.prototypes[&id]),
-            Target::Frame(frame) => self.callees[frame].clone(),
+            CallTarget::Prototype(id) => format!("io::{}", self.generator.symbols.prototypes[&id]),
+            CallTarget::Frame(frame) => self.callees[frame].clone(),
         };
         let arguments: String =
             arguments.iter().map(|&part| format!(", {}", self.part(part))).collect();

@@ -2,10 +2,10 @@
 
 use super::{Demand, Typer};
 use crate::ast::*;
-use crate::check::unify::{Head, Signature, Term, Terms};
+use crate::check::unify::{Head, Signature, Terms, TypeTerm};
 
 impl Typer<'_> {
-    pub(super) fn call(&mut self, call: CallId, argument: ExprId) -> Term {
+    pub(super) fn call(&mut self, call: CallId, argument: ExprId) -> TypeTerm {
         let steps = &self.typedefs.resolved.written.steps;
         let name = &self.body.names.calls[call].name;
         let mut declared = None;
@@ -35,28 +35,28 @@ impl Typer<'_> {
         signature.output
     }
 
-    fn use_of(&mut self, step: StepId) -> Signature<Term> {
+    fn use_of(&mut self, step: StepId) -> Signature<TypeTerm> {
         self.is_partial |= self.inference.steps[step].as_ref().is_none_or(|types| types.is_partial);
         self.inference.signature(step)
     }
 }
 
-fn pair(first: Term, second: Term, terms: &mut Terms) -> Term {
+fn pair(first: TypeTerm, second: TypeTerm, terms: &mut Terms) -> TypeTerm {
     terms.make(Head::Tuple, &[first, second])
 }
 
-fn builtin_signature(builtin: Builtin, terms: &mut Terms) -> Signature<Term> {
+fn builtin_signature(builtin: Builtin, terms: &mut Terms) -> Signature<TypeTerm> {
     let signature = |input, output| Signature { input, output };
     match builtin {
-        Builtin::Now => signature(Term::UNIT, Term::INT),
-        Builtin::Assert => signature(Term::BOOL, Term::UNIT),
+        Builtin::Now => signature(TypeTerm::UNIT, TypeTerm::INT),
+        Builtin::Assert => signature(TypeTerm::BOOL, TypeTerm::UNIT),
         Builtin::Numeric(function) => {
             let number = terms.make(Head::Number, &[]);
             let input = if function == Numeric::Abs { number } else { pair(number, number, terms) };
             signature(input, number)
         }
         Builtin::Math(function) => {
-            let number = |is_int| if is_int { Term::INT } else { Term::FLOAT };
+            let number = |is_int| if is_int { TypeTerm::INT } else { TypeTerm::FLOAT };
             let operand = number(function.takes_ints());
             let result = number(function.gives_int());
             let input = if function.takes_two() { pair(operand, operand, terms) } else { operand };
@@ -64,7 +64,7 @@ fn builtin_signature(builtin: Builtin, terms: &mut Terms) -> Signature<Term> {
         }
         Builtin::Length => {
             let element = terms.variable();
-            signature(terms.list(element, Head::BoundAtLeast(0)), Term::INT)
+            signature(terms.list(element, Head::BoundAtLeast(0)), TypeTerm::INT)
         }
         Builtin::Push => {
             let element = terms.variable();
@@ -74,7 +74,7 @@ fn builtin_signature(builtin: Builtin, terms: &mut Terms) -> Signature<Term> {
         Builtin::Get => {
             let element = terms.variable();
             let list = terms.list(element, Head::BoundAtLeast(0));
-            signature(pair(list, Term::INT, terms), terms.make(Head::Option, &[element]))
+            signature(pair(list, TypeTerm::INT, terms), terms.make(Head::Option, &[element]))
         }
     }
 }

@@ -3,14 +3,18 @@
 use super::records::{RecordUse, TypedField};
 use super::{Demand, Typer};
 use crate::ast::*;
-use crate::check::unify::{Head, Signature, Term};
+use crate::check::unify::{Head, Signature, TypeTerm};
 use crate::deeper;
 use crate::problem::{Alike, Typing};
 use crate::source::Span;
 
 impl<'a> Typer<'a> {
     /// From the payload to the enumeration.
-    pub(super) fn constructor(&mut self, used: &Constructor, has_payload: bool) -> Signature<Term> {
+    pub(super) fn constructor(
+        &mut self,
+        used: &Constructor,
+        has_payload: bool,
+    ) -> Signature<TypeTerm> {
         let member = self.body.names.constructors[used.id];
         let ty = member.and_then(|member| self.typedefs.defined[member.ty].as_ref());
         let Some((member, ty)) = member.zip(ty) else {
@@ -30,7 +34,7 @@ impl<'a> Typer<'a> {
         Signature { input: self.terms().variable(), output }
     }
 
-    pub(super) fn matching(&mut self, subject: ExprId, arms: &'a [Arm]) -> Term {
+    pub(super) fn matching(&mut self, subject: ExprId, arms: &'a [Arm]) -> TypeTerm {
         let matched = self.infer(subject);
         let result = self.terms().variable();
         let first = self.body.span(arms[0].value);
@@ -42,7 +46,7 @@ impl<'a> Typer<'a> {
     }
 
     /// `matched` is the type of a part of the value at `subject`.
-    fn case(&mut self, case: &'a Case, matched: Term, subject: Span) {
+    fn case(&mut self, case: &'a Case, matched: TypeTerm, subject: Span) {
         let is_choice = matches!(case.kind, CaseKind::OneOf(_));
         let of_inner = |_| if is_choice { matched } else { self.terms().variable() };
         let mut inner = Vec::from_iter(case.inner().map(of_inner));

@@ -2,7 +2,7 @@
 
 use crate::ast::*;
 use crate::check::show::TypePrinter;
-use crate::check::unify::{Clash, Head, Term, Terms};
+use crate::check::unify::{Head, Terms, TypeClash, TypeTerm};
 use crate::problem::{Alike, Conversion, Reason, Typing};
 use crate::source::Span;
 
@@ -61,11 +61,17 @@ impl Demand<'_> {
     }
 }
 
-pub fn problem(terms: &Terms, found: Term, wanted: Term, clash: Clash, reason: Reason) -> Typing {
+pub fn problem(
+    terms: &Terms,
+    found: TypeTerm,
+    wanted: TypeTerm,
+    clash: TypeClash,
+    reason: Reason,
+) -> Typing {
     let mut printer = TypePrinter::for_messages(terms);
     match clash {
-        Clash::Infinite => Typing::Infinite,
-        Clash::Different => Typing::Mismatch {
+        TypeClash::Infinite => Typing::Infinite,
+        TypeClash::Different => Typing::Mismatch {
             found: printer.show(found),
             wanted: printer.show(wanted),
             reason,
@@ -74,7 +80,7 @@ pub fn problem(terms: &Terms, found: Term, wanted: Term, clash: Clash, reason: R
     }
 }
 
-fn conversion(terms: &Terms, mut found: Term, mut wanted: Term) -> Option<Conversion> {
+fn conversion(terms: &Terms, mut found: TypeTerm, mut wanted: TypeTerm) -> Option<Conversion> {
     while terms.head(found) == Head::Option && terms.head(wanted) == Head::Option {
         found = terms.parts_of(found)[0];
         wanted = terms.parts_of(wanted)[0];

@@ -13,7 +13,7 @@ use self::records::RecordUse;
 use super::order::Order;
 use super::resolved::Body;
 use super::typedefs::Typedefs;
-use super::unify::{Head, Signature, Substitution, Term, Terms};
+use super::unify::{Head, Signature, Substitution, Terms, TypeTerm};
 use crate::ast::*;
 use crate::deeper;
 use crate::ids::{IdVec, filled};
@@ -33,9 +33,9 @@ pub struct Inference {
 /// The types in one step. Its remaining variables are general: users unify with copies only.
 #[derive(Debug)]
 pub struct StepTypes {
-    pub signature: Signature<Term>,
-    pub exprs: IdVec<ExprId, Term>,
-    pub variables: IdVec<VariableId, Term>,
+    pub signature: Signature<TypeTerm>,
+    pub exprs: IdVec<ExprId, TypeTerm>,
+    pub variables: IdVec<VariableId, TypeTerm>,
     pub fields: Vec<FieldUse>,
     /// An error elsewhere has left something unknown, so the types may be too general.
     pub is_partial: bool,
@@ -46,12 +46,12 @@ pub struct StepTypes {
 #[derive(Debug)]
 pub struct FieldUse {
     pub span: Span,
-    pub record: Term,
+    pub record: TypeTerm,
 }
 
 impl Inference {
     /// Of one use of `step`.
-    pub fn signature(&mut self, step: StepId) -> Signature<Term> {
+    pub fn signature(&mut self, step: StepId) -> Signature<TypeTerm> {
         match &self.steps[step] {
             Some(types) => self.terms.instantiate(types.signature),
             None => self.terms.open_signature(),
@@ -73,7 +73,7 @@ pub fn steps(
         let typer = Typer {
             body,
             variables: body.step.variables.iter().map(|_| inference.terms.variable()).collect(),
-            exprs: filled(&body.step.exprs, Term::UNIT),
+            exprs: filled(&body.step.exprs, TypeTerm::UNIT),
             fields: Vec::new(),
             delayed: Vec::new(),
             unsettled: Vec::new(),
@@ -95,8 +95,8 @@ pub fn steps(
 
 struct Typer<'a> {
     body: Body<'a>,
-    variables: IdVec<VariableId, Term>,
-    exprs: IdVec<ExprId, Term>,
+    variables: IdVec<VariableId, TypeTerm>,
+    exprs: IdVec<ExprId, TypeTerm>,
     fields: Vec<FieldUse>,
     /// Typing these after the equations means that a variable is defined before it is used, so
     /// that errors blame the use.
@@ -143,7 +143,7 @@ impl<'a> Typer<'a> {
         Some(StepTypes { signature, exprs, variables, fields, is_partial, has_errors })
     }
 
-    fn are_sizes_within_limits(&mut self, signature: Signature<Term>) -> bool {
+    fn are_sizes_within_limits(&mut self, signature: Signature<TypeTerm>) -> bool {
         let step = self.body.step;
         let exprs = self.exprs.iter().copied().zip(step.exprs.iter().map(|expr| expr.span));
         let ends = [(signature.input, step.input.span), (signature.output, step.output.span)];
@@ -162,14 +162,14 @@ impl<'a> Typer<'a> {
     }
 
     /// The type of what an error has left unknown.
-    fn unknown(&mut self) -> Term {
+    fn unknown(&mut self) -> TypeTerm {
         self.is_partial = true;
         self.terms().variable()
     }
 
-    fn pattern(&mut self, pattern: &Pattern) -> Term {
+    fn pattern(&mut self, pattern: &Pattern) -> TypeTerm {
         let term = match pattern.kind {
-            PatternKind::Unit => Term::UNIT,
+            PatternKind::Unit => TypeTerm::UNIT,
             PatternKind::Variable(variable) if !self.body.step.is_prototype => {
                 self.variables[variable]
             }
@@ -195,7 +195,7 @@ impl<'a> Typer<'a> {
         term
     }
 
-    fn expect(&mut self, span: Span, found: Term, wanted: Term, demand: Demand) -> bool {
+    fn expect(&mut self, span: Span, found: TypeTerm, wanted: TypeTerm, demand: Demand) -> bool {
         let Err(clash) = self.terms().unify(found, wanted) else { return true };
         self.report.add_with(span, || {
             let reason = demand.reason(self.body.step);
@@ -205,7 +205,7 @@ impl<'a> Typer<'a> {
     }
 
     /// Enters tuples that are written out, to blame the one component that is wrong.
-    fn check(&mut self, id: ExprId, wanted: Term, demand: Demand) -> bool {
+    fn check(&mut self, id: ExprId, wanted: TypeTerm, demand: Demand) -> bool {
         let layer = self.terms().layer(wanted);
         if let ExprKind::Tuple(items) = self.body.kind(id)
             && layer.head == Head::Tuple
@@ -223,20 +223,20 @@ impl<'a> Typer<'a> {
         self.expect(self.body.span(id), found, wanted, demand)
     }
 
-    fn infer(&mut self, id: ExprId) -> Term {
+    fn infer(&mut self, id: ExprId) -> TypeTerm {
         self.exprs[id] = deeper(|| self.infer_kind(id));
         self.exprs[id]
     }
 
     /// The type of `first`, which `second` must share.
-    fn alike(&mut self, first: ExprId, second: ExprId, things: Alike) -> Term {
+    fn alike(&mut self, first: ExprId, second: ExprId, things: Alike) -> TypeTerm {
         let term = self.infer(first);
         let fits = self.check(second, term, Demand::Alike { things, first: self.body.span(first) });
         if fits { term } else { self.terms().variable() }
     }
 
     /// The content of `option`.
-    fn content(&mut self, option: ExprId, operator: &'static str) -> Term {
+    fn content(&mut self, option: ExprId, operator: &'static str) -> TypeTerm {
         let content = self.terms().variable();
         let wanted = self.terms().make(Head::Option, &[content]);
         self.check(option, wanted, Demand::Operator(operator));
@@ -248,8 +248,8 @@ impl<'a> Typer<'a> {
         &mut self,
         spelling: &'static str,
         operands: &[ExprId],
-        own: Signature<Term>,
-    ) -> Term {
+        own: Signature<TypeTerm>,
+    ) -> TypeTerm {
         let mut fits = true;
         for &operand in operands {
             match fits {
@@ -260,20 +260,20 @@ impl<'a> Typer<'a> {
         if fits { own.output } else { self.terms().variable() }
     }
 
-    fn literal(&mut self, value: &Value) -> Term {
+    fn literal(&mut self, value: &Value) -> TypeTerm {
         match value {
-            Value::Int(_) => Term::INT,
-            Value::Float(_) => Term::FLOAT,
-            Value::Bool(_) => Term::BOOL,
+            Value::Int(_) => TypeTerm::INT,
+            Value::Float(_) => TypeTerm::FLOAT,
+            Value::Bool(_) => TypeTerm::BOOL,
             Value::Option(_) => {
                 let content = self.terms().variable();
                 self.terms().make(Head::Option, &[content])
             }
-            _ => Term::UNIT,
+            _ => TypeTerm::UNIT,
         }
     }
 
-    fn infer_kind(&mut self, id: ExprId) -> Term {
+    fn infer_kind(&mut self, id: ExprId) -> TypeTerm {
         let body = self.body;
         match *body.kind(id) {
             ExprKind::Error => self.unknown(),
@@ -307,12 +307,12 @@ impl<'a> Typer<'a> {
             }
             ExprKind::Unary(operator, operand) => {
                 let term = match operator {
-                    Unary::Not => Term::BOOL,
-                    Unary::Negate => Term::INT,
-                    Unary::NegateFloat => Term::FLOAT,
+                    Unary::Not => TypeTerm::BOOL,
+                    Unary::Negate => TypeTerm::INT,
+                    Unary::NegateFloat => TypeTerm::FLOAT,
                     Unary::IsSome => {
                         self.content(operand, "?");
-                        return Term::BOOL;
+                        return TypeTerm::BOOL;
                     }
                 };
                 self.operator(
@@ -325,7 +325,7 @@ impl<'a> Typer<'a> {
                 Some(own) => self.operator(operator.spelling(), &[left, right], own),
                 None => {
                     self.alike(left, right, Alike::SidesOfComparison);
-                    Term::BOOL
+                    TypeTerm::BOOL
                 }
             },
             ExprKind::Pre(operand) => {
@@ -335,7 +335,7 @@ impl<'a> Typer<'a> {
             ExprKind::Arrow { first, rest } => self.alike(first, rest, Alike::SidesOfArrow),
             ExprKind::Fby { first, rest } => self.alike(first, rest, Alike::SidesOfFby),
             ExprKind::If { condition, then, otherwise } => {
-                self.check(condition, Term::BOOL, Demand::Operator("if"));
+                self.check(condition, TypeTerm::BOOL, Demand::Operator("if"));
                 self.alike(then, otherwise, Alike::Branches)
             }
             ExprKind::Either { option, default } => {
@@ -348,19 +348,19 @@ impl<'a> Typer<'a> {
 }
 
 /// The input is that of each operand. `None` for the operators that take any type.
-fn signature_of(operator: Binary) -> Option<Signature<Term>> {
+fn signature_of(operator: Binary) -> Option<Signature<TypeTerm>> {
     use Binary::*;
     let signature = |input, output| Some(Signature { input, output });
     match operator {
         Equal | NotEqual => None,
-        Implies | Or | And => signature(Term::BOOL, Term::BOOL),
-        Less | LessOrEqual | Greater | GreaterOrEqual => signature(Term::INT, Term::BOOL),
+        Implies | Or | And => signature(TypeTerm::BOOL, TypeTerm::BOOL),
+        Less | LessOrEqual | Greater | GreaterOrEqual => signature(TypeTerm::INT, TypeTerm::BOOL),
         LessFloat | LessOrEqualFloat | GreaterFloat | GreaterOrEqualFloat => {
-            signature(Term::FLOAT, Term::BOOL)
+            signature(TypeTerm::FLOAT, TypeTerm::BOOL)
         }
-        Add | Subtract | Multiply | Divide => signature(Term::INT, Term::INT),
+        Add | Subtract | Multiply | Divide => signature(TypeTerm::INT, TypeTerm::INT),
         AddFloat | SubtractFloat | MultiplyFloat | DivideFloat => {
-            signature(Term::FLOAT, Term::FLOAT)
+            signature(TypeTerm::FLOAT, TypeTerm::FLOAT)
         }
     }
 }

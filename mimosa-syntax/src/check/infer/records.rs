@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Demand, FieldUse, Typer};
 use crate::ast::*;
 use crate::check::show::TypePrinter;
-use crate::check::unify::{Head, Term};
+use crate::check::unify::{Head, TypeTerm};
 use crate::problem::{Problem, Typing};
 use crate::source::Span;
 use crate::text::nearest;
@@ -13,7 +13,7 @@ use crate::types::Type;
 
 /// A use of some fields of a record whose type may not be known yet.
 pub struct RecordUse<'a> {
-    pub record: Term,
+    pub record: TypeTerm,
     pub span: Span,
     pub fields: Vec<TypedField<'a>>,
     /// It must name every field.
@@ -22,7 +22,7 @@ pub struct RecordUse<'a> {
 
 pub struct TypedField<'a> {
     pub name: &'a Name,
-    pub term: Term,
+    pub term: TypeTerm,
     /// The place to blame for its type.
     pub span: Span,
 }
@@ -39,7 +39,7 @@ impl<'a> Typer<'a> {
         base: Option<ExprId>,
         fields: &'a [Labelled<ExprId>],
         span: Span,
-    ) -> Term {
+    ) -> TypeTerm {
         let record = match base {
             Some(base) => self.infer(base),
             None => self.terms().variable(),
@@ -54,7 +54,7 @@ impl<'a> Typer<'a> {
         record
     }
 
-    pub(super) fn field(&mut self, record: ExprId, name: &'a Name) -> Term {
+    pub(super) fn field(&mut self, record: ExprId, name: &'a Name) -> TypeTerm {
         let span = self.body.span(record);
         let record = self.infer(record);
         let term = self.terms().variable();

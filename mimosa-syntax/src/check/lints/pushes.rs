@@ -6,7 +6,7 @@ use crate::ast::*;
 use crate::check::infer::{Inference, StepTypes};
 use crate::check::order::Order;
 use crate::check::resolved::{Body, Resolved};
-use crate::check::unify::{BOUND, ELEMENT, Head, Signature, Term, Terms};
+use crate::check::unify::{BOUND, ELEMENT, Head, Signature, Terms, TypeTerm};
 use crate::ids::{IdSlice, IdVec, filled};
 use crate::problem::{Lint, Report};
 use crate::source::Span;
@@ -15,7 +15,7 @@ use crate::source::Span;
 #[derive(Clone, Copy)]
 struct Push {
     /// The root of the bound's term.
-    bound: Term,
+    bound: TypeTerm,
     /// The most elements that the list has beforehand, where its literals show that.
     length: Option<usize>,
     span: Span,
@@ -146,7 +146,7 @@ impl<'a> Finder<'a> {
     }
 
     /// The root of a part of a tuple or a list.
-    fn part(&self, term: Term, position: usize) -> Option<Term> {
+    fn part(&self, term: TypeTerm, position: usize) -> Option<TypeTerm> {
         let terms = &self.inference.terms;
         Some(terms.root(*terms.parts_of(term).get(position)?))
     }
@@ -154,12 +154,12 @@ impl<'a> Finder<'a> {
 
 /// A type in a step's signature, and what it is at one call.
 struct Use {
-    general: Term,
-    used: Term,
+    general: TypeTerm,
+    used: TypeTerm,
 }
 
 /// What each open bound is in the `uses`.
-fn bounds(terms: &Terms, mut uses: Vec<Use>) -> FxHashMap<Term, Term> {
+fn bounds(terms: &Terms, mut uses: Vec<Use>) -> FxHashMap<TypeTerm, TypeTerm> {
     let mut bounds = FxHashMap::default();
     let mut seen = FxHashSet::default();
     while let Some(Use { general, used }) = uses.pop() {

@@ -1,6 +1,6 @@
 //! What each call runs.
 
-use super::{Call, Resolver};
+use super::{ResolvedCall, Resolver};
 use crate::ast::*;
 use crate::check::scopes::Scopes;
 use crate::problem::{NameKind, Naming, Remedy, Report};
@@ -29,7 +29,8 @@ pub(super) fn defined_step(
 
 impl Resolver<'_> {
     pub(super) fn calls(&mut self) {
-        let unresolved = |name: &Name| Call { name: name.clone(), callee: None, passed_step: None };
+        let unresolved =
+            |name: &Name| ResolvedCall { name: name.clone(), callee: None, passed_step: None };
         self.names.calls = self.step.calls.iter().map(unresolved).collect();
         for (id, expr) in self.step.exprs.iter_enumerated() {
             if let ExprKind::Apply { call, argument } = expr.kind {

@@ -35,7 +35,7 @@ pub struct StepNames {
     /// Where each variable is defined.
     pub variables: IdVec<VariableId, Option<Span>>,
     /// The written calls, and after them the uses of constants.
-    pub calls: IdVec<CallId, Call>,
+    pub calls: IdVec<CallId, ResolvedCall>,
     pub constructors: IdVec<ConstructorUseId, Option<MemberId>>,
     /// The expressions that mean something else than they seem to. The name of a constant is a
     /// call, and the step that `map` or `fold` is given is no part of the argument.
@@ -43,7 +43,7 @@ pub struct StepNames {
 }
 
 #[derive(Debug)]
-pub struct Call {
+pub struct ResolvedCall {
     pub name: Name,
     pub callee: Option<Callee<StepId>>,
     /// The expression that names the step, for `map` and `fold`.

@@ -1,7 +1,7 @@
 //! Variables, and the constants that look like them. A variable hides a constant or an import.
 
 use super::calls::builtin_names;
-use super::{Call, Resolver};
+use super::{ResolvedCall, Resolver};
 use crate::ast::*;
 use crate::check::resolved::Body;
 use crate::ids::{IdVec, filled};
@@ -113,7 +113,7 @@ impl Resolver<'_> {
     }
 
     fn use_constant(&mut self, expr: ExprId, name: Name, constant: Option<StepId>) {
-        let call = Call { name, callee: constant.map(Callee::Step), passed_step: None };
+        let call = ResolvedCall { name, callee: constant.map(Callee::Step), passed_step: None };
         let call = self.names.calls.push_and_get_key(call);
         self.names.meanings.insert(expr, ExprKind::Apply { call, argument: NOTHING });
     }

@@ -11,7 +11,7 @@ use super::typedefs::Typedefs;
 use crate::ast::{Channel, Name, Port, PortForm};
 use crate::ids::IdVec;
 use crate::imports::ModuleId;
-use crate::problem::{Connection, Limit, Misfit, NameKind, Report, Side};
+use crate::problem::{Connection, Limit, Misfit, NameKind, PortSide, Report};
 use crate::program::{ChannelId, NodeId};
 use crate::source::Span;
 use crate::types::{Type, TypeKind, Types};
@@ -23,21 +23,21 @@ use crate::{Wiring, limits, words};
 pub struct Wire {
     /// `None` after an error.
     pub ty: Option<Type>,
-    pub writers: Vec<End>,
-    pub readers: Vec<End>,
+    pub writers: Vec<ChannelEnd>,
+    pub readers: Vec<ChannelEnd>,
 }
 
 #[derive(Debug)]
-pub struct End {
+pub struct ChannelEnd {
     pub node: NodeId,
     pub port: Span,
 }
 
 impl Wire {
-    fn ends(&self, side: Side) -> &[End] {
+    fn ends(&self, side: PortSide) -> &[ChannelEnd] {
         match side {
-            Side::Inputs => &self.readers,
-            Side::Outputs => &self.writers,
+            PortSide::Inputs => &self.readers,
+            PortSide::Outputs => &self.writers,
         }
     }
 }
@@ -59,7 +59,9 @@ pub fn wire(
     // A misspelt port would also leave its channel loose, which is not worth a second error.
     let mut has_misspelt_port = false;
     for (node, ports) in written.nodes.iter_enumerated() {
-        for (side, ports) in [(Side::Inputs, &ports.inputs), (Side::Outputs, &ports.outputs)] {
+        for (side, ports) in
+            [(PortSide::Inputs, &ports.inputs), (PortSide::Outputs, &ports.outputs)]
+        {
             for &id in &ports.ids {
                 let port = &written.ports[id];
                 let Some(channel) = resolved.names.ports[id] else {
@@ -68,10 +70,10 @@ pub fn wire(
                         !resolved.scopes.may_be_lost(NameKind::Channel, text, *span);
                     continue;
                 };
-                let end = End { node, port: port.span };
+                let end = ChannelEnd { node, port: port.span };
                 match side {
-                    Side::Inputs => wires[channel].readers.push(end),
-                    Side::Outputs => wires[channel].writers.push(end),
+                    PortSide::Inputs => wires[channel].readers.push(end),
+                    PortSide::Outputs => wires[channel].writers.push(end),
                 }
                 if written.channels[channel].is_register {
                     check_register_port(port, side, report);
@@ -83,9 +85,9 @@ pub fn wire(
     let may_all_be_loose = wiring == Wiring::Open || has_misspelt_port;
     for (channel, wire) in written.channels.iter().zip(&wires) {
         let may_be_loose = may_all_be_loose || !names.insert(&channel.name.text);
-        check_ends(resolved, channel, wire, Side::Outputs, may_be_loose, report);
+        check_ends(resolved, channel, wire, PortSide::Outputs, may_be_loose, report);
         if !channel.is_register {
-            check_ends(resolved, channel, wire, Side::Inputs, may_be_loose, report);
+            check_ends(resolved, channel, wire, PortSide::Inputs, may_be_loose, report);
         }
         if let Some(ty) = &wire.ty {
             check_initial_values(channel, ty, constants, report);
@@ -95,10 +97,10 @@ pub fn wire(
     wires
 }
 
-fn check_register_port(port: &Port, side: Side, report: &mut Report) {
+fn check_register_port(port: &Port, side: PortSide, report: &mut Report) {
     let is_allowed = match port.form {
         PortForm::Plain => true,
-        PortForm::Optional => side == Side::Outputs,
+        PortForm::Optional => side == PortSide::Outputs,
         PortForm::UpTo(_) => false,
     };
     if !is_allowed {
@@ -110,12 +112,12 @@ fn check_ends(
     resolved: Resolved,
     Channel { name, is_register, .. }: &Channel,
     wire: &Wire,
-    side: Side,
+    side: PortSide,
     may_be_loose: bool,
     report: &mut Report,
 ) {
     let is_register = *is_register;
-    let node_name = |end: &End| resolved.written.nodes[end.node].name.text.clone();
+    let node_name = |end: &ChannelEnd| resolved.written.nodes[end.node].name.text.clone();
     match wire.ends(side) {
         [] if !may_be_loose && !report.is_full() && !may_have_lost_end(resolved, name) => {
             report.add(

@@ -6,9 +6,9 @@ use crate::check::constants::Constants;
 use crate::check::infer::Inference;
 use crate::check::resolved::Resolved;
 use crate::check::show::TypePrinter;
-use crate::check::unify::{Head, Signature, Term, Terms};
+use crate::check::unify::{Head, Signature, Terms, TypeTerm};
 use crate::ids::{IdSlice, IdVec};
-use crate::problem::{Connection, Limit, PortRemedy, Problem, Report, Side, StepSide};
+use crate::problem::{Connection, Limit, PortRemedy, PortSide, Problem, Report, StepSide};
 use crate::program::{ChannelId, NodeId};
 use crate::types::{Type, TypeKind, Types};
 
@@ -34,7 +34,7 @@ pub fn type_ports(
             NodeSide {
                 resolved,
                 node,
-                side: Side::Inputs,
+                side: PortSide::Inputs,
                 ports: &node.inputs,
                 pattern: &step.input,
             }
@@ -42,7 +42,7 @@ pub fn type_ports(
             NodeSide {
                 resolved,
                 node,
-                side: Side::Outputs,
+                side: PortSide::Outputs,
                 ports: &node.outputs,
                 pattern: &step.output,
             }
@@ -78,20 +78,26 @@ fn type_of_ports(
 struct NodeSide<'a> {
     resolved: Resolved<'a>,
     node: &'a Node,
-    side: Side,
+    side: PortSide,
     ports: &'a Ports,
     pattern: &'a Pattern,
 }
 
 impl NodeSide<'_> {
-    fn check(&self, given: Option<&Type>, wanted: Term, terms: &mut Terms, report: &mut Report) {
+    fn check(
+        &self,
+        given: Option<&Type>,
+        wanted: TypeTerm,
+        terms: &mut Terms,
+        report: &mut Report,
+    ) {
         let Some(given) = given.map(|ty| terms.of_type(ty)) else { return };
         if terms.unify(given, wanted).is_err() && !report.is_full() {
             report.push(self.mismatch(given, wanted, terms));
         }
     }
 
-    fn mismatch(&self, given: Term, wanted: Term, terms: &mut Terms) -> Problem {
+    fn mismatch(&self, given: TypeTerm, wanted: TypeTerm, terms: &mut Terms) -> Problem {
         let ports = self.ports.ids.len();
         let values = match terms.head(wanted) {
             Head::Tuple => terms.parts_of(wanted).len(),
@@ -121,8 +127,8 @@ impl NodeSide<'_> {
         &self,
         index: usize,
         pattern: &Pattern,
-        given: Term,
-        wanted: Term,
+        given: TypeTerm,
+        wanted: TypeTerm,
         terms: &Terms,
     ) -> Problem {
         let port = &self.resolved.written.ports[self.ports.ids[index]];

@@ -23,25 +23,29 @@ mod trace;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use tracing_subscriber::EnvFilter;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::layer::SubscriberExt;
+use tracing_subscriber::util::SubscriberInitExt;
 
 use crate::arguments::{Arguments, Command};
 use crate::console::{Outcome, Status};
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let level =
-        ["warn", "warn,mimosa=info", "warn,mimosa=debug"][usize::from(arguments.verbose.min(2))];
-    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new(level));
-    let uptime = tracing_subscriber::fmt::time::uptime();
-    tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_timer(uptime)
-        .with_writer(std::io::stderr)
-        .init();
+    start_logging(arguments.verbose);
     let status = stacker::grow(mimosa::STACK_BYTES, || dispatch(arguments.command))
         .unwrap_or_else(|failure| failure.report());
     ExitCode::from(status as u8)
+}
+
+fn start_logging(verbosity: u8) {
+    let default = ["warn", "warn,mimosa=info", "warn,mimosa=debug"][usize::from(verbosity.min(2))];
+    let asked = std::env::var("RUST_LOG").ok().and_then(|text| text.parse::<Targets>().ok());
+    let filter = asked.unwrap_or_else(|| default.parse().expect("the default is valid"));
+    let lines = tracing_subscriber::fmt::layer()
+        .with_timer(tracing_subscriber::fmt::time::uptime())
+        .with_writer(std::io::stderr);
+    tracing_subscriber::registry().with(lines).with(filter).init();
 }
 
 fn dispatch(command: Command) -> Outcome {

@@ -2,7 +2,7 @@
 //! commands only ever get copies of them.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
@@ -12,6 +12,7 @@ use crate::support::{ROOT, Scratch, files, name};
 
 const PROGRAMS: &str = "tests/released/57dd1e6/programs";
 const TRACES: &str = "tests/released/57dd1e6/traces";
+pub const LINK: &str = "tests/released/57dd1e6/link";
 
 fn stored(file: &str) -> String {
     fs::read_to_string(Path::new(ROOT).join(TRACES).join(file)).unwrap()
@@ -33,14 +34,25 @@ fn traces() -> Vec<String> {
 
 #[test]
 fn the_samples_have_not_been_rewritten() {
+    let advice = "restore the samples from git";
     let programs = ["mim", "test", "toml", "csv"].map(|kind| files(PROGRAMS, kind));
     let traces = ["json", "csv", "summary"].map(|kind| files(TRACES, kind));
+    assert_eq!(checksum(programs.iter().chain(&traces).flatten()), 0xf717_f9fe, "{advice}");
+    let link = ["bin", "json", "out"].map(|kind| files(LINK, kind));
+    assert_eq!(checksum(link.iter().flatten()), 0xbe1b_e4f6, "{advice}");
+}
+
+fn checksum<'a>(paths: impl Iterator<Item = &'a PathBuf>) -> u32 {
     let mut checksum = crc32fast::Hasher::new();
-    for path in programs.iter().chain(&traces).flatten() {
-        // Git may check them out with other line endings.
-        checksum.update(fs::read_to_string(path).unwrap().replace('\r', "").as_bytes());
+    for path in paths {
+        let mut bytes = fs::read(path).unwrap();
+        // Git may check text out with other line endings.
+        if !name(path).ends_with(".bin") {
+            bytes.retain(|&byte| byte != b'\r');
+        }
+        checksum.update(&bytes);
     }
-    assert_eq!(checksum.finalize(), 0xf717_f9fe, "restore the samples from git");
+    checksum.finalize()
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use mimosa_hw::emulate::emulator::{Chip, HostAction};
 
 use super::{Bench, listen};
+use crate::released::LINK;
 use crate::support::{Done, ROOT, Scratch, files, name};
 
 const COUNTER: &str = "step show (_ : int) --> ()
@@ -171,9 +172,8 @@ fn a_network_that_is_idle_only_late_in_the_usb_frames_is_still_traced() {
 /// are what the released monitor made of that.
 #[test]
 fn released_firmware_is_read_as_the_released_monitor_read_it() {
-    const FOLDER: &str = "tests/released/57dd1e6/link";
     let mut faults = 0;
-    for bytes in files(FOLDER, "bin") {
+    for bytes in files(LINK, "bin") {
         let scratch = Scratch::new();
         let stored = |ending| std::fs::read_to_string(bytes.with_extension(ending)).unwrap();
         let Done { status, out, err } =
@@ -190,7 +190,7 @@ fn released_firmware_is_read_as_the_released_monitor_read_it() {
 
     let scratch = Scratch::new();
     for (program, horizon) in [("values", "18ms"), ("division", "18ms"), ("uart", "2400ms")] {
-        let path = format!("{ROOT}/{FOLDER}/{program}");
+        let path = format!("{ROOT}/{LINK}/{program}");
         let ideal = scratch.mimosa(&format!("run '{path}.mim' --for {horizon} --trace ideal.json"));
         let read = format!("monitor --port '{path}.bin' --for {horizon} --trace t.json");
         assert_eq!(scratch.mimosa(&read).out, ideal.out);

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use mimosa_syntax::imports::{Files, NoFiles};
 use mimosa_syntax::program::NodeId;
-use mimosa_syntax::text::{nearest, quoted};
+use mimosa_syntax::text::{did_you_mean, nearest, quoted};
 use mimosa_syntax::time::{Time, Unit};
 use mimosa_syntax::{Source, Wiring};
 
@@ -97,7 +97,7 @@ impl Program {
     pub(crate) fn node_id(&self, name: &str) -> Result<NodeId, Error> {
         self.checked.nodes.position(|node| node.name.text == name).ok_or_else(|| {
             let hint = match nearest(name, self.nodes()) {
-                Some(other) => format!("did you mean `{other}`?"),
+                Some(other) => did_you_mean(other),
                 None => format!("the nodes are {}", quoted(self.nodes())),
             };
             Error::new(ErrorKind::UnknownNode, format!("there is no node named `{name}`"))

@@ -1,7 +1,7 @@
 //! The words for each problem, and for each fault of the chip.
 
 use mimosa_syntax::advice::{Advice, Hint};
-use mimosa_syntax::text::{counted, excerpt, grouped, listed, nearest, quoted};
+use mimosa_syntax::text::{counted, did_you_mean, excerpt, grouped, listed, nearest, quoted};
 use mimosa_syntax::{Diagnostic, Program, Span, TypeKind, time};
 
 use crate::firmware::project::TARGET;
@@ -112,7 +112,7 @@ impl BoardProblem<'_> {
             }
             Self::UnknownKey { key, known } => {
                 let hint = match nearest(key, known.iter().copied()) {
-                    Some(other) => format!("did you mean `{other}`?"),
+                    Some(other) => did_you_mean(other),
                     None => format!("use {}", alternatives(known)),
                 };
                 error(format!("the key `{}` has no meaning here", excerpt(key))).hint(hint)
@@ -124,7 +124,7 @@ impl BoardProblem<'_> {
                 .hint(format!("write {}", wanted_value(wanted))),
             Self::NoSuchPrototype { name, candidates } => {
                 let hint = match nearest(name, candidates) {
-                    Some(other) => format!("did you mean `{other}`?"),
+                    Some(other) => did_you_mean(other),
                     None => "remove it, or call such a step, with no body, from a node".into(),
                 };
                 error(format!("no node calls a prototype named `{}`", excerpt(name))).hint(hint)

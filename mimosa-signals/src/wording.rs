@@ -1,7 +1,7 @@
 //! The words for each problem.
 
 use mimosa_syntax::Diagnostic;
-use mimosa_syntax::text::{counted, excerpt, nearest, quoted};
+use mimosa_syntax::text::{counted, did_you_mean, excerpt, nearest, quoted};
 use mimosa_syntax::time::{self, Time};
 
 use crate::cell::is_missing_mark;
@@ -73,7 +73,7 @@ impl Problem {
             }
             ProblemKind::NoSuchColumn { name, columns } => {
                 error(&format!("this file has no column `{}`", excerpt(name)))
-                    .hints(did_you_mean(name, columns))
+                    .hints(nearest(name, columns.iter().map(String::as_str)).map(did_you_mean))
                     .hints(listing("its columns are", columns))
                     .hint("give a heading, or a position that counts from 1")
             }
@@ -322,10 +322,6 @@ fn remedy(cause: &TimeError) -> String {
 
 fn listing(start: &str, names: &[String]) -> Option<String> {
     (!names.is_empty()).then(|| format!("{start} {}", quoted(names)))
-}
-
-fn did_you_mean(name: &str, names: &[String]) -> Option<String> {
-    nearest(name, names.iter().map(String::as_str)).map(|other| format!("did you mean `{other}`?"))
 }
 
 /// How to feed one of `inputs` from one of `columns`, with the pair that is most alike.

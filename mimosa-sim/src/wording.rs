@@ -5,7 +5,7 @@ use std::fmt;
 use mimosa_eval::Unavailable;
 use mimosa_syntax::advice::{Advice, Hint};
 use mimosa_syntax::program::{InstanceId, NodeId};
-use mimosa_syntax::text::{counted, excerpt, grouped, nearest, quoted};
+use mimosa_syntax::text::{counted, did_you_mean, excerpt, grouped, nearest, quoted};
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Diagnostic, Program, Span, Type, TypeKind, example, words};
 use mimosa_trace::Datum;
@@ -40,7 +40,7 @@ impl BindingError {
             Self::NoSuchPrototype { name, candidates }
             | Self::TakesNoInput { name, candidates, .. } => {
                 match nearest(name, candidates.iter().map(String::as_str)) {
-                    Some(other) => format!("did you mean `{other}`?"),
+                    Some(other) => did_you_mean(other),
                     None if candidates.is_empty() => "this program takes no inputs".into(),
                     None => format!("this program takes {}", quoted(candidates)),
                 }

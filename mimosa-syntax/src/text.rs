@@ -60,6 +60,10 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .map(|(_, other)| other)
 }
 
+pub fn did_you_mean(other: &str) -> String {
+    format!("did you mean `{other}`?")
+}
+
 /// `a`, `a or b`, `a, b or c`.
 pub fn listed(items: impl IntoIterator<Item = impl Display>, conjunction: &str) -> String {
     let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();

@@ -4,7 +4,7 @@ use std::fmt;
 
 use mimosa_syntax::advice::{Advice, Hint};
 use mimosa_syntax::program::PortKind;
-use mimosa_syntax::text::{counted, excerpt, nearest, quoted};
+use mimosa_syntax::text::{counted, did_you_mean, excerpt, nearest, quoted};
 use mimosa_syntax::time;
 
 use crate::diff::{DifferingPart, Excerpt, Side};
@@ -126,7 +126,7 @@ impl SelectionError {
             Self::TooLongToSample => format!("export a part of it with `{from}` and `{to}`"),
             Self::UnknownName { name, names } => {
                 match nearest(name, names.iter().map(String::as_str)) {
-                    Some(other) => format!("did you mean `{}`?", excerpt(other)),
+                    Some(other) => did_you_mean(&excerpt(other)),
                     None => format!("it has {}", quoted(names.iter().map(|name| excerpt(name)))),
                 }
             }

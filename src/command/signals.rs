@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use mimosa_signals::{
     Choice, Clock, Input, Mark, Problem, Request, Setting, Settings, Signal, TimeColumn, TimeZero,
 };
-use mimosa_syntax::text::{excerpt, nearest, quoted};
+use mimosa_syntax::text::{did_you_mean, excerpt, nearest, quoted};
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Findings, Source};
 
@@ -84,7 +84,7 @@ impl<'a> SignalFiles<'a> {
             name,
             names.iter().map(String::as_str),
         ) {
-            Some(other) => format!("did you mean `{other}`?"),
+            Some(other) => did_you_mean(other),
             None => format!("the {kind} are {}", quoted(names)),
         };
         let is_input = |name: &String| input == *name || input.starts_with(&format!("{name}."));

@@ -1,11 +1,10 @@
 //! The warnings.
 
 use super::constants::{amount_noun, evaluation, make_a_duration};
-use super::did_you_mean;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::problem::{Evaluation, Lint};
 use crate::source::Span;
-use crate::text::{counted, grouped};
+use crate::text::{counted, did_you_mean, grouped};
 
 pub(super) fn lint(span: Span, lint: &Lint) -> Diagnostic {
     let warning = |message: &str| Diagnostic::warning(span, message);

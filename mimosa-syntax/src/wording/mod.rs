@@ -31,7 +31,3 @@ impl Problem {
 }
 
 const BASIC_TYPES: &str = "the basic types are `int`, `float`, `bool` and `unit`";
-
-fn did_you_mean(other: &str) -> String {
-    format!("did you mean `{other}`?")
-}

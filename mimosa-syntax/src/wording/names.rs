@@ -1,11 +1,11 @@
 //! Imports, and names that are unknown or taken.
 
-use super::{BASIC_TYPES, did_you_mean};
+use super::BASIC_TYPES;
 use crate::ast::Iteration;
 use crate::diagnostic::Diagnostic;
 use crate::problem::{Importing, NameKind, Naming, Remedy};
 use crate::source::Span;
-use crate::text::excerpt;
+use crate::text::{did_you_mean, excerpt};
 
 pub(super) fn importing(span: Span, problem: &Importing) -> Diagnostic {
     let error = |message: String| Diagnostic::error(span, message);

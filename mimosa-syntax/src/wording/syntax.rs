@@ -1,11 +1,11 @@
 //! Syntax errors.
 
 use super::constants::{amount_noun, count_range};
-use super::{BASIC_TYPES, did_you_mean, foreign};
+use super::{BASIC_TYPES, foreign};
 use crate::diagnostic::Diagnostic;
 use crate::problem::{Met, Slip, Syntax, Unexpected, Wanted};
 use crate::source::Span;
-use crate::text::{excerpt, listed};
+use crate::text::{did_you_mean, excerpt, listed};
 
 pub(super) fn syntax(span: Span, problem: &Syntax) -> Diagnostic {
     let error = |message: &str| Diagnostic::error(span, message);

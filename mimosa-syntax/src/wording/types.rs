@@ -1,10 +1,9 @@
 //! Type errors.
 
-use super::did_you_mean;
 use crate::diagnostic::Diagnostic;
 use crate::problem::{Alike, Conversion, Reason, Typing};
 use crate::source::Span;
-use crate::text::quoted;
+use crate::text::{did_you_mean, quoted};
 
 pub(super) fn typing(span: Span, problem: &Typing) -> Diagnostic {
     let error = |message: &str| Diagnostic::error(span, message);

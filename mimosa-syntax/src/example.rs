@@ -18,6 +18,7 @@ pub fn value(ty: &Type) -> Value {
         TypeKind::Tuple(_) => Value::Tuple(inner()),
         TypeKind::Option(_) => inner().pop().into(),
         TypeKind::List(..) => Value::List(inner()),
+        TypeKind::Array(_, size) => Value::array(std::iter::repeat_n(inner().remove(0), *size)),
         TypeKind::Record(..) => Value::Record(ty.labels().iter().cloned().zip(inner()).collect()),
         TypeKind::Enum(..) => Value::Case(ty.labels()[0].clone(), inner().swap_remove(0).into()),
     }

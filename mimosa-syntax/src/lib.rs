@@ -10,6 +10,7 @@ pub mod diagnostic;
 pub mod example;
 pub mod ids;
 pub mod imports;
+pub mod interval;
 pub mod limits;
 pub mod math;
 pub mod operators;
@@ -70,8 +71,13 @@ pub fn parse(source: &Source) -> Parsed {
     Parsed { tree, problems: report.finish() }
 }
 
-/// Runs the whole front end.
-pub fn check(main: &Source, files: &dyn imports::Files, wiring: Wiring) -> Checked {
+/// Runs the whole front end. The `interpreter` computes the constants that call steps.
+pub fn check(
+    main: &Source,
+    files: &dyn imports::Files,
+    wiring: Wiring,
+    interpreter: program::Interpreter,
+) -> Checked {
     use check::*;
     let mut found = Report::default();
     let report = &mut found;
@@ -84,14 +90,15 @@ pub fn check(main: &Source, files: &dyn imports::Files, wiring: Wiring) -> Check
     let names = names::resolve(&written, &scopes, report);
     let resolved = resolved::Resolved { written: &written, scopes: &scopes, names: &names };
     let order = order::find(resolved, report);
-    let constants = constants::evaluate(resolved, &order, report);
+    let effects = effects::infer(resolved, &order);
+    let mut constants = constants::evaluate(resolved, &order, &effects, report);
     initialization::check(resolved, &order, report);
-    let typedefs = typedefs::Typedefs::new(resolved, &order, &constants, types, report);
-    let wires = network::wire(&typedefs, &constants, wiring, types, report);
-    let mut inference = infer::steps(&typedefs, &order, types, report);
+    let mut inference =
+        typing::settle(resolved, &order, &mut constants, interpreter, types, report);
+    let wires = network::wire(resolved, &constants, wiring, &mut inference.terms, types, report);
     let ports = network::type_ports(resolved, &constants, &wires, &mut inference, types, report);
-    lints::check(resolved, &order, &inference, report);
-    coverage::check(&typedefs, &inference, report);
+    instances::check_sizes(resolved, &order, &constants, &mut inference, types, report);
+    lints::check(resolved, &order, &effects, &inference, report);
     let program = (!report.has_errors()).then(|| {
         instances::instantiate(resolved, &order, &constants, &wires, ports, &mut inference, types)
     });
@@ -99,8 +106,7 @@ pub fn check(main: &Source, files: &dyn imports::Files, wiring: Wiring) -> Check
 
     let problems = found.finish();
     let diagnostics = problems.iter().map(Problem::diagnostic).collect();
-    let defined_types = typedefs.defined;
-    let tables = semantics::Tables { modules, written, names, defined_types, wires, inference };
+    let tables = semantics::Tables { modules, written, names, effects, wires, inference };
     let semantics = Semantics::new(tree, tables);
     Checked { program, findings: Findings { source, diagnostics }, problems, semantics }
 }

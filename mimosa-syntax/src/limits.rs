@@ -17,3 +17,7 @@ pub const FIRING_OPERATIONS: u64 = 1 << 30;
 pub const TYPING_WORK: u64 = 1 << 27;
 /// Errors reported in one run, and warnings likewise.
 pub const DIAGNOSTICS: usize = 100;
+/// Rules applied and scalars copied, while the interpreter works out all the constants.
+pub const CONSTANT_WORK: u64 = 1 << 26;
+/// Computed constants in a chain, of which each gives a size that the next one needs.
+pub const SIZE_CHAIN: usize = 32;

@@ -15,7 +15,7 @@ pub fn unary(operator: Unary, operand: Value) -> Result<Value, Refused> {
     Ok(match (operator, operand) {
         (Unary::Not, Bool(a)) => Bool(!a),
         (Unary::Negate, Int(a)) => Int(a.wrapping_neg()),
-        (Unary::NegateFloat, Float(a)) => Float(-a),
+        (Unary::Negate | Unary::NegateFloat, Float(a)) => Float(-a),
         (Unary::IsSome, Value::Option(a)) => Bool(a.is_some()),
         _ => return Err(Refused::WrongType),
     })
@@ -23,6 +23,7 @@ pub fn unary(operator: Unary, operand: Value) -> Result<Value, Refused> {
 
 pub fn binary(operator: Binary, left: Value, right: Value) -> Result<Value, Refused> {
     use Binary::*;
+    let operator = if matches!(left, Float(_)) { operator.on_floats() } else { operator };
     Ok(match (operator, left, right) {
         (Equal, a, b) => Bool(a == b),
         (NotEqual, a, b) => Bool(a != b),

@@ -1,8 +1,13 @@
 //! A checked program: what the front end hands to the engines and the coordinator.
 
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
 pub use crate::ast::PortKind;
 use crate::ast::{
-    self, CallId, Callee, Equation, Expr, ExprId, ExprKind, Name, Pattern, StepId, VariableId,
+    self, Automata, Builtin, CallId, Equation, Expr, ExprId, ExprKind, Name, Pattern, StepId,
+    VariableId,
 };
 use crate::id_type;
 use crate::ids::IdVec;
@@ -27,6 +32,7 @@ id_type! {
 #[derive(Debug)]
 pub struct Program {
     pub source: Source,
+    /// Those that are written, and after them the anonymous ones.
     pub steps: IdVec<StepId, Step>,
     /// Those that a node can reach, callees before their callers.
     pub instances: IdVec<InstanceId, Instance>,
@@ -44,16 +50,33 @@ pub struct Step {
     pub is_prototype: bool,
     /// A constant has one equation. That of an initial value has no name.
     pub is_constant: bool,
+    /// It takes a pair: the variables that it uses around it, and its argument.
+    pub is_anonymous: bool,
     /// In the order of evaluation.
     pub equations: Vec<Equation>,
-    pub exprs: IdVec<ExprId, Expr>,
-    pub variables: IdVec<VariableId, String>,
+    pub automata: Automata,
+    /// A step shares these with the anonymous ones inside it.
+    pub exprs: Arc<IdVec<ExprId, Expr>>,
+    pub variables: Arc<IdVec<VariableId, String>>,
+    /// The variables of arms and loops. One may have several values within a cycle.
+    pub scoped: Arc<FxHashSet<VariableId>>,
 }
 
 impl Step {
     /// `root` and the expressions inside it, from left to right.
     pub fn within(&self, root: ExprId) -> impl Iterator<Item = (ExprId, &ExprKind)> {
         ast::walk([root], |id| &self.exprs[id].kind, |_| true)
+    }
+
+    /// The scoped variables that `root` uses from around it. A `pre` has to keep their values until
+    /// it computes its operand.
+    pub fn scoped_in(&self, root: ExprId) -> Vec<VariableId> {
+        if self.scoped.is_empty() {
+            return Vec::new();
+        }
+        let mut free = ast::free_variables(self.within(root).map(|(_, kind)| kind));
+        free.retain(|variable| self.scoped.contains(variable));
+        free
     }
 
     /// Every expression of every equation.
@@ -70,13 +93,69 @@ pub struct Instance {
     pub input: Type,
     pub output: Type,
     /// The type of each of the step's expressions.
-    pub types: IdVec<ExprId, Type>,
-    /// What each of the step's calls runs.
-    pub callees: IdVec<CallId, Callee<InstanceId>>,
+    pub types: Arc<IdVec<ExprId, Type>>,
+    pub ranges: Arc<Ranges>,
+    /// What each of the step's calls runs, and each step that it passes on.
+    pub callees: IdVec<CallId, Callee>,
+    /// The loops with state in their body, of which each round has its own.
+    pub loops_with_state: FxHashSet<ExprId>,
+    /// That of a constant, once it is computed. The tables above are then empty.
+    pub value: Option<Value>,
     /// The number of expressions once every call is replaced by its callee's body.
     pub expanded_size: u64,
     /// Of one firing, at most.
     pub operations: u64,
+}
+
+/// What the sizes of one instance tell of its `int`s.
+#[derive(Debug, Default)]
+pub struct Ranges {
+    /// The value of each `'n`.
+    pub sizes: FxHashMap<ExprId, i64>,
+    pub loops: FxHashMap<ExprId, Rounds>,
+    /// The indices, and the starts of slices, that are always in range.
+    pub safe_indices: FxHashSet<ExprId>,
+}
+
+/// Those of a `for`.
+#[derive(Clone, Copy, Debug)]
+pub struct Rounds {
+    pub most: u64,
+    /// It always makes that many.
+    pub is_exact: bool,
+}
+
+/// What a call runs.
+#[derive(Clone, Copy, Debug)]
+pub enum Callee {
+    Step(InstanceId),
+    /// The step that was given for an input. That variable holds what it uses around it.
+    Parameter {
+        instance: InstanceId,
+        variable: VariableId,
+    },
+    Map(InstanceId),
+    Fold(InstanceId),
+    Builtin(Builtin),
+}
+
+impl Callee {
+    pub fn step(self) -> Option<InstanceId> {
+        match self {
+            Self::Step(instance) | Self::Parameter { instance, .. } => Some(instance),
+            Self::Map(instance) | Self::Fold(instance) => Some(instance),
+            Self::Builtin(_) => None,
+        }
+    }
+}
+
+/// Runs an instance that is pure and takes `()`. It counts its work down from the last argument.
+pub type Interpreter = fn(&Program, InstanceId, &mut u64) -> Result<Value, Unfinished>;
+
+/// Why an [`Interpreter`] gives no value.
+pub enum Unfinished {
+    Fault { message: String, place: Span },
+    OutOfWork,
 }
 
 #[derive(Debug)]

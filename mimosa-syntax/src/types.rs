@@ -31,6 +31,8 @@ pub enum TypeKind {
     Option(Type),
     /// At most so many elements.
     List(Type, usize),
+    /// Exactly so many elements.
+    Array(Type, usize),
     Record(Labels, Vec<Type>),
     /// With what each constructor carries, or `unit`.
     Enum(Labels, Vec<Type>),
@@ -50,6 +52,12 @@ impl Labels {
         let mut sorted: Vec<_> = (0..members.len()).collect();
         sorted.sort_by_key(|&index| &members[index]);
         Self { name: name.into(), members, sorted }
+    }
+
+    /// The index of the member of that name.
+    pub fn position(&self, label: &str) -> Option<usize> {
+        let found = self.sorted.binary_search_by_key(&label, |&index| &self.members[index]);
+        found.ok().map(|at| self.sorted[at])
     }
 }
 
@@ -77,9 +85,17 @@ impl Type {
         self.is_opaque() || crate::deeper(|| self.children().iter().any(Self::holds_opaque))
     }
 
-    /// The components, fields or payloads, the content of an option, or the element of a list.
+    /// The components, fields or payloads, the content of an option, or the element of a list or array.
     pub fn children(&self) -> &[Type] {
         self.kind().children()
+    }
+
+    /// The size of an array, or the bound of a list. Other types have no elements.
+    pub fn most_elements(&self) -> usize {
+        match *self.kind() {
+            TypeKind::List(_, count) | TypeKind::Array(_, count) => count,
+            _ => 0,
+        }
     }
 
     /// The names of a record's fields, or of an enumeration's constructors.
@@ -96,11 +112,7 @@ impl Type {
         let (TypeKind::Record(labels, _) | TypeKind::Enum(labels, _)) = self.kind() else {
             return None;
         };
-        labels
-            .sorted
-            .binary_search_by_key(&label, |&index| &labels.members[index])
-            .ok()
-            .map(|at| labels.sorted[at])
+        labels.position(label)
     }
 
     /// The records and enumerations in `types`, each after those that it holds.
@@ -129,7 +141,9 @@ impl TypeKind {
             Self::Tuple(components) | Self::Record(_, components) | Self::Enum(_, components) => {
                 components
             }
-            Self::Option(inner) | Self::List(inner, _) => std::slice::from_ref(inner),
+            Self::Option(inner) | Self::List(inner, _) | Self::Array(inner, _) => {
+                std::slice::from_ref(inner)
+            }
             Self::Unit | Self::Int | Self::Float | Self::Bool => &[],
         }
     }
@@ -163,6 +177,7 @@ impl fmt::Display for Type {
             TypeKind::Record(labels, _) | TypeKind::Enum(labels, _) => f.write_str(&labels.name),
             TypeKind::Option(inner) => operand(f, inner).and_then(|()| f.write_str("?")),
             TypeKind::List(inner, most) => operand(f, inner).and_then(|()| write!(f, "[{most}]")),
+            TypeKind::Array(inner, size) => operand(f, inner).and_then(|()| write!(f, "^{size}")),
             TypeKind::Tuple(components) => components.iter().enumerate().try_for_each(|(i, c)| {
                 f.write_str(if i == 0 { "" } else { " * " }).and_then(|()| operand(f, c))
             }),
@@ -200,9 +215,10 @@ impl Types {
             }
             TypeKind::Enum(_, payloads) => 1 + payloads.iter().map(of).sum::<u64>(),
             TypeKind::Option(inner) => 1 + of(inner),
+            TypeKind::Array(inner, size) => of(inner).saturating_mul(*size as u64),
             TypeKind::List(inner, most) => of(inner).saturating_mul(*most as u64).saturating_add(1),
         };
-        let size = measure(1, |child| child.0.size);
+        let size = measure(1, |child| child.0.size).max(1);
         let depth = kind.children().iter().map(|child| child.0.depth + 1).max().unwrap_or(0);
         // An empty list takes one word, but its element type can still be printed.
         let size = kind.children().iter().map(|child| child.0.size).fold(size, u64::max);

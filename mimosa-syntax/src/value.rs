@@ -1,6 +1,7 @@
 //! The values that steps compute.
 
 use std::fmt;
+use std::sync::Arc;
 
 /// A Mimosa value. It is displayed as it is written in the language.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -25,9 +26,25 @@ pub enum Value {
     Record(Vec<(String, Value)>),
     /// A value of an enumeration: its constructor, and what that carries or `()`.
     Case(String, Box<Value>),
+    /// The elements of an array, which its clones share. [`Value::array`] makes one.
+    Array(Arc<[Value]>),
 }
 
 impl Value {
+    /// An array of these elements. A `Vec` converts to a list instead.
+    pub fn array(elements: impl IntoIterator<Item = impl Into<Value>>) -> Self {
+        Self::Array(elements.into_iter().map(Into::into).collect())
+    }
+
+    /// The elements, if this is an array or a list.
+    pub fn elements(&self) -> Option<&[Value]> {
+        match self {
+            Self::Array(elements) => Some(elements),
+            Self::List(elements) => Some(elements),
+            _ => None,
+        }
+    }
+
     /// The field of that name, if this is a record that has one.
     pub fn field(&self, name: &str) -> Option<&Value> {
         let Self::Record(fields) = self else { return None };
@@ -35,9 +52,11 @@ impl Value {
     }
 
     /// The values directly inside this one.
-    pub(crate) fn parts(&self) -> impl Iterator<Item = &Value> {
+    #[doc(hidden)]
+    pub fn parts(&self) -> impl Iterator<Item = &Value> {
         let items: &[_] = match self {
             Self::Tuple(items) | Self::List(items) => items,
+            Self::Array(items) => items,
             Self::Option(Some(inner)) | Self::Case(_, inner) => std::slice::from_ref(inner),
             _ => &[],
         };
@@ -79,6 +98,7 @@ impl fmt::Display for Value {
         match self {
             Self::Tuple(items) => sequence("(", ", ", ")", items),
             Self::List(items) => sequence("[", "; ", "]", items),
+            Self::Array(items) => sequence("[|", "; ", "|]", items),
             Self::Unit => f.write_str("()"),
             Self::Int(number) => write!(f, "{number}"),
             Self::Float(number) if number.is_nan() => f.write_str("nan"),

@@ -1,6 +1,6 @@
 //! Values as 64-bit words: how they travel between engines, channels and traces.
 //!
-//! A scalar is one word and `()` is none. A tuple or record is its components in order; an
+//! A scalar is one word and `()` is none. A tuple, record or array is its parts in order; an
 //! enumeration is the number of its constructor, then room for the payload of each; an option is a
 //! 0 or 1, then room for the content; a list is its length, then room for every element.
 //! Unused room holds arbitrary words, so two encodings of one value may differ.
@@ -24,6 +24,7 @@ pub fn items<'a>(ty: &'a Type, words: &'a [u64]) -> impl Iterator<Item = (&'a Ty
     };
     match ty.kind() {
         TypeKind::Option(_) | TypeKind::List(..) => layout(ty.children(), words[0] as usize, 1),
+        TypeKind::Array(_, size) => layout(ty.children(), *size, 0),
         TypeKind::Enum(_, payloads) => {
             let constructor = words[0] as usize;
             layout(&payloads[constructor..], 1, member_offset(ty, constructor))
@@ -55,6 +56,7 @@ pub fn decode(ty: &Type, words: &[u64]) -> Value {
             crate::deeper(|| values().next().unwrap_or_default().into()),
         ),
         TypeKind::List(..) => Value::List(crate::deeper(|| values().collect())),
+        TypeKind::Array(..) => crate::deeper(|| Value::array(values())),
     }
 }
 
@@ -82,6 +84,9 @@ pub fn encode(ty: &Type, value: &Value, words: &mut [u64]) -> Result<(), WrongTy
         (TypeKind::List(_, most), Value::List(elements)) if elements.len() <= *most => {
             words[0] = elements.len() as u64;
             fill(elements, &mut words[1..])?;
+        }
+        (TypeKind::Array(_, size), Value::Array(elements)) if elements.len() == *size => {
+            fill(elements, words)?;
         }
         (TypeKind::Record(_, types), Value::Record(fields)) if types.len() == fields.len() => {
             let mut at = 0;

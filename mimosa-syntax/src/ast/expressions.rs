@@ -1,6 +1,11 @@
-//! Expressions, and what a call can run.
+//! Expressions, and what a call can name.
 
-use super::{Binary, Builtin, Case, Constructor, Name, Unary, VariableId};
+use rustc_hash::FxHashSet;
+
+use super::{
+    AutomatonId, Binary, Builtin, Case, Constructor, Iteration, Name, Pattern, StateId, StepId,
+    Unary, VariableId,
+};
 use crate::id_type;
 use crate::source::Span;
 use crate::value::Value;
@@ -79,6 +84,50 @@ pub enum ExprKind {
         subject: ExprId,
         arms: Vec<Arm>,
     },
+    Array(Vec<ExprId>),
+    Index {
+        array: ExprId,
+        index: ExprId,
+    },
+    Slice {
+        array: ExprId,
+        from: ExprId,
+        to: ExprId,
+    },
+    Update {
+        array: ExprId,
+        changes: Vec<Change>,
+    },
+    Concatenate {
+        left: ExprId,
+        right: ExprId,
+    },
+    For(Box<Loop>),
+    /// `'n`
+    Size(Name),
+    Reset {
+        body: ExprId,
+        condition: ExprId,
+    },
+    Anonymous(Box<Anonymous>),
+    /// The name of a step, as an argument.
+    StepName(CallId),
+    /// What the two above are in a checked program: the step that `call` runs, with the values that
+    /// it uses.
+    Closure {
+        call: CallId,
+        captures: Vec<VariableId>,
+    },
+    /// Chooses the active state. It is an equation of its own, with the conditions of every `unless`.
+    Enter {
+        automaton: AutomatonId,
+        conditions: Vec<ExprId>,
+    },
+    /// Chooses the next state. It is an equation of `state`, with the conditions of its `until`s.
+    Leave {
+        state: StateId,
+        conditions: Vec<ExprId>,
+    },
     /// What an error has left unknown. It fits any type.
     Error,
 }
@@ -96,46 +145,124 @@ pub struct Arm {
     pub value: ExprId,
 }
 
+/// `[i, j] = value`
+#[derive(Clone, Debug)]
+pub struct Change {
+    pub indices: Vec<ExprId>,
+    pub value: ExprId,
+}
+
+/// Without an accumulator, it gives the array of the values of its body.
+#[derive(Clone, Debug)]
+pub struct Loop {
+    pub index: Pattern,
+    pub from: ExprId,
+    pub to: ExprId,
+    pub accumulator: Option<Accumulator>,
+    pub body: ExprId,
+}
+
+#[derive(Clone, Debug)]
+pub struct Accumulator {
+    pub pattern: Pattern,
+    pub first: ExprId,
+}
+
+#[derive(Clone, Debug)]
+pub struct Anonymous {
+    pub input: Pattern,
+    pub body: ExprId,
+    /// Its unwritten output.
+    pub result: VariableId,
+}
+
 impl ExprKind {
     /// From left to right.
     pub fn operands(&self) -> impl DoubleEndedIterator<Item = ExprId> {
         let leading = match *self {
-            Self::Literal(_) | Self::Variable(_) | Self::Error => [None; 3],
-            Self::Tuple(_) | Self::List(_) => [None; 3],
+            Self::Literal(_) | Self::Variable(_) | Self::Size(_) | Self::Error => [None; 4],
+            Self::StepName(_) | Self::Closure { .. } => [None; 4],
+            Self::Tuple(_) | Self::List(_) | Self::Array(_) => [None; 4],
+            Self::Enter { .. } | Self::Leave { .. } => [None; 4],
             Self::Some(only)
             | Self::Unary(_, only)
             | Self::Pre(only)
             | Self::Apply { argument: only, .. }
             | Self::Field { record: only, .. }
             | Self::Construct { payload: only, .. }
-            | Self::Match { subject: only, .. } => [Some(only), None, None],
+            | Self::Update { array: only, .. }
+            | Self::Match { subject: only, .. } => [Some(only), None, None, None],
             Self::Binary { left, right, .. }
             | Self::Arrow { first: left, rest: right }
             | Self::Fby { first: left, rest: right }
-            | Self::Either { option: left, default: right } => [Some(left), Some(right), None],
-            Self::If { condition, then, otherwise } => [condition, then, otherwise].map(Some),
-            Self::Record { base, .. } => [base, None, None],
+            | Self::Index { array: left, index: right }
+            | Self::Concatenate { left, right }
+            | Self::Reset { body: left, condition: right }
+            | Self::Either { option: left, default: right } => {
+                [Some(left), Some(right), None, None]
+            }
+            Self::If { condition: first, then: second, otherwise: third }
+            | Self::Slice { array: first, from: second, to: third } => {
+                [Some(first), Some(second), Some(third), None]
+            }
+            Self::Record { base, .. } => [base, None, None, None],
+            Self::Anonymous(ref step) => [Some(step.body), None, None, None],
+            Self::For(ref own) => {
+                let first = own.accumulator.as_ref().map(|accumulator| accumulator.first);
+                [Some(own.from), Some(own.to), first, Some(own.body)]
+            }
         };
         let listed = match self {
-            Self::Tuple(items) | Self::List(items) => items.len(),
-            Self::Record { fields, .. } => fields.len(),
-            Self::Match { arms, .. } => arms.len(),
-            _ => 0,
+            Self::Tuple(items) | Self::List(items) | Self::Array(items) => items.clone(),
+            Self::Enter { conditions, .. } | Self::Leave { conditions, .. } => conditions.clone(),
+            Self::Record { fields, .. } => fields.iter().map(|field| field.item).collect(),
+            Self::Match { arms, .. } => arms.iter().map(|arm| arm.value).collect(),
+            Self::Update { changes, .. } => changes.iter().flat_map(Change::operands).collect(),
+            _ => Vec::new(),
         };
-        let fixed = leading.iter().flatten().count();
-        (0..fixed + listed).filter_map(move |index| match self {
-            _ if index < fixed => leading[index],
-            Self::Tuple(items) | Self::List(items) => Some(items[index]),
-            Self::Record { fields, .. } => Some(fields[index - fixed].item),
-            Self::Match { arms, .. } => Some(arms[index - fixed].value),
-            _ => None,
-        })
+        leading.into_iter().flatten().chain(listed)
+    }
+
+    /// The variables that only its operands can see, each with its place.
+    pub fn binds(&self) -> Vec<(VariableId, Span)> {
+        match self {
+            Self::Match { arms, .. } => arms.iter().flat_map(|arm| arm.case.variables()).collect(),
+            Self::Anonymous(step) => step.input.variables().collect(),
+            Self::For(own) => {
+                let carried =
+                    own.accumulator.iter().flat_map(|carried| carried.pattern.variables());
+                own.index.variables().chain(carried).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     /// None, unless it is a `match`.
     pub fn arms(&self) -> &[Arm] {
         if let Self::Match { arms, .. } = self { arms } else { &[] }
     }
+}
+
+impl Change {
+    pub fn operands(&self) -> impl Iterator<Item = ExprId> {
+        self.indices.iter().copied().chain([self.value])
+    }
+}
+
+/// The variables that `exprs` use and do not bind. Each expression comes before those inside it.
+pub(crate) fn free_variables<'a>(exprs: impl Iterator<Item = &'a ExprKind>) -> Vec<VariableId> {
+    let mut seen = FxHashSet::default();
+    let mut free = Vec::new();
+    for kind in exprs {
+        seen.extend(kind.binds().into_iter().map(|(variable, _)| variable));
+        let used = match kind {
+            ExprKind::Variable(variable) => std::slice::from_ref(variable),
+            ExprKind::Closure { captures, .. } => captures,
+            _ => &[],
+        };
+        free.extend(used.iter().filter(|&&variable| seen.insert(variable)));
+    }
+    free
 }
 
 /// The `roots` and the expressions inside them, from left to right, entering only those that
@@ -157,23 +284,19 @@ pub(crate) fn walk<'a>(
     })
 }
 
-/// What a call runs. `S` names a step: as written, or specialized to its types.
+/// What the name in a call stands for.
 #[derive(Clone, Copy, Debug)]
-pub enum Callee<S> {
-    Step(S),
-    /// The argument is the list alone.
-    Map(S),
-    /// The argument is the pair of first value and list.
-    Fold(S),
+pub enum Called {
+    Step(StepId),
+    /// An input that is a step.
+    Parameter(VariableId),
+    Iteration(Iteration),
     Builtin(Builtin),
 }
 
-impl<S: Copy> Callee<S> {
-    pub fn step(self) -> Option<S> {
-        match self {
-            Self::Step(step) | Self::Map(step) | Self::Fold(step) => Some(step),
-            Self::Builtin(_) => None,
-        }
+impl Called {
+    pub fn step(self) -> Option<StepId> {
+        if let Self::Step(step) = self { Some(step) } else { None }
     }
 
     /// Whether it passes an undefined value along, like an operator.

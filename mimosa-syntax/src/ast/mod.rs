@@ -3,20 +3,26 @@
 //! They are read from the syntax tree once, and no pass changes them: what a pass learns goes in a
 //! table of its own, under the same ids.
 
+mod automata;
 mod cases;
+mod definers;
 mod expressions;
 mod gaps;
 mod network;
 mod primitives;
 mod types;
 
+pub use self::automata::*;
 pub use self::cases::*;
+pub(crate) use self::definers::Definers;
 pub use self::expressions::*;
 pub(crate) use self::gaps::{Gaps, LostVariables};
 pub use self::network::*;
 pub(crate) use self::primitives::spelled;
 pub use self::primitives::{Binary, Builtin, Iteration, Numeric, Precedence, Unary, infix_level};
 pub use self::types::*;
+use rustc_hash::FxHashMap;
+
 use crate::id_type;
 use crate::ids::IdVec;
 use crate::imports::ModuleId;
@@ -47,7 +53,7 @@ pub(crate) struct Definitions {
     pub nodes: IdVec<NodeId, Node>,
     pub ports: IdVec<PortId, Port>,
     pub amounts: IdVec<AmountId, Amount>,
-    pub type_names: IdVec<TypeNameId, Name>,
+    pub type_names: IdVec<TypeNameId, TypeName>,
     pub gaps: IdVec<ModuleId, Gaps>,
 }
 
@@ -83,18 +89,43 @@ pub(crate) struct Step {
     pub exprs: IdVec<ExprId, Expr>,
     /// The literals that have a unit of time, in order.
     pub durations: Vec<ExprId>,
-    /// Each distinct name is one variable, but a pattern of `match` makes new ones for its arm.
+    /// Each distinct name is one variable, but a pattern inside an expression makes new ones.
     pub variables: IdVec<VariableId, String>,
+    /// For each variable such as `last x`, its `x`.
+    pub lasts: FxHashMap<VariableId, VariableId>,
+    pub automata: Automata,
+    pub definers: Definers,
     pub calls: IdVec<CallId, Name>,
     pub constructors: IdVec<ConstructorUseId, Name>,
     /// `None` unless a syntax error has cost an equation.
     pub lost: Option<LostVariables>,
 }
 
+impl Step {
+    /// The inputs that are steps, each with its place among the inputs.
+    pub fn step_parameters(&self) -> impl Iterator<Item = (usize, VariableId)> {
+        let inputs = self.input.components().iter().enumerate();
+        inputs.filter_map(|(position, input)| match input.kind {
+            PatternKind::Step(variable) => Some((position, variable)),
+            _ => None,
+        })
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Equation {
     pub pattern: Pattern,
     pub value: ExprId,
+    /// It runs only while this state is active.
+    pub state: Option<StateId>,
+    /// The unwritten `x = last x`, which runs before the equations of the states that set `x`.
+    pub is_default: bool,
+}
+
+impl Equation {
+    pub fn new(pattern: Pattern, value: ExprId) -> Self {
+        Self { pattern, value, state: None, is_default: false }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -110,9 +141,25 @@ pub enum PatternKind {
     Wildcard,
     Variable(VariableId),
     Tuple(Vec<Pattern>),
+    /// `step f`. The variable holds what an anonymous step uses of the variables around it.
+    Step(VariableId),
+    /// `'n`. Its value is in the types, so it binds nothing.
+    Size(Name),
 }
 
 impl Pattern {
+    pub fn plain(kind: PatternKind, span: Span) -> Self {
+        Self { kind, annotation: None, span }
+    }
+
+    /// Those of a tuple, or else itself.
+    pub fn components(&self) -> &[Self] {
+        match &self.kind {
+            PatternKind::Tuple(items) => items,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
     /// This pattern and all those inside it, from left to right.
     pub fn walk(&self) -> impl Iterator<Item = &Pattern> {
         let mut first = Some(self);
@@ -128,7 +175,9 @@ impl Pattern {
 
     pub fn variables(&self) -> impl Iterator<Item = (VariableId, Span)> {
         self.walk().filter_map(|pattern| match pattern.kind {
-            PatternKind::Variable(variable) => Some((variable, pattern.span)),
+            PatternKind::Variable(variable) | PatternKind::Step(variable) => {
+                Some((variable, pattern.span))
+            }
             _ => None,
         })
     }

@@ -30,6 +30,7 @@ pub(crate) use spelled;
 pub enum Builtin {
     Now,
     Length,
+    Size,
     Get,
     Push,
     Assert,
@@ -51,6 +52,7 @@ impl Builtin {
         let basic = [
             ("now", Self::Now),
             ("length", Self::Length),
+            ("size", Self::Size),
             ("get", Self::Get),
             ("push", Self::Push),
             ("assert", Self::Assert),
@@ -86,6 +88,23 @@ spelled! {
     }
 }
 
+impl Binary {
+    /// The dotted form, if it has one.
+    pub fn on_floats(self) -> Self {
+        match self {
+            Self::Less => Self::LessFloat,
+            Self::LessOrEqual => Self::LessOrEqualFloat,
+            Self::Greater => Self::GreaterFloat,
+            Self::GreaterOrEqual => Self::GreaterOrEqualFloat,
+            Self::Add => Self::AddFloat,
+            Self::Subtract => Self::SubtractFloat,
+            Self::Multiply => Self::MultiplyFloat,
+            Self::Divide => Self::DivideFloat,
+            other => other,
+        }
+    }
+}
+
 /// How tightly an operator binds, the loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precedence {
@@ -110,7 +129,7 @@ pub fn infix_level(operator: &str) -> Precedence {
         "=>" => Precedence::Implies,
         "||" => Precedence::Or,
         "&&" => Precedence::And,
-        "+" | "-" => Precedence::Sum,
+        "+" | "-" | "++" => Precedence::Sum,
         "*" | "/" => Precedence::Product,
         _ => Precedence::Comparison,
     }

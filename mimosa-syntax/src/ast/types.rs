@@ -11,7 +11,6 @@ id_type! {
 }
 
 id_type! {
-    /// A place that names a type.
     pub struct TypeNameId;
 }
 
@@ -29,20 +28,65 @@ pub struct TypeExpr {
 pub enum TypeExprKind {
     /// `()`, and the payload of a constructor that has none.
     Unit,
-    Named(TypeNameId),
+    Named {
+        name: TypeNameId,
+        arguments: Vec<TypeExpr>,
+    },
+    /// `'a`, which stands for a type or for a size.
+    Variable(Name),
     Tuple(Vec<TypeExpr>),
     Option(Box<TypeExpr>),
     List {
         element: Box<TypeExpr>,
-        bound: AmountId,
+        bound: Box<TypeExpr>,
     },
+    Array {
+        element: Box<TypeExpr>,
+        size: Box<TypeExpr>,
+    },
+    /// This and the next three are sizes.
+    Amount(AmountId),
+    Sum(Vec<TypeExpr>),
+    Negated(Box<TypeExpr>),
+    Product(Vec<TypeExpr>),
     /// What an error has left unknown.
     Error,
+}
+
+impl TypeExpr {
+    /// Itself, and the types and sizes inside it.
+    pub fn walk(&self) -> impl Iterator<Item = &Self> {
+        use TypeExprKind::*;
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            match &next.kind {
+                Named { arguments: items, .. } | Tuple(items) | Sum(items) | Product(items) => {
+                    pending.extend(items);
+                }
+                Option(inner) | Negated(inner) => pending.push(inner),
+                List { element, bound: size } | Array { element, size } => {
+                    pending.extend([&**element, size]);
+                }
+                Unit | Variable(_) | Amount(_) | Error => {}
+            }
+            Some(next)
+        })
+    }
+}
+
+/// A place that names a type.
+#[derive(Debug)]
+pub(crate) struct TypeName {
+    pub name: Name,
+    /// It stands alone between `<` and `>`, where a constant may stand too.
+    pub may_be_size: bool,
 }
 
 #[derive(Debug)]
 pub(crate) struct TypeDefinition {
     pub name: Name,
+    pub parameters: Vec<Name>,
     pub body: TypeBody,
 }
 
@@ -89,6 +133,7 @@ pub(crate) enum AmountValue {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AmountKind {
     Bound,
+    Size,
     Capacity,
     Period,
     Duration,
@@ -102,6 +147,7 @@ impl AmountKind {
     pub fn range(self) -> RangeInclusive<u64> {
         match self {
             Self::Bound => 1..=limits::VALUE_SCALARS,
+            Self::Size => 0..=limits::VALUE_SCALARS,
             Self::Capacity => 1..=u32::MAX.into(),
             Self::Period => 1..=time::LATEST,
             Self::Duration => 0..=time::LATEST,

@@ -4,14 +4,13 @@
 use std::collections::BTreeSet;
 
 use super::infer::Inference;
-use super::resolved::Body;
-use super::typedefs::Typedefs;
+use super::resolved::{Body, Resolved};
+use super::unify::{Head, Terms, TypeTerm};
 use crate::ast::*;
 use crate::deeper;
 use crate::problem::{Limit, Lint, Report, Typing};
 use crate::source::Span;
 use crate::text::excerpt;
-use crate::types::Type;
 use crate::value::Value;
 
 /// The search can be exponential in the patterns.
@@ -37,14 +36,14 @@ enum Start<'a> {
     },
 }
 
-pub fn check(typedefs: &Typedefs, inference: &Inference, report: &mut Report) {
+pub fn check(resolved: Resolved, inference: &Inference, report: &mut Report) {
     let mut work = 0;
-    for (step, body) in typedefs.resolved.bodies() {
+    for (step, body) in resolved.bodies() {
         if inference.steps[step].as_ref().is_none_or(|types| types.has_errors) {
             continue;
         }
         for (id, kind) in body.exprs() {
-            let mut search = Search { typedefs, body, work };
+            let mut search = Search { terms: &inference.terms, body, work };
             if kind.arms().is_empty() || !search.knows_constructors(kind.arms()) {
                 continue;
             }
@@ -58,7 +57,7 @@ pub fn check(typedefs: &Typedefs, inference: &Inference, report: &mut Report) {
 }
 
 struct Search<'a> {
-    typedefs: &'a Typedefs<'a>,
+    terms: &'a Terms,
     body: Body<'a>,
     work: usize,
 }
@@ -67,7 +66,7 @@ impl Search<'_> {
     fn knows_constructors(&self, arms: &[Arm]) -> bool {
         arms.iter().flat_map(|arm| arm.case.walk()).all(|case| match &case.kind {
             CaseKind::Construct { constructor, .. } => self.body.names.constructors[constructor.id]
-                .is_some_and(|member| self.typedefs.defined[member.ty].is_some()),
+                .is_some_and(|member| self.terms.defined[member.ty].is_some()),
             _ => true,
         })
     }
@@ -216,10 +215,10 @@ impl Search<'_> {
             Start::None | Start::Some => vec![Start::None, Start::Some],
             Start::Tuple(_) | Start::Record(_) => vec![start.clone()],
             Start::Construct { member: MemberId { ty, .. }, .. } => {
-                let payloads = self.typedefs.defined[ty].iter().flat_map(|ty| ty.children());
-                let constructor = |(index, payload): (usize, &Type)| Start::Construct {
+                let payloads = self.terms.defined[ty].iter().flat_map(|ty| &ty.members);
+                let constructor = |(index, &payload): (usize, &TypeTerm)| Start::Construct {
                     member: MemberId { ty, index },
-                    has_payload: !payload.is_unit(),
+                    has_payload: self.terms.head(payload) != Head::Unit,
                 };
                 payloads.enumerate().map(constructor).collect()
             }
@@ -248,8 +247,11 @@ impl Search<'_> {
                 format!("{{ {} }}", Vec::from_iter(fields).join("; "))
             }
             Start::Construct { member, .. } => {
-                let members = self.typedefs.resolved.written.types[member.ty].body.members();
-                format!("{}{}", members[member.index].name, carried())
+                format!(
+                    "{}{}",
+                    self.terms.definition(member.ty).labels.members[member.index],
+                    carried()
+                )
             }
         }
     }

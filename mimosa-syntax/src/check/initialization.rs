@@ -44,8 +44,12 @@ struct Checker<'a> {
 impl<'a> Checker<'a> {
     fn run(mut self, order: &'a [EquationId]) {
         for equation in self.body.equations(order) {
-            let first = self.first(equation.value);
-            self.bind(&equation.pattern, first);
+            if equation.state.is_some() && equation.pattern.variables().next().is_some() {
+                self.require(equation.value, &NeedsValue::State);
+            } else {
+                let first = self.first(equation.value);
+                self.bind(&equation.pattern, first);
+            }
         }
         while let Some(operand) = self.delayed.pop() {
             self.require(operand, &NeedsValue::Pre);
@@ -61,8 +65,10 @@ impl<'a> Checker<'a> {
 
     fn bind(&mut self, pattern: &Pattern, first: First) {
         match &pattern.kind {
-            PatternKind::Unit | PatternKind::Wildcard => {}
-            PatternKind::Variable(variable) => self.variables[*variable] = first,
+            PatternKind::Unit | PatternKind::Wildcard | PatternKind::Size(_) => {}
+            PatternKind::Variable(variable) | PatternKind::Step(variable) => {
+                self.variables[*variable] = first
+            }
             PatternKind::Tuple(items) => {
                 for (index, item) in items.iter().enumerate() {
                     let own = first.components.and_then(|tuple| self.tuples[tuple].get(index));
@@ -89,8 +95,22 @@ impl<'a> Checker<'a> {
             ExprKind::If { .. } => NeedsValue::If,
             ExprKind::Either { .. } => NeedsValue::Either,
             ExprKind::Match { .. } => NeedsValue::Match,
+            ExprKind::For(_) => NeedsValue::For,
+            ExprKind::Reset { .. } => NeedsValue::Reset,
+            ExprKind::Enter { .. } | ExprKind::Leave { .. } => NeedsValue::Transition,
+            ExprKind::Anonymous(_) => {
+                for variable in self.body.captures(id) {
+                    if let Some(pre) = self.variables[variable].undefined_by {
+                        let place = NeedsValue::Capture(self.body.step.variables[variable].clone());
+                        self.report
+                            .add(self.body.span(id), Causality::Uninitialized { place, pre });
+                        return First::default();
+                    }
+                }
+                NeedsValue::Anonymous
+            }
             ExprKind::Apply { call, .. }
-                if !self.body.callee(call).is_some_and(Callee::is_mathematical) =>
+                if !self.body.callee(call).is_some_and(Called::is_mathematical) =>
             {
                 NeedsValue::Argument
             }

@@ -5,6 +5,7 @@
 
 pub mod constants;
 pub mod coverage;
+pub mod effects;
 mod graph;
 pub mod infer;
 pub mod initialization;
@@ -13,8 +14,11 @@ pub mod lints;
 pub mod names;
 pub mod network;
 pub mod order;
+pub mod ranges;
 pub mod resolved;
 pub mod scopes;
 pub mod show;
+mod type_reader;
 pub mod typedefs;
+pub mod typing;
 pub mod unify;

@@ -6,6 +6,7 @@ use super::resolved::{Body, Resolved};
 use crate::ast::{self, *};
 use crate::ids::{IdVec, filled};
 use crate::problem::{Causality, CycleKind, CycleMember, Report};
+use crate::source::Span;
 
 /// What a cycle holds up comes last.
 #[derive(Debug)]
@@ -43,50 +44,62 @@ fn steps(resolved: Resolved, report: &mut Report) -> Vec<StepId> {
 fn types(resolved: Resolved, report: &mut Report) -> Vec<TypeDefinitionId> {
     let definitions = &resolved.written.types;
     let needs = definitions.iter().map(|definition| {
-        let mut pending = match &definition.body {
+        let parts = match &definition.body {
             TypeBody::Alias(other) => vec![other],
             body => body.members().iter().map(|member| &member.item).collect(),
         };
-        let mut needs = Vec::new();
-        while let Some(ty) = pending.pop() {
-            match &ty.kind {
-                TypeExprKind::Named(name) => {
-                    if let Some(NamedType::Defined(on)) = resolved.names.types[*name] {
-                        needs.push(Need { on, name: &definitions[on].name.text, span: ty.span });
-                    }
-                }
-                TypeExprKind::Tuple(items) => pending.extend(items),
-                TypeExprKind::Option(inner) | TypeExprKind::List { element: inner, .. } => {
-                    pending.push(inner);
-                }
-                TypeExprKind::Unit | TypeExprKind::Error => {}
-            }
-        }
-        needs
+        Vec::from_iter(parts.into_iter().rev().flat_map(TypeExpr::walk).filter_map(|ty| {
+            let TypeExprKind::Named { name, .. } = ty.kind else { return None };
+            let Some(NamedType::Defined(on)) = resolved.names.types[name] else { return None };
+            Some(Need { on, name: &definitions[on].name.text, span: ty.span })
+        }))
     });
     finish(sort(&IdVec::from_iter(needs)), report, |_| CycleKind::Types)
 }
 
 fn equations(body: Body, report: &mut Report) -> Vec<EquationId> {
     let step = body.step;
-    let mut definers = filled(&step.variables, None);
-    for (id, equation) in step.equations.iter_enumerated().rev() {
-        equation.pattern.variables().for_each(|(variable, _)| definers[variable] = Some(id));
+    let automata = &step.automata;
+    let mut is_input = filled(&step.variables, false);
+    step.input.variables().for_each(|(variable, _)| is_input[variable] = true);
+    let mut entries = filled(&automata.all, EquationId::default());
+    for (id, equation) in step.equations.iter_enumerated() {
+        if let ExprKind::Enter { automaton, .. } = *body.kind(equation.value) {
+            entries[automaton] = id;
+        }
     }
-    step.input.variables().for_each(|(variable, _)| definers[variable] = None);
     let needs = step.equations.iter().map(|equation| {
-        let is_now = |kind: &ExprKind| !matches!(kind, ExprKind::Pre(_));
-        let outside_pre = ast::walk([equation.value], |id| body.kind(id), is_now);
-        Vec::from_iter(outside_pre.filter_map(|(id, kind)| match *kind {
-            ExprKind::Variable(variable) => Some(Need {
-                on: definers[variable]?,
-                name: &step.variables[variable],
-                span: body.span(id),
-            }),
-            _ => None,
-        }))
+        let definers = |variable| step.definers.beside(variable, equation.state, automata);
+        let mut needs = Vec::new();
+        for (variable, span) in uses_within_a_cycle(body, equation.value) {
+            let name = &step.variables[variable];
+            let definers = definers(variable).filter(|_| !is_input[variable]);
+            needs.extend(definers.map(|definer| Need { on: definer.equation, name, span }));
+        }
+        if let Some(state) = equation.state {
+            let own = automata.automaton_of(state);
+            let name = own.name.as_ref().map_or("automaton", |name| &name.text);
+            needs.push(Need {
+                on: entries[automata.states[state].automaton],
+                name,
+                span: equation.pattern.span,
+            });
+            // It replaces the value that a variable would keep.
+            for (variable, span) in equation.pattern.variables().filter(|_| !equation.is_default) {
+                let defaults = definers(variable).filter(|definer| definer.is_default);
+                needs.extend(defaults.map(|default| Need {
+                    on: default.equation,
+                    name: &step.variables[variable],
+                    span,
+                }));
+            }
+        }
+        needs
     });
     finish(sort(&IdVec::from_iter(needs)), report, |cycle| {
+        if cycle.iter().any(|need| entries.contains(&need.on)) {
+            return CycleKind::Unless;
+        }
         let passes_fby = step.exprs.iter().any(|expr| match expr.kind {
             ExprKind::Fby { rest, .. } => {
                 cycle.iter().any(|need| body.span(rest).contains(need.span.start))
@@ -94,6 +107,20 @@ fn equations(body: Body, report: &mut Report) -> Vec<EquationId> {
             _ => false,
         });
         CycleKind::Equations { passes_fby }
+    })
+}
+
+/// Those outside any `pre`. An anonymous step is handed its variables at once, for its `pre`s too.
+fn uses_within_a_cycle(body: Body, root: ExprId) -> impl Iterator<Item = (VariableId, Span)> {
+    let enters = |kind: &ExprKind| !matches!(kind, ExprKind::Pre(_) | ExprKind::Anonymous(_));
+    let outside = ast::walk([root], move |id| body.kind(id), enters);
+    let all = outside.flat_map(move |(id, kind)| {
+        let inside = matches!(kind, ExprKind::Anonymous(_)).then(|| body.within(id));
+        inside.into_iter().flatten().chain([(id, kind)])
+    });
+    all.filter_map(move |(id, kind)| match *kind {
+        ExprKind::Variable(variable) => Some((variable, body.span(id))),
+        _ => None,
     })
 }
 

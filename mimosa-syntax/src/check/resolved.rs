@@ -39,7 +39,7 @@ impl<'a> Body<'a> {
         self.step.exprs[id].span
     }
 
-    pub fn callee(self, call: CallId) -> Option<Callee<StepId>> {
+    pub fn callee(self, call: CallId) -> Option<Called> {
         self.names.calls[call].callee
     }
 
@@ -52,6 +52,20 @@ impl<'a> Body<'a> {
     pub fn exprs(self) -> impl Iterator<Item = (ExprId, &'a ExprKind)> {
         let roots = self.step.equations.iter().map(|equation| equation.value);
         ast::walk(roots, move |id| self.kind(id), |_| true)
+    }
+
+    /// The variables that the anonymous step `id` uses around it, those that are steps included.
+    pub fn captures(self, id: ExprId) -> Vec<VariableId> {
+        let mut captures = ast::free_variables(self.within(id).map(|(_, kind)| kind));
+        for (_, kind) in self.within(id) {
+            if let ExprKind::Apply { call, .. } = *kind
+                && let Some(Called::Parameter(step)) = self.callee(call)
+                && !captures.contains(&step)
+            {
+                captures.push(step);
+            }
+        }
+        captures
     }
 
     /// The equations, in the given order.

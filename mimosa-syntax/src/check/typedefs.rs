@@ -1,66 +1,99 @@
-//! From types as they are written to the types that they mean.
+//! The types that a program defines.
+
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::constants::Constants;
-use super::names::NamedType;
 use super::order::Order;
 use super::resolved::Resolved;
+use super::type_reader::{TypeReader, TypeVariables};
+use super::unify::{DefinedType, Form, Head, Substitution, Terms, TypeParameter};
 use crate::ast::*;
-use crate::deeper;
-use crate::ids::{IdVec, filled};
-use crate::problem::{Limit, NameKind, Naming, Report};
-use crate::source::Span;
-use crate::types::{Labels, Type, TypeKind, Types};
+use crate::problem::{NameKind, Naming, Problem, Report, Typing};
+use crate::types::{Labels, Types};
 
 pub struct Typedefs<'a> {
     pub resolved: Resolved<'a>,
-    constants: &'a Constants,
-    /// `None` after an error.
-    pub defined: IdVec<TypeDefinitionId, Option<Type>>,
+    pub constants: &'a Constants,
     /// The records that have each field.
     pub fields: FxHashMap<&'a str, Vec<TypeDefinitionId>>,
 }
 
 impl<'a> Typedefs<'a> {
+    /// It fills [`Terms::defined`].
     pub fn new(
         resolved: Resolved<'a>,
         order: &Order,
         constants: &'a Constants,
+        terms: &mut Terms,
         types: &mut Types,
         report: &mut Report,
     ) -> Self {
-        let defined = filled(&resolved.written.types, None);
-        let mut typedefs = Self { resolved, constants, defined, fields: FxHashMap::default() };
+        let mut typedefs = Self { resolved, constants, fields: FxHashMap::default() };
         for &id in &order.types {
-            typedefs.defined[id] = typedefs.define(id, types, report);
+            let TypeDefinition { name, body, .. } = &resolved.written.types[id];
+            if name.local() == "unit" {
+                report.add(name.span, Naming::TypeNamedUnit);
+            }
+            if let TypeBody::Record(fields) = body {
+                typedefs.add_fields(id, fields, report);
+            }
+            let Some(defined) = typedefs.define(id, terms, report) else { continue };
+            let whole = defined.whole;
+            terms.defined[id] = Some(Arc::new(defined));
+            if let Err(why) = terms.resolve(whole, &mut Substitution::default(), types) {
+                report.push(Problem::unresolvable(name.span, why));
+                terms.defined[id] = None;
+            }
         }
         typedefs
     }
 
     fn define(
-        &mut self,
+        &self,
         id: TypeDefinitionId,
-        types: &mut Types,
+        terms: &mut Terms,
         report: &mut Report,
-    ) -> Option<Type> {
-        let TypeDefinition { name, body } = &self.resolved.written.types[id];
-        if name.local() == "unit" {
-            report.add(name.span, Naming::TypeNamedUnit);
-        }
-        let make = match body {
-            TypeBody::Alias(other) => return self.meaning(other, types, report),
-            TypeBody::Enum(_) => TypeKind::Enum,
-            TypeBody::Record(fields) => {
-                self.add_fields(id, fields, report);
-                TypeKind::Record
-            }
+    ) -> Option<DefinedType> {
+        let TypeDefinition { name, parameters, body } = &self.resolved.written.types[id];
+        let mut variables = TypeVariables::only(parameters);
+        let mut reader = TypeReader {
+            resolved: self.resolved,
+            constants: self.constants,
+            variables: &mut variables,
+            terms,
+            report,
         };
-        let members = body.members().iter();
-        let labels = members.clone().map(|member| member.name.text.clone()).collect();
-        let parts = Vec::from_iter(members.map(|member| self.meaning(&member.item, types, report)));
-        let parts = parts.into_iter().collect::<Option<_>>()?;
-        intern(make(Labels::new(&name.text, labels), parts), name.span, types, report)
+        let members = match body {
+            TypeBody::Alias(other) => vec![reader.term(other)],
+            _ => body.members().iter().map(|member| reader.term(&member.item)).collect(),
+        };
+        let members: Vec<_> = members.into_iter().collect::<Option<_>>()?;
+        let parameters = Vec::from_iter(parameters.iter().map(|parameter| {
+            let used = variables.take(&parameter.text);
+            if used.is_none() {
+                report.add(parameter.span, Typing::UnusedParameter(parameter.text.clone()));
+            }
+            used
+        }));
+        let parameters: Vec<TypeParameter> = parameters.into_iter().collect::<Option<_>>()?;
+        let form = match body {
+            TypeBody::Alias(_) => Form::Alias,
+            TypeBody::Record(_) => Form::Record,
+            TypeBody::Enum(_) => Form::Enum,
+        };
+        let parts = Vec::from_iter(parameters.iter().map(|parameter| parameter.term));
+        let whole =
+            if form == Form::Alias { members[0] } else { terms.make(Head::Named(id), &parts) };
+        let labels = body.members().iter().map(|member| member.name.text.clone()).collect();
+        Some(DefinedType {
+            form,
+            labels: Labels::new(&name.text, labels),
+            parameters,
+            whole,
+            members,
+        })
     }
 
     fn add_fields(
@@ -85,34 +118,4 @@ impl<'a> Typedefs<'a> {
     pub fn owners(&self, field: &str) -> &[TypeDefinitionId] {
         self.fields.get(field).map_or(&[], Vec::as_slice)
     }
-
-    /// The type that `written` denotes, or `None` once it has been reported why there is none.
-    pub fn meaning(
-        &self,
-        written: &TypeExpr,
-        types: &mut Types,
-        report: &mut Report,
-    ) -> Option<Type> {
-        let mut inner = |inner: &TypeExpr| deeper(|| self.meaning(inner, types, report));
-        let kind = match &written.kind {
-            TypeExprKind::Error => return None,
-            TypeExprKind::Unit => TypeKind::Unit,
-            TypeExprKind::Tuple(items) => {
-                TypeKind::Tuple(items.iter().map(inner).collect::<Option<_>>()?)
-            }
-            TypeExprKind::Option(content) => TypeKind::Option(inner(content)?),
-            TypeExprKind::List { element, bound } => {
-                TypeKind::List(inner(element)?, self.constants.amounts[*bound]? as usize)
-            }
-            TypeExprKind::Named(name) => match *self.resolved.names.types[*name].as_ref()? {
-                NamedType::Basic(kind) => kind.clone(),
-                NamedType::Defined(id) => return self.defined[id].clone(),
-            },
-        };
-        intern(kind, written.span, types, report)
-    }
-}
-
-fn intern(kind: TypeKind, span: Span, types: &mut Types, report: &mut Report) -> Option<Type> {
-    types.intern(kind).map_err(|why| report.add(span, Limit::Type(why))).ok()
 }

@@ -79,7 +79,7 @@ impl Parser<'_, '_> {
         let rest = &self.source.text()[first.span.start as usize..];
         let length = rest.find('\n').unwrap_or(rest.len());
         let line = Span { end: first.span.start + length as u32, ..first.span };
-        self.attempt(Rule::equation_head, line).is_ok()
+        self.attempt(Rule::equation_start, line).is_ok()
     }
 }
 

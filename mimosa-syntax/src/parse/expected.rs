@@ -58,10 +58,19 @@ fn wanted(rules: &[Rule]) -> Vec<Wanted> {
             Rule::prefix | Rule::expression => Wanted::Expression,
             Rule::arm | Rule::case | Rule::case_item | Rule::kw_some => Wanted::Pattern,
             Rule::name | Rule::open_brace if has(Rule::kw_some) => continue,
+            Rule::label if has(Rule::kw_resume) || rules.len() == 1 => Wanted::State,
             Rule::label | Rule::variant | Rule::enum_type => Wanted::Constructor,
             Rule::member | Rule::field | Rule::case_field => Wanted::Field,
             Rule::string | Rule::kw_std => Wanted::File,
-            Rule::match_with => Wanted::Token("with"),
+            Rule::match_with | Rule::accumulator => Wanted::Token("with"),
+            Rule::for_end => Wanted::Token("do"),
+            Rule::let_end => Wanted::Token("in"),
+            Rule::up_to if !has(Rule::close_bracket) => Wanted::Token("..<"),
+            Rule::close_array => Wanted::Token("|]"),
+            Rule::close_angle => Wanted::Token(">"),
+            Rule::state | Rule::kw_state => Wanted::Token("state"),
+            Rule::size | Rule::size_product | Rule::size_factor => Wanted::Size,
+            Rule::type_variable if rules.len() == 1 => Wanted::Parameter,
             Rule::arrow => Wanted::Token("->"),
             Rule::infix => Wanted::Operator,
             Rule::path if has(Rule::number) => continue,
@@ -87,7 +96,7 @@ fn wanted(rules: &[Rule]) -> Vec<Wanted> {
             Rule::close => Wanted::Token(")"),
             Rule::close_brace => Wanted::Token("}"),
             Rule::close_bracket => Wanted::Token("]"),
-            Rule::comma if has(Rule::close) => Wanted::Token(","),
+            Rule::comma if has(Rule::close) || has(Rule::close_angle) => Wanted::Token(","),
             Rule::semicolon => Wanted::Token(";"),
             Rule::colon if rules.len() == 1 => Wanted::Token(":"),
             Rule::equals => Wanted::Token("="),
@@ -216,7 +225,24 @@ impl Site<'_> {
         let is_near = |word: &str| [self.behind(1), last, found].contains(&word);
         let is_in_amount = (0..3)
             .any(|places| matches!(self.behind(places), "every" | "offset" | "wcet" | "capacity"));
+        let is_in_loop_head = ["..<", "do"].into_iter().any(|word| self.wants_token(word));
+        let starts_with = |words: &[&str]| {
+            let equation =
+                self.before.iter().rev().take_while(|token| !matches!(token.text, ";" | "{" | "}"));
+            equation.last().is_some_and(|first| words.contains(&first.text))
+        };
         Some(match found {
+            _ if is_in_loop_head || self.behind(1) == "for" => Slip::FormOfLoop,
+            _ if self.wants_token("state") || self.wants(Wanted::State) => Slip::FormOfAutomaton,
+            _ if starts_with(&["until", "unless", "state"]) && !wants_operator => {
+                Slip::FormOfAutomaton
+            }
+            "." if self.source.text()[token.span.start as usize..].starts_with("..") => {
+                Slip::FormOfRange
+            }
+            "[" if wants_operator => Slip::FormOfIndex,
+            "[" | "." if self.wants_token("=") => Slip::AssignedElement,
+            "^" if wants_operator => Slip::Caret,
             "->" | "=>" | "--" | "returns" if self.wants_token("-->") => Slip::ShortArrow,
             "*)" | ")" if found == "*)" || last == "*" => Slip::NestedComment,
             "*" | "/" | "+" | "-" | "(" if is_in_amount && !self.wants(Wanted::Expression) => {

@@ -2,6 +2,7 @@
 
 mod body;
 mod expected;
+mod keywords;
 mod outline;
 mod recovery;
 pub(crate) mod tokens;

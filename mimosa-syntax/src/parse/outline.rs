@@ -3,12 +3,13 @@
 
 use std::borrow::Cow;
 
+use super::keywords::OpenForms;
 use super::tokens::{Token, tokens};
 use crate::limits;
 use crate::problem::{Limit, Report, Syntax};
 use crate::source::{Source, Span};
 
-/// Replaces the first letter of a `match` or `with` that is a keyword.
+/// Replaces the first letter of a word that could be a name, where it is a keyword.
 const KEYWORD_MARK: &str = "\u{1}";
 /// Replaces the first byte of what is nested too deeply. No rule accepts it.
 const STOP_MARK: &str = "\u{2}";
@@ -48,17 +49,23 @@ impl<'a> Outline<'a> {
                 {
                     pieces.push(Span { start, end: token.span.start });
                     start = token.span.start;
-                    nesting = Nesting::default();
+                    nesting = Nesting { defines_type: token.text == "type", ..Nesting::default() };
                 }
                 "(" | "[" | "{" | "if" | "either" => nesting.enter(),
                 ")" | "]" | "}" | "else" | "or" => nesting.leave(),
                 ";" => nesting.restart(),
-                "match" if previous != "." => nesting.current.matches.push(token.span),
-                "with" if self.ends_subject(previous, tokens.clone().next()) => {
-                    if let Some(keyword) = nesting.begin_arms(previous) {
-                        self.mark(keyword, KEYWORD_MARK);
-                        self.mark(token.span, KEYWORD_MARK);
-                    }
+                // Elsewhere, a comparison takes the grammar no deeper.
+                "<" if nesting.current.is_in_type => nesting.current.depth += 1,
+                ">" if nesting.current.is_in_type && previous != "-" => {
+                    nesting.current.depth = nesting.current.depth.saturating_sub(1);
+                }
+                ":" => nesting.current.is_in_type = true,
+                "=" | "-" => nesting.current.is_in_type = nesting.defines_type,
+                "match" | "with" | "for" | "do" | "let" | "in" | "reset" | "every" => {
+                    let forms = &mut nesting.current.forms;
+                    let keywords = forms.meet(self.source, previous, token, tokens.clone());
+                    nesting.current.depth += usize::from(keywords.nests);
+                    keywords.spans.into_iter().for_each(|span| self.mark(span, KEYWORD_MARK));
                 }
                 "(*" => {
                     self.reported.push(token.span.start);
@@ -111,7 +118,7 @@ impl<'a> Outline<'a> {
         &self,
         previous: &str,
         keyword: Token,
-        mut ahead: impl Iterator<Item = Token<'a>>,
+        mut ahead: impl Iterator<Item = Token<'a>> + Clone,
         nesting: &Nesting,
     ) -> bool {
         let is_a_name = matches!(previous, "step" | "channel" | "node" | "implements");
@@ -120,35 +127,31 @@ impl<'a> Outline<'a> {
         // Inside brackets, a definition at the start of a line means that they were left open.
         let may_start = is_outermost || keyword.starts_line;
         match keyword.text {
+            // A step that is an argument or a parameter has no pattern after its first name.
+            "step" if !is_outermost && ahead.clone().next().is_some_and(ends_a_pattern) => false,
             "step" | "channel" | "node" => may_start && next.is_word(),
             "import" => (is_outermost && next.text == "std") || (may_start && next.is_string()),
             _ => {
                 let rest = ahead.next().map_or("", |third| self.text_from(third.span.start));
                 let is_operator = rest.starts_with("==") || rest.starts_with("=>");
-                let fits = rest.starts_with(['=', ':']) && (is_outermost || !is_operator);
+                let has_parameters = keyword.text == "type"
+                    && rest.starts_with('<')
+                    && is_outermost
+                    && ahead.next().is_some_and(|fourth| fourth.text == "'");
+                let fits = has_parameters
+                    || (rest.starts_with(['=', ':']) && (is_outermost || !is_operator));
                 may_start && next.is_word() && fits
             }
         }
     }
 
-    /// As a name, `with` never stands between two operands.
-    fn ends_subject(&self, previous: &str, next: Option<Token>) -> bool {
-        let is_operand = |text: &str| {
-            text.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '_')
-                && !matches!(text, "if" | "then" | "else" | "either" | "or" | "pre" | "fby")
-        };
-        let starts_arm = |next: Token| {
-            is_operand(next.text)
-                || matches!(next.text, "(" | "{")
-                || (next.text == "|" && !self.text_from(next.span.end).starts_with('|'))
-        };
-        (matches!(previous, ")" | "]" | "}") || (is_operand(previous) && previous != "Some"))
-            && next.is_some_and(starts_arm)
-    }
-
     fn text_from(&self, offset: u32) -> &'a str {
         &self.source.text()[offset as usize..]
     }
+}
+
+fn ends_a_pattern(token: Token) -> bool {
+    matches!(token.text, "," | ")" | "-" | ":")
 }
 
 /// The brackets and conditionals that are open in one definition.
@@ -157,20 +160,22 @@ struct Nesting {
     current: Inside,
     outer: Vec<Inside>,
     was_too_deep: bool,
+    defines_type: bool,
 }
 
 /// The inside of a bracket or conditional, since its last `;`.
 #[derive(Default)]
 struct Inside {
-    /// Each `match` that has no `with` yet.
-    matches: Vec<Span>,
-    /// Counts also the `match`es whose arms have begun, which go on to the end.
+    forms: OpenForms,
+    is_in_type: bool,
+    /// Counts also each `match`, `for` and `let` whose last part has begun, which goes on to the end.
     depth: usize,
 }
 
 impl Nesting {
     fn enter(&mut self) {
-        let inner = Inside { depth: self.current.depth + 1, matches: Vec::new() };
+        let inner =
+            Inside { depth: self.current.depth + 1, forms: OpenForms::default(), ..self.current };
         self.outer.push(std::mem::replace(&mut self.current, inner));
     }
 
@@ -179,20 +184,8 @@ impl Nesting {
     }
 
     fn restart(&mut self) {
-        self.current.matches.clear();
+        self.current.forms = OpenForms::default();
         self.current.depth = self.outer.last().map_or(0, |outer| outer.depth + 1);
-    }
-
-    /// At a `with`: the `match` that it belongs to, if there is one.
-    fn begin_arms(&mut self, previous: &str) -> Option<Span> {
-        // In `match match with`, the second is a variable.
-        let variable = self.current.matches.pop_if(|_| previous == "match");
-        let keyword = self.current.matches.pop();
-        match keyword {
-            Some(_) => self.current.depth += 1,
-            None => self.current.matches.extend(variable),
-        }
-        keyword
     }
 }
 

@@ -133,8 +133,9 @@ impl Parser<'_, '_> {
     fn equation(&mut self, piece: Span, span: Span, ending: Ending, last: Token) -> bool {
         let mut failure = match self.attempt(Rule::lone_equation, span) {
             Ok(pairs) => {
+                let needs_semicolon = pairs.clone().any(|pair| pair.as_rule() == Rule::equation);
                 self.tree.parsed(pairs, span.start);
-                if let Ending::NextEquation = ending {
+                if needs_semicolon && let Ending::NextEquation = ending {
                     self.report.add(last.span, Syntax::MissingSemicolon);
                     self.missing();
                 }

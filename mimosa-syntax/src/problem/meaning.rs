@@ -1,6 +1,7 @@
 //! Problems with names, order, constants and limits, and the warnings.
 
-use crate::ast::{AmountKind, Iteration};
+use crate::ast::{AmountKind, Name};
+pub use crate::check::effects::Effects;
 use crate::source::Span;
 use crate::types::Oversized;
 
@@ -16,21 +17,63 @@ pub enum NameKind {
     Constructor,
     Field,
     Variable,
+    State,
     Import,
 }
 
 #[derive(Clone, Debug)]
 pub enum Naming {
-    DefinedTwice { kind: NameKind, name: String, first: Span },
-    Unknown { kind: NameKind, name: String, remedy: Remedy },
-    UnknownVariable { name: String, step: String, remedy: Remedy },
-    OutputWithoutEquation { name: String, similar: Option<String> },
+    DefinedTwice {
+        kind: NameKind,
+        name: String,
+        first: Span,
+    },
+    Unknown {
+        kind: NameKind,
+        name: String,
+        remedy: Remedy,
+    },
+    UnknownVariable {
+        name: String,
+        step: String,
+        remedy: Remedy,
+    },
+    OutputWithoutEquation {
+        name: String,
+        similar: Option<String>,
+    },
     OutputWithoutName,
     PrototypeWithoutType,
-    NodeOfBuiltin,
-    IterationOfBuiltin(Iteration),
-    IterationArguments(Iteration),
+    IsBuiltin {
+        name: String,
+        place: StepUse,
+    },
+    TakesSteps {
+        name: String,
+        place: StepUse,
+    },
+    /// With the inputs that `callee` has, as they can be written.
+    StepArguments {
+        callee: String,
+        inputs: String,
+    },
+    StepAsValue,
+    UnknownState {
+        name: String,
+        similar: Option<String>,
+    },
+    UnsetInState {
+        name: String,
+        state: Name,
+    },
     TypeNamedUnit,
+}
+
+/// A place that names a step without calling it.
+#[derive(Clone, Copy, Debug)]
+pub enum StepUse {
+    Node,
+    Argument,
 }
 
 /// What to do about a name that is not defined.
@@ -51,6 +94,11 @@ pub enum Remedy {
     UseOperatorNot,
     /// A variable is called.
     AddOperator,
+    /// An input is called.
+    AddOperatorOrDeclareStep,
+    /// `a[i]`
+    Index,
+    DeclareLast,
     /// A step is used as a variable.
     CallStep,
     /// `_` is used as a variable.
@@ -75,7 +123,11 @@ pub enum CycleKind {
     Constants,
     Steps,
     Types,
-    Equations { passes_fby: bool },
+    Equations {
+        passes_fby: bool,
+    },
+    /// Equations, of which one chooses the state of an automaton.
+    Unless,
 }
 
 /// One member of a cycle uses the next one, `name`, at `span`. The last link leads to the first
@@ -89,30 +141,48 @@ pub struct CycleMember {
 /// The places where a value must be defined from the first cycle on.
 #[derive(Clone, Debug)]
 pub enum NeedsValue {
+    Anonymous,
     Argument,
+    Capture(String),
     Either,
     Fby,
+    For,
     If,
     LeftOfArrow,
     Match,
     Output(String),
     Pre,
+    Reset,
+    State,
+    Transition,
 }
 
 /// Problems with the value of a constant.
 #[derive(Clone, Debug)]
 pub enum Evaluation {
-    NeedsARun(NeedsARun),
+    Impure(Impurity),
+    /// The interpreter met this fault at `place`.
+    Fault {
+        message: String,
+        place: Span,
+    },
+    /// Its value gives a size that is needed to compute it.
+    NeedsItself,
     DivisionByZero,
     DurationOverflow,
-    UnfitAmount { value: String, kind: AmountKind, is_product: bool },
+    UnfitAmount {
+        value: String,
+        kind: AmountKind,
+        is_product: bool,
+    },
 }
 
 /// What no constant can hold.
-#[derive(Clone, Copy, Debug)]
-pub enum NeedsARun {
-    Call,
-    StateOrChoice,
+#[derive(Clone, Debug)]
+pub struct Impurity {
+    /// The step that has the effects, unless the expression has them itself.
+    pub step: Option<String>,
+    pub effects: Effects,
 }
 
 /// The limits that a program can exceed.
@@ -123,6 +193,8 @@ pub enum Limit {
     Chain,
     Type(Oversized),
     Constants,
+    ConstantWork,
+    SizeChain,
     TypingWork { step: String },
     CoverageWork,
     InitialValues { channel: String },
@@ -139,6 +211,10 @@ pub enum Lint {
         inner: Span,
     },
     UnreachedArm,
+    UnreachedState {
+        name: String,
+        first: String,
+    },
     PatternLikeConstant {
         name: String,
     },
@@ -158,12 +234,13 @@ pub enum Lint {
     },
     ListOfOneTuple {
         components: usize,
+        is_array: bool,
     },
     PushWithoutBound {
         room: usize,
         push: Span,
     },
-    SkippedInConstant(NeedsARun),
+    SkippedInConstant(Impurity),
     DurationOverflow,
     DurationAsCount {
         value: u64,

@@ -7,6 +7,7 @@ mod types;
 pub use self::meaning::*;
 pub use self::syntax::*;
 pub use self::types::*;
+use crate::check::unify::Unresolvable;
 use crate::limits;
 use crate::source::Span;
 
@@ -20,6 +21,15 @@ pub struct Problem {
 impl Problem {
     pub(crate) fn new(span: Span, kind: impl Into<ProblemKind>) -> Self {
         Self { span, kind: kind.into() }
+    }
+
+    pub(crate) fn unresolvable(span: Span, why: Unresolvable) -> Self {
+        match why {
+            Unresolvable::Oversized(why) => Self::new(span, Limit::Type(why)),
+            Unresolvable::NegativeSize(size) => {
+                Self::new(span, Sizing::from(SizeFault::Negative(size)))
+            }
+        }
     }
 
     pub fn is_warning(&self) -> bool {
@@ -50,13 +60,14 @@ problem_kinds! {
     Causality,
     Evaluation,
     Typing,
+    Sizing,
     Connection,
     Limit,
     Lint,
 }
 
 /// What the passes have found so far.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Report {
     errors: Vec<Problem>,
     warnings: Vec<Problem>,

@@ -15,11 +15,17 @@ pub enum Syntax {
     FloatTooLarge,
     InvalidDuration(DurationError),
     InvalidCount(AmountKind),
-    ZeroPeriod { node: String },
-    TypeGivenTwice { first: Span },
+    ZeroPeriod {
+        node: String,
+    },
+    TypeGivenTwice {
+        first: Span,
+    },
     FloatPattern,
     NameAmongSeveralPatterns(String),
     NameTwiceInPattern(String),
+    /// `step f` or `'n`, anywhere but among the inputs of a step with a body.
+    MisplacedParameter,
 }
 
 #[derive(Clone, Debug)]
@@ -62,7 +68,10 @@ pub enum Wanted {
     Name,
     Number,
     Operator,
+    Parameter,
     Pattern,
+    Size,
+    State,
     Type,
     UnitOfTime,
 }
@@ -72,14 +81,20 @@ pub enum Wanted {
 pub enum Slip {
     Ampersand,
     ArithmeticInAmount,
+    AssignedElement,
     CapitalName,
+    Caret,
     CapitalTruthValue,
     DecimalComma,
     Declaration,
     DottedEquality,
+    FormOfAutomaton,
     FormOfEither,
     FormOfImport,
+    FormOfIndex,
+    FormOfLoop,
     FormOfMatch,
+    FormOfRange,
     Misspelt(&'static str),
     NestedComment,
     NoDefinition,

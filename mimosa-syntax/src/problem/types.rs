@@ -16,6 +16,45 @@ pub enum Typing {
     UnwantedPayload { constructor: String },
     MissingPayload { constructor: String, payload: String },
     MissingArm { pattern: String },
+    ArgumentCount { wanted: usize, given: usize },
+    UndeclaredParameter(String),
+    UnusedParameter(String),
+    TypeAndSize(String),
+    SizeForType,
+    TypeForSize,
+    ProductOfSizes,
+    SizeNeedsARun,
+    OpenSize,
+}
+
+/// A problem that shows once the sizes are known.
+#[derive(Clone, Debug)]
+pub struct Sizing {
+    pub fault: SizeFault,
+    /// The calls that gave the step its sizes, the innermost first.
+    pub calls: Vec<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub enum SizeFault {
+    Negative(i64),
+    /// The index can be `index`.
+    Index {
+        index: i64,
+        size: usize,
+    },
+    Slice {
+        from: i64,
+        length: usize,
+        size: usize,
+    },
+    UnboundedLoop,
+}
+
+impl From<SizeFault> for Sizing {
+    fn from(fault: SizeFault) -> Self {
+        Self { fault, calls: Vec::new() }
+    }
 }
 
 /// Why a type is wanted.
@@ -41,18 +80,20 @@ pub enum Reason {
     },
     Annotation(Span),
     Pre,
-    StepOfFold {
-        step: String,
-        input: Span,
-    },
+    /// This form takes an array.
+    Array(&'static str),
+    Index,
     Field(String),
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum Alike {
+    AccumulatorAndBody,
     Arms,
+    ArrayElements,
     Branches,
     Elements,
+    SidesOf(&'static str),
     SidesOfArrow,
     SidesOfComparison,
     SidesOfFby,
@@ -60,7 +101,7 @@ pub enum Alike {
 }
 
 /// How to get from the type found to the type wanted.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum Conversion {
     BetweenNumbers,
     NumberToBool,
@@ -69,6 +110,11 @@ pub enum Conversion {
     OtherTupleSize { found: usize, wanted: usize },
     IntoTuple { wanted: usize },
     OtherBound,
+    OtherSize { found: String, wanted: String },
+    OtherStep,
+    ListToArray,
+    ArrayToList,
+    ArrayToNumber,
 }
 
 /// Problems with channels and ports.
@@ -141,6 +187,9 @@ pub enum Misfit {
     Bool,
     Tuple,
     ListOfOneTuple,
+    List,
+    /// With its size.
+    Array(usize),
     Other,
 }
 

@@ -15,10 +15,15 @@ pub(super) struct Tables<'t> {
     pub durations: Vec<ExprId>,
     pub variables: IdVec<VariableId, String>,
     pub lost: Option<LostVariables>,
+    pub automata: Automata,
+    /// The state that is being read.
+    pub state: Option<StateId>,
+    /// For each `x` that the step gives a `last`, the variable `last x`.
+    pub last_of: FxHashMap<VariableId, VariableId>,
     calls: IdVec<CallId, Name>,
     constructors: IdVec<ConstructorUseId, Name>,
     in_scope: FxHashMap<&'t str, VariableId>,
-    /// The names that the open arms have taken.
+    /// The names that the open scopes have taken.
     hidden: Vec<Hidden<'t>>,
     /// For each expression, the longest path from it to a leaf.
     pub heights: IdVec<ExprId, usize>,
@@ -30,7 +35,7 @@ pub(super) struct Tables<'t> {
 
 struct Hidden<'t> {
     name: &'t str,
-    /// What the name means outside the arm.
+    /// What the name means outside the scope.
     outer: Option<VariableId>,
 }
 
@@ -46,6 +51,11 @@ impl<'t> Tables<'t> {
         let below = kind.operands().map(|operand| self.heights[operand]).max();
         self.heights.push(below.map_or(0, |height| height + 1));
         self.exprs.push_and_get_key(Expr { kind, span })
+    }
+
+    pub fn add_equation(&mut self, pattern: Pattern, value: ExprId) -> EquationId {
+        self.equations
+            .push_and_get_key(Equation { state: self.state, ..Equation::new(pattern, value) })
     }
 
     pub fn span(&self, id: ExprId) -> Span {
@@ -64,33 +74,35 @@ impl<'t> Tables<'t> {
         *self.in_scope.entry(name).or_insert_with(|| self.variables.push_and_get_key(name.into()))
     }
 
-    /// A new variable, which hides any other of its name until the arm ends.
-    pub fn arm_variable(&mut self, name: &'t str) -> VariableId {
+    /// A new variable, which hides any other of its name until the scope ends.
+    pub fn scoped_variable(&mut self, name: &'t str) -> VariableId {
         self.hidden.push(Hidden { name, outer: self.in_scope.remove(name) });
         self.variable(name)
     }
 
-    pub fn in_arm<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn in_scope<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
         let before = self.hidden.len();
-        let arm = read(self);
+        let result = read(self);
         for Hidden { name, outer } in self.hidden.drain(before..).rev() {
             match outer {
                 Some(outer) => self.in_scope.insert(name, outer),
                 None => self.in_scope.remove(name),
             };
         }
-        arm
+        result
     }
 
     /// The value of an expression that is made of literals alone, and is not deep.
     pub fn literal(&self, id: ExprId) -> Option<Value> {
-        let all = |ids: &[ExprId]| ids.iter().map(|&id| self.literal(id)).collect::<Option<_>>();
+        let all =
+            |ids: &[ExprId]| ids.iter().map(|&id| self.literal(id)).collect::<Option<Vec<_>>>();
         match &self.exprs[id].kind {
             _ if self.heights[id] > limits::NESTING => None,
             ExprKind::Literal(value) => Some(value.clone()),
             ExprKind::Some(content) => Some(Some(self.literal(*content)?).into()),
             ExprKind::Tuple(ids) => all(ids).map(Value::Tuple),
             ExprKind::List(ids) => all(ids).map(Value::List),
+            ExprKind::Array(ids) => all(ids).map(Value::array),
             _ => None,
         }
     }
@@ -102,6 +114,9 @@ impl<'t> Tables<'t> {
             output,
             is_prototype: false,
             is_constant: false,
+            definers: Definers::new(&self.equations),
+            lasts: self.last_of.into_iter().map(|(variable, last)| (last, variable)).collect(),
+            automata: self.automata,
             equations: self.equations,
             exprs: self.exprs,
             durations: self.durations,
@@ -121,7 +136,7 @@ impl<'t> Tables<'t> {
         // A variable of its own, so that the constant's name in its value means the constant.
         let result = PatternKind::Variable(self.variables.push_and_get_key(name.local().into()));
         let pattern = |kind, annotation| Pattern { kind, annotation, span: name.span };
-        self.equations.push(Equation { pattern: pattern(result.clone(), None), value });
+        self.add_equation(pattern(result.clone(), None), value);
         let input = pattern(PatternKind::Unit, None);
         let output = pattern(result, annotation);
         Step { is_constant: true, ..self.into_step(name, input, output) }

@@ -16,7 +16,7 @@ impl<'t> Reader<'_> {
         let mut are_patterns_sound = true;
         let mut arms = Vec::new();
         for arm in matching.children_of(Kind::arm) {
-            tables.in_arm(|tables| {
+            tables.in_scope(|tables| {
                 let errors_before = self.report.error_count();
                 let case = self.cases_of_arm(arm, tables);
                 self.check_variables(&case, tables);
@@ -66,7 +66,7 @@ impl<'t> Reader<'_> {
         }
     }
 
-    fn case(&mut self, case: Element<'t>, tables: &mut Tables<'t>) -> Case {
+    pub(super) fn case(&mut self, case: Element<'t>, tables: &mut Tables<'t>) -> Case {
         let span = case.span();
         let is_punctuation =
             |part: &Element| matches!(part.kind(), Kind::comma | Kind::open | Kind::close);
@@ -102,7 +102,7 @@ impl<'t> Reader<'_> {
                 CaseKind::Construct { constructor: tables.constructor(name(case)), payload: None }
             }
             Kind::name if case.text() == "_" => CaseKind::Any,
-            Kind::name => CaseKind::Variable(tables.arm_variable(case.text())),
+            Kind::name => CaseKind::Variable(tables.scoped_variable(case.text())),
             Kind::literal => CaseKind::Literal(word(case.text())),
             _ => self.number(case.text(), span).map_or(CaseKind::Any, CaseKind::Literal),
         };

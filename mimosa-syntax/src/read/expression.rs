@@ -13,7 +13,7 @@ use crate::value::Value;
 use crate::{deeper, limits, time};
 
 /// The operands and operators of one expression.
-trait Run<'t>: Iterator<Item = Element<'t>> {}
+pub(super) trait Run<'t>: Iterator<Item = Element<'t>> {}
 
 impl<'t, I: Iterator<Item = Element<'t>>> Run<'t> for I {}
 
@@ -40,7 +40,7 @@ impl<'t> Reader<'_> {
     }
 
     /// The longest expression at the start of `run` whose operators bind tighter than `floor`.
-    fn above(
+    pub(super) fn above(
         &mut self,
         floor: Precedence,
         run: &mut Peekable<impl Run<'t>>,
@@ -56,6 +56,7 @@ impl<'t> Reader<'_> {
             let kind = match operator.text() {
                 "->" => ExprKind::Arrow { first: left, rest: right },
                 "fby" => ExprKind::Fby { first: left, rest: right },
+                "++" => ExprKind::Concatenate { left, right },
                 "," => {
                     let mut items = vec![left, right];
                     while run.next_if(|next| next.text() == ",").is_some() {
@@ -104,7 +105,8 @@ impl<'t> Reader<'_> {
             Kind::prefix if let Some(number) = run.next_if(|next| is_sign_of(first, *next)) => {
                 let span = first.span().to(number.span());
                 let value = self.number(&format!("-{}", number.text()), span);
-                return tables.add(literal(value), span);
+                let number = tables.add(literal(value), span);
+                return self.with_indices(number, run, tables);
             }
             Kind::prefix => {
                 let floor = if first.text() == "!" { Precedence::Not } else { Precedence::Prefix };
@@ -116,20 +118,46 @@ impl<'t> Reader<'_> {
                 }
             }
             Kind::matching => self.matching(first, tables),
+            Kind::for_do => self.for_loop(first, run, tables),
+            Kind::let_in => self.binding(first, run, tables),
+            Kind::anonymous => self.anonymous(first, run, tables),
+            Kind::reset_every => ExprKind::Reset {
+                body: self.expression(required(first, Kind::expression), tables),
+                condition: self.above(Precedence::If, run, tables),
+            },
             kind => {
                 let Some(argument) = run.next_if(|next| next.kind() == Kind::argument) else {
-                    return self.atom(first, tables);
+                    let atom = self.atom(first, tables);
+                    return self.with_indices(atom, run, tables);
                 };
                 let argument = self.expression(argument, tables);
                 if kind == Kind::constructor {
                     let constructor = tables.constructor(name(first));
                     ExprKind::Construct { constructor, payload: argument }
+                } else if first.text() == "last" && tables.take_last(argument) {
+                    tables.exprs[argument].span.start = first.span().start;
+                    return argument;
                 } else {
                     tables.call(name(first), argument)
                 }
             }
         };
         add_from(first.span(), kind, tables)
+    }
+
+    fn with_indices(
+        &mut self,
+        mut operand: ExprId,
+        run: &mut Peekable<impl Run<'t>>,
+        tables: &mut Tables<'t>,
+    ) -> ExprId {
+        while let Some(index) = run.next_if(|next| next.kind() == Kind::index) {
+            operand = self.indexed(operand, index, tables);
+            if tables.heights[operand] > limits::EXPRESSION_DEPTH {
+                self.give_up(index.span(), run, tables);
+            }
+        }
+        operand
     }
 
     fn atom(&mut self, atom: Element<'t>, tables: &mut Tables<'t>) -> ExprId {
@@ -154,9 +182,15 @@ impl<'t> Reader<'_> {
                 literal(time.map(|time| Value::Int(time as i64)))
             }
             Kind::literal => ExprKind::Literal(word(text)),
-            Kind::list => {
+            Kind::type_variable => ExprKind::Size(name(atom)),
+            Kind::list | Kind::array => {
                 let items = atom.children_of(Kind::expression);
-                ExprKind::List(items.map(|item| self.expression(item, tables)).collect())
+                let items = items.map(|item| self.expression(item, tables)).collect();
+                if atom.kind() == Kind::list {
+                    ExprKind::List(items)
+                } else {
+                    ExprKind::Array(items)
+                }
             }
             _ => return self.bracketed(atom, tables),
         };
@@ -183,7 +217,13 @@ impl<'t> Reader<'_> {
 
     fn record(&mut self, record: Element<'t>, tables: &mut Tables<'t>) -> ExprKind {
         let base = record.child(Kind::path).or(record.child(Kind::parenthesized));
-        let base = base.map(|base| self.atom(base, tables));
+        let base = base.map(|base| {
+            let base = self.atom(base, tables);
+            self.with_indices(base, &mut record.children_of(Kind::index).peekable(), tables)
+        });
+        if let Some(array) = base.filter(|_| record.child(Kind::change).is_some()) {
+            return self.update(array, record, tables);
+        }
         let fields = record.children_of(Kind::field).map(|field| {
             let label = required(field, Kind::name);
             let item = match field.child(Kind::expression) {
@@ -213,7 +253,12 @@ fn is_sign_of(prefix: Element, next: Element) -> bool {
 }
 
 /// `fields` is like `.a.b`, and starts at the offset `start`.
-fn select(mut record: ExprId, fields: &str, mut start: u32, tables: &mut Tables) -> ExprId {
+pub(super) fn select(
+    mut record: ExprId,
+    fields: &str,
+    mut start: u32,
+    tables: &mut Tables,
+) -> ExprId {
     for field in fields.split('.').skip(1) {
         let span = Span { start: start + 1, end: start + 1 + field.len() as u32 };
         let name = Name { text: field.into(), span };

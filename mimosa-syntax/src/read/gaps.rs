@@ -2,7 +2,7 @@
 
 use super::Reader;
 use super::body::Tables;
-use crate::ast::{Equation, ExprKind};
+use crate::ast::ExprKind;
 use crate::parse::is_name;
 use crate::problem::NameKind;
 use crate::tree::{Element, Kind};
@@ -42,7 +42,7 @@ impl Reader<'_> {
         if let Some(pattern) = left_side {
             let pattern = self.pattern(pattern, tables);
             let value = tables.add(ExprKind::Error, error.span());
-            tables.equations.push(Equation { pattern, value });
+            tables.add_equation(pattern, value);
         }
         let has_head = left_side.is_some() || error.child(Kind::kw_assert).is_some();
         let skipped = error.children_of(Kind::skipped);
@@ -109,7 +109,8 @@ fn starts_with_clear_name<'t>(kind: NameKind, mut tokens: impl Iterator<Item = &
         NameKind::Constant => matches!(next, "=" | ":"),
         NameKind::Channel => next == ":",
         NameKind::Node => next == "implements",
-        NameKind::Type => next == "=",
-        NameKind::Import | NameKind::Constructor | NameKind::Field | NameKind::Variable => false,
+        NameKind::Type => matches!(next, "=" | "<"),
+        NameKind::Import | NameKind::Constructor | NameKind::Field => false,
+        NameKind::Variable | NameKind::State => false,
     }
 }

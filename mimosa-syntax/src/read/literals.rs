@@ -20,6 +20,11 @@ impl Reader<'_> {
         self.all.amounts.push_and_get_key(amount)
     }
 
+    pub(super) fn count_amount(&mut self, number: Element, kind: AmountKind) -> AmountId {
+        let value = self.count(number, kind).map_or(AmountValue::Error, AmountValue::Literal);
+        self.all.amounts.push_and_get_key(Amount { value, kind, span: number.span() })
+    }
+
     fn literal_amount(&mut self, parent: Element, kind: AmountKind) -> Amount {
         let number = required(parent, Kind::number);
         let span = if kind.is_duration() { parent.span() } else { number.span() };

@@ -1,12 +1,16 @@
 //! Reads the definitions from the syntax tree, and reports what the grammar alone cannot refuse.
 
+mod arrays;
+mod automata;
 mod body;
 mod cases;
 mod definitions;
 mod expression;
 mod gaps;
+mod heads;
 mod literals;
 mod network;
+mod patterns;
 mod types;
 
 use crate::ast::{Definitions, Gaps, Name};

@@ -1,6 +1,6 @@
 //! Types, and their definitions.
 
-use super::{GRAMMAR, Reader, name};
+use super::{GRAMMAR, Reader, name, required};
 use crate::ast::*;
 use crate::limits;
 use crate::problem::Limit;
@@ -19,7 +19,14 @@ impl Reader<'_> {
             Kind::enum_type => TypeBody::Enum(self.members(body, Kind::variant)),
             _ => TypeBody::Alias(self.type_expr(body)),
         };
-        self.all.types.push(TypeDefinition { name: self.defined_name(definition), body });
+        let parameters = definition.children_of(Kind::type_parameters);
+        let parameters =
+            parameters.flat_map(|list| list.children_of(Kind::type_variable)).map(name).collect();
+        self.all.types.push(TypeDefinition {
+            name: self.defined_name(definition),
+            parameters,
+            body,
+        });
     }
 
     fn members(&mut self, body: Element, kind: Kind) -> Vec<Labelled<TypeExpr>> {
@@ -53,27 +60,93 @@ impl Reader<'_> {
         for part in factor.parts() {
             let kind = match part.kind() {
                 Kind::type_name => {
-                    let id = self.all.type_names.push_and_get_key(name(part));
-                    so_far = leaf(TypeExprKind::Named(id), part.span());
+                    so_far = self.named(part, factor.child(Kind::type_arguments));
+                    continue;
+                }
+                Kind::type_variable => {
+                    so_far = leaf(TypeExprKind::Variable(name(part)), part.span());
                     continue;
                 }
                 Kind::type_ => {
                     so_far = self.product(part);
                     continue;
                 }
-                Kind::question | Kind::bound if so_far.depth >= limits::NESTING => {
+                Kind::question | Kind::bound | Kind::variable_bound | Kind::power
+                    if so_far.depth >= limits::NESTING =>
+                {
                     self.report.add(part.span(), Limit::Nesting);
                     return leaf(TypeExprKind::Error, span);
                 }
                 Kind::question => TypeExprKind::Option(Box::new(so_far.ty)),
-                Kind::bound => TypeExprKind::List {
+                Kind::bound | Kind::variable_bound => TypeExprKind::List {
                     element: Box::new(so_far.ty),
-                    bound: self.amount(part, AmountKind::Bound),
+                    bound: Box::new(self.plain_size(part, AmountKind::Bound)),
+                },
+                Kind::power => TypeExprKind::Array {
+                    element: Box::new(so_far.ty),
+                    size: Box::new(self.size_factor(required(part, Kind::size_factor))),
                 },
                 _ => continue,
             };
             so_far = Nested { ty: TypeExpr { kind, span }, depth: so_far.depth + 1 };
         }
         so_far
+    }
+
+    fn named(&mut self, type_name: Element, written: Option<Element>) -> Nested {
+        let named = TypeName { name: name(type_name), may_be_size: false };
+        let name = self.all.type_names.push_and_get_key(named);
+        let mut arguments = Vec::new();
+        let mut depth = 0;
+        for part in written.into_iter().flat_map(Element::parts) {
+            match part.kind() {
+                Kind::number => {
+                    let kind = TypeExprKind::Amount(self.count_amount(part, AmountKind::Size));
+                    arguments.push(TypeExpr { kind, span: part.span() });
+                }
+                Kind::type_ => {
+                    let argument = self.product(part);
+                    if let TypeExprKind::Named { name, ref arguments } = argument.ty.kind {
+                        self.all.type_names[name].may_be_size = arguments.is_empty();
+                    }
+                    depth = depth.max(argument.depth + 1);
+                    arguments.push(argument.ty);
+                }
+                _ => {}
+            }
+        }
+        let span = type_name.span().to(written.unwrap_or(type_name).span());
+        Nested { ty: TypeExpr { kind: TypeExprKind::Named { name, arguments }, span }, depth }
+    }
+
+    /// The number, constant or variable among the children of `parent`.
+    fn plain_size(&mut self, parent: Element, kind: AmountKind) -> TypeExpr {
+        let kind = match parent.child(Kind::type_variable) {
+            Some(variable) => TypeExprKind::Variable(name(variable)),
+            None => TypeExprKind::Amount(self.amount(parent, kind)),
+        };
+        TypeExpr { kind, span: parent.span() }
+    }
+
+    fn size_factor(&mut self, factor: Element) -> TypeExpr {
+        let Some(sum) = factor.child(Kind::size) else {
+            return self.plain_size(factor, AmountKind::Size);
+        };
+        let mut terms = Vec::new();
+        let mut is_negated = false;
+        for part in sum.parts() {
+            if part.kind() == Kind::sign {
+                is_negated = part.text() == "-";
+                continue;
+            }
+            let span = part.span();
+            let factors = part.children_of(Kind::size_factor).map(|inner| self.size_factor(inner));
+            let product = TypeExpr { kind: TypeExprKind::Product(factors.collect()), span };
+            terms.push(match is_negated {
+                true => TypeExpr { kind: TypeExprKind::Negated(Box::new(product)), span },
+                false => product,
+            });
+        }
+        TypeExpr { kind: TypeExprKind::Sum(terms), span: factor.span() }
     }
 }

@@ -17,7 +17,7 @@ use crate::check::show::TypePrinter;
 use crate::check::unify::TypeTerm;
 use crate::ids::IdVec;
 use crate::imports::{Module, ModuleId};
-pub use crate::problem::NameKind;
+pub use crate::problem::{Effects, NameKind};
 use crate::program::ChannelId;
 use crate::source::{Source, Span};
 use crate::tree::Tree;
@@ -37,7 +37,7 @@ pub(crate) struct Tables {
     pub modules: IdVec<ModuleId, Module>,
     pub written: Definitions,
     pub names: Names,
-    pub defined_types: IdVec<TypeDefinitionId, Option<Type>>,
+    pub effects: IdVec<StepId, Effects>,
     pub wires: IdVec<ChannelId, Wire>,
     pub inference: Inference,
 }
@@ -59,6 +59,7 @@ pub struct Symbol {
 enum Typed {
     Not,
     Like(Type),
+    Term(TypeTerm),
     Step(StepId),
     Within {
         step: StepId,
@@ -107,6 +108,9 @@ impl Semantics {
         match symbol.typed {
             Typed::Not => None,
             Typed::Like(ref ty) => Some(ty.to_string()),
+            Typed::Term(term) => {
+                Some(TypePrinter::for_editors(&self.tables.inference.terms).show(term))
+            }
             Typed::Within { step, term } => Some(self.printer(step)?.show(term)),
             Typed::Call { step, argument, result } => {
                 let mut printer = self.printer(step)?;
@@ -122,6 +126,12 @@ impl Semantics {
                 })
             }
         }
+    }
+
+    /// Those of a step.
+    pub fn effects_of(&self, symbol: &Symbol) -> Option<Effects> {
+        let Typed::Step(step) = symbol.typed else { return None };
+        (symbol.kind == NameKind::Step).then(|| self.tables.effects[step])
     }
 
     /// The type of the name at `offset`, or else of the innermost expression there.

@@ -1,7 +1,5 @@
 //! Lists the names in a program, from the tables of the passes.
 
-use rustc_hash::FxHashMap;
-
 use super::{NameKind, Symbol, Tables, Typed};
 use crate::ast::*;
 use crate::check::infer::FieldUse;
@@ -14,11 +12,7 @@ use crate::tree::{Kind, Tree};
 use crate::types::Type;
 
 pub(super) fn all(tree: &Tree, tables: &Tables) -> Vec<Symbol> {
-    let with_fields = tables.defined_types.iter_enumerated();
-    let with_fields =
-        with_fields.filter(|&(id, _)| matches!(tables.written.types[id].body, TypeBody::Record(_)));
-    let records = with_fields.filter_map(|(id, ty)| Some((ty.as_ref()?, id))).collect();
-    let mut lister = Lister { tree, tables, records, symbols: Vec::new() };
+    let mut lister = Lister { tree, tables, symbols: Vec::new() };
     lister.imports();
     lister.types();
     lister.network();
@@ -30,7 +24,6 @@ pub(super) fn all(tree: &Tree, tables: &Tables) -> Vec<Symbol> {
 struct Lister<'a> {
     tree: &'a Tree,
     tables: &'a Tables,
-    records: FxHashMap<&'a Type, TypeDefinitionId>,
     symbols: Vec<Symbol>,
 }
 
@@ -57,9 +50,12 @@ impl Lister<'_> {
                 self.member(member.name.span, kind, Some(MemberId { ty, index }));
             }
         }
-        for (name, meaning) in written.type_names.iter().zip(&names.types) {
+        for (TypeName { name, .. }, meaning) in written.type_names.iter().zip(&names.types) {
             match *meaning {
                 Some(NamedType::Defined(ty)) => self.defined_type(name.span, ty),
+                Some(NamedType::Constant(id)) => {
+                    self.step_name(name.span, NameKind::Constant, Some(id))
+                }
                 _ => self.add(name.span, NameKind::Type, None, Typed::Not),
             }
         }
@@ -67,11 +63,12 @@ impl Lister<'_> {
 
     fn defined_type(&mut self, span: Span, ty: TypeDefinitionId) {
         let definition = self.tables.written.types[ty].name.span;
+        let defined = self.tables.inference.terms.defined[ty].as_ref();
         self.add(
             span,
             NameKind::Type,
             Some(definition),
-            like(self.tables.defined_types[ty].as_ref()),
+            defined.map_or(Typed::Not, |own| Typed::Term(own.whole)),
         );
     }
 
@@ -81,10 +78,10 @@ impl Lister<'_> {
             return self.add(span, kind, None, Typed::Not);
         };
         let definition = self.tables.written.types[ty].body.members()[index].name.span;
-        let owner = self.tables.defined_types[ty].as_ref();
+        let owner = self.tables.inference.terms.defined[ty].as_ref();
         let own = owner
-            .map(|owner| if kind == NameKind::Field { &owner.children()[index] } else { owner });
-        self.add(span, kind, Some(definition), like(own));
+            .map(|owner| if kind == NameKind::Field { owner.members[index] } else { owner.whole });
+        self.add(span, kind, Some(definition), own.map_or(Typed::Not, Typed::Term));
     }
 
     fn network(&mut self) {
@@ -126,10 +123,14 @@ impl Lister<'_> {
         }
         // The patterns of a constant are not written.
         if !step.is_constant {
-            let left_sides = step.equations.iter().map(|equation| &equation.pattern);
+            let left_sides =
+                step.equations.iter().filter(|own| !own.is_default).map(|own| &own.pattern);
             let patterns = [&step.input, &step.output].into_iter().chain(left_sides);
             for (variable, span) in patterns.flat_map(Pattern::variables) {
-                self.variable(id, span, variable);
+                // The equation of `last x` has an unwritten use of `x`, at the place of its name.
+                if !step.lasts.contains_key(&variable) {
+                    self.variable(id, span, variable);
+                }
             }
         }
         for (name, &member) in step.constructors.iter().zip(&body.names.constructors) {
@@ -137,13 +138,29 @@ impl Lister<'_> {
         }
         let types = self.tables.inference.steps[id].as_ref();
         types.into_iter().flat_map(|types| &types.fields).for_each(|used| self.field(used));
-        for (expr, kind) in body.exprs() {
-            for (variable, span) in kind.arms().iter().flat_map(|arm| arm.case.variables()) {
+        for state in &step.automata.states {
+            self.add(state.name.span, NameKind::State, Some(state.name.span), Typed::Not);
+            for transition in state.transitions() {
+                let definition = step.automata.states[transition.target].name.span;
+                self.add(transition.target_span, NameKind::State, Some(definition), Typed::Not);
+            }
+        }
+        let written = step.equations.iter().filter(|equation| !equation.is_default);
+        for (expr, kind) in written.flat_map(|equation| body.within(equation.value)) {
+            for (variable, span) in kind.binds() {
                 self.variable(id, span, variable);
             }
             match (kind, &step.exprs[expr].kind) {
                 (&ExprKind::Apply { call, argument }, _) => self.call(id, expr, call, argument),
-                (_, &ExprKind::Variable(variable)) => {
+                (&ExprKind::StepName(call), _) => {
+                    self.step_name(
+                        self.name_in(step, expr),
+                        NameKind::Step,
+                        body.callee(call).and_then(Called::step),
+                    );
+                }
+                (&ExprKind::Variable(variable), _) | (_, &ExprKind::Variable(variable)) => {
+                    let variable = step.lasts.get(&variable).copied().unwrap_or(variable);
                     self.variable(id, self.name_in(step, expr), variable);
                 }
                 _ => {}
@@ -162,9 +179,11 @@ impl Lister<'_> {
     }
 
     fn field(&mut self, used: &FieldUse) {
-        let member = self.tables.inference.terms.record(used.record).and_then(|record| {
-            let index = record.position(self.tree.source().slice(used.span))?;
-            Some(MemberId { ty: *self.records.get(record)?, index })
+        let terms = &self.tables.inference.terms;
+        let member = terms.record(used.record).and_then(|ty| {
+            let index =
+                terms.definition(ty).labels.position(self.tree.source().slice(used.span))?;
+            Some(MemberId { ty, index })
         });
         self.member(used.span, NameKind::Field, member);
     }
@@ -172,16 +191,14 @@ impl Lister<'_> {
     fn call(&mut self, step: StepId, expr: ExprId, call: CallId, argument: ExprId) {
         let body = self.tables.body(step);
         let call = &body.names.calls[call];
-        let callee = call.callee.and_then(Callee::step);
+        let callee = call.callee.and_then(Called::step);
         if argument == NOTHING {
             return self.step_name(self.name_in(body.step, expr), NameKind::Constant, callee);
         }
-        if let Some(passed) = call.passed_step {
-            self.step_name(self.name_in(body.step, passed), NameKind::Step, callee);
-        }
         match (call.callee, &self.tables.inference.steps[step]) {
-            (Some(Callee::Step(_)), _) => self.step_name(call.name.span, NameKind::Step, callee),
-            (Some(Callee::Builtin(_)), Some(types)) => {
+            (Some(Called::Step(_)), _) => self.step_name(call.name.span, NameKind::Step, callee),
+            (Some(Called::Parameter(variable)), _) => self.variable(step, call.name.span, variable),
+            (Some(Called::Builtin(_) | Called::Iteration(_)), Some(types)) => {
                 let typed = Typed::Call {
                     step,
                     argument: types.exprs[argument],
@@ -198,11 +215,22 @@ impl Lister<'_> {
         let Expr { kind, span } = &step.exprs[expr];
         let first = self.tree.token_at(span.start);
         let mut tokens = std::iter::successors(first, |token| self.tree.token_at(token.span().end));
-        let name = tokens.find(|token| matches!(token.kind(), Kind::path | Kind::name));
+        let last_of = |variable| step.lasts.get(variable);
+        let own = match kind {
+            ExprKind::Variable(variable) => {
+                step.variables[*last_of(variable).unwrap_or(variable)].as_str()
+            }
+            _ => "",
+        };
+        // It passes over the keyword of `last x`.
+        let name = tokens.find(|token| {
+            matches!(token.kind(), Kind::path | Kind::name)
+                && (token.text() != "last" || matches!(own, "last" | ""))
+        });
         let start = name.map_or(span.start, |name| name.span().start);
         let end = match kind {
             ExprKind::Field { name, .. } => name.span.end,
-            ExprKind::Variable(variable) => start + step.variables[*variable].len() as u32,
+            ExprKind::Variable(_) => start + own.len() as u32,
             _ => span.end,
         };
         Span { start, end }

@@ -31,6 +31,11 @@ fn cycle(kind: CycleKind, links: &[CycleMember]) -> Diagnostic {
         }
         CycleKind::Types => along(links, "contains", format!("the type `{name}` contains itself"))
             .hint("every value has a fixed size: use a bounded list, such as `int[8]`"),
+        CycleKind::Unless => {
+            along(links, "needs", "an `unless` depends on the state that it chooses".into()).hint(
+                "it is tested before the state's equations: write `until`, or test a `last` value",
+            )
+        }
         CycleKind::Equations { passes_fby } => {
             const FBY: &str = "`fby` does not delay a variable: write `a -> pre b` for `a fby b`";
             let message = match links {
@@ -71,6 +76,12 @@ fn along(links: &[CycleMember], verb: &str, message: String) -> Diagnostic {
 fn uninitialized(span: Span, place: &NeedsValue, pre: Span) -> Diagnostic {
     const CAUSE: &str = "`pre` has no value in the first cycle";
     let what = match place {
+        NeedsValue::Anonymous => "the result of an anonymous step",
+        NeedsValue::Capture(name) => &format!("`{name}`, which this step uses,"),
+        NeedsValue::For => "each part of a `for`",
+        NeedsValue::Reset => "an operand of `reset`",
+        NeedsValue::State => "an equation in a state",
+        NeedsValue::Transition => "the condition of a transition",
         NeedsValue::Argument => "an argument",
         NeedsValue::Either => "an operand of `either`",
         NeedsValue::Fby => "an operand of `fby`",

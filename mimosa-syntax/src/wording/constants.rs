@@ -2,21 +2,36 @@
 
 use crate::ast::AmountKind;
 use crate::diagnostic::Diagnostic;
-use crate::problem::{Evaluation, NeedsARun};
+use crate::problem::{Evaluation, Impurity};
 use crate::source::Span;
 use crate::text::{excerpt, grouped};
 
 pub(super) fn evaluation(span: Span, problem: &Evaluation) -> Diagnostic {
     let error = |message: &str| Diagnostic::error(span, message);
     match problem {
-        Evaluation::NeedsARun(NeedsARun::Call) => error("a constant cannot call this step").hint(
-            "it may use operators, `if`, other constants, and mathematical functions such as \
-             `sqrt`",
-        ),
-        Evaluation::NeedsARun(NeedsARun::StateOrChoice) => {
-            error("this cannot be a part of a constant")
-                .hint("move it into a step: a constant has no state, `either` or `match`")
+        Evaluation::Impure(Impurity { step: None, .. }) => {
+            error("a constant cannot have state").hint("move it into a step")
         }
+        Evaluation::Impure(Impurity { step: Some(step), effects }) => {
+            let causes = [
+                (effects.state, "this has state"),
+                (effects.time, "this reads the time"),
+                (effects.prototype, "this is a prototype"),
+            ];
+            let causes = causes.into_iter().filter_map(|(cause, label)| Some((cause?, label)));
+            let error = error(&format!("a constant cannot call `{step}`, which {effects}"))
+                .hint("it may call only pure steps: move the call into a step");
+            causes
+                .filter(|&(cause, _)| cause != span)
+                .fold(error, |error, (cause, label)| error.related(cause, label))
+        }
+        Evaluation::Fault { message, place } => {
+            error(&format!("computing this constant ends in a fault: {message}"))
+                .related(*place, "the fault is here")
+                .hint("change the constant, or the step that it calls")
+        }
+        Evaluation::NeedsItself => error("this constant gives a size that is needed to compute it")
+            .hint("compute it with steps whose types do not depend on it"),
         Evaluation::DivisionByZero => {
             error("this constant divides by zero").hint("change the divisor")
         }
@@ -42,12 +57,14 @@ pub(super) fn make_a_duration(is_product: bool) -> &'static str {
 }
 
 pub(super) fn count_range(kind: AmountKind) -> String {
-    format!("a whole number from 1 to the limit of {}", grouped(*kind.range().end()))
+    let range = kind.range();
+    format!("a whole number from {} to the limit of {}", range.start(), grouped(*range.end()))
 }
 
 pub(super) fn amount_noun(kind: AmountKind) -> &'static str {
     match kind {
         AmountKind::Bound => "the length of a list",
+        AmountKind::Size => "the size of an array",
         AmountKind::Capacity => "a capacity",
         AmountKind::Period => "a period",
         AmountKind::Duration => "a duration",

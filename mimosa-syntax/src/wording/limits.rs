@@ -8,7 +8,7 @@ use crate::text::grouped;
 use crate::types::Oversized;
 
 const DOUBLED_VALUES: &str =
-    "use smaller tuples and lists: nested steps can double a value each time";
+    "use smaller tuples, lists and arrays: nested steps can double a value each time";
 const DOUBLED_CALLS: &str =
     "each call counts by itself, so steps that call another twice double it at every level";
 
@@ -38,6 +38,17 @@ pub(super) fn limit(span: Span, limit: &Limit) -> Diagnostic {
         Limit::Type(Oversized::Depth) => too_deep("this type").hint(DOUBLED_VALUES),
         Limit::Constants => error("the constants exceed the limit on their size".into())
             .hint("use smaller tuples and lists"),
+        Limit::ConstantWork => exceeds(
+            "computing the constants",
+            limits::CONSTANT_WORK,
+            "operations",
+        )
+        .label("the limit is reached in this one")
+        .hint("use fewer rounds or a smaller table, or compute it in a step: `FIRST -> pre x`"),
+        Limit::SizeChain => {
+            exceeds("this chain of sizes", limits::SIZE_CHAIN as u64, "computed constants")
+                .hint("write some of them as numbers")
+        }
         Limit::TypingWork { step } => {
             let limit = grouped(limits::TYPING_WORK);
             error(format!("typing reached its limit of {limit} operations at `{step}`"))
@@ -63,6 +74,7 @@ pub(super) fn limit(span: Span, limit: &Limit) -> Diagnostic {
         Limit::Operations { step } => {
             exceeds(&format!("one run of `{step}`"), limits::FIRING_OPERATIONS, "operations")
                 .hint(DOUBLED_CALLS)
+                .hint("a `for` counts with the most rounds that its range allows")
         }
         Limit::CallDepth { step } => {
             exceeds(&format!("the chain of calls from `{step}`"), limits::CALL_DEPTH, "steps")

@@ -49,13 +49,27 @@ pub(super) fn lint(span: Span, lint: &Lint) -> Diagnostic {
                 ))
                 .hint("for state that only this branch advances, move it into a step of its own")
         }
-        Lint::ListOfOneTuple { components } => {
+        Lint::UnreachedState { name, first } => {
+            warning(&format!("the state `{name}` is never active"))
+                .label(format!(
+                    "no transitions lead here from `{first}`, where the automaton starts"
+                ))
+                .hint(format!(
+                    "add `until CONDITION then {name}` to another state, or remove this one"
+                ))
+        }
+        Lint::ListOfOneTuple { components, is_array: true } => {
+            warning(&format!("this array has one element, a tuple of {components}"))
+                .hint("separate the elements of an array with `;`, as in `[|1; 2|]`")
+                .hint("if one tuple is meant, put it in parentheses: `[|(1, 2)|]`")
+        }
+        Lint::ListOfOneTuple { components, is_array: false } => {
             warning(&format!("this list has one element, a tuple of {components}"))
                 .hint("separate the elements of a list with `;`, as in `[1; 2]`")
                 .hint("if one tuple is meant, put it in parentheses: `[(1, 2)]`")
         }
         Lint::PushWithoutBound { room, push } => push_without_bound(span, *room, *push),
-        Lint::SkippedInConstant(what) => softened(Evaluation::NeedsARun(*what))
+        Lint::SkippedInConstant(what) => softened(Evaluation::Impure(what.clone()))
             .label("this never runs, and is an error once the `if` chooses it"),
         Lint::DurationOverflow => softened(Evaluation::DurationOverflow),
         Lint::DurationAsCount { value, kind } => {

@@ -7,6 +7,7 @@ mod limits;
 mod lints;
 mod names;
 mod network;
+mod sizes;
 mod syntax;
 mod types;
 
@@ -23,6 +24,7 @@ impl Problem {
             ProblemKind::Causality(problem) => causality::causality(span, problem),
             ProblemKind::Evaluation(problem) => constants::evaluation(span, problem),
             ProblemKind::Typing(problem) => types::typing(span, problem),
+            ProblemKind::Sizing(problem) => sizes::sizing(span, problem),
             ProblemKind::Connection(problem) => network::connection(span, problem),
             ProblemKind::Limit(problem) => limits::limit(span, problem),
             ProblemKind::Lint(problem) => lints::lint(span, problem),

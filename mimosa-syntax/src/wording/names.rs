@@ -1,9 +1,8 @@
 //! Imports, and names that are unknown or taken.
 
 use super::BASIC_TYPES;
-use crate::ast::Iteration;
 use crate::diagnostic::Diagnostic;
-use crate::problem::{Importing, NameKind, Naming, Remedy};
+use crate::problem::{Importing, NameKind, Naming, Remedy, StepUse};
 use crate::source::Span;
 use crate::text::{did_you_mean, excerpt};
 
@@ -32,7 +31,6 @@ pub(super) fn importing(span: Span, problem: &Importing) -> Diagnostic {
 }
 
 pub(super) fn naming(span: Span, problem: &Naming) -> Diagnostic {
-    const WRAP_BUILTIN: &str = "define a step that calls it";
     let error = |message: &str| Diagnostic::error(span, message);
     match problem {
         Naming::DefinedTwice { kind, name, first } => defined_twice(span, *kind, name, *first),
@@ -55,22 +53,40 @@ pub(super) fn naming(span: Span, problem: &Naming) -> Diagnostic {
         Naming::PrototypeWithoutType => error("each input and output of a prototype needs a type")
             .label("this has no type")
             .hint("add one, as in `(x : int)`, or give the step a body in `{ ... }`"),
-        Naming::NodeOfBuiltin => {
-            error("a node cannot implement a built-in step").hint(WRAP_BUILTIN)
+        Naming::IsBuiltin { name, place } => not_usable(span, "a built-in step", *place, &format!("{name} x")),
+        Naming::TakesSteps { name, place } => {
+            not_usable(span, "a step that takes steps", *place, &format!("{name} (...)"))
         }
-        Naming::IterationOfBuiltin(iteration) => {
-            error(&format!("`{}` cannot take a built-in step", iteration.spelling()))
-                .hint(WRAP_BUILTIN)
-        }
-        Naming::IterationArguments(iteration) => {
-            let form = match iteration {
-                Iteration::Map => "map (step, list)",
-                Iteration::Fold => "fold (step, first, list)",
-            };
-            error(&format!("`{}` is given the wrong arguments", iteration.spelling()))
-                .hint(format!("write `{form}`, where `step` is the name of a step"))
+        Naming::StepArguments { callee, inputs } => error(&format!("`{callee}` is given the wrong arguments"))
+            .hint(format!("write `{callee} ({inputs})`, where `step` is the name of a step, or one like `step x --> x + 1`")),
+        Naming::StepAsValue => error("a step is not a value")
+            .hint("call it, or give it directly to an input that is declared as `step NAME`"),
+        Naming::UnknownState { name, similar } => error(&format!("this automaton has no state named `{name}`"))
+            .hint(match similar {
+                Some(other) => did_you_mean(other),
+                None => "a transition leads to a state of its own automaton, not of one inside or around it".into(),
+            }),
+        Naming::UnsetInState { name, state } => {
+            let error = error(&format!("`{name}` has no value while `{state}` is active"))
+                .related(state.span, format!("this state does not set `{name}`"));
+            match name.strip_prefix("last ") {
+                Some(_) => error.hint(format!("move `{name} = ...` out of the automaton")),
+                None => error
+                    .hint(format!("give `{name}` an equation in `{state}`"))
+                    .hint(format!("for it to keep its value there, write `last {name} = INITIAL` before the automaton")),
+            }
         }
         Naming::TypeNamedUnit => error("`unit` is a basic type").hint("choose another name"),
+    }
+}
+
+/// `call` shows how to call the step.
+fn not_usable(span: Span, what: &str, place: StepUse, call: &str) -> Diagnostic {
+    match place {
+        StepUse::Node => Diagnostic::error(span, format!("a node cannot implement {what}"))
+            .hint("define a step that calls it"),
+        StepUse::Argument => Diagnostic::error(span, format!("{what} cannot be an argument"))
+            .hint(format!("give an anonymous step that calls it: `step x --> {call}`")),
     }
 }
 
@@ -94,6 +110,7 @@ fn noun(kind: NameKind) -> &'static str {
         NameKind::Constructor => "constructor",
         NameKind::Field => "field",
         NameKind::Variable => "variable",
+        NameKind::State => "state",
         NameKind::Import => "import",
     }
 }
@@ -110,6 +127,13 @@ fn hint(kind: NameKind, name: &str, remedy: &Remedy) -> String {
         Remedy::WriteInstead(other) => did_you_mean(other),
         Remedy::UseOperatorNot => "`!` is the logical not".into(),
         Remedy::AddOperator => format!("`{name}` is a variable: is an operator missing after it?"),
+        Remedy::AddOperatorOrDeclareStep => format!(
+            "`{name}` is a variable: is an operator missing after it? An input that is a step is declared as `step {name}`"
+        ),
+        Remedy::Index => format!("an element of the array `{name}` is `{name}.[i]`"),
+        Remedy::DeclareLast => {
+            "`last x` needs an equation for its first value: `last x = INITIAL`".into()
+        }
         Remedy::CallStep => {
             format!("`{name}` is a step: call it, as in `{name} ()` or `{name} (-1)`")
         }
@@ -128,6 +152,6 @@ fn how_to_define(kind: NameKind, name: &str) -> String {
              {name} | ...`"
         ),
         NameKind::Variable => format!("make it an input, or define it: `{name} = ...`"),
-        NameKind::Node | NameKind::Field | NameKind::Import => "define it".into(),
+        NameKind::Node | NameKind::Field | NameKind::State | NameKind::Import => "define it".into(),
     }
 }

@@ -43,7 +43,10 @@ pub(super) fn connection(span: Span, problem: &Connection) -> Diagnostic {
                     Misfit::Int | Misfit::Float => "`1` is an `int`, and `1.0` is a `float`",
                     Misfit::Tuple => "`,` makes a tuple, and `;` separates values",
                     Misfit::ListOfOneTuple => "`,` makes a tuple, and `;` separates elements",
-                    Misfit::Bool | Misfit::Other => "change the value or the type",
+                    Misfit::List => "an array is written `[|1; 2|]`",
+                    Misfit::Bool | Misfit::Array(_) | Misfit::Other => {
+                        "change the value or the type"
+                    }
                 })
         }
         Connection::OverCapacity { channel, count, capacity } => {
@@ -94,13 +97,16 @@ fn takes_or_gives(StepSide { step, side, .. }: &StepSide) -> String {
     }
 }
 
-fn misfit(found: Misfit) -> &'static str {
-    match found {
+fn misfit(found: Misfit) -> String {
+    let phrase = match found {
+        Misfit::Array(size) => return format!("an array of {size}"),
+        Misfit::List => "a list",
         Misfit::Int => "`int`",
         Misfit::Float => "`float`",
         Misfit::Bool => "`bool`",
         Misfit::Tuple => "a tuple",
         Misfit::ListOfOneTuple => "a list of one tuple",
         Misfit::Other => "something else",
-    }
+    };
+    phrase.into()
 }

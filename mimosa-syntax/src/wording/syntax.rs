@@ -38,6 +38,8 @@ pub(super) fn syntax(span: Span, problem: &Syntax) -> Diagnostic {
         Syntax::TypeGivenTwice { first } => error("this pattern is given a type twice")
             .related(*first, "first here")
             .hint("remove one"),
+        Syntax::MisplacedParameter => error("only a step with a body can take a step or a size")
+            .hint("list it directly among the inputs: `step NAME (step f, 'n, x) --> y { ... }`"),
         Syntax::FloatPattern => {
             error("a pattern cannot be a `float`").hint("name the value, and compare it with `if`")
         }
@@ -88,6 +90,9 @@ fn phrase(wanted: Wanted) -> String {
         Wanted::Number => "a number",
         Wanted::Operator => "an operator",
         Wanted::Pattern => "a pattern",
+        Wanted::Parameter => "a parameter such as `'a`",
+        Wanted::Size => "a size",
+        Wanted::State => "a name with a capital, such as `Idle`",
         Wanted::Type => "a type",
         Wanted::UnitOfTime => "a unit of time such as `ms`",
     };
@@ -103,6 +108,18 @@ fn hint(slip: Slip, found: &str) -> String {
         Slip::ArithmeticInAmount => {
             "work it out in a constant, as in `const slow = 2 * period`, and write that name here"
         }
+        Slip::AssignedElement => {
+            "an equation defines a whole variable: write `b = { a with [i] = x }` or `{ a with f = x }`"
+        }
+        Slip::Caret => "a power is `pow (x, y)`, and the exclusive or `bit_xor (a, b)`",
+        Slip::FormOfAutomaton => {
+            "the form is `automaton { state Idle { EQUATIONS; until CONDITION then Busy } state Busy { ... } }`"
+        }
+        Slip::FormOfIndex => "an element of an array is `a.[i]`, and one of a matrix `m.[i, j]`",
+        Slip::FormOfLoop => {
+            "the forms are `for i in 0..<n do ELEMENT` and `for i in 0..<n with sum = FIRST do NEXT`"
+        }
+        Slip::FormOfRange => "a range is `from..<to`, and leaves `to` out",
         Slip::CapitalName => "a name starts with a lower-case letter or `_`",
         Slip::DecimalComma => "a duration takes a decimal point, as in `2.5ms`",
         Slip::Declaration => "variables need no declaration: write `name = value`",

@@ -3,13 +3,13 @@
 use crate::diagnostic::Diagnostic;
 use crate::problem::{Alike, Conversion, Reason, Typing};
 use crate::source::Span;
-use crate::text::{did_you_mean, quoted};
+use crate::text::{counted, did_you_mean, quoted};
 
 pub(super) fn typing(span: Span, problem: &Typing) -> Diagnostic {
     let error = |message: &str| Diagnostic::error(span, message);
     match problem {
         Typing::Mismatch { found, wanted, reason, conversion } => {
-            mismatch(span, found, wanted, reason, *conversion)
+            mismatch(span, found, wanted, reason, conversion.as_ref())
         }
         Typing::Infinite => error("the type of this value would have to contain itself")
             .hint("look for a `Some`, a tuple or a list on one side that the other side lacks"),
@@ -53,6 +53,30 @@ pub(super) fn typing(span: Span, problem: &Typing) -> Diagnostic {
                 "write it after `{constructor}`, in parentheses unless it is a name or a literal"
             ))
         }
+        Typing::ArgumentCount { wanted, given } => {
+            error(&format!("this type takes {}, but is given {given}", counted(*wanted as u64, "argument")))
+                .hint("give one for each parameter of its definition, as in `matrix<2, 3>`")
+        }
+        Typing::UndeclaredParameter(name) => error(&format!("`{name}` stands for nothing here"))
+            .hint(format!("a type declares it, as in `type NAME<{name}> = ...`; a channel or prototype needs a fixed type")),
+        Typing::UnusedParameter(name) => {
+            error(&format!("the parameter `{name}` is repeated or not used")).hint("remove it")
+        }
+        Typing::TypeAndSize(name) => {
+            error(&format!("`{name}` is used both as a type and as a size")).hint("rename one of the two")
+        }
+        Typing::SizeForType => error("this is a size, but a type is needed here").hint(super::BASIC_TYPES),
+        Typing::TypeForSize => {
+            error("a size is needed here").hint("write a whole number, a constant, or a variable such as `'n`")
+        }
+        Typing::ProductOfSizes => error("two sizes that are variables cannot be multiplied")
+            .hint("use an array of arrays, such as `float^'n^'m`"),
+        Typing::SizeNeedsARun => error("a size must be known before the program runs")
+            .label("this is not")
+            .hint("use numbers, constants, `size a` and `'n`, with `+`, `-` and `*` by a number")
+            .hint("for a size that a caller chooses, declare the input as `'n`"),
+        Typing::OpenSize => error("nothing fixes the size of an array here")
+            .hint("give it a type, as in `x : float^8 = ...`"),
         Typing::MissingArm { pattern } => {
             error(&format!("this `match` has no arm for `{pattern}`"))
                 .hint(format!("add `| {pattern} -> ...`, or `| _ -> ...` for all the rest"))
@@ -65,7 +89,7 @@ fn mismatch(
     found: &str,
     wanted: &str,
     reason: &Reason,
-    conversion: Option<Conversion>,
+    conversion: Option<&Conversion>,
 ) -> Diagnostic {
     let error =
         |message: String| Diagnostic::error(span, message).label(format!("this is `{found}`"));
@@ -108,19 +132,17 @@ fn mismatch(
         Reason::Pre => {
             error(format!("this `pre` is used as `{wanted}`, but its operand is `{found}`"))
         }
-        Reason::StepOfFold { step, input } => {
-            let message =
-                format!("`fold` needs a step that takes `{wanted}`, but `{step}` takes `{found}`");
-            return Diagnostic::error(span, message).related(*input, "declared here").hint(
-                "the step takes the result so far and an element, and gives the next result",
-            );
-        }
+        Reason::Array(form) => error(format!("{form} needs an array, but this is `{found}`")),
+        Reason::Index => error(format!("an index is an `int`, but this is `{found}`")),
     };
     error.hints(conversion.map(how_to_convert))
 }
 
-fn alike(things: Alike) -> &'static str {
-    match things {
+fn alike(things: Alike) -> String {
+    let phrase = match things {
+        Alike::SidesOf(operator) => return format!("the two sides of `{operator}`"),
+        Alike::AccumulatorAndBody => "the accumulator and the body of `for`",
+        Alike::ArrayElements => "the elements of an array",
         Alike::Arms => "the arms of `match`",
         Alike::Branches => "the branches of `if`",
         Alike::Elements => "the elements of a list",
@@ -128,19 +150,16 @@ fn alike(things: Alike) -> &'static str {
         Alike::SidesOfComparison => "the two sides of a comparison",
         Alike::SidesOfFby => "the two sides of `fby`",
         Alike::ValueAndPattern => "the value and the pattern",
-    }
+    };
+    phrase.into()
 }
 
 fn other_operator(operator: &str, found: &str) -> Option<String> {
-    let is_numeric = operator.starts_with(['+', '-', '*', '/', '<', '>']);
-    match (operator.strip_suffix('.'), found) {
-        (None, "float") if is_numeric => Some(format!("the operator for floats is `{operator}.`")),
-        (Some(plain), "int") => Some(format!("the operator for integers is `{plain}`")),
-        _ => None,
-    }
+    let plain = operator.strip_suffix('.').filter(|_| found == "int")?;
+    Some(format!("the operator for integers is `{plain}`"))
 }
 
-fn how_to_convert(conversion: Conversion) -> String {
+fn how_to_convert(conversion: &Conversion) -> String {
     match conversion {
         Conversion::BetweenNumbers => {
             "`int` and `float` do not mix: `1` is an `int` and `1.0` is a `float`; `to_float` and \
@@ -156,6 +175,17 @@ fn how_to_convert(conversion: Conversion) -> String {
             format!("there are {found} values where {wanted} are needed")
         }
         Conversion::IntoTuple { wanted } => format!("{wanted} values are needed, as in `(a, b)`"),
+        Conversion::OtherSize { found, wanted } => format!("the size is {found} where {wanted} is needed"),
+        Conversion::OtherStep => {
+            "a step's type is `(INPUT --> OUTPUT)`; that of `fold` takes the result so far and an element".into()
+        }
+        Conversion::ListToArray => "an array is written `[|1; 2|]`; an element of a list is `get (l, i)`".into(),
+        Conversion::ArrayToList => {
+            "lists and arrays differ: for an array, use `size a`, `a.[i]` and `for i in 0..<size a do ...`".into()
+        }
+        Conversion::ArrayToNumber => {
+            "operators take single numbers: for arrays, see `std.add`, `std.scale` and `std.multiply`".into()
+        }
         Conversion::OtherBound => "the bound of a list is a part of its type".into(),
     }
 }

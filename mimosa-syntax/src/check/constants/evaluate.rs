@@ -1,13 +1,15 @@
-//! Works out the value of an expression that needs no run, together with its units.
+//! Works out a simple constant, together with its units. It needs no types, which may depend on it.
 
 use std::collections::BTreeMap;
 
+use super::Progress;
 use super::units::{Units, lenient_power};
 use crate::ast::*;
+use crate::check::effects::{self, Effects};
 use crate::check::resolved::{Body, Resolved};
 use crate::ids::IdSlice;
 use crate::operators::{self, Refused};
-use crate::problem::{Evaluation, Limit, Lint, NeedsARun, Problem, ProblemKind};
+use crate::problem::{Evaluation, Impurity, Limit, Lint, Problem, ProblemKind};
 use crate::source::Span;
 use crate::value::Value;
 use crate::{deeper, limits};
@@ -49,19 +51,28 @@ impl Size {
     }
 }
 
-/// No error, where the type checker or an earlier pass has one to report.
-type Evaluated = Result<Quantity, Option<Problem>>;
+/// Why an expression has no value here.
+pub enum NoValue {
+    Error(Problem),
+    /// The type checker or an earlier pass has an error to report.
+    Unsound,
+    /// It is left to the interpreter, once the program is typed.
+    NotSimple,
+}
+
+type Evaluated = Result<Quantity, NoValue>;
 
 pub struct Evaluator<'a> {
     body: Body<'a>,
     steps: &'a IdSlice<StepId, Step>,
-    known: &'a IdSlice<StepId, Option<Known>>,
+    effects: &'a IdSlice<StepId, Effects>,
+    known: &'a IdSlice<StepId, Progress>,
     copied: &'a mut u64,
     pub warnings: Vec<Problem>,
 }
 
 fn refuse(span: Span, problem: impl Into<ProblemKind>) -> Evaluated {
-    Err(Some(Problem::new(span, problem)))
+    Err(NoValue::Error(Problem::new(span, problem)))
 }
 
 impl<'a> Evaluator<'a> {
@@ -69,11 +80,12 @@ impl<'a> Evaluator<'a> {
     pub fn new(
         resolved: Resolved<'a>,
         step: StepId,
-        known: &'a IdSlice<StepId, Option<Known>>,
+        effects: &'a IdSlice<StepId, Effects>,
+        known: &'a IdSlice<StepId, Progress>,
         copied: &'a mut u64,
     ) -> Self {
         let steps = &resolved.written.steps;
-        Self { body: resolved.body(step), steps, known, copied, warnings: Vec::new() }
+        Self { body: resolved.body(step), steps, effects, known, copied, warnings: Vec::new() }
     }
 
     /// `depth` counts the tuples, lists and so on around it.
@@ -83,8 +95,8 @@ impl<'a> Evaluator<'a> {
         if depth > limits::NESTING {
             return refuse(span, Limit::Nesting);
         }
-        if let Some(what) = self.needs_a_run(kind) {
-            return refuse(span, Evaluation::NeedsARun(what));
+        if !self.is_simple(kind) {
+            return Err(NoValue::NotSimple);
         }
         match *kind {
             ExprKind::Literal(ref value) => {
@@ -92,16 +104,16 @@ impl<'a> Evaluator<'a> {
                 let units = if is_duration { Units::DURATION } else { Units::PLAIN };
                 Ok(Quantity { value: value.clone(), units, lenient_power: is_duration.into() })
             }
-            ExprKind::Variable(_) | ExprKind::Error => Err(None),
+            ExprKind::Variable(_) | ExprKind::Error => Err(NoValue::Unsound),
             ExprKind::If { condition, then, otherwise } => {
                 let condition = deeper(|| self.quantity(condition, depth))?;
-                let holds = condition.value.as_bool().ok_or(None)?;
+                let holds = condition.value.as_bool().ok_or(NoValue::Unsound)?;
                 self.check_skipped(if holds { otherwise } else { then });
                 let chosen = if holds { then } else { otherwise };
                 deeper(|| self.quantity(chosen, depth)).map(|chosen| passed_on(kind, chosen))
             }
             ExprKind::Apply { call, .. }
-                if let Some(other) = self.body.callee(call).ok_or(None)?.step() =>
+                if let Some(other) = self.body.callee(call).ok_or(NoValue::Unsound)?.step() =>
             {
                 self.copy(other, span, depth).map(|other| passed_on(kind, other))
             }
@@ -109,46 +121,51 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Why no constant can hold the expression, whatever its operands.
-    fn needs_a_run(&self, kind: &ExprKind) -> Option<NeedsARun> {
+    /// Whatever its operands are.
+    fn is_simple(&self, kind: &ExprKind) -> bool {
         match *kind {
-            ExprKind::Apply { call, .. } => match self.body.callee(call)? {
-                Callee::Builtin(builtin) if builtin.is_mathematical() => None,
-                Callee::Step(other) if self.steps[other].is_constant => None,
-                _ => Some(NeedsARun::Call),
+            ExprKind::Apply { call, .. } => match self.body.callee(call) {
+                Some(Called::Step(other)) => self.steps[other].is_constant,
+                other => other.is_none_or(Called::is_mathematical),
             },
-            ExprKind::Pre(_)
-            | ExprKind::Arrow { .. }
-            | ExprKind::Fby { .. }
-            | ExprKind::Either { .. }
-            | ExprKind::Match { .. } => Some(NeedsARun::StateOrChoice),
-            _ => None,
+            ExprKind::Literal(_)
+            | ExprKind::Variable(_)
+            | ExprKind::Error
+            | ExprKind::If { .. } => true,
+            ExprKind::Unary(..) | ExprKind::Binary { .. } | ExprKind::Field { .. } => true,
+            _ => is_data(kind),
         }
+    }
+
+    /// The first thing under `root` that no constant can hold, and why.
+    pub fn impurity(&self, root: ExprId) -> Option<(Span, Impurity)> {
+        self.body.within(root).find_map(|(id, kind)| {
+            let effects = effects::of_expr(self.body, id, self.effects);
+            let step = match *kind {
+                ExprKind::Apply { call, .. } | ExprKind::StepName(call) => {
+                    Some(&self.body.names.calls[call].name)
+                }
+                _ => None,
+            };
+            let impurity = || Impurity { step: step.map(|name| name.text.clone()), effects };
+            (!effects.is_pure()).then(|| (self.body.span(id), impurity()))
+        })
     }
 
     /// What would be an error in the chosen branch of an `if` is a warning in the other.
     fn check_skipped(&mut self, branch: ExprId) {
-        let warning = self.body.within(branch).find_map(|(id, kind)| {
-            Some(Problem::new(self.body.span(id), Lint::SkippedInConstant(self.needs_a_run(kind)?)))
-        });
-        self.warnings.extend(warning);
+        if let Some((span, impurity)) = self.impurity(branch) {
+            self.warnings.push(Problem::new(span, Lint::SkippedInConstant(impurity)));
+        }
     }
 
     /// An expression that evaluates all of its operands.
     fn combine(&mut self, kind: &ExprKind, span: Span, depth: usize) -> Evaluated {
-        let is_data = matches!(
-            kind,
-            ExprKind::Tuple(_)
-                | ExprKind::List(_)
-                | ExprKind::Some(_)
-                | ExprKind::Record { .. }
-                | ExprKind::Construct { .. }
-        );
         let mut values = Vec::new();
         let mut units = Vec::new();
         let mut lenient_powers = Vec::new();
         for operand in kind.operands() {
-            let operand = deeper(|| self.quantity(operand, depth + usize::from(is_data)))?;
+            let operand = deeper(|| self.quantity(operand, depth + usize::from(is_data(kind))))?;
             values.push(operand.value);
             units.push(operand.units);
             lenient_powers.push(operand.lenient_power);
@@ -164,7 +181,7 @@ impl<'a> Evaluator<'a> {
         match self.value(kind, values) {
             Ok(value) => Ok(Quantity { value, units, lenient_power }),
             Err(Refused::DivisionByZero) => refuse(span, Evaluation::DivisionByZero),
-            Err(Refused::WrongType) => Err(None),
+            Err(Refused::WrongType) => Err(NoValue::Unsound),
         }
     }
 
@@ -181,8 +198,8 @@ impl<'a> Evaluator<'a> {
             ExprKind::Unary(operator, _) => operators::unary(*operator, next()),
             ExprKind::Binary { operator, .. } => operators::binary(*operator, next(), next()),
             ExprKind::Apply { call, .. } => match self.body.callee(*call) {
-                Some(Callee::Builtin(Builtin::Math(function))) => operators::math(function, next()),
-                Some(Callee::Builtin(Builtin::Numeric(function))) => {
+                Some(Called::Builtin(Builtin::Math(function))) => operators::math(function, next()),
+                Some(Called::Builtin(Builtin::Numeric(function))) => {
                     operators::numeric(function, next())
                 }
                 _ => Err(Refused::WrongType),
@@ -208,7 +225,7 @@ impl<'a> Evaluator<'a> {
                 Units::of_binary(*operator, &operands[0], &operands[1])
             }
             ExprKind::Apply { call, .. }
-                if let Some(Callee::Builtin(function)) = self.body.callee(*call) =>
+                if let Some(Called::Builtin(function)) = self.body.callee(*call) =>
             {
                 operands[0].through(function, &values[0])
             }
@@ -224,13 +241,22 @@ impl<'a> Evaluator<'a> {
     }
 
     fn copy(&mut self, constant: StepId, span: Span, depth: usize) -> Evaluated {
-        let known = self.known[constant].as_ref().ok_or(None)?;
+        let known = match &self.known[constant] {
+            Progress::Known(known) => known,
+            Progress::Pending => return Err(NoValue::NotSimple),
+            Progress::Unknown => return Err(NoValue::Unsound),
+        };
         *self.copied += known.size.scalars;
         if *self.copied > MOST_COPIED || depth + known.size.depth > limits::NESTING {
             return refuse(span, Limit::Constants);
         }
         Ok(known.quantity.clone())
     }
+}
+
+fn is_data(kind: &ExprKind) -> bool {
+    use ExprKind::*;
+    matches!(kind, Tuple(_) | List(_) | Some(_) | Record { .. } | Construct { .. })
 }
 
 /// The result of an expression that gives `quantity` as it is.

@@ -5,24 +5,72 @@
 mod evaluate;
 mod units;
 
-use self::evaluate::{Evaluator, Known, Quantity};
+use std::cell::Cell;
+
+use self::evaluate::{Evaluator, Known, NoValue, Quantity};
+use self::units::Units;
+use super::effects::Effects;
 use super::order::Order;
 use super::resolved::Resolved;
 use crate::ast::*;
 use crate::ids::{IdSlice, IdVec};
 use crate::problem::{Evaluation, Lint, Report};
+use crate::source::Span;
 use crate::value::Value;
 
-/// `None` in a table means that an error is reported, here or by the type checker.
 pub struct Constants {
-    known: IdVec<StepId, Option<Known>>,
+    known: IdVec<StepId, Progress>,
+    /// `None` means that an error is reported, here or by the type checker, or that one is awaited.
     pub amounts: IdVec<AmountId, Option<u64>>,
+    /// A place that needed a pending constant for a type, since the amounts were last worked out.
+    pub awaited: Cell<Option<Span>>,
+}
+
+pub enum Progress {
+    /// An error is reported, or the step is no constant.
+    Unknown,
+    /// It is for the interpreter to compute.
+    Pending,
+    Known(Known),
 }
 
 impl Constants {
     /// `None` too for a step that is no constant.
     pub fn value(&self, constant: StepId) -> Option<&Value> {
-        Some(&self.known[constant].as_ref()?.quantity.value)
+        let Progress::Known(known) = &self.known[constant] else { return None };
+        Some(&known.quantity.value)
+    }
+
+    pub fn is_pending(&self, constant: StepId) -> bool {
+        matches!(self.known[constant], Progress::Pending)
+    }
+
+    /// Its value, for a size at `span`.
+    pub fn needed_for_types(&self, constant: StepId, span: Span) -> Option<&Value> {
+        if self.is_pending(constant) {
+            self.awaited.set(self.awaited.get().or(Some(span)));
+        }
+        self.value(constant)
+    }
+
+    pub fn set_computed(&mut self, constant: StepId, value: Value) {
+        let quantity = Quantity { value, units: Units::Unknown, lenient_power: 0 };
+        self.known[constant] = Progress::Known(Known::new(quantity));
+    }
+
+    /// Works out the counts and durations, as far as the constants are known.
+    pub fn find_amounts(&mut self, resolved: Resolved, report: &mut Report) {
+        self.awaited.set(None);
+        let amounts = resolved.written.amounts.iter_enumerated().map(|(id, amount)| {
+            if let AmountValue::Literal(value) = amount.value {
+                return Some(value);
+            }
+            let constant = resolved.names.amounts[id]?;
+            self.needed_for_types(constant, amount.span);
+            let Progress::Known(known) = &self.known[constant] else { return None };
+            as_amount(amount, &known.quantity, report)
+        });
+        self.amounts = amounts.collect();
     }
 
     pub fn initial<'a>(&'a self, initial: &'a Initial) -> Option<&'a Value> {
@@ -41,38 +89,35 @@ impl Constants {
     }
 }
 
-pub fn evaluate(resolved: Resolved, order: &Order, report: &mut Report) -> Constants {
-    let known = work_out(resolved, order, report);
-    check_library_durations(resolved, &known, report);
-    let amounts = resolved.written.amounts.iter_enumerated().map(|(id, amount)| {
-        if let AmountValue::Literal(value) = amount.value {
-            return Some(value);
-        }
-        let constant = known[resolved.names.amounts[id]?].as_ref()?;
-        as_amount(amount, &constant.quantity, report)
-    });
-    Constants { amounts: amounts.collect(), known }
-}
-
-fn work_out(
+/// Works out the simple constants, and finds those that are pending.
+pub fn evaluate(
     resolved: Resolved,
     order: &Order,
+    effects: &IdSlice<StepId, Effects>,
     report: &mut Report,
-) -> IdVec<StepId, Option<Known>> {
+) -> Constants {
     let steps = &resolved.written.steps;
-    let mut known: IdVec<StepId, _> = steps.iter().map(|_| None).collect();
+    let mut known: IdVec<StepId, _> = steps.iter().map(|_| Progress::Unknown).collect();
     let mut copied = 0;
     for &id in order.steps.iter().filter(|&&id| steps[id].is_constant) {
-        let mut evaluator = Evaluator::new(resolved, id, &known, &mut copied);
-        let result = evaluator.quantity(steps[id].equations[EquationId::new(0)].value, 0);
-        evaluator.warnings.into_iter().for_each(|warning| report.push(warning));
-        match result {
-            Ok(quantity) => known[id] = Some(Known::new(quantity)),
-            Err(Some(error)) => report.push(error),
-            Err(None) => {}
+        let root = steps[id].equations[EquationId::new(0)].value;
+        let mut evaluator = Evaluator::new(resolved, id, effects, &known, &mut copied);
+        let result = evaluator.quantity(root, 0);
+        let impurity = matches!(result, Err(NoValue::NotSimple)).then(|| evaluator.impurity(root));
+        let warnings = evaluator.warnings.into_iter().filter(|_| impurity.is_none());
+        warnings.for_each(|warning| report.push(warning));
+        match (result, impurity.flatten()) {
+            (Ok(quantity), _) => known[id] = Progress::Known(Known::new(quantity)),
+            (Err(NoValue::Error(error)), _) => report.push(error),
+            (Err(NoValue::NotSimple), Some((span, why))) => {
+                report.add(span, Evaluation::Impure(why))
+            }
+            (Err(NoValue::NotSimple), None) => known[id] = Progress::Pending,
+            (Err(NoValue::Unsound), _) => {}
         }
     }
-    known
+    check_library_durations(resolved, effects, &known, report);
+    Constants { known, amounts: IdVec::new(), awaited: Cell::new(None) }
 }
 
 fn as_amount(amount: &Amount, quantity: &Quantity, report: &mut Report) -> Option<u64> {
@@ -102,17 +147,18 @@ fn as_amount(amount: &Amount, quantity: &Quantity, report: &mut Report) -> Optio
 /// Warns of `std.debounce (x, 20)`. A large plain number may well be meant as nanoseconds.
 fn check_library_durations(
     resolved: Resolved,
-    known: &IdSlice<StepId, Option<Known>>,
+    effects: &IdSlice<StepId, Effects>,
+    known: &IdSlice<StepId, Progress>,
     report: &mut Report,
 ) {
     const SUSPECT: std::ops::Range<i64> = 1..100_000;
     let steps = &resolved.written.steps;
     let mut copied = 0;
     for (id, body) in resolved.bodies() {
-        let mut evaluator = Evaluator::new(resolved, id, known, &mut copied);
+        let mut evaluator = Evaluator::new(resolved, id, effects, known, &mut copied);
         for expr in &body.step.exprs {
             if let ExprKind::Apply { call, argument } = expr.kind
-                && let Some(Callee::Step(callee)) = body.callee(call)
+                && let Some(Called::Step(callee)) = body.callee(call)
                 && resolved.scopes.is_in_library(steps[callee].name.span)
                 && let Some(position) = position_of_duration(&steps[callee])
                 && let ExprKind::Tuple(arguments) = body.kind(argument)

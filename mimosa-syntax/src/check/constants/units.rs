@@ -12,6 +12,8 @@ use crate::value::Value;
 pub enum Units {
     /// Time to this power: 1 for a duration, and 0 for a plain number.
     Power(f64),
+    /// Of what the interpreter computed, which passes for either.
+    Unknown,
     Tuple(Vec<Units>),
     Record(BTreeMap<String, Units>),
 }
@@ -25,7 +27,7 @@ impl Units {
     }
 
     pub fn is_duration(&self) -> bool {
-        self.power() == 1.0
+        self.power() == 1.0 || matches!(self, Self::Unknown)
     }
 
     pub fn is_plain(&self) -> bool {

@@ -11,33 +11,72 @@ impl Typer<'_> {
         let mut declared = None;
         let signature = match self.body.callee(call) {
             None => Signature { input: self.unknown(), output: self.unknown() },
-            Some(Callee::Builtin(builtin)) => builtin_signature(builtin, self.terms()),
-            Some(Callee::Step(step)) => {
+            Some(Called::Builtin(builtin)) => builtin_signature(builtin, self.terms()),
+            Some(Called::Iteration(iteration)) => self.iteration(iteration),
+            Some(Called::Step(step)) => {
                 declared = Some(&steps[step].input);
-                self.use_of(step)
+                self.use_of(step, call)
             }
-            Some(Callee::Map(step)) => {
-                let each = self.use_of(step);
-                let bound = self.terms().make(Head::BoundAtLeast(0), &[]);
-                let mut list = |element| self.terms().make(Head::List, &[element, bound]);
-                Signature { input: list(each.input), output: list(each.output) }
-            }
-            Some(Callee::Fold(step)) => {
-                let Signature { input, output } = self.use_of(step);
-                let element = self.terms().variable();
-                let wanted = pair(output, element, self.terms());
-                self.expect(name.span, input, wanted, Demand::StepOfFold(&steps[step]));
-                let list = self.terms().list(element, Head::BoundAtLeast(0));
-                Signature { input: pair(output, list, self.terms()), output }
+            Some(Called::Parameter(step)) => {
+                let own = self.terms().open_signature();
+                let wanted = self.step_with_any_captures(own);
+                // They clash only if an error has defined the name again.
+                _ = self.inference.terms.unify(self.variables[step], wanted);
+                own
             }
         };
         self.check(argument, signature.input, Demand::Argument { callee: name, declared });
         signature.output
     }
 
-    fn use_of(&mut self, step: StepId) -> Signature<TypeTerm> {
+    fn use_of(&mut self, step: StepId, call: CallId) -> Signature<TypeTerm> {
         self.is_partial |= self.inference.steps[step].as_ref().is_none_or(|types| types.is_partial);
-        self.inference.signature(step)
+        let used = self.inference.use_of(step);
+        self.arguments[call] = used.arguments;
+        used.signature
+    }
+
+    fn iteration(&mut self, iteration: Iteration) -> Signature<TypeTerm> {
+        let element = self.terms().variable();
+        let result = self.terms().variable();
+        let bound = self.terms().make(Head::BoundAtLeast(0), &[]);
+        let list = self.terms().make(Head::List, &[element, bound]);
+        match iteration {
+            Iteration::Map => {
+                let step =
+                    self.step_with_any_captures(Signature { input: element, output: result });
+                let output = self.terms().make(Head::List, &[result, bound]);
+                Signature { input: pair(step, list, self.terms()), output }
+            }
+            Iteration::Fold => {
+                let input = pair(result, element, self.terms());
+                let step = self.step_with_any_captures(Signature { input, output: result });
+                Signature {
+                    input: self.terms().make(Head::Tuple, &[step, result, list]),
+                    output: result,
+                }
+            }
+        }
+    }
+
+    pub(super) fn step_with_any_captures(&mut self, own: Signature<TypeTerm>) -> TypeTerm {
+        let captures = self.terms().variable();
+        self.terms().make(Head::Step, &[own.input, own.output, captures])
+    }
+
+    pub(super) fn step_name(&mut self, call: CallId) -> TypeTerm {
+        let Some(Called::Step(step)) = self.body.callee(call) else { return self.unknown() };
+        let own = self.use_of(step, call);
+        self.terms().make(Head::Step, &[own.input, own.output, TypeTerm::UNIT])
+    }
+
+    pub(super) fn anonymous(&mut self, id: ExprId, step: &Anonymous) -> TypeTerm {
+        let input = self.pattern(&step.input);
+        let output = self.infer(step.body);
+        let captures =
+            Vec::from_iter(self.body.captures(id).into_iter().map(|used| self.variables[used]));
+        let captures = self.terms().make(Head::Tuple, &captures);
+        self.terms().make(Head::Step, &[input, output, captures])
     }
 }
 
@@ -65,6 +104,11 @@ fn builtin_signature(builtin: Builtin, terms: &mut Terms) -> Signature<TypeTerm>
         Builtin::Length => {
             let element = terms.variable();
             signature(terms.list(element, Head::BoundAtLeast(0)), TypeTerm::INT)
+        }
+        Builtin::Size => {
+            let element = terms.variable();
+            let size = terms.size_variable();
+            signature(terms.array(element, size), TypeTerm::INT)
         }
         Builtin::Push => {
             let element = terms.variable();

@@ -3,6 +3,7 @@
 use super::records::{RecordUse, TypedField};
 use super::{Demand, Typer};
 use crate::ast::*;
+use crate::check::show::TypePrinter;
 use crate::check::unify::{Head, Signature, TypeTerm};
 use crate::deeper;
 use crate::problem::{Alike, Typing};
@@ -16,20 +17,21 @@ impl<'a> Typer<'a> {
         has_payload: bool,
     ) -> Signature<TypeTerm> {
         let member = self.body.names.constructors[used.id];
-        let ty = member.and_then(|member| self.typedefs.defined[member.ty].as_ref());
-        let Some((member, ty)) = member.zip(ty) else {
+        let defined = member.and_then(|member| self.inference.terms.defined[member.ty].clone());
+        let Some((member, defined)) = member.zip(defined) else {
             return Signature { input: self.unknown(), output: self.unknown() };
         };
-        let payload = &ty.children()[member.index];
-        let output = self.terms().of_type(ty);
-        if has_payload != payload.is_unit() {
-            return Signature { input: self.terms().of_type(payload), output };
+        let output = self.terms().use_of(&defined);
+        let input = self.terms().member(&defined, output, member.index);
+        if has_payload != (self.terms().head(input) == Head::Unit) {
+            return Signature { input, output };
         }
+        let payload = TypePrinter::for_messages(self.terms()).show(input);
         let name = &self.body.step.constructors[used.id];
         let constructor = name.text.clone();
         self.report.add_with(name.span, || match has_payload {
             true => Typing::UnwantedPayload { constructor },
-            false => Typing::MissingPayload { constructor, payload: payload.brief() },
+            false => Typing::MissingPayload { constructor, payload },
         });
         Signature { input: self.terms().variable(), output }
     }
@@ -38,6 +40,9 @@ impl<'a> Typer<'a> {
         let matched = self.infer(subject);
         let result = self.terms().variable();
         let first = self.body.span(arms[0].value);
+        if let CaseKind::Variable(variable) = arms[0].case.kind {
+            self.sizes.bound.insert(variable, subject);
+        }
         for Arm { case, value } in arms {
             self.case(case, matched, self.body.span(subject));
             self.check(*value, result, Demand::Alike { things: Alike::Arms, first });

@@ -10,13 +10,23 @@ use crate::source::Span;
 #[derive(Clone, Copy)]
 pub enum Demand<'a> {
     Operator(&'static str),
-    Alike { things: Alike, first: Span },
-    DefaultOfEither { option: Span },
-    Argument { callee: &'a Name, declared: Option<&'a Pattern> },
+    Alike {
+        things: Alike,
+        first: Span,
+    },
+    DefaultOfEither {
+        option: Span,
+    },
+    Argument {
+        callee: &'a Name,
+        declared: Option<&'a Pattern>,
+    },
     Equation(&'a Pattern),
     Annotation(Span),
     Pre,
-    StepOfFold(&'a Step),
+    /// This form takes an array.
+    Array(&'static str),
+    Index,
     Field(&'a Name),
 }
 
@@ -53,9 +63,8 @@ impl Demand<'_> {
             }
             Self::Annotation(span) => Reason::Annotation(span),
             Self::Pre => Reason::Pre,
-            Self::StepOfFold(folder) => {
-                Reason::StepOfFold { step: folder.name.text.clone(), input: folder.input.span }
-            }
+            Self::Array(form) => Reason::Array(form),
+            Self::Index => Reason::Index,
             Self::Field(name) => Reason::Field(name.text.clone()),
         }
     }
@@ -75,9 +84,46 @@ pub fn problem(
             found: printer.show(found),
             wanted: printer.show(wanted),
             reason,
-            conversion: conversion(terms, found, wanted),
+            conversion: other_size(terms, found, wanted, &mut printer)
+                .or_else(|| conversion(terms, found, wanted)),
         },
     }
+}
+
+/// The first two sizes that stand in the same place and differ.
+fn other_size(
+    terms: &Terms,
+    found: TypeTerm,
+    wanted: TypeTerm,
+    printer: &mut TypePrinter,
+) -> Option<Conversion> {
+    const MOST_LOOKED_AT: usize = 1000;
+    let mut pending = vec![(found, wanted)];
+    for _ in 0..MOST_LOOKED_AT {
+        let (found, wanted) = pending.pop()?;
+        match terms.head(found) {
+            head if head.is_size() && terms.head(wanted).is_size() => {
+                let found = printer.show(found);
+                let wanted = printer.show(wanted);
+                if found != wanted {
+                    return Some(Conversion::OtherSize { found, wanted });
+                }
+            }
+            head if head == terms.head(wanted) => {
+                let parts = terms
+                    .parts_of(found)
+                    .iter()
+                    .copied()
+                    .zip(terms.parts_of(wanted).iter().copied());
+                let count = if head == Head::List { 1 } else { usize::MAX };
+                pending.extend(parts.take(count).rev());
+            }
+            Head::Variable | Head::Number => {}
+            _ if matches!(terms.head(wanted), Head::Variable | Head::Number) => {}
+            _ => return None,
+        }
+    }
+    None
 }
 
 fn conversion(terms: &Terms, mut found: TypeTerm, mut wanted: TypeTerm) -> Option<Conversion> {
@@ -98,6 +144,10 @@ fn conversion(terms: &Terms, mut found: TypeTerm, mut wanted: TypeTerm) -> Optio
         }
         (_, Head::Tuple) => Conversion::IntoTuple { wanted: wanted.part_count() },
         (Head::List, Head::List) => Conversion::OtherBound,
+        (Head::List, Head::Array) => Conversion::ListToArray,
+        (Head::Array, Head::List) => Conversion::ArrayToList,
+        (Head::Array, Head::Number | Head::Int | Head::Float) => Conversion::ArrayToNumber,
+        (Head::Step, Head::Step) => Conversion::OtherStep,
         _ => return None,
     })
 }

@@ -3,21 +3,27 @@
 //! What an error has left unknown gets a fresh variable. Types then only become more general, so
 //! they clash nowhere else.
 
+mod arrays;
 mod calls;
 mod cases;
 mod mismatch;
+mod operators;
 mod records;
+mod sizes;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::mismatch::Demand;
 use self::records::RecordUse;
 use super::order::Order;
 use super::resolved::Body;
+use super::type_reader::{TypeReader, TypeVariables};
 use super::typedefs::Typedefs;
 use super::unify::{Head, Signature, Substitution, Terms, TypeTerm};
 use crate::ast::*;
 use crate::deeper;
 use crate::ids::{IdVec, filled};
-use crate::problem::{Alike, Limit, Report};
+use crate::problem::{Alike, Limit, Problem, Report};
 use crate::source::Span;
 use crate::types::Types;
 use crate::value::Value;
@@ -34,12 +40,24 @@ pub struct Inference {
 #[derive(Debug)]
 pub struct StepTypes {
     pub signature: Signature<TypeTerm>,
+    /// The variables in the signature.
+    pub generics: Vec<TypeTerm>,
+    /// For each step that is called or passed, what its generics stand for.
+    pub arguments: IdVec<CallId, Vec<TypeTerm>>,
     pub exprs: IdVec<ExprId, TypeTerm>,
     pub variables: IdVec<VariableId, TypeTerm>,
+    /// The value of each `'n`, and the number of rounds of each `for` that always makes as many.
+    pub sizes: FxHashMap<ExprId, TypeTerm>,
     pub fields: Vec<FieldUse>,
     /// An error elsewhere has left something unknown, so the types may be too general.
     pub is_partial: bool,
     pub has_errors: bool,
+}
+
+/// One use of a step.
+pub struct StepUse {
+    pub signature: Signature<TypeTerm>,
+    pub arguments: Vec<TypeTerm>,
 }
 
 /// A place that names a field of `record`.
@@ -50,30 +68,40 @@ pub struct FieldUse {
 }
 
 impl Inference {
-    /// Of one use of `step`.
-    pub fn signature(&mut self, step: StepId) -> Signature<TypeTerm> {
-        match &self.steps[step] {
-            Some(types) => self.terms.instantiate(types.signature),
-            None => self.terms.open_signature(),
-        }
+    pub fn use_of(&mut self, step: StepId) -> StepUse {
+        let Some(StepTypes { signature, generics, .. }) = &self.steps[step] else {
+            return StepUse { signature: self.terms.open_signature(), arguments: Vec::new() };
+        };
+        let arguments = self.terms.fresh(generics);
+        let input = self.terms.replace(signature.input, generics, &arguments);
+        let output = self.terms.replace(signature.output, generics, &arguments);
+        StepUse { signature: Signature { input, output }, arguments }
     }
 }
 
 pub fn steps(
     typedefs: &Typedefs,
     order: &Order,
+    terms: Terms,
     types: &mut Types,
     report: &mut Report,
 ) -> Inference {
     let resolved = typedefs.resolved;
     let steps = resolved.written.steps.iter().map(|_| None).collect();
-    let mut inference = Inference { terms: Terms::new(), steps };
+    let mut inference = Inference { terms, steps };
     for &id in &order.steps {
         let body = resolved.body(id);
         let typer = Typer {
             body,
             variables: body.step.variables.iter().map(|_| inference.terms.variable()).collect(),
             exprs: filled(&body.step.exprs, TypeTerm::UNIT),
+            arguments: filled(&body.names.calls, Vec::new()),
+            type_variables: if body.step.is_prototype {
+                TypeVariables::only(&[])
+            } else {
+                TypeVariables::default()
+            },
+            sizes: sizes::Sizes::default(),
             fields: Vec::new(),
             delayed: Vec::new(),
             unsettled: Vec::new(),
@@ -97,6 +125,9 @@ struct Typer<'a> {
     body: Body<'a>,
     variables: IdVec<VariableId, TypeTerm>,
     exprs: IdVec<ExprId, TypeTerm>,
+    arguments: IdVec<CallId, Vec<TypeTerm>>,
+    type_variables: TypeVariables<'a>,
+    sizes: sizes::Sizes,
     fields: Vec<FieldUse>,
     /// Typing these after the equations means that a variable is defined before it is used, so
     /// that errors blame the use.
@@ -138,9 +169,30 @@ impl<'a> Typer<'a> {
             signature = self.terms().open_signature();
             self.is_partial = true;
         }
+        let mut seen = FxHashSet::default();
+        let generics = self.terms().variables_in(&[signature.input, signature.output], &mut seen);
+        if self.report.error_count() == errors_before && !self.is_partial {
+            // A constant has one value, so its users cannot choose its size.
+            self.check_sizes_are_fixed(if body.step.is_constant {
+                FxHashSet::default()
+            } else {
+                seen
+            });
+        }
         let has_errors = self.report.error_count() > errors_before || self.report.is_full();
-        let Self { exprs, variables, fields, is_partial, .. } = self;
-        Some(StepTypes { signature, exprs, variables, fields, is_partial, has_errors })
+        let Self { arguments, exprs, variables, sizes, fields, is_partial, .. } = self;
+        let sizes = sizes.of_exprs;
+        Some(StepTypes {
+            signature,
+            generics,
+            arguments,
+            exprs,
+            variables,
+            sizes,
+            fields,
+            is_partial,
+            has_errors,
+        })
     }
 
     fn are_sizes_within_limits(&mut self, signature: Signature<TypeTerm>) -> bool {
@@ -150,7 +202,7 @@ impl<'a> Typer<'a> {
         let mut least = Substitution::default();
         for (term, span) in exprs.chain(ends) {
             if let Err(why) = self.inference.terms.resolve(term, &mut least, self.types) {
-                self.report.add(span, Limit::Type(why));
+                self.report.push(Problem::unresolvable(span, why));
                 return false;
             }
         }
@@ -159,6 +211,16 @@ impl<'a> Typer<'a> {
 
     fn terms(&mut self) -> &mut Terms {
         &mut self.inference.terms
+    }
+
+    fn type_reader(&mut self) -> TypeReader<'_, 'a> {
+        TypeReader {
+            resolved: self.typedefs.resolved,
+            constants: self.typedefs.constants,
+            variables: &mut self.type_variables,
+            terms: &mut self.inference.terms,
+            report: self.report,
+        }
     }
 
     /// The type of what an error has left unknown.
@@ -179,16 +241,24 @@ impl<'a> Typer<'a> {
                 self.variables[variable]
             }
             PatternKind::Wildcard => self.terms().variable(),
+            PatternKind::Step(variable) => {
+                let own = self.terms().open_signature();
+                self.variables[variable] = self.step_with_any_captures(own);
+                self.variables[variable]
+            }
+            PatternKind::Size(ref name) => {
+                let size = self.size_variable(name);
+                self.terms().make(Head::Count, &[size])
+            }
             PatternKind::Tuple(ref items) => {
                 let items = Vec::from_iter(items.iter().map(|item| deeper(|| self.pattern(item))));
                 self.terms().make(Head::Tuple, &items)
             }
         };
         let Some(annotation) = &pattern.annotation else { return term };
-        match self.typedefs.meaning(annotation, self.types, self.report) {
-            Some(ty) => {
-                let wanted = self.terms().of_type(&ty);
-                self.expect(pattern.span, term, wanted, Demand::Annotation(annotation.span));
+        match self.type_reader().term(annotation) {
+            Some(wanted) => {
+                _ = self.expect(pattern.span, term, wanted, Demand::Annotation(annotation.span))
             }
             None => self.is_partial = true,
         }
@@ -219,7 +289,11 @@ impl<'a> Typer<'a> {
             }
             return fits;
         }
-        let found = self.infer(id);
+        let mut found = self.infer(id);
+        if layer.head == Head::Count && self.terms().unify(found, TypeTerm::INT).is_ok() {
+            let size = self.required_size(id);
+            found = self.terms().make(Head::Count, &[size]);
+        }
         self.expect(self.body.span(id), found, wanted, demand)
     }
 
@@ -243,21 +317,13 @@ impl<'a> Typer<'a> {
         content
     }
 
-    /// After an error the result is left open: the remedy may be another operator.
-    fn operator(
-        &mut self,
-        spelling: &'static str,
-        operands: &[ExprId],
-        own: Signature<TypeTerm>,
-    ) -> TypeTerm {
-        let mut fits = true;
-        for &operand in operands {
-            match fits {
-                true => fits = self.check(operand, own.input, Demand::Operator(spelling)),
-                false => _ = self.infer(operand),
-            }
+    /// The type that all of `items` share.
+    fn element(&mut self, items: &[ExprId], things: Alike) -> TypeTerm {
+        let element = self.terms().variable();
+        for &item in items {
+            self.check(item, element, Demand::Alike { things, first: self.body.span(items[0]) });
         }
-        if fits { own.output } else { self.terms().variable() }
+        element
     }
 
     fn literal(&mut self, value: &Value) -> TypeTerm {
@@ -271,6 +337,13 @@ impl<'a> Typer<'a> {
             }
             _ => TypeTerm::UNIT,
         }
+    }
+
+    fn conditions(&mut self, conditions: &[ExprId], keyword: &'static str) -> TypeTerm {
+        for &condition in conditions {
+            self.check(condition, TypeTerm::BOOL, Demand::Operator(keyword));
+        }
+        TypeTerm::UNIT
     }
 
     fn infer_kind(&mut self, id: ExprId) -> TypeTerm {
@@ -294,40 +367,42 @@ impl<'a> Typer<'a> {
                 self.terms().make(Head::Tuple, &items)
             }
             ExprKind::List(ref items) => {
-                let element = self.terms().variable();
-                for &item in items {
-                    let first = body.span(items[0]);
-                    self.check(item, element, Demand::Alike { things: Alike::Elements, first });
-                }
+                let element = self.element(items, Alike::Elements);
                 self.terms().list(element, Head::BoundAtLeast(items.len()))
             }
             ExprKind::Some(content) => {
                 let content = self.infer(content);
                 self.terms().make(Head::Option, &[content])
             }
-            ExprKind::Unary(operator, operand) => {
-                let term = match operator {
-                    Unary::Not => TypeTerm::BOOL,
-                    Unary::Negate => TypeTerm::INT,
-                    Unary::NegateFloat => TypeTerm::FLOAT,
-                    Unary::IsSome => {
-                        self.content(operand, "?");
-                        return TypeTerm::BOOL;
-                    }
-                };
-                self.operator(
-                    operator.spelling(),
-                    &[operand],
-                    Signature { input: term, output: term },
-                )
+            ExprKind::Unary(operator, operand) => self.unary(operator, operand),
+            ExprKind::Binary { operator, left, right } => self.binary(operator, left, right),
+            ExprKind::Array(ref items) => {
+                let element = self.element(items, Alike::ArrayElements);
+                let size = self.terms().size(items.len() as i64);
+                self.terms().array(element, size)
             }
-            ExprKind::Binary { operator, left, right } => match signature_of(operator) {
-                Some(own) => self.operator(operator.spelling(), &[left, right], own),
-                None => {
-                    self.alike(left, right, Alike::SidesOfComparison);
-                    TypeTerm::BOOL
-                }
-            },
+            ExprKind::Index { array, index } => {
+                let whole = self.infer(array);
+                self.indexed(whole, body.span(array), index)
+            }
+            ExprKind::Slice { array, from, to } => self.slice(array, from, to),
+            ExprKind::Update { array, ref changes } => self.update(array, changes),
+            ExprKind::Concatenate { left, right } => self.concatenation(left, right),
+            ExprKind::For(ref own) => self.for_loop(id, own),
+            ExprKind::Size(ref name) => {
+                let size = self.size_variable(name);
+                self.sizes.of_exprs.insert(id, size);
+                TypeTerm::INT
+            }
+            ExprKind::Reset { body, condition } => {
+                self.check(condition, TypeTerm::BOOL, Demand::Operator("every"));
+                self.infer(body)
+            }
+            ExprKind::Anonymous(ref step) => self.anonymous(id, step),
+            ExprKind::StepName(call) => self.step_name(call),
+            ExprKind::Closure { .. } => unreachable!("only a checked program has closures"),
+            ExprKind::Enter { ref conditions, .. } => self.conditions(conditions, "unless"),
+            ExprKind::Leave { ref conditions, .. } => self.conditions(conditions, "until"),
             ExprKind::Pre(operand) => {
                 self.delayed.push(Delayed { pre: id, operand });
                 self.terms().variable()
@@ -343,24 +418,6 @@ impl<'a> Typer<'a> {
                 self.check(default, content, Demand::DefaultOfEither { option: body.span(option) });
                 content
             }
-        }
-    }
-}
-
-/// The input is that of each operand. `None` for the operators that take any type.
-fn signature_of(operator: Binary) -> Option<Signature<TypeTerm>> {
-    use Binary::*;
-    let signature = |input, output| Some(Signature { input, output });
-    match operator {
-        Equal | NotEqual => None,
-        Implies | Or | And => signature(TypeTerm::BOOL, TypeTerm::BOOL),
-        Less | LessOrEqual | Greater | GreaterOrEqual => signature(TypeTerm::INT, TypeTerm::BOOL),
-        LessFloat | LessOrEqualFloat | GreaterFloat | GreaterOrEqualFloat => {
-            signature(TypeTerm::FLOAT, TypeTerm::BOOL)
-        }
-        Add | Subtract | Multiply | Divide => signature(TypeTerm::INT, TypeTerm::INT),
-        AddFloat | SubtractFloat | MultiplyFloat | DivideFloat => {
-            signature(TypeTerm::FLOAT, TypeTerm::FLOAT)
         }
     }
 }

@@ -1,15 +1,16 @@
 //! The types of records, which their fields may have to tell.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use super::{Demand, FieldUse, Typer};
 use crate::ast::*;
 use crate::check::show::TypePrinter;
-use crate::check::unify::{Head, TypeTerm};
+use crate::check::unify::{DefinedType, Head, TypeTerm};
 use crate::problem::{Problem, Typing};
 use crate::source::Span;
 use crate::text::nearest;
-use crate::types::Type;
 
 /// A use of some fields of a record whose type may not be known yet.
 pub struct RecordUse<'a> {
@@ -82,22 +83,25 @@ impl<'a> Typer<'a> {
         let typedefs = self.typedefs;
         used.names().any(|name| {
             typedefs.resolved.scopes.may_be_lost_field(name, used.span)
-                || typedefs.owners(name).iter().any(|&owner| typedefs.defined[owner].is_none())
+                || typedefs
+                    .owners(name)
+                    .iter()
+                    .any(|&owner| self.inference.terms.defined[owner].is_none())
         })
     }
 
     /// The records of this file that fit, or else those of the files that it imports.
-    fn candidates(&self, used: &RecordUse) -> Vec<&'a Type> {
+    fn candidates(&self, used: &RecordUse) -> Vec<Arc<DefinedType>> {
         let typedefs = self.typedefs;
         let resolved = typedefs.resolved;
         let owners =
             used.names().map(|name| typedefs.owners(name)).find(|owners| !owners.is_empty());
         let ranked = Vec::from_iter(owners.into_iter().flatten().filter_map(|&id| {
-            let ty = typedefs.defined[id].as_ref()?;
+            let ty = self.inference.terms.defined[id].clone()?;
             let distance =
                 resolved.scopes.distance(used.span, resolved.written.types[id].name.span)?;
-            let fits = used.names().all(|name| ty.position(name).is_some())
-                && (!used.is_whole || ty.children().len() == used.fields.len());
+            let fits = used.names().all(|name| ty.labels.position(name).is_some())
+                && (!used.is_whole || ty.members.len() == used.fields.len());
             let rank = (!fits, distance);
             Some((rank, ty))
         }));
@@ -114,12 +118,12 @@ impl<'a> Typer<'a> {
             if !(may_choose || owners == 1) || self.may_be_lost(used) {
                 return false;
             }
-            let [only] = self.candidates(used)[..] else { return false };
-            let chosen = self.terms().of_type(only);
+            let [only] = &self.candidates(used)[..] else { return false };
+            let chosen = self.terms().use_of(only);
             _ = self.terms().unify(used.record, chosen);
         }
-        match self.terms().record(used.record).cloned() {
-            Some(ty) => self.check_fields(used, &ty),
+        match self.terms().record(used.record) {
+            Some(id) => self.check_fields(used, &self.inference.terms.definition(id)),
             None => {
                 let found = TypePrinter::for_messages(self.terms()).show(used.record);
                 self.report.add(used.span, Typing::NotARecord { found });
@@ -128,25 +132,25 @@ impl<'a> Typer<'a> {
         true
     }
 
-    fn check_fields(&mut self, used: &RecordUse, ty: &Type) {
-        let labels = || ty.labels().iter().map(String::as_str);
+    fn check_fields(&mut self, used: &RecordUse, ty: &DefinedType) {
+        let labels = || ty.labels.members.iter().map(String::as_str);
         for &TypedField { name, term, span } in &used.fields {
-            let Some(index) = ty.position(&name.text) else {
+            let Some(index) = ty.labels.position(&name.text) else {
                 return self.report.add_with(name.span, || Typing::NoSuchField {
-                    record: ty.to_string(),
+                    record: ty.labels.name.clone(),
                     field: name.text.clone(),
                     similar: nearest(&name.text, labels()).map(String::from),
-                    all: ty.labels().to_vec(),
+                    all: ty.labels.members.to_vec(),
                 });
             };
-            let wanted = self.terms().of_type(&ty.children()[index]);
+            let wanted = self.terms().member(ty, used.record, index);
             self.expect(span, term, wanted, Demand::Field(name));
         }
-        if used.is_whole && used.fields.len() < ty.children().len() {
+        if used.is_whole && used.fields.len() < ty.members.len() {
             self.report.add_with(used.span, || {
                 let given = FxHashSet::from_iter(used.names());
                 let missing = labels().filter(|label| !given.contains(label)).map(String::from);
-                Typing::MissingFields { record: ty.to_string(), fields: missing.collect() }
+                Typing::MissingFields { record: ty.labels.name.clone(), fields: missing.collect() }
             });
         }
     }
@@ -186,7 +190,7 @@ impl<'a> Typer<'a> {
                 )
             }
             _ => {
-                let candidates = candidates.iter().map(|ty| ty.to_string()).collect();
+                let candidates = candidates.iter().map(|ty| ty.labels.name.clone()).collect();
                 Problem::new(used.span, Typing::UnclearRecord { candidates })
             }
         }

@@ -1,49 +1,24 @@
-//! Puts what the passes have learnt of a sound program in the form that the engines read.
+//! Puts the channels and nodes of a sound program in the form that the engines read.
 
 use super::SOUND;
-use crate::ast::{self, Callee, EquationId, Expr, ExprKind, InitialValue};
+use crate::ast::{self, InitialValue};
 use crate::check::constants::Constants;
 use crate::check::network::Wire;
-use crate::check::resolved::{Body, Resolved};
-use crate::program::{Channel, InstanceId, Node, Port, Step};
-use crate::{Value, words};
+use crate::check::resolved::Resolved;
+use crate::program::{Channel, InstanceId, Node, Port};
+use crate::{Type, Value, words};
 
-/// A constant that is a scalar takes the place of its name. Any other is called.
-pub fn step(body: Body, order: &[EquationId], constants: &Constants) -> Step {
-    let exprs = body.step.exprs.keys().map(|id| {
-        let kind = match *body.kind(id) {
-            ExprKind::Apply { call, argument: ast::NOTHING }
-                if let Some(Callee::Step(constant)) = body.callee(call)
-                    && let Some(value @ (Value::Int(_) | Value::Float(_) | Value::Bool(_))) =
-                        constants.value(constant) =>
-            {
-                ExprKind::Literal(value.clone())
-            }
-            ref other => other.clone(),
-        };
-        Expr { kind, span: body.span(id) }
-    });
-    let written = body.step;
-    Step {
-        name: written.name.clone(),
-        input: written.input.clone(),
-        output: written.output.clone(),
-        is_prototype: written.is_prototype,
-        is_constant: written.is_constant,
-        equations: body.equations(order).cloned().collect(),
-        exprs: exprs.collect(),
-        variables: written.variables.clone(),
-    }
+/// The fields of a simple constant's records are in the order of their names, not as declared.
+pub fn with_declared_fields(value: &Value, ty: &Type) -> Result<Value, words::WrongType> {
+    Ok(words::decode(ty, &words::of(ty, value)?))
 }
 
 pub fn channel(written: &ast::Channel, wire: &Wire, constants: &Constants) -> Channel {
     let ty = wire.ty.clone().expect(SOUND);
     let initial = written.initial.iter().map(|initial| match &initial.value {
         InitialValue::Literal(value) => value.clone(),
-        // The fields of a constant's records are in the order of their names, not as declared.
         InitialValue::Constant(constant) => {
-            let value = constants.value(*constant).expect(SOUND);
-            words::decode(&ty, &words::of(&ty, value).expect(SOUND))
+            with_declared_fields(constants.value(*constant).expect(SOUND), &ty).expect(SOUND)
         }
     });
     Channel {

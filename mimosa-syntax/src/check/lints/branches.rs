@@ -77,7 +77,7 @@ fn varies(body: Body, root: ExprId) -> bool {
         ExprKind::Variable(_) | ExprKind::Arrow { .. } | ExprKind::Fby { .. } => true,
         // The use of a constant is a call with no written argument.
         ExprKind::Apply { call, argument } => {
-            argument != NOTHING && !body.callee(call).is_some_and(Callee::is_mathematical)
+            argument != NOTHING && !body.callee(call).is_some_and(Called::is_mathematical)
         }
         _ => false,
     })

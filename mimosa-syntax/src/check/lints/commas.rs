@@ -9,7 +9,7 @@ use crate::problem::{Lint, Report};
 /// `[1, true]` cannot have been meant as two elements, nor `[1, 2; 3, 4]` as four.
 pub fn lists_with_commas(body: Body, types: &StepTypes, terms: &Terms, report: &mut Report) {
     for (list, kind) in body.exprs() {
-        let ExprKind::List(elements) = kind else { continue };
+        let (ExprKind::List(elements) | ExprKind::Array(elements)) = kind else { continue };
         let &[only] = &elements[..] else { continue };
         let ExprKind::Tuple(items) = body.kind(only) else { continue };
         // The span of an expression takes in its parentheses.
@@ -19,7 +19,13 @@ pub fn lists_with_commas(body: Body, types: &StepTypes, terms: &Terms, report: &
         let heads = items.iter().map(|&item| terms.head(types.exprs[item]));
         let is_unknown = types.is_partial && heads.clone().any(|head| head == Head::Variable);
         if !is_unknown && could_share_a_type(heads) {
-            report.add(body.span(list), Lint::ListOfOneTuple { components: items.len() });
+            report.add(
+                body.span(list),
+                Lint::ListOfOneTuple {
+                    components: items.len(),
+                    is_array: matches!(kind, ExprKind::Array(_)),
+                },
+            );
         }
     }
 }

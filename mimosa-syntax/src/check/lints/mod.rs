@@ -5,15 +5,26 @@ mod commas;
 mod fby;
 mod patterns;
 mod pushes;
+mod states;
 
+use super::effects::Effects;
 use super::infer::Inference;
 use super::order::Order;
 use super::resolved::Resolved;
+use crate::ast::StepId;
+use crate::ids::IdSlice;
 use crate::problem::Report;
 
-pub fn check(resolved: Resolved, order: &Order, inference: &Inference, report: &mut Report) {
-    fby::without_state(resolved, order, report);
+pub fn check(
+    resolved: Resolved,
+    order: &Order,
+    effects: &IdSlice<StepId, Effects>,
+    inference: &Inference,
+    report: &mut Report,
+) {
     for (id, body) in resolved.bodies() {
+        fby::without_state(resolved, body, effects, report);
+        states::unreachable(&body.step.automata, report);
         patterns::that_compare_nothing(body, resolved.scopes, report);
         branches::feedback_inside_a_branch(body, report);
         if let Some(types) = &inference.steps[id] {

@@ -1,12 +1,12 @@
 //! A list whose bound nothing fixes is as short as its literals allow, so a `push` soon faults.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use crate::ast::*;
 use crate::check::infer::{Inference, StepTypes};
 use crate::check::order::Order;
 use crate::check::resolved::{Body, Resolved};
-use crate::check::unify::{BOUND, ELEMENT, Head, Signature, Terms, TypeTerm};
+use crate::check::unify::{Head, SIZE, TypeTerm};
 use crate::ids::{IdSlice, IdVec, filled};
 use crate::problem::{Lint, Report};
 use crate::source::Span;
@@ -57,15 +57,12 @@ pub fn without_a_bound(
         let mut seen = FxHashSet::default();
         pushes.retain(|push| seen.insert(push.bound));
 
-        let Signature { input, output } = types.signature;
-        let as_itself = [input, output].map(|term| Use { general: term, used: term });
-        let in_signature = bounds(terms, as_itself.into());
         for push in pushes {
             let Head::BoundAtLeast(room) = terms.head(push.bound) else { continue };
             if push.length.is_some_and(|length| length < room) {
                 continue;
             }
-            match in_signature.contains_key(&push.bound) {
+            match types.generics.contains(&push.bound) {
                 true => summaries[id].open_pushes.push(push),
                 false => {
                     report.add(push.reached_by, Lint::PushWithoutBound { room, push: push.span })
@@ -88,92 +85,40 @@ impl<'a> Finder<'a> {
         let body = self.body;
         let mut pushes = Vec::new();
         for (id, kind) in body.equations(order).flat_map(|equation| body.within(equation.value)) {
-            let ExprKind::Apply { call, argument } = *kind else { continue };
-            match body.callee(call) {
-                Some(Callee::Builtin(Builtin::Push)) => {
-                    let span = body.span(id);
-                    let length = lengths.pushed_onto(body, argument);
-                    let bound = self.part(self.types.exprs[id], BOUND);
-                    pushes.extend(bound.map(|bound| Push {
+            let span = body.span(id);
+            match *kind {
+                ExprKind::Apply { call, argument }
+                    if let Some(Called::Builtin(Builtin::Push)) = body.callee(call) =>
+                {
+                    let terms = &self.inference.terms;
+                    let bound = terms.root(terms.parts_of(self.types.exprs[id])[SIZE]);
+                    pushes.push(Push {
                         bound,
-                        length,
+                        length: lengths.pushed_onto(body, argument),
                         span,
                         reached_by: span,
-                    }));
+                    });
                 }
-                Some(callee) => {
-                    pushes.extend(self.inherited(callee, argument, id).into_iter().flatten())
+                ExprKind::Apply { call, .. } | ExprKind::StepName(call) => {
+                    pushes.extend(self.inherited(call, span).into_iter().flatten());
                 }
-                None => {}
+                _ => {}
             }
         }
         pushes
     }
 
-    /// The open pushes of `callee`, with the bounds that they have at this call.
-    fn inherited(
-        &self,
-        callee: Callee<StepId>,
-        argument: ExprId,
-        call: ExprId,
-    ) -> Option<Vec<Push>> {
-        let id = callee.step().filter(|&id| !self.summaries[id].open_pushes.is_empty())?;
-        let Signature { input, output } = self.inference.steps[id].as_ref()?.signature;
-        let argument = self.types.exprs[argument];
-        let result = self.types.exprs[call];
-        let use_of = |general, used| Use { general, used };
-        let uses = match callee {
-            Callee::Map(_) => vec![
-                use_of(input, self.part(argument, ELEMENT)?),
-                use_of(output, self.part(result, ELEMENT)?),
-            ],
-            Callee::Fold(_) => {
-                let element = self.part(self.part(argument, 1)?, ELEMENT)?;
-                let mut uses = vec![use_of(output, result)];
-                uses.extend(self.part(input, 0).map(|so_far| use_of(so_far, result)));
-                uses.extend(self.part(input, 1).map(|next| use_of(next, element)));
-                uses
-            }
-            Callee::Step(_) | Callee::Builtin(_) => {
-                vec![use_of(input, argument), use_of(output, result)]
-            }
+    /// The open pushes of a step, with the bounds that they have where `call` names it.
+    fn inherited(&self, call: CallId, reached_by: Span) -> Option<Vec<Push>> {
+        let callee = self.body.callee(call)?.step()?;
+        let generics = &self.inference.steps[callee].as_ref()?.generics;
+        let here = |push: &Push| {
+            let position = generics.iter().position(|&generic| generic == push.bound)?;
+            let bound = self.inference.terms.root(self.types.arguments[call][position]);
+            Some(Push { bound, reached_by, ..*push })
         };
-        let here = bounds(&self.inference.terms, uses);
-        let reached_by = self.body.span(call);
-        let at_this_call =
-            |push: &Push| Some(Push { bound: *here.get(&push.bound)?, reached_by, ..*push });
-        Some(self.summaries[id].open_pushes.iter().filter_map(at_this_call).collect())
+        Some(self.summaries[callee].open_pushes.iter().filter_map(here).collect())
     }
-
-    /// The root of a part of a tuple or a list.
-    fn part(&self, term: TypeTerm, position: usize) -> Option<TypeTerm> {
-        let terms = &self.inference.terms;
-        Some(terms.root(*terms.parts_of(term).get(position)?))
-    }
-}
-
-/// A type in a step's signature, and what it is at one call.
-struct Use {
-    general: TypeTerm,
-    used: TypeTerm,
-}
-
-/// What each open bound is in the `uses`.
-fn bounds(terms: &Terms, mut uses: Vec<Use>) -> FxHashMap<TypeTerm, TypeTerm> {
-    let mut bounds = FxHashMap::default();
-    let mut seen = FxHashSet::default();
-    while let Some(Use { general, used }) = uses.pop() {
-        let general = terms.root(general);
-        if !seen.insert(general) {
-            continue;
-        }
-        if let Head::BoundAtLeast(_) = terms.head(general) {
-            bounds.insert(general, terms.root(used));
-        }
-        let parts = terms.parts_of(general).iter().zip(terms.parts_of(used));
-        uses.extend(parts.map(|(&general, &used)| Use { general, used }));
-    }
-    bounds
 }
 
 /// The most elements in each list that is built from literals within one cycle.
@@ -215,10 +160,14 @@ impl Lengths {
                 self.longest([first, rest])
             }
             ExprKind::Apply { call, argument } => match body.callee(call)? {
-                Callee::Builtin(Builtin::Push) => Some(self.pushed_onto(body, argument)? + 1),
-                Callee::Step(callee) => summaries[callee].length,
-                Callee::Map(_) => self.of_exprs[argument],
-                Callee::Fold(_) | Callee::Builtin(_) => None,
+                Called::Builtin(Builtin::Push) => Some(self.pushed_onto(body, argument)? + 1),
+                Called::Step(callee) => summaries[callee].length,
+                Called::Iteration(Iteration::Map) => {
+                    self.of_exprs[body.kind(argument).operands().next_back()?]
+                }
+                Called::Iteration(Iteration::Fold) | Called::Parameter(_) | Called::Builtin(_) => {
+                    None
+                }
             },
             _ => None,
         }

@@ -3,24 +3,29 @@
 use super::{ResolvedCall, Resolver};
 use crate::ast::*;
 use crate::check::scopes::Scopes;
-use crate::problem::{NameKind, Naming, Remedy, Report};
+use crate::problem::{NameKind, Naming, Remedy, Report, StepUse};
 
 pub(super) fn builtin_names() -> impl Iterator<Item = &'static str> {
     let iterations = Iteration::ALL.iter().map(|iteration| iteration.spelling());
     Builtin::all().map(|(name, _)| name).chain(iterations)
 }
 
-/// The step for a place that refuses a built-in one with `refusal`.
-pub(super) fn defined_step(
+/// The step for a place that refuses a built-in one, and one that takes steps.
+pub(super) fn plain_step(
     name: &Name,
-    refusal: Naming,
+    place: StepUse,
+    written: &Definitions,
     scopes: &Scopes,
     report: &mut Report,
 ) -> Option<StepId> {
     let found = scopes.find(&scopes.steps, &name.text, name.span);
+    if found.is_some_and(|step| written.steps[step].step_parameters().next().is_some()) {
+        report.add(name.span, Naming::TakesSteps { name: name.text.clone(), place });
+        return None;
+    }
     if found.is_none() && !scopes.may_be_lost(NameKind::Step, &name.text, name.span) {
         report.add_with(name.span, || match builtin_names().any(|other| other == name.text) {
-            true => refusal,
+            true => Naming::IsBuiltin { name: name.text.clone(), place },
             false => scopes.unknown(&scopes.steps, name, &[]),
         });
     }
@@ -29,77 +34,55 @@ pub(super) fn defined_step(
 
 impl Resolver<'_> {
     pub(super) fn calls(&mut self) {
-        let unresolved =
-            |name: &Name| ResolvedCall { name: name.clone(), callee: None, passed_step: None };
-        self.names.calls = self.step.calls.iter().map(unresolved).collect();
-        for (id, expr) in self.step.exprs.iter_enumerated() {
-            if let ExprKind::Apply { call, argument } = expr.kind {
-                self.names.calls[call].callee = self.callee(id, call, argument);
-            }
+        for name in &self.step.calls {
+            let callee = self.callee(name);
+            self.names.calls.push(ResolvedCall { name: name.clone(), callee });
         }
     }
 
-    fn callee(&mut self, id: ExprId, call: CallId, argument: ExprId) -> Option<Callee<StepId>> {
+    /// The input of that name, if it is a step.
+    pub(super) fn step_parameter(&self, name: &str) -> Option<VariableId> {
+        let mut parameters = self.step.step_parameters().map(|(_, variable)| variable);
+        parameters.find(|&variable| self.step.variables[variable] == name)
+    }
+
+    fn callee(&mut self, name: &Name) -> Option<Called> {
         let scopes = self.scopes;
-        let name = &self.step.calls[call];
+        if let Some(parameter) = self.step_parameter(&name.text) {
+            return Some(Called::Parameter(parameter));
+        }
         if let Some(step) = scopes.find(&scopes.steps, &name.text, name.span) {
-            return Some(Callee::Step(step));
+            return Some(Called::Step(step));
         }
         if scopes.is_broken(NameKind::Step, name) {
             return None;
         }
         if let Some((_, builtin)) = Builtin::all().find(|&(other, _)| other == name.text) {
-            return Some(Callee::Builtin(builtin));
+            return Some(Called::Builtin(builtin));
         }
         if let Some(iteration) = Iteration::spelled(&name.text) {
-            return self.iteration(iteration, id, call, argument);
+            return Some(Called::Iteration(iteration));
         }
         if !scopes.may_be_lost(NameKind::Step, &name.text, name.span) {
             self.report.add_with(name.span, || unknown_callee(self.step, name, scopes));
         }
         None
     }
-
-    /// Takes the step out of the arguments of `map` or `fold`.
-    fn iteration(
-        &mut self,
-        iteration: Iteration,
-        id: ExprId,
-        call: CallId,
-        argument: ExprId,
-    ) -> Option<Callee<StepId>> {
-        let count = match iteration {
-            Iteration::Map => 2,
-            Iteration::Fold => 3,
-        };
-        let Expr { kind, span } = &self.step.exprs[argument];
-        let items = if let ExprKind::Tuple(items) = kind { &items[..] } else { &[] };
-        let Some(name) = (items.len() == count).then(|| self.as_name(items[0])).flatten() else {
-            self.report.add(*span, Naming::IterationArguments(iteration));
-            self.names.meanings.insert(argument, ExprKind::Error);
-            return None;
-        };
-        self.names.calls[call].passed_step = Some(items[0]);
-        let refusal = Naming::IterationOfBuiltin(iteration);
-        let step = defined_step(&name, refusal, self.scopes, self.report);
-        match iteration {
-            Iteration::Map => {
-                self.names.meanings.insert(id, ExprKind::Apply { call, argument: items[1] });
-                step.map(Callee::Map)
-            }
-            Iteration::Fold => {
-                self.names.meanings.insert(argument, ExprKind::Tuple(items[1..].to_vec()));
-                step.map(Callee::Fold)
-            }
-        }
-    }
 }
 
 fn unknown_callee(step: &Step, name: &Name, scopes: &Scopes) -> Naming {
     let remedy = if name.text == "not" {
         Remedy::UseOperatorNot
+    } else if name.text == "last" {
+        Remedy::DeclareLast
     } else if step.variables.contains(&name.text) {
-        Remedy::AddOperator
+        let after = scopes.source.text()[name.span.end as usize..].trim_start();
+        let is_input = step.input.variables().any(|(input, _)| step.variables[input] == name.text);
+        match is_input {
+            _ if after.starts_with('[') => Remedy::Index,
+            true => Remedy::AddOperatorOrDeclareStep,
+            false => Remedy::AddOperator,
+        }
     } else {
         return scopes.unknown(&scopes.steps, name, &Vec::from_iter(builtin_names()));
     };

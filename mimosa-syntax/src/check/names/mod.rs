@@ -1,17 +1,20 @@
 //! Ties each name to its definition. `None` in a table means that an error has been reported.
 
 mod calls;
+mod passed;
+mod states;
 mod variables;
 
 use rustc_hash::FxHashMap;
 
+pub use self::passed::StepPositions;
 use super::scopes::Scopes;
+use super::unify::TypeTerm;
 use crate::ast::*;
 use crate::ids::{IdVec, filled};
-use crate::problem::{Naming, Report};
+use crate::problem::{Naming, Report, StepUse};
 use crate::program::{ChannelId, NodeId};
 use crate::source::Span;
-use crate::types::TypeKind;
 
 #[derive(Debug)]
 pub struct Names {
@@ -26,35 +29,39 @@ pub struct Names {
 
 #[derive(Debug)]
 pub enum NamedType {
-    Basic(&'static TypeKind),
+    Basic(TypeTerm),
     Defined(TypeDefinitionId),
+    /// A size.
+    Constant(StepId),
 }
 
 #[derive(Debug, Default)]
 pub struct StepNames {
     /// Where each variable is defined.
     pub variables: IdVec<VariableId, Option<Span>>,
-    /// The written calls, and after them the uses of constants.
+    /// The written calls, and after them the steps that are passed, and the uses of constants.
     pub calls: IdVec<CallId, ResolvedCall>,
     pub constructors: IdVec<ConstructorUseId, Option<MemberId>>,
     /// The expressions that mean something else than they seem to. The name of a constant is a
-    /// call, and the step that `map` or `fold` is given is no part of the argument.
+    /// call, and that of a step is no variable.
     pub meanings: FxHashMap<ExprId, ExprKind>,
+    /// The entry in `calls` of each anonymous step.
+    pub anonymous: FxHashMap<ExprId, CallId>,
 }
 
 #[derive(Debug)]
 pub struct ResolvedCall {
     pub name: Name,
-    pub callee: Option<Callee<StepId>>,
-    /// The expression that names the step, for `map` and `fold`.
-    pub passed_step: Option<ExprId>,
+    /// `None` too for an anonymous step.
+    pub callee: Option<Called>,
 }
 
 pub fn resolve(written: &Definitions, scopes: &Scopes, report: &mut Report) -> Names {
-    let steps = written.steps.iter().map(|step| resolve_step(step, scopes, report)).collect();
+    let steps =
+        written.steps.iter().map(|step| resolve_step(step, written, scopes, report)).collect();
     let nodes = written.nodes.iter();
     let nodes =
-        nodes.map(|node| calls::defined_step(&node.step, Naming::NodeOfBuiltin, scopes, report));
+        nodes.map(|node| calls::plain_step(&node.step, StepUse::Node, written, scopes, report));
     let nodes = nodes.collect();
     let ports = written.ports.iter();
     let ports =
@@ -67,12 +74,22 @@ pub fn resolve(written: &Definitions, scopes: &Scopes, report: &mut Report) -> N
     Names { steps, nodes, ports, types, amounts: amounts.collect() }
 }
 
-fn resolve_type(name: &Name, scopes: &Scopes, report: &mut Report) -> Option<NamedType> {
+fn resolve_type(
+    TypeName { name, may_be_size }: &TypeName,
+    scopes: &Scopes,
+    report: &mut Report,
+) -> Option<NamedType> {
     Some(match name.text.as_str() {
-        "unit" => NamedType::Basic(&TypeKind::Unit),
-        "int" => NamedType::Basic(&TypeKind::Int),
-        "float" => NamedType::Basic(&TypeKind::Float),
-        "bool" => NamedType::Basic(&TypeKind::Bool),
+        "unit" => NamedType::Basic(TypeTerm::UNIT),
+        "int" => NamedType::Basic(TypeTerm::INT),
+        "float" => NamedType::Basic(TypeTerm::FLOAT),
+        "bool" => NamedType::Basic(TypeTerm::BOOL),
+        text if *may_be_size
+            && scopes.find(&scopes.types, text, name.span).is_none()
+            && let Some(constant) = scopes.find(&scopes.constants, text, name.span) =>
+        {
+            NamedType::Constant(constant)
+        }
         _ => {
             let basic = ["unit", "int", "float", "bool"];
             NamedType::Defined(scopes.resolve(&scopes.types, name, &basic, report)?)
@@ -80,24 +97,31 @@ fn resolve_type(name: &Name, scopes: &Scopes, report: &mut Report) -> Option<Nam
     })
 }
 
-fn resolve_step(step: &Step, scopes: &Scopes, report: &mut Report) -> StepNames {
+fn resolve_step(
+    step: &Step,
+    written: &Definitions,
+    scopes: &Scopes,
+    report: &mut Report,
+) -> StepNames {
     let names = StepNames { variables: filled(&step.variables, None), ..StepNames::default() };
     if step.is_prototype {
         require_types(&step.input, report);
         require_types(&step.output, report);
         return names;
     }
-    let mut resolver = Resolver { step, scopes, names, report };
+    let mut resolver = Resolver { step, written, scopes, names, report };
     resolver.calls();
+    resolver.passed_steps();
     resolver.constructors();
     resolver.variables();
+    resolver.variables_of_states();
     resolver.names
 }
 
 fn require_types(pattern: &Pattern, report: &mut Report) {
     match &pattern.kind {
         _ if pattern.annotation.is_some() => {}
-        PatternKind::Unit => {}
+        PatternKind::Unit | PatternKind::Step(_) | PatternKind::Size(_) => {}
         PatternKind::Tuple(items) => items.iter().for_each(|item| require_types(item, report)),
         PatternKind::Variable(_) | PatternKind::Wildcard => {
             report.add(pattern.span, Naming::PrototypeWithoutType);
@@ -108,6 +132,7 @@ fn require_types(pattern: &Pattern, report: &mut Report) {
 /// Resolves the names in one step.
 struct Resolver<'a> {
     step: &'a Step,
+    written: &'a Definitions,
     scopes: &'a Scopes<'a>,
     names: StepNames,
     report: &'a mut Report,

@@ -33,18 +33,29 @@ impl Resolver<'_> {
 
     fn define_variables(&mut self) {
         let step = self.step;
-        let left_sides = step.equations.iter().map(|equation| &equation.pattern);
-        let patterns = [&step.input].into_iter().chain(left_sides);
-        for (variable, span) in patterns.flat_map(Pattern::variables) {
+        let inputs = step.input.variables().map(|(variable, span)| (variable, span, None));
+        let written = step.equations.iter().filter(|equation| !equation.is_default);
+        let defined = written.flat_map(|equation| {
+            equation.pattern.variables().map(|(variable, span)| (variable, span, equation.state))
+        });
+        for (variable, span, state) in inputs.chain(defined) {
             let first = *self.names.variables[variable].get_or_insert(span);
-            if first != span {
+            let is_input = step.input.span.contains(first.start);
+            let mut others = step.definers.beside(variable, state, &step.automata);
+            let earlier =
+                others.find(|other| !other.is_default && other.span < span).map(|other| other.span);
+            if first != span
+                && let Some(first) = if is_input { Some(first) } else { earlier }
+            {
                 let name = step.variables[variable].clone();
                 self.report
                     .add(span, Naming::DefinedTwice { kind: NameKind::Variable, name, first });
             }
         }
-        let arms = step.exprs.iter().flat_map(|expr| expr.kind.arms());
-        for (variable, span) in arms.flat_map(|arm| arm.case.variables()) {
+        for default in step.definers.all().iter().filter(|definer| definer.is_default) {
+            self.names.variables[default.variable].get_or_insert(default.span);
+        }
+        for (variable, span) in step.exprs.iter().flat_map(|expr| expr.kind.binds()) {
             self.names.variables[variable] = Some(span);
         }
     }
@@ -113,7 +124,7 @@ impl Resolver<'_> {
     }
 
     fn use_constant(&mut self, expr: ExprId, name: Name, constant: Option<StepId>) {
-        let call = ResolvedCall { name, callee: constant.map(Callee::Step), passed_step: None };
+        let call = ResolvedCall { name, callee: constant.map(Called::Step) };
         let call = self.names.calls.push_and_get_key(call);
         self.names.meanings.insert(expr, ExprKind::Apply { call, argument: NOTHING });
     }

@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 pub use self::ports::{PortTypes, type_ports};
 use super::constants::Constants;
 use super::resolved::Resolved;
-use super::typedefs::Typedefs;
+use super::type_reader::{TypeReader, TypeVariables};
+use super::unify::Terms;
 use crate::ast::{Channel, Name, Port, PortForm};
 use crate::ids::IdVec;
 use crate::imports::ModuleId;
@@ -43,16 +44,18 @@ impl Wire {
 }
 
 pub fn wire(
-    typedefs: &Typedefs,
+    resolved: Resolved,
     constants: &Constants,
     wiring: Wiring,
+    terms: &mut Terms,
     types: &mut Types,
     report: &mut Report,
 ) -> IdVec<ChannelId, Wire> {
-    let resolved = typedefs.resolved;
     let written = resolved.written;
+    let variables = &mut TypeVariables::only(&[]);
+    let mut reader = TypeReader { resolved, constants, variables, terms, report };
     let mut wires = IdVec::from_iter(written.channels.iter().map(|channel| Wire {
-        ty: typedefs.meaning(&channel.ty, types, report),
+        ty: reader.closed(&channel.ty, types),
         writers: Vec::new(),
         readers: Vec::new(),
     }));
@@ -197,6 +200,8 @@ fn misfit(value: &Value, ty: &Type) -> Misfit {
         Value::List(elements) if matches!(elements[..], [Value::Tuple(_)]) => {
             Misfit::ListOfOneTuple
         }
+        Value::Array(elements) => Misfit::Array(elements.len()),
+        Value::List(_) if matches!(ty.kind(), TypeKind::Array(..)) => Misfit::List,
         _ => Misfit::Other,
     }
 }

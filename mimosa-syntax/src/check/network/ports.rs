@@ -8,12 +8,12 @@ use crate::check::resolved::Resolved;
 use crate::check::show::TypePrinter;
 use crate::check::unify::{Head, Signature, Terms, TypeTerm};
 use crate::ids::{IdSlice, IdVec};
-use crate::problem::{Connection, Limit, PortRemedy, PortSide, Problem, Report, StepSide};
+use crate::problem::{Connection, Limit, PortRemedy, PortSide, Problem, Report, StepSide, Typing};
 use crate::program::{ChannelId, NodeId};
 use crate::types::{Type, TypeKind, Types};
 
-/// What the ports of each node take and give together. `None` after an error.
-pub type PortTypes = IdVec<NodeId, Signature<Option<Type>>>;
+/// For each node, what the variables in the signature of its step stand for.
+pub type PortTypes = IdVec<NodeId, Vec<TypeTerm>>;
 
 pub fn type_ports(
     resolved: Resolved,
@@ -27,8 +27,12 @@ pub fn type_ports(
     for (id, node) in resolved.written.nodes.iter_enumerated() {
         let mut type_of = |ports| type_of_ports(resolved, constants, wires, ports, types, report);
         let given = Signature { input: type_of(&node.inputs), output: type_of(&node.outputs) };
+        let mut arguments = Vec::new();
         if let Some(step) = resolved.names.nodes[id] {
-            let wanted = inference.signature(step);
+            let errors_before = report.error_count();
+            let used = inference.use_of(step);
+            let wanted = used.signature;
+            arguments = used.arguments;
             let step = &resolved.written.steps[step];
             let terms = &mut inference.terms;
             NodeSide {
@@ -47,8 +51,15 @@ pub fn type_ports(
                 pattern: &step.output,
             }
             .check(given.output.as_ref(), wanted.output, terms, report);
+            let open = terms.variables_in(&arguments, &mut Default::default());
+            let is_typed = given.input.is_some()
+                && given.output.is_some()
+                && report.error_count() == errors_before;
+            if is_typed && open.iter().any(|&variable| terms.head(variable) == Head::SizeVariable) {
+                report.add(node.step.span, Typing::OpenSize);
+            }
         }
-        all.push(given);
+        all.push(arguments);
     }
     all
 }

@@ -3,14 +3,25 @@
 //! Terms form a graph with sharing, and every traversal here visits a shared term once: written
 //! out as a tree, a type can be exponentially larger than its program.
 
+mod defined;
+mod resolve;
+mod sizes;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use self::defined::{DefinedType, Form, TypeParameter};
+pub use self::resolve::{Argument, Substitution, Unresolvable};
+use crate::ast::TypeDefinitionId;
 use crate::ids::IdVec;
-use crate::types::{Oversized, Type, TypeKind, Types};
-use crate::{deeper, id_type, limits};
+use crate::types::Type;
+use crate::{deeper, limits};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// A type or a size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TypeTerm(u32);
 
 impl TypeTerm {
@@ -18,11 +29,6 @@ impl TypeTerm {
     pub const INT: Self = Self(1);
     pub const FLOAT: Self = Self(2);
     pub const BOOL: Self = Self(3);
-}
-
-id_type! {
-    /// A record or enumeration, by its place among those met so far.
-    pub struct NamedId;
 }
 
 /// What a step or an operator takes and gives.
@@ -37,22 +43,45 @@ pub enum Head {
     Variable,
     /// A variable for `int` or `float`. If nothing fixes it, it is `int`.
     Number,
-    Named(NamedId),
+    /// A record or an enumeration. Its parts stand for its parameters.
+    Named(TypeDefinitionId),
     Unit,
     Int,
     Float,
     Bool,
     Tuple,
     Option,
-    /// Its parts are the [`ELEMENT`] and the [`BOUND`].
+    /// Its parts are the [`ELEMENT`] and the [`SIZE`].
     List,
-    Bound(usize),
-    /// A variable for a bound. If nothing fixes it, it is this least one.
+    /// Likewise.
+    Array,
+    /// A step as an argument: its input, its output, and the variables that it uses around it.
+    Step,
+    /// An `int` whose value is the size that is its part.
+    Count,
+    /// This and the rest are sizes.
+    Size(i64),
+    /// A variable for the bound of a list. If nothing fixes it, it is this least one.
     BoundAtLeast(usize),
+    /// Something has to fix it.
+    SizeVariable,
+    Sum,
+    Times(i64),
+}
+
+impl Head {
+    pub fn is_size(self) -> bool {
+        use Head::*;
+        matches!(self, Size(_) | BoundAtLeast(_) | SizeVariable | Sum | Times(_))
+    }
+
+    fn is_variable(self) -> bool {
+        matches!(self, Self::Variable | Self::Number | Self::BoundAtLeast(_) | Self::SizeVariable)
+    }
 }
 
 pub const ELEMENT: usize = 0;
-pub const BOUND: usize = 1;
+pub const SIZE: usize = 1;
 
 /// The outermost layer of a term. It stays valid when the term is unified with another.
 #[derive(Clone, Copy, Debug)]
@@ -75,13 +104,6 @@ pub enum TypeClash {
     Infinite,
 }
 
-/// What the variables of one instance of a step stand for.
-#[derive(Default)]
-pub struct Substitution {
-    types: FxHashMap<TypeTerm, Type>,
-    bounds: FxHashMap<TypeTerm, usize>,
-}
-
 #[derive(Debug)]
 pub struct Terms {
     classes: UnionFind<u32>,
@@ -90,19 +112,25 @@ pub struct Terms {
     /// Those of all layers.
     parts: Vec<TypeTerm>,
     known: FxHashMap<Type, TypeTerm>,
-    pub named: IdVec<NamedId, Type>,
+    /// `None` after an error.
+    pub defined: IdVec<TypeDefinitionId, Option<Arc<DefinedType>>>,
+    named_types: resolve::NamedTypes,
     work: u64,
+    /// More work, which even a reader of sizes adds to.
+    spent_on_sizes: AtomicU64,
 }
 
 impl Terms {
-    pub fn new() -> Self {
+    pub fn new(definitions: usize) -> Self {
         let mut terms = Self {
             classes: UnionFind::new(0),
             layers: Vec::new(),
             parts: Vec::new(),
             known: FxHashMap::default(),
-            named: IdVec::new(),
+            defined: vec![None; definitions].into(),
+            named_types: resolve::NamedTypes::default(),
             work: 0,
+            spent_on_sizes: AtomicU64::new(0),
         };
         for head in [Head::Unit, Head::Int, Head::Float, Head::Bool] {
             terms.make(head, &[]);
@@ -112,7 +140,7 @@ impl Terms {
 
     /// Once this holds, traversals cut their work short and results mean nothing.
     pub fn is_exhausted(&self) -> bool {
-        self.work > limits::TYPING_WORK
+        self.work + self.spent_on_sizes.load(Ordering::Relaxed) > limits::TYPING_WORK
     }
 
     pub fn charge(&mut self, work: u64) {
@@ -140,6 +168,18 @@ impl Terms {
     pub fn list(&mut self, element: TypeTerm, bound: Head) -> TypeTerm {
         let bound = self.make(bound, &[]);
         self.make(Head::List, &[element, bound])
+    }
+
+    pub fn size(&mut self, size: i64) -> TypeTerm {
+        self.make(Head::Size(size), &[])
+    }
+
+    pub fn size_variable(&mut self) -> TypeTerm {
+        self.make(Head::SizeVariable, &[])
+    }
+
+    pub fn array(&mut self, element: TypeTerm, size: TypeTerm) -> TypeTerm {
+        self.make(Head::Array, &[element, size])
     }
 
     /// The same for all terms that have been unified.
@@ -184,8 +224,7 @@ impl Terms {
             (_, Head::Variable) => a,
             (Head::Number, Head::Int | Head::Float) => b,
             (Head::Int | Head::Float, Head::Number) => a,
-            (Head::BoundAtLeast(least), Head::Bound(n) | Head::BoundAtLeast(n)) if least <= n => b,
-            (Head::Bound(n) | Head::BoundAtLeast(n), Head::BoundAtLeast(least)) if least <= n => a,
+            _ if of_a.head.is_size() && of_b.head.is_size() => return self.equate(a, b),
             _ if of_a.head == of_b.head && of_a.part_count == of_b.part_count => {
                 for index in 0..of_a.part_count() {
                     deeper(|| self.unify(self.parts(of_a)[index], self.parts(of_b)[index]))?;
@@ -194,11 +233,16 @@ impl Terms {
             }
             _ => return Err(TypeClash::Different),
         };
-        let layer = self.layer(kept);
-        self.classes.union(a.0, b.0);
-        let root = self.visit(a);
-        self.layers[root.0 as usize] = layer;
+        self.join(if kept == a { b } else { a }, kept);
         Ok(())
+    }
+
+    /// From now on, `dropped` is `kept`.
+    fn join(&mut self, dropped: TypeTerm, kept: TypeTerm) {
+        let layer = self.layer(kept);
+        self.classes.union(kept.0, dropped.0);
+        let root = self.visit(kept);
+        self.layers[root.0 as usize] = layer;
     }
 
     fn occurs(&mut self, variable: TypeTerm, within: TypeLayer) -> bool {
@@ -217,18 +261,54 @@ impl Terms {
         false
     }
 
-    /// A copy with fresh variables.
-    pub fn instantiate(&mut self, signature: Signature<TypeTerm>) -> Signature<TypeTerm> {
-        let mut copies = FxHashMap::default();
-        let input = self.copy(signature.input, &mut copies);
-        Signature { input, output: self.copy(signature.output, &mut copies) }
+    /// The variables in `terms` that are not `seen` yet. It adds what it visits to those.
+    pub fn variables_in(
+        &mut self,
+        terms: &[TypeTerm],
+        seen: &mut FxHashSet<TypeTerm>,
+    ) -> Vec<TypeTerm> {
+        let mut variables = Vec::new();
+        let mut pending = Vec::from_iter(terms.iter().rev().copied());
+        while let Some(term) = pending.pop() {
+            let root = self.visit(term);
+            let layer = self.layer(root);
+            if (layer.part_count == 0 && !layer.head.is_variable()) || !seen.insert(root) {
+                continue;
+            }
+            match layer.head {
+                head if head.is_variable() => variables.push(root),
+                // Some may cancel out.
+                Head::Sum | Head::Times(_) => pending.extend(self.linear(root).multiples.keys()),
+                _ => pending.extend(self.parts(layer).iter().rev()),
+            }
+        }
+        variables
+    }
+
+    /// A new variable for each of these.
+    pub fn fresh(&mut self, variables: &[TypeTerm]) -> Vec<TypeTerm> {
+        variables.iter().map(|&variable| self.make(self.head(variable), &[])).collect()
+    }
+
+    /// `term`, with `arguments` in the place of `variables`.
+    pub fn replace(
+        &mut self,
+        term: TypeTerm,
+        variables: &[TypeTerm],
+        arguments: &[TypeTerm],
+    ) -> TypeTerm {
+        if variables.is_empty() {
+            return term;
+        }
+        let roots = variables.iter().map(|&variable| self.root(variable));
+        let mut copies = roots.zip(arguments.iter().copied()).collect();
+        self.copy(term, &mut copies)
     }
 
     fn copy(&mut self, term: TypeTerm, copies: &mut FxHashMap<TypeTerm, TypeTerm>) -> TypeTerm {
         let root = self.visit(term);
         let layer = self.layer(root);
-        let is_variable =
-            matches!(layer.head, Head::Variable | Head::Number | Head::BoundAtLeast(_));
+        let is_variable = layer.head.is_variable();
         if (layer.part_count == 0 && !is_variable) || self.is_exhausted() {
             return term;
         }
@@ -241,92 +321,5 @@ impl Terms {
         let copy = if is_ground { term } else { self.make(layer.head, &copied) };
         copies.insert(root, copy);
         copy
-    }
-
-    pub fn of_type(&mut self, ty: &Type) -> TypeTerm {
-        if let Some(&term) = self.known.get(ty) {
-            return term;
-        }
-        let parts =
-            Vec::from_iter(ty.children().iter().map(|child| deeper(|| self.of_type(child))));
-        let term = match ty.kind() {
-            TypeKind::Unit => TypeTerm::UNIT,
-            TypeKind::Int => TypeTerm::INT,
-            TypeKind::Float => TypeTerm::FLOAT,
-            TypeKind::Bool => TypeTerm::BOOL,
-            TypeKind::Tuple(_) => self.make(Head::Tuple, &parts),
-            TypeKind::Option(_) => self.make(Head::Option, &parts),
-            TypeKind::List(_, most) => self.list(parts[ELEMENT], Head::Bound(*most)),
-            TypeKind::Record(..) | TypeKind::Enum(..) => {
-                let id = self.named.push_and_get_key(ty.clone());
-                self.make(Head::Named(id), &[])
-            }
-        };
-        self.known.insert(ty.clone(), term);
-        term
-    }
-
-    /// The record that `term` is, if it is one.
-    pub fn record(&self, term: TypeTerm) -> Option<&Type> {
-        let Head::Named(id) = self.head(term) else { return None };
-        Some(&self.named[id]).filter(|ty| matches!(ty.kind(), TypeKind::Record(..)))
-    }
-
-    /// Records what the variables of `term` must be for it to equal `ty`.
-    pub fn assume(&mut self, term: TypeTerm, ty: &Type, substitution: &mut Substitution) {
-        let root = self.visit(term);
-        if substitution.types.insert(root, ty.clone()).is_some() {
-            return;
-        }
-        let layer = self.layer(root);
-        for (index, child) in ty.children().iter().enumerate().take(layer.part_count()) {
-            deeper(|| self.assume(self.parts(layer)[index], child, substitution));
-        }
-        if let (TypeKind::List(_, most), Head::List) = (ty.kind(), layer.head) {
-            substitution.bounds.insert(self.root(self.parts(layer)[BOUND]), *most);
-        }
-    }
-
-    /// The type that `term` stands for. A variable that nothing constrains is `unit`.
-    pub fn resolve(
-        &mut self,
-        term: TypeTerm,
-        substitution: &mut Substitution,
-        types: &mut Types,
-    ) -> Result<Type, Oversized> {
-        let root = self.visit(term);
-        if let Some(ty) = substitution.types.get(&root) {
-            return Ok(ty.clone());
-        }
-        let layer = self.layer(root);
-        let mut part =
-            |index| deeper(|| self.resolve(self.parts(layer)[index], substitution, types));
-        let kind = match layer.head {
-            Head::Variable | Head::Unit | Head::Bound(_) | Head::BoundAtLeast(_) => TypeKind::Unit,
-            Head::Named(id) => return Ok(self.named[id].clone()),
-            Head::Int | Head::Number => TypeKind::Int,
-            Head::Float => TypeKind::Float,
-            Head::Bool => TypeKind::Bool,
-            Head::Tuple => {
-                TypeKind::Tuple((0..layer.part_count()).map(part).collect::<Result<_, _>>()?)
-            }
-            Head::Option => TypeKind::Option(part(0)?),
-            Head::List => {
-                let element = part(ELEMENT)?;
-                let bound = self.root(self.parts(layer)[BOUND]);
-                let assumed = substitution.bounds.get(&bound).copied();
-                TypeKind::List(element, assumed.unwrap_or_else(|| self.least(bound)))
-            }
-        };
-        let ty = types.intern(kind)?;
-        substitution.types.insert(root, ty.clone());
-        Ok(ty)
-    }
-
-    fn least(&self, bound: TypeTerm) -> usize {
-        match self.head(bound) {
-            Head::Bound(most) | Head::BoundAtLeast(most) => most,
-            _ => 0,
-        }
     }
 }

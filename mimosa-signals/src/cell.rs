@@ -128,8 +128,10 @@ impl CellReader<'_> {
         let input = || self.slot.name.clone();
         let value = if cell.is_json {
             let json = serde_json::from_str(&cell.text).ok();
-            json.and_then(|json| values::from_json(&json, ty))
-                .ok_or_else(|| ProblemKind::BadJsonValue { input: input(), ty: ty.clone() })
+            json.as_ref().and_then(|json| values::from_json(json, ty)).ok_or_else(|| {
+                let wrong_size = json.and_then(|json| values::wrong_size(&json, ty));
+                ProblemKind::BadJsonValue { input: input(), ty: ty.clone(), wrong_size }
+            })
         } else {
             values::single(&cell.text, ty).map_err(|mismatch| ProblemKind::BadValue {
                 input: input(),

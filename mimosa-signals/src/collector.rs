@@ -65,7 +65,7 @@ impl<'a> Collector<'a> {
     }
 }
 
-/// The series of a tuple or record, from those of its parts. Timed parts keep their last value,
+/// The series of a tuple, record or array, from those of its parts. Timed parts keep their last value,
 /// and the first row comes when all have one. Lists end with the shortest.
 fn joined(ty: &Type, parts: &[Series]) -> Series {
     let is_timed = parts[0].is_timed();
@@ -94,6 +94,10 @@ fn assembled(ty: &Type, parts: &mut dyn Iterator<Item = Option<Value>>) -> Optio
         TypeKind::Tuple(_) => children().map(Value::Tuple),
         TypeKind::Record(..) => {
             Some(Value::Record(ty.labels().iter().cloned().zip(children()?).collect()))
+        }
+        TypeKind::Array(element, size @ 1..) => {
+            let elements = (0..*size).map(|_| mimosa_syntax::deeper(|| assembled(element, parts)));
+            elements.collect::<Option<_>>().map(Value::Array)
         }
         _ => parts.next()?,
     }

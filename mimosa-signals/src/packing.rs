@@ -89,6 +89,7 @@ pub fn put_value(bytes: &mut Vec<u8>, ty: &Type, value: &Value) {
         Value::Float(number) => put_float(bytes, *number),
         Value::Bool(truth) => put(bytes, (*truth).into()),
         Value::Tuple(components) => put_each(bytes, ty.children(), components.iter()),
+        Value::Array(elements) => put_each(bytes, ty.children(), elements.iter()),
         Value::Record(fields) => put_each(bytes, ty.children(), fields.iter().map(|(_, v)| v)),
         Value::Option(content) => {
             put(bytes, content.is_some().into());
@@ -120,6 +121,7 @@ pub fn take_value(bytes: &mut &[u8], ty: &Type) -> Value {
             Value::Record(ty.labels().iter().cloned().zip(values).collect())
         }
         TypeKind::Option(content) => (take(bytes) == 1).then(|| inner(bytes, content)).into(),
+        TypeKind::Array(element, size) => Value::array((0..*size).map(|_| inner(bytes, element))),
         TypeKind::List(element, _) => {
             Value::List((0..take(bytes)).map(|_| inner(bytes, element)).collect())
         }

@@ -6,7 +6,7 @@ use mimosa_syntax::{Span, Type};
 
 use crate::request::Mark;
 use crate::times::{Femtoseconds, TimeError};
-use crate::values::Mismatch;
+use crate::values::{Mismatch, WrongSize};
 
 pub(crate) type Read<T> = Result<T, Problem>;
 
@@ -80,6 +80,7 @@ pub(crate) enum ProblemKind {
     BadJsonValue {
         input: String,
         ty: Type,
+        wrong_size: Option<WrongSize>,
     },
     NotALevel {
         input: String,

@@ -1,5 +1,7 @@
 //! The words for each problem.
 
+use std::fmt;
+
 use mimosa_syntax::Diagnostic;
 use mimosa_syntax::text::{counted, did_you_mean, excerpt, nearest, quoted};
 use mimosa_syntax::time::{self, Time};
@@ -117,7 +119,11 @@ impl Problem {
             ProblemKind::BadValue { input, ty, mismatch } => mismatch
                 .diagnostic(self.span, input, ty)
                 .hints(is_missing_mark(&mismatch.found).then_some("leave a missing value blank")),
-            ProblemKind::BadJsonValue { input, ty } => {
+            ProblemKind::BadJsonValue { input, ty, wrong_size: Some(wrong_size) } => {
+                error(&format!("bad value for `{input}`: {wrong_size}"))
+                    .hint(format!("`{input}` takes `{}`", ty.brief()))
+            }
+            ProblemKind::BadJsonValue { input, ty, wrong_size: None } => {
                 error(&format!("bad value for `{input}`, which takes `{}`", ty.brief()))
                     .hint(JSON_VALUES)
             }
@@ -293,12 +299,22 @@ impl values::Mismatch {
             true => "nothing".into(),
             false => format!("`{}`", excerpt(&self.found)),
         };
-        let message = format!("bad value for `{input}`: expected {}, found {found}", self.wanted);
+        let message = match self.wrong_size {
+            Some(wrong_size) => format!("bad value for `{input}`: {wrong_size}"),
+            None => format!("bad value for `{input}`: expected {}, found {found}", self.wanted),
+        };
         Diagnostic::error(span, message).hint(format!(
             "`{input}` takes `{}`, such as `{}`",
             ty.brief(),
             mimosa_syntax::example::text(ty)
         ))
+    }
+}
+
+impl fmt::Display for values::WrongSize {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let wanted = counted(self.wanted as u64, "element");
+        write!(f, "expected an array of {wanted}, found one of {}", self.found)
     }
 }
 

@@ -5,7 +5,7 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
-use mimosa_signals::values::from_json;
+use mimosa_signals::values::{from_json, wrong_size};
 use mimosa_syntax::program::Instance;
 use mimosa_syntax::{Type, Value, words};
 use mimosa_trace::Datum;
@@ -39,7 +39,7 @@ fn decode(line: Vec<u8>, ty: &Type) -> Result<Value, HostFailure> {
     match from_json(&answer, ty) {
         Some(value) => Ok(value),
         None if ty.is_unit() && answer.is_null() => Ok(Value::Unit),
-        None => Err(HostFailure::WrongType { line }),
+        None => Err(HostFailure::WrongType { line, wrong_size: wrong_size(&answer, ty) }),
     }
 }
 

@@ -64,6 +64,7 @@ pub enum HostFailure {
     },
     WrongType {
         line: String,
+        wrong_size: Option<mimosa_signals::values::WrongSize>,
     },
     Silent {
         patience: Duration,

@@ -66,6 +66,9 @@ impl RandomStream {
                 Value::Case(ty.labels()[index].clone(), inner(self, &payloads[index]).into())
             }
             TypeKind::Option(content) => (self.up_to(1) == 1).then(|| inner(self, content)).into(),
+            TypeKind::Array(element, size) => {
+                Value::array((0..*size).map(|_| inner(self, element)))
+            }
             TypeKind::List(element, most) => {
                 Value::List((0..self.up_to(*most as u64)).map(|_| inner(self, element)).collect())
             }

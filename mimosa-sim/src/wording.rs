@@ -165,13 +165,14 @@ fn host_failure(program: &Program, prototype: InstanceId, failure: &HostFailure)
         HostFailure::NotJson { line } => {
             answered(line, "is not JSON").hint("have it write other text to standard error")
         }
-        HostFailure::WrongType { line } if ty.is_unit() => {
+        HostFailure::WrongType { line, .. } if ty.is_unit() => {
             answered(line, "returns `()`").hint("answer `null`, and only one line for each call")
         }
-        HostFailure::WrongType { line } => {
+        HostFailure::WrongType { line, wrong_size } => {
             let words = words::of(ty, &example::value(ty)).expect("an example has its type");
             let example = serde_json::to_string(&Datum::Words(ty, &words)).unwrap_or_default();
             answered(line, &format!("returns `{}`", ty.brief()))
+                .hints(wrong_size.map(|wrong_size| wrong_size.to_string()))
                 .hint(format!("answer with JSON such as `{}`", excerpt(&example)))
         }
         HostFailure::Silent { patience } => {

@@ -82,6 +82,9 @@ pub fn declare(ty: &Type, name: String, add: &mut dyn FnMut(String, SignalKind))
                 declare(component, format!("{name}.{index}"), add);
             }
         }
+        TypeKind::Array(element, size) => {
+            (0..*size).for_each(|index| declare(element, format!("{name}.{index}"), add));
+        }
         TypeKind::Record(..) => declare_members(add),
         TypeKind::Enum(..) if ty.is_opaque() => add(name, SignalKind::Float),
         TypeKind::Enum(..) => {
@@ -125,6 +128,9 @@ pub fn split(
             }
             next
         }
+        TypeKind::Array(element, size) => (0..*size).fold(first, |next, index| {
+            split(element, json.and_then(|json| json.get(index)), next, sample)
+        }),
         TypeKind::Record(..) => split_members(ty, json, first, sample),
         TypeKind::Enum(..) if ty.is_opaque() => single(json.and_then(Scalar::as_float)),
         TypeKind::Enum(..) => {

@@ -27,7 +27,7 @@ fn decode(ty: &Type, json: &Json) -> Value {
 }
 
 fn decode_fitting(ty: &Type, json: &Json) -> Option<Value> {
-    let items = || {
+    let items = || -> Option<Vec<_>> {
         let items = ty.children().iter().cycle().zip(json.as_array()?);
         Some(items.map(|(ty, item)| decode(ty, item)).collect())
     };
@@ -38,6 +38,7 @@ fn decode_fitting(ty: &Type, json: &Json) -> Option<Value> {
         TypeKind::Bool => json.as_bool().map(Value::Bool),
         TypeKind::Tuple(_) => items().map(Value::Tuple),
         TypeKind::List(..) => items().map(Value::List),
+        TypeKind::Array(..) => items().map(|items| Value::Array(items.into())),
         TypeKind::Option(_) if json.is_null() => Some(Value::Option(None)),
         TypeKind::Option(content) => Some(Some(decode(content, json.get("some")?)).into()),
         TypeKind::Record(labels, types) => {
@@ -54,7 +55,7 @@ fn decode_fitting(ty: &Type, json: &Json) -> Option<Value> {
     }
 }
 
-/// As far as JSON alone tells. It does not mark lists, so they are shown as tuples.
+/// As far as JSON alone tells. It does not mark lists or arrays, so they are shown as tuples.
 pub fn show_untyped(json: &Json) -> String {
     match json {
         Json::Null => "None".into(),

@@ -10,13 +10,38 @@ pub fn from_json(json: &Json, ty: &Type) -> Option<Value> {
     value(json, ty, true)
 }
 
+/// An array with another number of elements than its type has.
+#[derive(Clone, Copy, Debug)]
+pub struct WrongSize {
+    pub wanted: usize,
+    pub found: usize,
+}
+
+/// The first array in `json` that has the wrong size, to explain why [`from_json`] fails.
+pub fn wrong_size(json: &Json, ty: &Type) -> Option<WrongSize> {
+    match (ty.kind(), json) {
+        (TypeKind::Option(content), _) => wrong_size(json.get("some").unwrap_or(json), content),
+        (TypeKind::Array(_, size), Json::Array(items)) if items.len() != *size => {
+            Some(WrongSize { wanted: *size, found: items.len() })
+        }
+        (TypeKind::Array(..) | TypeKind::List(..) | TypeKind::Tuple(_), Json::Array(items)) => {
+            let mut typed = items.iter().zip(ty.children().iter().cycle());
+            typed.find_map(|(item, ty)| wrong_size(item, ty))
+        }
+        (_, Json::Object(fields)) => fields
+            .iter()
+            .find_map(|(label, field)| wrong_size(field, &ty.children()[ty.position(label)?])),
+        _ => None,
+    }
+}
+
 fn value(json: &Json, ty: &Type, is_outermost: bool) -> Option<Value> {
     let each = |items: &[Json]| {
         items
             .iter()
             .zip(ty.children().iter().cycle())
             .map(|(item, ty)| value(item, ty, false))
-            .collect::<Option<_>>()
+            .collect::<Option<Vec<_>>>()
     };
     match (ty.kind(), json) {
         (TypeKind::Option(_), Json::Null) => Some(Value::Option(None)),
@@ -45,6 +70,9 @@ fn value(json: &Json, ty: &Type, is_outermost: bool) -> Option<Value> {
         }
         (TypeKind::List(_, most), Json::Array(items)) if items.len() <= *most => {
             each(items).map(Value::List)
+        }
+        (TypeKind::Array(_, size), Json::Array(items)) if items.len() == *size => {
+            each(items).map(Value::array)
         }
         (TypeKind::Record(_, types), Json::Object(fields)) if fields.len() == types.len() => {
             let fields = ty

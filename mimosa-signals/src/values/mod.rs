@@ -5,5 +5,5 @@ pub(crate) mod marks;
 pub mod numbers;
 mod text;
 
-pub use self::json::from_json;
+pub use self::json::{WrongSize, from_json, wrong_size};
 pub use self::text::{Mismatch, list, single};

@@ -5,7 +5,7 @@ use std::ops::Range;
 use mimosa_syntax::text::listed;
 use mimosa_syntax::{Type, TypeKind, Value, deeper};
 
-use super::numbers;
+use super::{WrongSize, numbers};
 
 /// Where a text stops being a value of its type.
 #[derive(Clone, Debug)]
@@ -13,6 +13,8 @@ pub struct Mismatch {
     pub at: Range<usize>,
     pub(crate) wanted: String,
     pub(crate) found: String,
+    /// Says more than `wanted` and `found`, if there is one.
+    pub(crate) wrong_size: Option<WrongSize>,
 }
 
 /// Values with commas between them.
@@ -36,7 +38,12 @@ pub fn single(text: &str, ty: &Type) -> Result<Value, Mismatch> {
         if cursor.eat("") {
             Ok(value)
         } else {
-            Err(Mismatch { at: 0..text.len(), wanted: "one value".into(), found: text.into() })
+            Err(Mismatch {
+                at: 0..text.len(),
+                wanted: "one value".into(),
+                found: text.into(),
+                wrong_size: None,
+            })
         }
     };
     match ty.kind() {
@@ -57,7 +64,7 @@ struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     /// A bracket, a separator or a word; empty at the end.
     fn peek(&mut self) -> &'a str {
-        const MARKS: [char; 9] = ['(', ')', '[', ']', '{', '}', ',', ';', '='];
+        const MARKS: [char; 10] = ['(', ')', '[', ']', '|', '{', '}', ',', ';', '='];
         let rest = self.text[self.at..].trim_start();
         self.at = self.text.len() - rest.len();
         let word =
@@ -73,7 +80,12 @@ impl<'a> Cursor<'a> {
 
     fn mismatch(&mut self, wanted: &str) -> Mismatch {
         let found = self.peek();
-        Mismatch { at: self.at..self.at + found.len(), wanted: wanted.into(), found: found.into() }
+        Mismatch {
+            at: self.at..self.at + found.len(),
+            wanted: wanted.into(),
+            found: found.into(),
+            wrong_size: None,
+        }
     }
 
     fn expect(&mut self, token: &str) -> Result<(), Mismatch> {
@@ -128,6 +140,35 @@ impl<'a> Cursor<'a> {
         if is_wrapped { self.expect(")").map(|()| value) } else { Ok(value) }
     }
 
+    /// `[|1; 2|]`, or as other tools write it: `[1; 2]`, `[1, 2]` or `[1 2]`.
+    fn array(&mut self, element: &Type, size: usize) -> Result<Value, Mismatch> {
+        let whole = self.mismatch("`[|`");
+        if !self.eat("[") {
+            return Err(whole);
+        }
+        let has_bars = self.eat("|");
+        let mut elements = Vec::new();
+        // The first one must be kept to, or decimal commas could pass for separators.
+        let mut separator = None;
+        while !["|", "]", ""].contains(&self.peek()) {
+            if elements.len() == 1 {
+                separator = [";", ","].into_iter().find(|&mark| self.peek() == mark);
+            }
+            if let Some(separator) = separator {
+                self.expect(separator)?;
+            }
+            elements.push(self.lenient(element)?);
+        }
+        if (has_bars && !self.eat("|")) || !self.eat("]") {
+            return Err(self.mismatch(if has_bars { "`|]`" } else { "`]`" }));
+        }
+        if elements.len() != size {
+            let wrong_size = Some(WrongSize { wanted: size, found: elements.len() });
+            return Err(Mismatch { at: whole.at.start..self.at, wrong_size, ..whole });
+        }
+        Ok(Value::array(elements))
+    }
+
     fn bare(&mut self, ty: &Type) -> Result<Value, Mismatch> {
         match ty.kind() {
             TypeKind::Int => self.word("a whole number of at most 64 bits", numbers::int),
@@ -179,6 +220,7 @@ impl<'a> Cursor<'a> {
                     )
                 })
             }
+            TypeKind::Array(element, size) => self.array(element, *size),
             TypeKind::List(element, most) => {
                 self.expect("[")?;
                 let mut elements = Vec::new();

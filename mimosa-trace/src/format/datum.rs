@@ -52,7 +52,9 @@ fn serialize_words<S: Serializer>(ty: &Type, words: &[u64], to: S) -> Result<S::
             number if number.is_nan() => to.serialize_str("NaN"),
             number => to.serialize_f64(number),
         },
-        TypeKind::Unit | TypeKind::Tuple(_) | TypeKind::List(..) => to.collect_seq(items()),
+        TypeKind::Unit | TypeKind::Tuple(_) | TypeKind::List(..) | TypeKind::Array(..) => {
+            to.collect_seq(items())
+        }
         TypeKind::Record(..) => to.collect_map(ty.labels().iter().zip(items())),
         TypeKind::Enum(labels, payloads) => {
             let case = words[0] as usize;

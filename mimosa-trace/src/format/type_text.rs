@@ -43,6 +43,8 @@ impl TypeParser {
             } else if eat(rest, '[') {
                 let most = word(rest)?.parse().ok()?;
                 eat(rest, ']').then_some(TypeKind::List(ty, most))?
+            } else if eat(rest, '^') {
+                TypeKind::Array(ty, word(rest)?.parse().ok()?)
             } else {
                 return Some(ty);
             };
@@ -55,7 +57,7 @@ impl TypeParser {
             let inner = deeper(|| self.product(rest, depth + 1))?;
             return eat(rest, ')').then_some(inner);
         }
-        Some(match word(rest)? {
+        Some(match name(rest)? {
             "unit" => self.types.scalar(TypeKind::Unit),
             "int" => self.types.scalar(TypeKind::Int),
             "float" => self.types.scalar(TypeKind::Float),
@@ -75,6 +77,21 @@ fn word<'a>(rest: &mut &'a str) -> Option<&'a str> {
     Some(&text[..text.len() - rest.len()]).filter(|word| !word.is_empty())
 }
 
+/// A word and any arguments, as in `model<4, 2>`. A definition has all of that as its name.
+fn name<'a>(rest: &mut &'a str) -> Option<&'a str> {
+    let text = rest.trim_start();
+    word(rest)?;
+    if rest.starts_with('<') {
+        let mut open = 0;
+        let close = rest.bytes().position(|byte| {
+            open += i64::from(byte == b'<') - i64::from(byte == b'>');
+            open == 0
+        })?;
+        *rest = &rest[close + 1..];
+    }
+    Some(&text[..text.len() - rest.len()])
+}
+
 #[cfg(test)]
 mod tests {
     use mimosa_syntax::types::Labels;
@@ -85,7 +102,9 @@ mod tests {
     fn a_type_reads_back_as_it_is_written() {
         let mut parser = TypeParser::default();
         let deepest = format!("{}int * int{}", "(".repeat(1023), ") * bool".repeat(1023));
-        for text in ["unit", "int??", "(int * float?)[4]? * bool[0]", &deepest] {
+        for text in
+            ["unit", "int??", "(int * float?)[4]? * bool[0]", "(int * bool^0)^8?^4", &deepest]
+        {
             let ty = parser.parse(text);
             assert!(!ty.holds_opaque(), "{text}");
             assert_eq!(ty.to_string(), text);
@@ -96,11 +115,33 @@ mod tests {
     fn what_cannot_be_read_is_opaque_and_keeps_its_text() {
         let mut parser = TypeParser::default();
         let too_deep = "(".repeat(100_000);
-        for text in ["", "()", "later", "int<3>", "int[n]", "int[99999999]", "int *", &too_deep] {
+        for text in [
+            "",
+            "()",
+            "later",
+            "int<3>",
+            "int[n]",
+            "int[99999999]",
+            "int *",
+            "a<b",
+            "int^n",
+            &too_deep,
+        ] {
             let ty = parser.parse(text);
             assert!(ty.is_opaque(), "{text}");
             assert_eq!(ty.to_string(), text);
         }
+    }
+
+    #[test]
+    fn a_name_includes_its_arguments() {
+        let mut parser = TypeParser::default();
+        let name = "model<pair<int * float^2>, 4>";
+        let field = parser.parse("int");
+        parser.define(name, TypeKind::Record(Labels::new(name, vec!["a".into()]), vec![field]));
+        let ty = parser.parse(&format!("{name}^3 * model<int, 4>"));
+        assert_eq!(ty.children()[0].children()[0].labels(), ["a"]);
+        assert!(ty.children()[1].is_opaque());
     }
 
     #[test]

@@ -84,6 +84,85 @@ fn native_code_equals_rewriting() {
     assert_sampled("faults", faulty, 20);
 }
 
+/// Each must be in some programs that run to their end.
+const FORMS: &[&str] = &[
+    "^0",
+    "^34",
+    "].[",
+    " with [",
+    " ++ ",
+    "..<from + ",
+    "..<min (",
+    "..<k",
+    "+ 100) - 100",
+    " do (for ",
+    ") do (v",
+    "(let ",
+    "step both ",
+    "step filled ",
+    "step relay ",
+    "step (v",
+    "(reset ",
+    "unless ",
+    "until ",
+    "then resume ",
+    "(last ",
+    "\n            automaton ",
+    "type0<",
+];
+
+#[test]
+fn the_random_programs_have_every_form() {
+    let whole = seeds(200).map(|seed| small_case(seed, 3)).filter(|case| {
+        case.observe(Options::default(), &[HORIZON]).outcome == Outcome::ReachedHorizon
+    });
+    let texts = Vec::from_iter(whole.map(|case| case.text));
+    for form in FORMS {
+        let count = texts.iter().filter(|text| text.contains(form)).count();
+        assert_sampled(&format!("whole runs with `{form}`"), count as u64, 3);
+    }
+}
+
+/// Native code changes arrays in place and lets them share memory, where rewriting copies them.
+#[test]
+fn arrays_that_could_share_memory_keep_their_values() {
+    let mut whole = 0;
+    let mut out_of_range = 0;
+    for seed in seeds(400) {
+        let features = Features {
+            distinct_nodes: 1..=2,
+            favours_arrays: true,
+            avoids_faults: seed % 2 == 0,
+            ..Features::default()
+        };
+        let case = random_case(seed, features, 2 + seed as u32 % 3 / 2);
+        let defined = case.observe(rewriting(), &[HORIZON / 2]);
+        case.assert_same(&defined, &case.observe(Options::default(), &[HORIZON / 2]));
+        whole += u64::from(defined.outcome == Outcome::ReachedHorizon);
+        out_of_range += u64::from(defined.faulted_with("out of range"));
+    }
+    assert_sampled("whole runs", whole, 200);
+    assert_sampled("indices out of range", out_of_range, 10);
+}
+
+#[test]
+fn a_constant_has_the_value_that_a_run_computes() {
+    for seed in seeds(300) {
+        let features = Features { favours_arrays: seed % 3 == 0, ..Features::default() };
+        let text = Generator::with(seed, features).constant_beside_its_expression(3);
+        let network = Network { definitions: vec![text], inputs: Vec::new(), uses_library: false };
+        let case = case_of(seed, network, Wiring::Closed);
+        let case = case.unwrap_or_else(|errors| panic!("seed {seed}:\n{errors}"));
+        let printed = case.observe(Options::default(), &[2 * MS]).printed;
+        let values = printed.lines().filter(|line| line.contains(" show"));
+        let values = Vec::from_iter(values.map(|line| line.split_once(" show").unwrap().1));
+        assert!(
+            matches!(values[..], [constant, computed] if constant == computed),
+            "{printed}\n{case}"
+        );
+    }
+}
+
 #[test]
 fn compiled_rules_equal_rewriting() {
     let mut over_capacity = 0;
@@ -231,6 +310,7 @@ fn an_accepted_program_never_shows_an_undefined_value() {
 #[test]
 fn no_text_makes_the_front_end_panic() {
     let pieces = "step node channel register implements every offset capacity if then else either or pre fby Some None \
+        for in do let ..< .[ [| |] ++ ^ 'n < > size reset automaton state unless until resume last \
         match with | type const import std assert of A . map fold push get _ x y f c ( ) ( ) { } [ ] ; , : = --> -> * ? - -. ! (* *) // \n 0 1.5 1e999 10ms int bool → é \u{a0} \r \0";
     let pieces: Vec<_> = pieces.split(' ').collect();
     let samples = [

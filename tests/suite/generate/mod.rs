@@ -1,8 +1,13 @@
 //! Random well-typed networks, as source text.
 
+mod arrays;
+mod automata;
+mod bindings;
+mod constants;
 mod expressions;
 pub mod files;
 mod networks;
+mod prelude;
 mod steps;
 mod types;
 
@@ -11,18 +16,11 @@ use std::ops::RangeInclusive;
 use fastrand::Rng;
 
 use self::steps::Variable;
+use self::types::Type;
 
 fn join(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
-
-/// The steps that every network starts with.
-const PRELUDE: [&str; 4] = [
-    "step sense () --> (_ : int)",
-    "step last (first, x) --> y { y = first -> pre x }",
-    "step second (_, b) --> c { c = b }",
-    "step grow (l, x, most) --> m { m = if length l < most then push (l, x) else l }",
-];
 
 /// What kind of network to draw.
 #[derive(Clone)]
@@ -39,6 +37,8 @@ pub struct Features {
     pub avoids_faults: bool,
     /// Puts `pre` anywhere, so that only some programs pass initialization analysis.
     pub misplaces_pre: bool,
+    /// Most values are arrays of one type, or their rows, so that many could share memory.
+    pub favours_arrays: bool,
 }
 
 impl Default for Features {
@@ -50,6 +50,7 @@ impl Default for Features {
             uses_library: false,
             avoids_faults: false,
             misplaces_pre: false,
+            favours_arrays: false,
         }
     }
 }
@@ -80,6 +81,12 @@ pub struct Generator {
     variables: Vec<Variable>,
     /// How many of them the expression being written may use.
     usable: usize,
+    /// The type of array that is drawn again and again.
+    favourite: Option<Type>,
+    /// How often the loops around the expression being written repeat it, at most.
+    rounds: usize,
+    /// It is a part of a constant, and so has no state, calls no prototype and cannot fault.
+    is_pure: bool,
 }
 
 impl Generator {
@@ -91,10 +98,13 @@ impl Generator {
         Self {
             rng: Rng::with_seed(seed),
             features,
-            definitions: PRELUDE.map(String::from).into(),
+            definitions: vec!["step sense () --> (_ : int)".into()],
             last_number: 0,
             variables: Vec::new(),
             usable: 0,
+            favourite: None,
+            rounds: 1,
+            is_pure: false,
         }
     }
 

@@ -1,4 +1,4 @@
-//! What the operators and the built-in functions give: in constants, and in the rewriting interpreter.
+//! What the operators and the built-in functions give, in constants and in the interpreter.
 
 use crate::Value::{self, Bool, Float, Int};
 use crate::ast::{Binary, Numeric, Unary};

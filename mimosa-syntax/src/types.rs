@@ -85,7 +85,7 @@ impl Type {
         self.is_opaque() || crate::deeper(|| self.children().iter().any(Self::holds_opaque))
     }
 
-    /// The components, fields or payloads, the content of an option, or the element of a list or array.
+    /// The components, fields or payloads, or what an option, a list or an array holds.
     pub fn children(&self) -> &[Type] {
         self.kind().children()
     }

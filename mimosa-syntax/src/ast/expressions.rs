@@ -118,7 +118,7 @@ pub enum ExprKind {
         call: CallId,
         captures: Vec<VariableId>,
     },
-    /// Chooses the active state. It is an equation of its own, with the conditions of every `unless`.
+    /// Chooses the active state. It is an equation of its own, with each `unless` condition.
     Enter {
         automaton: AutomatonId,
         conditions: Vec<ExprId>,

@@ -82,7 +82,8 @@ spelled! {
     Binary {
         Implies = "=>", Or = "||", And = "&&", Equal = "==", NotEqual = "!=",
         Less = "<", LessOrEqual = "<=", Greater = ">", GreaterOrEqual = ">=",
-        LessFloat = "<.", LessOrEqualFloat = "<=.", GreaterFloat = ">.", GreaterOrEqualFloat = ">=.",
+        LessFloat = "<.", LessOrEqualFloat = "<=.", GreaterFloat = ">.",
+        GreaterOrEqualFloat = ">=.",
         Add = "+", Subtract = "-", Multiply = "*", Divide = "/",
         AddFloat = "+.", SubtractFloat = "-.", MultiplyFloat = "*.", DivideFloat = "/.",
     }

@@ -1,7 +1,7 @@
 //! Infers what a step does beside giving its result.
 //!
-//! A step that is given as an argument adds its effects to the step that names it, so one that takes
-//! steps has only those of its own.
+//! A step that is given as an argument adds its effects to the step that names it, so one that
+//! takes steps has only those of its own.
 
 use super::order::Order;
 use super::resolved::{Body, Resolved};

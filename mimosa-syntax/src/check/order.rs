@@ -100,6 +100,15 @@ fn equations(body: Body, report: &mut Report) -> Vec<EquationId> {
         if cycle.iter().any(|need| entries.contains(&need.on)) {
             return CycleKind::Unless;
         }
+        let is_under = |is_kind: fn(&ExprKind) -> bool, need: &Need<_>| {
+            step.exprs.iter().any(|expr| is_kind(&expr.kind) && expr.span.contains(need.span.start))
+        };
+        let closing = &cycle[cycle.len() - 1];
+        if is_under(|kind| matches!(kind, ExprKind::Anonymous(_)), closing)
+            && is_under(|kind| matches!(kind, ExprKind::Pre(_)), closing)
+        {
+            return CycleKind::Capture;
+        }
         let passes_fby = step.exprs.iter().any(|expr| match expr.kind {
             ExprKind::Fby { rest, .. } => {
                 cycle.iter().any(|need| body.span(rest).contains(need.span.start))

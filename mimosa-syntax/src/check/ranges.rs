@@ -233,20 +233,9 @@ impl Finder<'_> {
         }
         let culprit = match known.values {
             Interval::ALL => 0,
-            _ if most < 0 || (least < 0 && known.is_tight) => {
-                if known.is_tight {
-                    least
-                } else {
-                    most
-                }
-            }
-            _ => {
-                if known.is_tight {
-                    most
-                } else {
-                    least.max(0)
-                }
-            }
+            _ if known.is_tight && least < 0 => least,
+            _ if known.is_tight || most < 0 => most,
+            _ => least.max(0),
         };
         let fault = match length {
             None => SizeFault::Index { index: culprit, size },

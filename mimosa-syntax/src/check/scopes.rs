@@ -237,6 +237,9 @@ impl<'a> Scopes<'a> {
             Some("std") => Remedy::ImportLibrary,
             Some(alias) => Remedy::Import { alias: alias.into() },
             None if kind == NameKind::Step && is_standard() => Remedy::UseLibrary,
+            None if self.source.text()[..name.span.start as usize].ends_with('^') => {
+                Remedy::DefineOrUseSizeVariable
+            }
             None => Remedy::Define,
         };
         Naming::Unknown { kind, name: name.text.clone(), remedy }

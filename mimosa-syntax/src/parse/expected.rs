@@ -1,10 +1,9 @@
-//! Tells from a failure of the grammar what was wanted, and which slip probably caused it.
+//! Tells from a failure of the grammar what was wanted.
 
+use super::Rule;
 use super::tokens::{Token, tokens};
-use super::{DEFINITION_KEYWORDS, Rule, is_reserved};
-use crate::problem::{Met, Opener, Problem, Slip, Syntax, Unexpected, Wanted};
+use crate::problem::{Met, Opener, Problem, Syntax, Unexpected, Wanted};
 use crate::source::{Source, Span};
-use crate::text::nearest;
 
 /// What to blame for a failure.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,10 +17,11 @@ pub(super) enum Found {
 pub(super) fn problem(source: &Source, before: Span, rules: &[Rule], found: Found) -> Problem {
     let offset = before.end;
     let end = source.files().nth(source.file_at(offset)).map_or(offset, |(_, file)| file.end);
+    let before = Vec::from_iter(tokens(source, before));
     let site = Site {
         source,
-        wanted: wanted(rules),
-        before: tokens(source, before).collect(),
+        wanted: wanted(rules, before.last().map_or("", |last| last.text)),
+        before,
         found: found_at(source, Span { start: offset, end }).filter(|_| found == Found::NextToken),
     };
     site.missing_semicolon().unwrap_or_else(|| site.unexpected(found))
@@ -38,8 +38,8 @@ fn found_at(source: &Source, within: Span) -> Option<Token<'_>> {
     Some(Token { text, span, ..first })
 }
 
-/// What could come next, without the optional continuations that would only distract.
-fn wanted(rules: &[Rule]) -> Vec<Wanted> {
+/// What could follow `last`, without the optional continuations that would only distract.
+fn wanted(rules: &[Rule], last: &str) -> Vec<Wanted> {
     let has = |rule| rules.contains(&rule);
     let mut all = Vec::new();
     for rule in rules {
@@ -58,7 +58,7 @@ fn wanted(rules: &[Rule]) -> Vec<Wanted> {
             Rule::prefix | Rule::expression => Wanted::Expression,
             Rule::arm | Rule::case | Rule::case_item | Rule::kw_some => Wanted::Pattern,
             Rule::name | Rule::open_brace if has(Rule::kw_some) => continue,
-            Rule::label if has(Rule::kw_resume) || rules.len() == 1 => Wanted::State,
+            Rule::label if matches!(last, "state" | "then" | "restart" | "resume") => Wanted::State,
             Rule::label | Rule::variant | Rule::enum_type => Wanted::Constructor,
             Rule::member | Rule::field | Rule::case_field => Wanted::Field,
             Rule::string | Rule::kw_std => Wanted::File,
@@ -110,26 +110,21 @@ fn wanted(rules: &[Rule]) -> Vec<Wanted> {
     if all.is_empty() { vec![Wanted::Definition] } else { all }
 }
 
-struct Site<'a> {
-    source: &'a Source,
-    wanted: Vec<Wanted>,
-    before: Vec<Token<'a>>,
+pub(super) struct Site<'a> {
+    pub source: &'a Source,
+    pub wanted: Vec<Wanted>,
+    pub before: Vec<Token<'a>>,
     /// `None` at the end of the file or the equation.
     found: Option<Token<'a>>,
 }
 
 impl Site<'_> {
-    fn wants(&self, wanted: Wanted) -> bool {
+    pub(super) fn wants(&self, wanted: Wanted) -> bool {
         self.wanted.contains(&wanted)
     }
 
-    fn wants_token(&self, text: &'static str) -> bool {
+    pub(super) fn wants_token(&self, text: &'static str) -> bool {
         self.wants(Wanted::Token(text))
-    }
-
-    /// The token so many places before the last one.
-    fn behind(&self, places: usize) -> &str {
-        self.before.iter().nth_back(places).map_or("", |token| token.text)
     }
 
     /// Without its `;`, an equation runs on into the next line until that line's `=`.
@@ -159,7 +154,10 @@ impl Site<'_> {
             },
         };
         // The grammar never saw a `;` or `}` that recovery took to end the equation.
-        let is_found = |wanted: &Wanted| matches!((wanted, self.found), (Wanted::Token(text), Some(found)) if *text == found.text);
+        let is_found = |wanted: &Wanted| match wanted {
+            Wanted::Token(text) => self.found.is_some_and(|found| found.text == *text),
+            _ => false,
+        };
         let mut wanted = self.wanted.clone();
         if wanted.len() > 1 {
             wanted.retain(|wanted| !is_found(wanted));
@@ -188,97 +186,12 @@ impl Site<'_> {
         open.pop().filter(|opener| {
             let closers: &[&str] = match opener.text {
                 "(" => &[")"],
-                "[" => &["]"],
+                "[" => &["]", "|]"],
                 "{" => &["}"],
                 "if" => &["then", "else"],
                 _ => &["or"],
             };
             ends_here && closers.iter().any(|closer| self.wants_token(closer))
-        })
-    }
-
-    fn is_in_match(&self) -> bool {
-        let recent = self.before.iter().rev().take_while(|token| token.text != ";");
-        self.wants_token("->")
-            || self.wants(Wanted::Pattern)
-            || recent.take(12).any(|token| token.text == "match")
-    }
-
-    /// The wanted keyword that `found` is a misspelling of.
-    fn misspelt_keyword(&self, found: &str) -> Option<&'static str> {
-        let tokens = self.wanted.iter().filter_map(|wanted| match wanted {
-            Wanted::Token(text) => Some(*text),
-            _ => None,
-        });
-        let definitions =
-            DEFINITION_KEYWORDS.into_iter().filter(|_| self.wants(Wanted::Definition));
-        let keywords = tokens.chain(definitions).filter(|keyword| keyword.len() > 3);
-        nearest(found, keywords).filter(|&keyword| keyword != found)
-    }
-
-    fn slip(&self, token: Token) -> Option<Slip> {
-        let found = token.text;
-        let last = self.behind(0);
-        let is_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
-        let wants_name = self.wants(Wanted::Name) || self.wants(Wanted::Equation);
-        let wants_operator = self.wants(Wanted::Operator);
-        let is_near = |word: &str| [self.behind(1), last, found].contains(&word);
-        let is_in_amount = (0..3)
-            .any(|places| matches!(self.behind(places), "every" | "offset" | "wcet" | "capacity"));
-        let is_in_loop_head = ["..<", "do"].into_iter().any(|word| self.wants_token(word));
-        let starts_with = |words: &[&str]| {
-            let equation =
-                self.before.iter().rev().take_while(|token| !matches!(token.text, ";" | "{" | "}"));
-            equation.last().is_some_and(|first| words.contains(&first.text))
-        };
-        Some(match found {
-            _ if is_in_loop_head || self.behind(1) == "for" => Slip::FormOfLoop,
-            _ if self.wants_token("state") || self.wants(Wanted::State) => Slip::FormOfAutomaton,
-            _ if starts_with(&["until", "unless", "state"]) && !wants_operator => {
-                Slip::FormOfAutomaton
-            }
-            "." if self.source.text()[token.span.start as usize..].starts_with("..") => {
-                Slip::FormOfRange
-            }
-            "[" if wants_operator => Slip::FormOfIndex,
-            "[" | "." if self.wants_token("=") => Slip::AssignedElement,
-            "^" if wants_operator => Slip::Caret,
-            "->" | "=>" | "--" | "returns" if self.wants_token("-->") => Slip::ShortArrow,
-            "*)" | ")" if found == "*)" || last == "*" => Slip::NestedComment,
-            "*" | "/" | "+" | "-" | "(" if is_in_amount && !self.wants(Wanted::Expression) => {
-                Slip::ArithmeticInAmount
-            }
-            "#" | "/*" | "--" => Slip::OtherComment,
-            "*" if last == "/" => Slip::OtherComment,
-            "." if is_number(last) => Slip::NoDigitAfterPoint,
-            "." if self.wants(Wanted::Expression) => Slip::NoDigitBeforePoint,
-            "." if last == "=" => Slip::DottedEquality,
-            "=" if wants_operator => Slip::SingleEquals,
-            "==" | ":=" if self.wants_token("=") => Slip::OtherAssignment,
-            "=" if last == ":" => Slip::OtherAssignment,
-            ">" if last == "<" => Slip::OtherInequality,
-            "%" => Slip::Percent,
-            "&" => Slip::Ampersand,
-            _ if self.is_in_match() => Slip::FormOfMatch,
-            "|" => Slip::OtherOr,
-            "or" if wants_operator => Slip::OtherOr,
-            "else" if self.wants_token("or") => Slip::FormOfEither,
-            _ if last == "import" || found == "import" => Slip::FormOfImport,
-            _ if found.starts_with(['"', '\'']) => Slip::Quotes,
-            ";" if self.wants(Wanted::Definition) => Slip::SemicolonAfterDefinition,
-            "," if self.wants(Wanted::UnitOfTime) => Slip::DecimalComma,
-            _ if self.wants_token("else") => Slip::NoElse,
-            _ if let Some(keyword) = self.misspelt_keyword(found) => Slip::Misspelt(keyword),
-            "True" | "False" | "TRUE" | "FALSE" => Slip::CapitalTruthValue,
-            "step" | "channel" | "node" if self.wants_token("}") && last == ";" => return None,
-            _ if wants_name && is_reserved(found) => Slip::ReservedWord,
-            _ if self.wants(Wanted::Type) => Slip::NoType,
-            _ if self.wants(Wanted::Definition) => Slip::NoDefinition,
-            _ if found.starts_with(|c: char| c.is_ascii_uppercase()) => Slip::CapitalName,
-            _ if is_near("and") => Slip::OtherAnd,
-            _ if is_near("let") || is_near("var") => Slip::Declaration,
-            _ if wants_operator && (token.is_word() || is_number(found)) => Slip::SeveralArguments,
-            _ => return None,
         })
     }
 }

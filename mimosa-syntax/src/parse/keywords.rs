@@ -3,6 +3,9 @@
 use super::tokens::Token;
 use crate::source::{Source, Span};
 
+/// In tokens. It keeps the time linear in the length of the text.
+const FARTHEST_LOOK: usize = 256;
+
 /// The forms that have begun inside one bracket, and still lack a keyword.
 #[derive(Default)]
 pub(super) struct OpenForms {
@@ -16,6 +19,8 @@ pub(super) struct OpenForms {
     lets: usize,
     /// That of the last `for`, which no `let` can take.
     in_of_loop: Option<Span>,
+    /// A `;` here parts elements, not equations.
+    holds_elements: bool,
 }
 
 /// The words that one token shows to be keywords.
@@ -27,14 +32,24 @@ pub(super) struct Keywords {
 }
 
 impl OpenForms {
+    pub fn inside(opening: &str) -> Self {
+        Self { holds_elements: opening == "[", ..Self::default() }
+    }
+
+    /// At a `;`, which no form reaches across.
+    pub fn restart(&mut self) {
+        *self = Self { holds_elements: self.holds_elements, ..Self::default() };
+    }
+
     pub fn meet<'a>(
         &mut self,
         source: &Source,
         previous: &str,
         token: Token,
-        mut ahead: impl Iterator<Item = Token<'a>>,
+        mut ahead: impl Iterator<Item = Token<'a>> + Clone,
     ) -> Keywords {
         let follows_operand = ends_operand(previous);
+        let starts_equation = matches!(previous, ";" | "{" | "}") && !self.holds_elements;
         let mut keywords = Keywords::default();
         match token.text {
             _ if previous == "'" || is_field(source, token) => {}
@@ -50,19 +65,18 @@ impl OpenForms {
                 }
             }
             "for"
-                if previous != "step" && ahead.next().is_some_and(|index| is_index(index.text)) =>
+                if previous != "step"
+                    && let Some(word) = in_of_loop(source, ahead.clone()) =>
             {
-                if let Some(word) = ahead.next().filter(|word| word.text == "in") {
-                    self.loops.push(token.span);
-                    self.in_of_loop = Some(word.span);
-                    keywords = Keywords { spans: vec![token.span], nests: true };
-                }
+                self.loops.push(token.span);
+                self.in_of_loop = Some(word);
+                keywords = Keywords { spans: vec![token.span], nests: true };
             }
             "do" if follows_operand && self.loops.pop().is_some() => {
                 keywords.spans.push(token.span)
             }
             // At the start of an equation it is a habit of other languages, which has its own hint.
-            "let" if !matches!(previous, ";" | "{" | "}") && starts_binding(source, &mut ahead) => {
+            "let" if !starts_equation && starts_binding(source, &mut ahead) => {
                 self.lets += 1;
                 keywords = Keywords { spans: vec![token.span], nests: true };
             }
@@ -101,8 +115,15 @@ fn is_operand(text: &str) -> bool {
         && !matches!(text, "if" | "then" | "else" | "either" | "or" | "pre" | "fby" | "every")
 }
 
-fn is_index(text: &str) -> bool {
-    is_operand(text) && text != "implements" && !super::DEFINITION_KEYWORDS.contains(&text)
+/// After a `for`: its `in`, if it starts a loop.
+fn in_of_loop<'a>(source: &Source, mut ahead: impl Iterator<Item = Token<'a>>) -> Option<Span> {
+    let index = ahead.next().map(|index| index.text).filter(|index| is_operand(index))?;
+    let word = ahead.next().filter(|word| word.text == "in")?;
+    // These can stand between two names, as in `every for offset in`. No such text has a range.
+    let may_be_keyword = matches!(index, "with" | "implements" | "offset" | "wcet" | "capacity")
+        || super::DEFINITION_KEYWORDS.contains(&index);
+    let is_range = |token: Token| token.text == "." && text_after(source, token).starts_with('.');
+    (!may_be_keyword || ahead.take(FARTHEST_LOOK).any(is_range)).then_some(word.span)
 }
 
 /// Whether the word follows a dot that is no part of an operator.
@@ -128,23 +149,21 @@ fn starts_arm(source: &Source, next: Token) -> bool {
 
 /// Whether a name or a tuple of names comes next, and then `=`.
 fn starts_binding<'a>(source: &Source, ahead: &mut impl Iterator<Item = Token<'a>>) -> bool {
-    const LONGEST_PATTERN: usize = 256;
     let mut depth = 0usize;
-    for token in ahead.by_ref().take(LONGEST_PATTERN) {
+    let mut is_whole = false;
+    for token in ahead.take(FARTHEST_LOOK) {
         match token.text {
+            "=" if is_whole => return !text_after(source, token).starts_with(['=', '>']),
+            "," if is_whole || depth > 0 => {}
+            _ if is_whole => return false,
             "(" => depth += 1,
             ")" if depth > 0 => depth -= 1,
-            "," if depth > 0 => {}
             _ if token.is_word() => {}
             _ => return false,
         }
-        if depth == 0 {
-            break;
-        }
+        is_whole = depth == 0 && token.text != ",";
     }
-    ahead
-        .next()
-        .is_some_and(|next| next.text == "=" && !text_after(source, next).starts_with(['=', '>']))
+    false
 }
 
 fn text_after<'s>(source: &'s Source, token: Token) -> &'s str {

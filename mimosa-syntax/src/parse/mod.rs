@@ -1,10 +1,12 @@
 //! From text to syntax tree. Parsing never fails: what the grammar refuses becomes an `error`.
 
+mod automata;
 mod body;
 mod expected;
 mod keywords;
 mod outline;
 mod recovery;
+mod slips;
 pub(crate) mod tokens;
 
 use pest::Parser as _;

@@ -51,7 +51,7 @@ impl<'a> Outline<'a> {
                     start = token.span.start;
                     nesting = Nesting { defines_type: token.text == "type", ..Nesting::default() };
                 }
-                "(" | "[" | "{" | "if" | "either" => nesting.enter(),
+                "(" | "[" | "{" | "if" | "either" => nesting.enter(token.text),
                 ")" | "]" | "}" | "else" | "or" => nesting.leave(),
                 ";" => nesting.restart(),
                 // Elsewhere, a comparison takes the grammar no deeper.
@@ -168,14 +168,17 @@ struct Nesting {
 struct Inside {
     forms: OpenForms,
     is_in_type: bool,
-    /// Counts also each `match`, `for` and `let` whose last part has begun, which goes on to the end.
+    /// Counts also each `match`, `for` and `let` that has begun, which goes on to the end.
     depth: usize,
 }
 
 impl Nesting {
-    fn enter(&mut self) {
-        let inner =
-            Inside { depth: self.current.depth + 1, forms: OpenForms::default(), ..self.current };
+    fn enter(&mut self, opening: &str) {
+        let inner = Inside {
+            depth: self.current.depth + 1,
+            forms: OpenForms::inside(opening),
+            ..self.current
+        };
         self.outer.push(std::mem::replace(&mut self.current, inner));
     }
 
@@ -184,7 +187,7 @@ impl Nesting {
     }
 
     fn restart(&mut self) {
-        self.current.forms = OpenForms::default();
+        self.current.forms.restart();
         self.current.depth = self.outer.last().map_or(0, |outer| outer.depth + 1);
     }
 }

@@ -10,7 +10,7 @@ use crate::source::Span;
 
 /// What comes after the tokens of an equation.
 #[derive(Clone, Copy)]
-enum Ending {
+pub(super) enum Ending {
     /// A `;`, or the `}` of the body, which starts here.
     Delimiter(u32),
     /// The next equation, with no `;` before it.
@@ -89,26 +89,7 @@ impl Parser<'_, '_> {
         let inside = &all[..closing.unwrap_or(all.len())];
         let closing = closing.map(|index| all[index].span);
         let last_ending = closing.map_or(Ending::NextDefinition, |at| Ending::Delimiter(at.start));
-        let mut equations = self.equations(inside).into_iter().peekable();
-        let mut last_is_sound = true;
-        while let Some(equation) = equations.next() {
-            let last = equation[equation.len() - 1];
-            let start = equation[0].span.start;
-            let ending = match (last.text, equations.peek()) {
-                (";", _) => Ending::Delimiter(last.span.start),
-                (_, Some(_)) => Ending::NextEquation,
-                (_, None) => last_ending,
-            };
-            let end = match ending {
-                Ending::Delimiter(at) => at,
-                Ending::NextEquation => last.span.end,
-                Ending::NextDefinition => piece.end,
-            };
-            last_is_sound = self.equation(piece, Span { start, end }, ending, last);
-            if last.text == ";" {
-                self.tree.token(Rule::semicolon, last.span);
-            }
-        }
+        let last_is_sound = self.items(piece, Rule::lone_equation, inside, last_ending);
         match closing {
             Some(closing) => self.tree.token(Rule::close_brace, closing),
             None if inside.last().is_none_or(|last| last.text == ";") => {
@@ -123,6 +104,48 @@ impl Parser<'_, '_> {
         self.tree.close();
     }
 
+    /// Adds the `inside` of a body or a state, each of whose items should fit the `rule`. Tells
+    /// whether the last one does.
+    pub(super) fn items(
+        &mut self,
+        piece: Span,
+        rule: Rule,
+        inside: &[Token],
+        last_ending: Ending,
+    ) -> bool {
+        let mut equations = self.equations(inside).into_iter().peekable();
+        let mut last_is_sound = true;
+        while let Some(mut equation) = equations.next() {
+            let last = equation[equation.len() - 1];
+            // No `;` needs to part an automaton from what follows it.
+            let mut had_automaton = false;
+            while let Some(rest) = self.automaton(piece, equation) {
+                equation = rest;
+                had_automaton = true;
+            }
+            let ending = match (last.text, equations.peek()) {
+                (";", _) => Ending::Delimiter(last.span.start),
+                (_, Some(_)) => Ending::NextEquation,
+                (_, None) => last_ending,
+            };
+            let end = match ending {
+                Ending::Delimiter(at) => at,
+                Ending::NextEquation => last.span.end,
+                Ending::NextDefinition => piece.end,
+            };
+            last_is_sound = match equation.first() {
+                Some(first) if first.text != ";" || !had_automaton => {
+                    self.equation(piece, rule, Span { start: first.span.start, end }, ending, last)
+                }
+                _ => true,
+            };
+            if last.text == ";" {
+                self.tree.token(Rule::semicolon, last.span);
+            }
+        }
+        last_is_sound
+    }
+
     fn unclosed_body(&mut self, piece: Span, wanted: Vec<Rule>) {
         let failure = Failure { offset: piece.end, wanted: Some(wanted) };
         self.report_failure(piece, self.rest_of(piece), failure, Found::NextToken);
@@ -130,12 +153,18 @@ impl Parser<'_, '_> {
     }
 
     /// Adds the equation at `span`, and tells whether the grammar accepts it.
-    fn equation(&mut self, piece: Span, span: Span, ending: Ending, last: Token) -> bool {
-        let mut failure = match self.attempt(Rule::lone_equation, span) {
+    fn equation(
+        &mut self,
+        piece: Span,
+        rule: Rule,
+        span: Span,
+        ending: Ending,
+        last: Token,
+    ) -> bool {
+        let mut failure = match self.attempt(rule, span) {
             Ok(pairs) => {
-                let needs_semicolon = pairs.clone().any(|pair| pair.as_rule() == Rule::equation);
                 self.tree.parsed(pairs, span.start);
-                if needs_semicolon && let Ending::NextEquation = ending {
+                if let Ending::NextEquation = ending {
                     self.report.add(last.span, Syntax::MissingSemicolon);
                     self.missing();
                 }

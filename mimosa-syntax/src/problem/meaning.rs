@@ -99,6 +99,12 @@ pub enum Remedy {
     /// `a[i]`
     Index,
     DeclareLast,
+    /// An input is given where a step is needed.
+    DeclareStep,
+    /// `reset x`, with no `every`.
+    AddEvery,
+    /// An unknown constant is the size in a type.
+    DefineOrUseSizeVariable,
     /// A step is used as a variable.
     CallStep,
     /// `_` is used as a variable.
@@ -126,6 +132,8 @@ pub enum CycleKind {
     Equations {
         passes_fby: bool,
     },
+    /// Equations, of which one has an anonymous step with a `pre` of the next one's variable.
+    Capture,
     /// Equations, of which one chooses the state of an automaton.
     Unless,
 }

@@ -5,18 +5,48 @@ use crate::source::Span;
 
 #[derive(Clone, Debug)]
 pub enum Typing {
-    Mismatch { found: String, wanted: String, reason: Reason, conversion: Option<Conversion> },
+    Mismatch {
+        found: String,
+        wanted: String,
+        reason: Reason,
+        conversion: Option<Conversion>,
+    },
     Infinite,
     FieldGivenTwice(String),
-    NotARecord { found: String },
-    NoSuchField { record: String, field: String, similar: Option<String>, all: Vec<String> },
-    MissingFields { record: String, fields: Vec<String> },
-    NoRecordWithField { field: String, similar: Option<String> },
-    UnclearRecord { candidates: Vec<String> },
-    UnwantedPayload { constructor: String },
-    MissingPayload { constructor: String, payload: String },
-    MissingArm { pattern: String },
-    ArgumentCount { wanted: usize, given: usize },
+    NotARecord {
+        found: String,
+    },
+    NoSuchField {
+        record: String,
+        field: String,
+        similar: Option<String>,
+        all: Vec<String>,
+    },
+    MissingFields {
+        record: String,
+        fields: Vec<String>,
+    },
+    NoRecordWithField {
+        field: String,
+        similar: Option<String>,
+    },
+    UnclearRecord {
+        candidates: Vec<String>,
+    },
+    UnwantedPayload {
+        constructor: String,
+    },
+    MissingPayload {
+        constructor: String,
+        payload: String,
+    },
+    MissingArm {
+        pattern: String,
+    },
+    ArgumentCount {
+        wanted: usize,
+        given: usize,
+    },
     UndeclaredParameter(String),
     UnusedParameter(String),
     TypeAndSize(String),
@@ -25,6 +55,8 @@ pub enum Typing {
     ProductOfSizes,
     SizeNeedsARun,
     OpenSize,
+    /// A `'n` in an expression that nothing ties to an array or an input.
+    OpenSizeVariable(String),
 }
 
 /// A problem that shows once the sizes are known.

@@ -78,6 +78,7 @@ impl<'t> Reader<'_> {
             match part.kind() {
                 Kind::equation => self.equation(part, tables),
                 Kind::automaton => self.automaton(part, tables),
+                Kind::error if !part.text().is_empty() => self.broken_equation(part, tables),
                 Kind::transition => {
                     let transition = Written {
                         source: state,
@@ -153,7 +154,7 @@ impl<'t> Tables<'t> {
         }
     }
 
-    /// Turns the `x` that `argument` starts with into `last x`. Tells whether there is such a variable.
+    /// Turns the `x` that `argument` starts with into `last x`. Tells whether that exists.
     pub(super) fn take_last(&mut self, argument: ExprId) -> bool {
         let mut head = argument;
         loop {

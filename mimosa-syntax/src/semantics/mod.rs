@@ -86,7 +86,8 @@ impl Semantics {
         &self.tree
     }
 
-    /// Those of all files, in the order of the text. In `{ x }`, a variable and a field share a span.
+    /// Those of all files, in the order of the text. In `{ x }`, a variable and a field have one
+    /// span.
     pub fn symbols(&self) -> &[Symbol] {
         self.symbols.get_or_init(|| symbols::all(&self.tree, &self.tables))
     }

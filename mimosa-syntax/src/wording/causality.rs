@@ -31,6 +31,13 @@ fn cycle(kind: CycleKind, links: &[CycleMember]) -> Diagnostic {
         }
         CycleKind::Types => along(links, "contains", format!("the type `{name}` contains itself"))
             .hint("every value has a fixed size: use a bounded list, such as `int[8]`"),
+        CycleKind::Capture => {
+            along(links, "needs", format!("`{name}` depends on itself through an anonymous step"))
+                .hint(format!(
+                    "such a step is given its variables at once, for its `pre`s too: define `old = \
+                 INITIAL -> pre {name}` outside it"
+                ))
+        }
         CycleKind::Unless => {
             along(links, "needs", "an `unless` depends on the state that it chooses".into()).hint(
                 "it is tested before the state's equations: write `until`, or test a `last` value",

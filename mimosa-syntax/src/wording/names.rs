@@ -53,27 +53,39 @@ pub(super) fn naming(span: Span, problem: &Naming) -> Diagnostic {
         Naming::PrototypeWithoutType => error("each input and output of a prototype needs a type")
             .label("this has no type")
             .hint("add one, as in `(x : int)`, or give the step a body in `{ ... }`"),
-        Naming::IsBuiltin { name, place } => not_usable(span, "a built-in step", *place, &format!("{name} x")),
+        Naming::IsBuiltin { name, place } => {
+            not_usable(span, "a built-in step", *place, &format!("{name} x"))
+        }
         Naming::TakesSteps { name, place } => {
             not_usable(span, "a step that takes steps", *place, &format!("{name} (...)"))
         }
-        Naming::StepArguments { callee, inputs } => error(&format!("`{callee}` is given the wrong arguments"))
-            .hint(format!("write `{callee} ({inputs})`, where `step` is the name of a step, or one like `step x --> x + 1`")),
+        Naming::StepArguments { callee, inputs } => {
+            error(&format!("`{callee}` is given the wrong arguments")).hint(format!(
+                "write `{callee} ({inputs})`, where `step` is the name of a step, or one like \
+                 `step x --> x + 1`"
+            ))
+        }
         Naming::StepAsValue => error("a step is not a value")
             .hint("call it, or give it directly to an input that is declared as `step NAME`"),
-        Naming::UnknownState { name, similar } => error(&format!("this automaton has no state named `{name}`"))
-            .hint(match similar {
+        Naming::UnknownState { name, similar } => {
+            error(&format!("this automaton has no state named `{name}`")).hint(match similar {
                 Some(other) => did_you_mean(other),
-                None => "a transition leads to a state of its own automaton, not of one inside or around it".into(),
-            }),
+                None => "a transition leads to a state of its own automaton, not of one inside or \
+                 around it"
+                    .into(),
+            })
+        }
         Naming::UnsetInState { name, state } => {
             let error = error(&format!("`{name}` has no value while `{state}` is active"))
                 .related(state.span, format!("this state does not set `{name}`"));
             match name.strip_prefix("last ") {
                 Some(_) => error.hint(format!("move `{name} = ...` out of the automaton")),
-                None => error
-                    .hint(format!("give `{name}` an equation in `{state}`"))
-                    .hint(format!("for it to keep its value there, write `last {name} = INITIAL` before the automaton")),
+                None => {
+                    error.hint(format!("give `{name}` an equation in `{state}`")).hint(format!(
+                        "for it to keep its value there, write `last {name} = INITIAL` before the \
+                 automaton"
+                    ))
+                }
             }
         }
         Naming::TypeNamedUnit => error("`unit` is a basic type").hint("choose another name"),
@@ -128,11 +140,20 @@ fn hint(kind: NameKind, name: &str, remedy: &Remedy) -> String {
         Remedy::UseOperatorNot => "`!` is the logical not".into(),
         Remedy::AddOperator => format!("`{name}` is a variable: is an operator missing after it?"),
         Remedy::AddOperatorOrDeclareStep => format!(
-            "`{name}` is a variable: is an operator missing after it? An input that is a step is declared as `step {name}`"
+            "`{name}` is a variable: is an operator missing after it? An input that is a step \
+             is declared as `step {name}`"
         ),
         Remedy::Index => format!("an element of the array `{name}` is `{name}.[i]`"),
         Remedy::DeclareLast => {
             "`last x` needs an equation for its first value: `last x = INITIAL`".into()
+        }
+        Remedy::DeclareStep => format!("an input that is a step is declared as `step {name}`"),
+        Remedy::AddEvery => "the form is `reset VALUE every CONDITION`".into(),
+        Remedy::DefineOrUseSizeVariable => {
+            format!(
+                "define it, as in `const {name} = 8`, or write `'{name}` for an array of any \
+                 size"
+            )
         }
         Remedy::CallStep => {
             format!("`{name}` is a step: call it, as in `{name} ()` or `{name} (-1)`")

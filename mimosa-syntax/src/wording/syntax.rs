@@ -109,15 +109,36 @@ fn hint(slip: Slip, found: &str) -> String {
             "work it out in a constant, as in `const slow = 2 * period`, and write that name here"
         }
         Slip::AssignedElement => {
-            "an equation defines a whole variable: write `b = { a with [i] = x }` or `{ a with f = x }`"
+            "an equation defines a whole variable: write `b = { a with [i] = x }` or `{ a with \
+             f = x }`"
         }
-        Slip::Caret => "a power is `pow (x, y)`, and the exclusive or `bit_xor (a, b)`",
+        Slip::At => "`a ++ b` joins two arrays, and `push (l, x)` adds to a list",
+        Slip::Caret => {
+            "a power is `pow (x, y)`, the exclusive or `bit_xor (a, b)`, and an array of \
+             copies `for i in 0..<n do x`"
+        }
+        Slip::FormOfArrayType => {
+            "the type of an array is like `float^8`, `float^'n` or `float^('n + 1)`"
+        }
+        Slip::FormOfLet => {
+            "the forms are `let x = VALUE in RESULT` and `let (x, y) = PAIR in RESULT`"
+        }
+        Slip::FormOfParameters => "the form is `type pair<'a> = ...`, used as `pair<int>`",
+        Slip::FormOfReset => "the form is `x = reset VALUE every CONDITION`",
+        Slip::FormOfTransition => "a transition ends with `then Next`, or with `then resume Next`",
+        Slip::FormOfUpdate => {
+            "the forms are `{ a with [i] = x; [j] = y }` and `{ r with field = x }`; `(pre a)` \
+             and `(last a)` need their parentheses"
+        }
+        Slip::SemicolonBeforeTransition => "put a `;` before the transition",
         Slip::FormOfAutomaton => {
-            "the form is `automaton { state Idle { EQUATIONS; until CONDITION then Busy } state Busy { ... } }`"
+            "the form is `automaton { state Idle { EQUATIONS; until CONDITION then Busy } \
+             state Busy { ... } }`"
         }
         Slip::FormOfIndex => "an element of an array is `a.[i]`, and one of a matrix `m.[i, j]`",
         Slip::FormOfLoop => {
-            "the forms are `for i in 0..<n do ELEMENT` and `for i in 0..<n with sum = FIRST do NEXT`"
+            "the forms are `a = for i in 0..<n do ELEMENT` and `total = for i in 0..<n with \
+             sum = FIRST do NEXT`"
         }
         Slip::FormOfRange => "a range is `from..<to`, and leaves `to` out",
         Slip::CapitalName => "a name starts with a lower-case letter or `_`",

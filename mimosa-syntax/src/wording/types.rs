@@ -53,22 +53,28 @@ pub(super) fn typing(span: Span, problem: &Typing) -> Diagnostic {
                 "write it after `{constructor}`, in parentheses unless it is a name or a literal"
             ))
         }
-        Typing::ArgumentCount { wanted, given } => {
-            error(&format!("this type takes {}, but is given {given}", counted(*wanted as u64, "argument")))
-                .hint("give one for each parameter of its definition, as in `matrix<2, 3>`")
-        }
+        Typing::ArgumentCount { wanted, given } => error(&format!(
+            "this type takes {}, but is given {given}",
+            counted(*wanted as u64, "argument")
+        ))
+        .hint("give one for each parameter of its definition, as in `matrix<2, 3>`"),
         Typing::UndeclaredParameter(name) => error(&format!("`{name}` stands for nothing here"))
-            .hint(format!("a type declares it, as in `type NAME<{name}> = ...`; a channel or prototype needs a fixed type")),
+            .hint(format!(
+                "a type declares it, as in `type NAME<{name}> = ...`; a channel or prototype \
+                 needs a fixed type"
+            )),
         Typing::UnusedParameter(name) => {
             error(&format!("the parameter `{name}` is repeated or not used")).hint("remove it")
         }
         Typing::TypeAndSize(name) => {
-            error(&format!("`{name}` is used both as a type and as a size")).hint("rename one of the two")
+            error(&format!("`{name}` is used both as a type and as a size"))
+                .hint("rename one of the two")
         }
-        Typing::SizeForType => error("this is a size, but a type is needed here").hint(super::BASIC_TYPES),
-        Typing::TypeForSize => {
-            error("a size is needed here").hint("write a whole number, a constant, or a variable such as `'n`")
+        Typing::SizeForType => {
+            error("this is a size, but a type is needed here").hint(super::BASIC_TYPES)
         }
+        Typing::TypeForSize => error("a size is needed here")
+            .hint("write a whole number, a constant, or a variable such as `'n`"),
         Typing::ProductOfSizes => error("two sizes that are variables cannot be multiplied")
             .hint("use an array of arrays, such as `float^'n^'m`"),
         Typing::SizeNeedsARun => error("a size must be known before the program runs")
@@ -77,6 +83,8 @@ pub(super) fn typing(span: Span, problem: &Typing) -> Diagnostic {
             .hint("for a size that a caller chooses, declare the input as `'n`"),
         Typing::OpenSize => error("nothing fixes the size of an array here")
             .hint("give it a type, as in `x : float^8 = ...`"),
+        Typing::OpenSizeVariable(name) => error(&format!("nothing gives `{name}` a value"))
+            .hint(format!("make it an input, or the size of one, as in `a : float^{name}`")),
         Typing::MissingArm { pattern } => {
             error(&format!("this `match` has no arm for `{pattern}`"))
                 .hint(format!("add `| {pattern} -> ...`, or `| _ -> ...` for all the rest"))
@@ -99,6 +107,7 @@ fn mismatch(
                 .hint("options come from `Some x`, `None`, or an optional port such as `c?`");
         }
         Reason::Operator(operator) => {
+            let wanted = if wanted == "int or float" { "int` or `float" } else { wanted };
             error(format!("`{operator}` takes `{wanted}`, but is given `{found}`"))
                 .hints(other_operator(operator, found))
         }
@@ -114,6 +123,9 @@ fn mismatch(
             let error = error(format!("`{callee}` takes `{wanted}` here, but is given `{found}`"));
             match declared {
                 Some(declared) => error.related(*declared, "declared here"),
+                None if callee == "fold" && matches!(conversion, Some(Conversion::OtherStep)) => {
+                    error.hint("its step takes the result so far and an element, and gives the next result")
+                }
                 None => error,
             }
         }
@@ -175,16 +187,25 @@ fn how_to_convert(conversion: &Conversion) -> String {
             format!("there are {found} values where {wanted} are needed")
         }
         Conversion::IntoTuple { wanted } => format!("{wanted} values are needed, as in `(a, b)`"),
-        Conversion::OtherSize { found, wanted } => format!("the size is {found} where {wanted} is needed"),
-        Conversion::OtherStep => {
-            "a step's type is `(INPUT --> OUTPUT)`; that of `fold` takes the result so far and an element".into()
+        Conversion::OtherSize { found, .. } if found.starts_with('-') => {
+            "a size cannot be negative".into()
         }
-        Conversion::ListToArray => "an array is written `[|1; 2|]`; an element of a list is `get (l, i)`".into(),
+        Conversion::OtherSize { found, wanted } => {
+            format!("the size is {found} where {wanted} is needed")
+        }
+        Conversion::OtherStep => "the type of a step is shown as `(INPUT --> OUTPUT)`".into(),
+        Conversion::ListToArray => {
+            "an array is written `[|1; 2|]`; an element of a list is `get (l, i)`".into()
+        }
         Conversion::ArrayToList => {
-            "lists and arrays differ: for an array, use `size a`, `a.[i]` and `for i in 0..<size a do ...`".into()
+            "lists and arrays differ: for an array, use `size a`, `a.[i]` and `for i in \
+             0..<size a do ...`"
+                .into()
         }
         Conversion::ArrayToNumber => {
-            "operators take single numbers: for arrays, see `std.add`, `std.scale` and `std.multiply`".into()
+            "operators take single numbers: for arrays, see `std.add`, `std.scale` and \
+             `std.multiply`"
+                .into()
         }
         Conversion::OtherBound => "the bound of a list is a part of its type".into(),
     }

@@ -168,7 +168,11 @@ impl Typer<'_> {
             let open = terms.variables_in(&used, &mut seen);
             if open.iter().any(|&variable| terms.head(variable) == Head::SizeVariable) {
                 self.is_partial = true;
-                return self.report.add(body.span(id), Typing::OpenSize);
+                let problem = match kind {
+                    ExprKind::Size(name) => Typing::OpenSizeVariable(name.text.clone()),
+                    _ => Typing::OpenSize,
+                };
+                return self.report.add(body.span(id), problem);
             }
         }
     }

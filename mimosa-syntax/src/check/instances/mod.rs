@@ -49,7 +49,7 @@ pub fn instantiate(
     Ok(Program { channels: channels.collect(), nodes, ..specializer.program })
 }
 
-/// Checks the indices and loops of each step whose sizes are its own, whether or not a node runs it.
+/// Checks the indices and loops of each step whose sizes are its own, even if no node runs it.
 pub fn check_sizes(
     resolved: Resolved,
     order: &Order,

@@ -63,7 +63,9 @@ impl Resolver<'_> {
         if let Some(iteration) = Iteration::spelled(&name.text) {
             return Some(Called::Iteration(iteration));
         }
-        if !scopes.may_be_lost(NameKind::Step, &name.text, name.span) {
+        let may_be_lost_last =
+            name.text == "last" && self.step.lost.as_ref().is_some_and(|lost| lost.may_be_any);
+        if !may_be_lost_last && !scopes.may_be_lost(NameKind::Step, &name.text, name.span) {
             self.report.add_with(name.span, || unknown_callee(self.step, name, scopes));
         }
         None
@@ -71,20 +73,21 @@ impl Resolver<'_> {
 }
 
 fn unknown_callee(step: &Step, name: &Name, scopes: &Scopes) -> Naming {
-    let remedy = if name.text == "not" {
-        Remedy::UseOperatorNot
-    } else if name.text == "last" {
-        Remedy::DeclareLast
-    } else if step.variables.contains(&name.text) {
-        let after = scopes.source.text()[name.span.end as usize..].trim_start();
-        let is_input = step.input.variables().any(|(input, _)| step.variables[input] == name.text);
-        match is_input {
-            _ if after.starts_with('[') => Remedy::Index,
-            true => Remedy::AddOperatorOrDeclareStep,
-            false => Remedy::AddOperator,
-        }
-    } else {
-        return scopes.unknown(&scopes.steps, name, &Vec::from_iter(builtin_names()));
+    let is_variable = step.variables.contains(&name.text);
+    let is_constant = scopes.find(&scopes.constants, &name.text, name.span).is_some();
+    let has_index = scopes.source.text()[name.span.end as usize..].trim_start().starts_with('[');
+    let remedy = match name.text.as_str() {
+        "not" => Remedy::UseOperatorNot,
+        "last" => Remedy::DeclareLast,
+        "reset" if !is_variable => Remedy::AddEvery,
+        _ if has_index && (is_variable || is_constant) => Remedy::Index,
+        text if is_input(step, text) => Remedy::AddOperatorOrDeclareStep,
+        _ if is_variable => Remedy::AddOperator,
+        _ => return scopes.unknown(&scopes.steps, name, &Vec::from_iter(builtin_names())),
     };
     Naming::Unknown { kind: NameKind::Step, name: name.text.clone(), remedy }
+}
+
+pub(super) fn is_input(step: &Step, name: &str) -> bool {
+    step.input.variables().any(|(input, _)| step.variables[input] == name)
 }

@@ -1,12 +1,12 @@
-//! The steps that are given to other steps. Each is known when the program is compiled, since it can
-//! stand nowhere but directly among the arguments of a call.
+//! The steps that are given to other steps. Each is known when the program is compiled, since it
+//! can stand nowhere but directly among the arguments of a call.
 
 use rustc_hash::FxHashSet;
 
-use super::calls::plain_step;
+use super::calls::{is_input, plain_step};
 use super::{ResolvedCall, Resolver};
 use crate::ast::*;
-use crate::problem::{Naming, StepUse};
+use crate::problem::{NameKind, Naming, Remedy, StepUse};
 
 /// Where a callee takes steps.
 pub struct StepPositions {
@@ -44,6 +44,10 @@ impl Resolver<'_> {
             let Some(callee) = self.names.calls[call].callee else {
                 // It may have taken steps.
                 placed.extend(items);
+                if step.calls[call].text == "last" {
+                    // What is meant is no use of the variable in this cycle.
+                    self.names.meanings.insert(argument, ExprKind::Error);
+                }
                 continue;
             };
             let positions = StepPositions::of(callee, self.written);
@@ -87,8 +91,19 @@ impl Resolver<'_> {
             return true;
         }
         let Some(name) = self.as_name(item) else { return false };
+        let scopes = self.scopes;
+        let is_step = scopes.find(&scopes.steps, &name.text, name.span).is_some()
+            || scopes.may_be_lost(NameKind::Step, &name.text, name.span);
         let meaning = match self.step_parameter(&name.text) {
             Some(parameter) => ExprKind::Variable(parameter),
+            None if !is_step && is_input(self.step, &name.text) => {
+                let remedy = Remedy::DeclareStep;
+                self.report.add(
+                    name.span,
+                    Naming::Unknown { kind: NameKind::Step, name: name.text, remedy },
+                );
+                ExprKind::Error
+            }
             None => {
                 let step =
                     plain_step(&name, StepUse::Argument, self.written, self.scopes, self.report);

@@ -145,6 +145,13 @@ impl Resolver<'_> {
         nearest(name, defined.filter(|&other| other != name)).map(String::from)
     }
 
+    /// Whether the signature has `'name`.
+    fn has_size_variable(&self, name: &str) -> bool {
+        let signature = self.scopes.source.slice(self.step.name.span.to(self.step.output.span));
+        let mut words = signature.split(|c: char| !c.is_ascii_alphanumeric() && !"_'".contains(c));
+        words.any(|word| word.strip_prefix('\'') == Some(name))
+    }
+
     fn report_unknown(&mut self, variable: VariableId, span: Span) {
         let scopes = self.scopes;
         let name = Name { text: self.step.variables[variable].clone(), span };
@@ -163,6 +170,8 @@ impl Resolver<'_> {
             Remedy::NameValue
         } else if is_step {
             Remedy::CallStep
+        } else if self.has_size_variable(&name.text) {
+            Remedy::WriteInstead(format!("'{name}"))
         } else {
             let similar = self.similar_variable(&name.text);
             let similar = similar.or_else(|| scopes.similar(&scopes.constants, &name, &[]));

@@ -93,6 +93,7 @@ const ONLY_WARNED_OF: &[&str] = &[
     "push_without_a_bound.mim",
     "skipped_in_a_constant.mim",
     "units.mim",
+    "unreachable_state.mim",
 ];
 
 #[test]

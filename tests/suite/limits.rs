@@ -102,6 +102,66 @@ fn state() {
 }
 
 #[test]
+fn arrays() {
+    prints(&showing("(for i in 0..<262_144 do i + n).[262_143]"), [262_143, 262_144]);
+    prints(&showing(&nested("[|0; 1|].[", "n", "]", 500)), [0, 1]);
+    prints(&showing(&format!("({}).[n]", nested("", "[|7|]", " ++ [|n|]", 500))), [7, 1]);
+    refused(&showing("size (for i in 0..<9_223_372_036_854_775_807 do 0)"), "262,144");
+    refused("channel c : int^0^200000^200000", "262,144");
+    refused(&format!("channel c : int{}", "^1".repeat(100_000)), "1,024");
+    refused(&(tower("x ++ x", "g (g x)", 60) + &showing("size (f60 [|n|])")), "262,144");
+}
+
+#[test]
+fn loops_and_bindings() {
+    prints(&showing(&nested("let n = n + 1 in ", "n", "", 1000)), [1000, 1001]);
+    prints(&showing(&nested("for i in 0..<1 with s = 0 do ", "n", "", 500)), [0, 1]);
+    prints(&showing(&nested("reset ", "(5 -> n)", " every false", 1000)), [5, 1]);
+    refused(&showing(&nested("let n = n in ", "n", "", 100_000)), "1,024");
+    refused(&showing(&nested("for i in 0..<2 with s = 0 do ", "n", "", 100)), "operations");
+    refused(&showing("for i in 0..<5_000_000 with s = 0 do 0 -> pre s"), "4,194,304");
+}
+
+#[test]
+fn steps_and_types_as_arguments() {
+    let applying = |body: &str, depth| {
+        format!("step apply (step f, x) --> y {{ y = {body} }}\n")
+            + &showing(&nested("apply (step n --> ", "n + 1", ", n)", depth))
+    };
+    prints(&applying("f x", 200), [1, 2]);
+    refused(&applying("f (f x)", 60), "operations");
+    let pair = "type t0<'a> = { first : 'a; second : 'a }\n";
+    let doubled = (1..60).map(|n| format!("type t{n}<'a> = t{0}<t{0}<'a>>\n", n - 1));
+    refused(&format!("{pair}{}", String::from_iter(doubled)), "262,144");
+    refused(&format!("{pair}channel c : {}", nested("t0<", "int", ">", 100_000)), "1,024");
+}
+
+#[test]
+fn automata() {
+    let running =
+        |automaton: &str| format!("step f () --> y {{ {automaton} }}\n") + &showing("f ()");
+    let inside = |depth| nested("automaton { state Only { ", "y = 3 -> 4", " } }", depth);
+    let state = |n| format!("state S{n} {{ y = {n}; until true then S{} }}\n", (n + 1999) % 2000);
+    prints(&running(&inside(500)), [3, 4]);
+    prints(
+        &running(&format!("automaton {{ {} }}", String::from_iter((0..2000).map(state)))),
+        [0, 1999],
+    );
+    refused(&running(&inside(20_000)), "1,024");
+}
+
+#[test]
+fn constants_that_give_one_another_sizes() {
+    let chain = |length: usize| {
+        let link = |n| format!("const k{n} = size (for i in 0..<k{} + 1 do 0)\n", n - 1);
+        let links = String::from_iter((1..=length).map(link));
+        format!("const k0 = 0\n{links}") + &showing(&format!("k{length} + n"))
+    };
+    prints(&chain(32), [32, 33]);
+    refused(&chain(100), "32");
+}
+
+#[test]
 fn a_hundred_thousand_nodes() {
     let node = |n| {
         format!(

@@ -33,10 +33,65 @@ fn sound_program(seed: u64, written: &[String], rng: &mut Rng) -> String {
     if rng.bool() { Generator::new(seed).network(2) } else { rng.choice(written).unwrap().clone() }
 }
 
-const FRAGMENTS: [&str; 40] = [
-    "step ", "node ", "channel ", "const ", "type ", "import ", "std", "match ", " with ", "if ",
-    " else ", "assert ", "(", ")", "[", "]", "{", "}", "(*", "*)", "//", "\n", " ", "\t", ";", ",",
-    " = ", ":", "|", " --> ", "->", "\"", "x", "A", "1", ".", "µ", "→", "\u{1}", "\0",
+const FRAGMENTS: [&str; 58] = [
+    "step ",
+    "node ",
+    "channel ",
+    "const ",
+    "type ",
+    "import ",
+    "std",
+    "match ",
+    " with ",
+    "if ",
+    " else ",
+    "assert ",
+    "(",
+    ")",
+    "[",
+    "]",
+    "{",
+    "}",
+    "(*",
+    "*)",
+    "//",
+    "\n",
+    " ",
+    "\t",
+    ";",
+    ",",
+    " = ",
+    ":",
+    "|",
+    " --> ",
+    "->",
+    "\"",
+    "x",
+    "A",
+    "1",
+    ".",
+    "µ",
+    "→",
+    "\u{1}",
+    "\0",
+    "for ",
+    " in ",
+    "..<",
+    " do ",
+    "let ",
+    "reset ",
+    " every ",
+    ".[",
+    "[|",
+    "|]",
+    "^",
+    "'n",
+    "<",
+    "automaton ",
+    "state ",
+    "until ",
+    " then ",
+    "last ",
 ];
 
 fn any_text(seed: u64, written: &[String]) -> String {
@@ -144,7 +199,9 @@ fn a_syntax_error_costs_one_equation_or_definition() {
 
         let tree = mimosa_syntax::parse(&Source::new("p.mim", text.clone())).tree;
         let file = tree.files().next().unwrap();
-        let equations = file.descendants().filter(|element| element.kind() == Kind::equation);
+        let is_item =
+            |element: &Element| matches!(element.kind(), Kind::equation | Kind::transition);
+        let equations = file.descendants().filter(is_item);
         let units = file.parts().chain(equations);
         let units =
             units.filter(|unit| unit.span().end as usize + PLANTED_STEP.len() <= text.len());
@@ -152,6 +209,14 @@ fn a_syntax_error_costs_one_equation_or_definition() {
         let Some(edit) = damage(unit, rng).filter(|_| !unit.text().starts_with("planted")) else {
             continue;
         };
+        // Without its braces, the states of an automaton cannot be told apart.
+        let changes_braces =
+            format!("{}{}", &text[edit.range.clone()], edit.text).contains(['{', '}']);
+        let mut automata = file.descendants().filter(|element| element.kind() == Kind::automaton);
+        if changes_braces && automata.any(|automaton| automaton.span().contains(unit.span().start))
+        {
+            continue;
+        }
         // An error shows at the first token that cannot go on, which may be the one after.
         let mut after = file.tokens().filter(|token| token.span().start >= unit.span().end);
         let next = after.find(|token| !token.is_trivia()).unwrap().span().start as usize;
@@ -195,6 +260,9 @@ fn what_a_syntax_error_hides_gets_no_error_of_its_own() {
         "import \"missing.mim\"\nstep f (x : missing.t) --> y { y = missing.g (missing.k, x.a) }",
         "step f x --> y { y = 99999999999999999999 + x }",
         "import std\nstep f x --> y { a = std.pi %  = 1; y = std.pi }",
+        "step f x --> y { last y = 0 %; y = last y + x }",
+        "step f x --> y { automaton { state A { y = 1; until % then B } state B { y = 2 } } }",
+        "step f x --> y { automaton { state A { y = 1; until x then B } state B { y % 2 } } z = y }",
     ] {
         assert_eq!(messages(text).len(), 1, "{text}\n{}", check(text).findings);
     }
@@ -234,6 +302,90 @@ node broken implements f (c) --> () evry 1s";
     for (message, words) in messages.iter().zip(expected) {
         assert!(message.contains(words), "{message}");
     }
+}
+
+#[test]
+fn the_words_of_loops_and_automata_are_names_too() {
+    const WORDS: [&str; 13] = [
+        "for",
+        "in",
+        "do",
+        "let",
+        "reset",
+        "size",
+        "last",
+        "automaton",
+        "state",
+        "unless",
+        "until",
+        "restart",
+        "resume",
+    ];
+    // `$` and `#` are any two of the words.
+    let programs = [
+        "step $ # --> y { y = # } step f # --> $ { $ = $ # + $ (# - 1) }",
+        "step f ($ : int) --> # { #, _ = match $ with # -> (#, $) }",
+        "type r = { # : int } step f ($ : r) --> y { y = { $ with # = $.# } }",
+        "const $ = 1 const other = $ const # = $",
+        "const $ = 1ms const # = 2ms step f () --> () { }
+         node $ implements f () --> () every $ offset # node # implements f () --> () every # wcet $",
+        "type $ = int const # = 2 channel c : $ capacity # step f x --> y { y = x }
+         node n implements f (c) --> (c) every 1s",
+    ];
+    for program in programs {
+        for first in WORDS {
+            for second in WORDS.into_iter().filter(|&second| second != first) {
+                let text = program.replace('$', first).replace('#', second);
+                let checked = check(&text);
+                assert!(checked.program.is_some(), "{text}\n{}", checked.findings);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_keyword_is_found_wherever_its_form_can_stand() {
+    for expression in [
+        "[|1; let x = 2 in x|]",
+        "let a, b = 1, 2 in a + b",
+        "for offset in 0..<2 do offset",
+        "for i in 0..<2 with s = let z = 0 in z do match i with 0 -> s | _ -> i",
+        "match for i in 0..<2 with s = 0 do s with n -> n",
+        "reset reset 0 -> 1 every true every false",
+    ] {
+        assert_eq!(messages(&format!("step f () --> y {{ y = {expression} }}")), [""; 0]);
+    }
+}
+
+#[test]
+fn each_step_has_its_effects() {
+    let text = "step sense () --> (_ : int)
+step twice (step f, x) --> y { y = f (f x) }
+step squares () --> y { y = for i in 0..<4 do twice (step x --> x * x, i) }
+step delayed x --> y { y = 0 -> pre x }
+step passes x --> y { y = twice (delayed, x) }
+step modes () --> y { automaton { state Only { y = 1 } } }
+step clock () --> t { t = now () }
+step all () --> y { y = twice (step x --> passes x + clock (), sense ()) }
+const table = squares ()";
+    let semantics = check(text).semantics;
+    let effects = |name: &str| {
+        let symbol = semantics.symbol_at(text.find(&format!(" {name} ")).unwrap() as u32 + 1);
+        semantics.effects_of(symbol.unwrap()).map(|effects| effects.to_string())
+    };
+    for (step, expected) in [
+        ("sense", "calls prototypes"),
+        ("twice", "pure"),
+        ("squares", "pure"),
+        ("delayed", "has state"),
+        ("passes", "has state"),
+        ("modes", "has state"),
+        ("clock", "reads the time"),
+        ("all", "has state, reads the time and calls prototypes"),
+    ] {
+        assert_eq!(effects(step).as_deref(), Some(expected), "{step}");
+    }
+    assert_eq!(effects("table"), None);
 }
 
 const SHAPES: &str = "type point = { x : float; y : float }

@@ -280,7 +280,7 @@ fn names_types_and_wiring_are_checked_beside_a_syntax_error() {
     let text = "step f x --> y
 {
     a = x % 2;
-    b = a + unknown;
+    b = 1 + a + unknown;
     y = match x with 0 -> b
 }
 channel c : bool

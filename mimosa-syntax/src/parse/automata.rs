@@ -26,6 +26,11 @@ impl<'a> Parser<'a, '_> {
         piece: Span,
         tokens: &'t [Token<'t>],
     ) -> Option<&'t [Token<'t>]> {
+        // Each level reads all the tokens inside it again.
+        const DEEPEST: usize = 32;
+        if self.tree.depth() > DEEPEST {
+            return None;
+        }
         let automaton = self.block(Rule::automaton_opening, tokens)?;
         let mut states = vec![self.block(Rule::state_opening, automaton.inside)?];
         while let rest @ [_, ..] = states[states.len() - 1].after {
@@ -43,7 +48,13 @@ impl<'a> Parser<'a, '_> {
         }
         self.tree.token(Rule::close_brace, automaton.closing);
         self.tree.close();
-        Some(automaton.after)
+        match automaton.after {
+            [semicolon, rest @ ..] if semicolon.text == ";" => {
+                self.tree.token(Rule::semicolon, semicolon.span);
+                Some(rest)
+            }
+            rest => Some(rest),
+        }
     }
 
     fn block<'t>(&self, opening: Rule, tokens: &'t [Token<'t>]) -> Option<Block<'a, 't>> {

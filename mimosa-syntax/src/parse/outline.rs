@@ -136,7 +136,6 @@ impl<'a> Outline<'a> {
                 let is_operator = rest.starts_with("==") || rest.starts_with("=>");
                 let has_parameters = keyword.text == "type"
                     && rest.starts_with('<')
-                    && is_outermost
                     && ahead.next().is_some_and(|fourth| fourth.text == "'");
                 let fits = has_parameters
                     || (rest.starts_with(['=', ':']) && (is_outermost || !is_operator));

@@ -116,13 +116,13 @@ impl Parser<'_, '_> {
         let mut equations = self.equations(inside).into_iter().peekable();
         let mut last_is_sound = true;
         while let Some(mut equation) = equations.next() {
-            let last = equation[equation.len() - 1];
             // No `;` needs to part an automaton from what follows it.
-            let mut had_automaton = false;
             while let Some(rest) = self.automaton(piece, equation) {
                 equation = rest;
-                had_automaton = true;
+                last_is_sound = true;
             }
+            let Some(&last) = equation.last() else { continue };
+            let start = equation[0].span.start;
             let ending = match (last.text, equations.peek()) {
                 (";", _) => Ending::Delimiter(last.span.start),
                 (_, Some(_)) => Ending::NextEquation,
@@ -133,12 +133,7 @@ impl Parser<'_, '_> {
                 Ending::NextEquation => last.span.end,
                 Ending::NextDefinition => piece.end,
             };
-            last_is_sound = match equation.first() {
-                Some(first) if first.text != ";" || !had_automaton => {
-                    self.equation(piece, rule, Span { start: first.span.start, end }, ending, last)
-                }
-                _ => true,
-            };
+            last_is_sound = self.equation(piece, rule, Span { start, end }, ending, last);
             if last.text == ";" {
                 self.tree.token(Rule::semicolon, last.span);
             }

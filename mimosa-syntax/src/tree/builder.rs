@@ -24,6 +24,11 @@ impl<'a> TreeBuilder<'a> {
         self.reached
     }
 
+    /// How many elements are open.
+    pub fn depth(&self) -> usize {
+        self.open.len()
+    }
+
     pub fn open_file(&mut self, file: Span) {
         self.reached = file.start;
         self.open(Kind::file, file.start);

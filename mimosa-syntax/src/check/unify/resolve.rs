@@ -9,6 +9,9 @@ use crate::ast::TypeDefinitionId;
 use crate::deeper;
 use crate::types::{Labels, Oversized, Type, TypeKind, Types};
 
+/// The part of a step's type that comes after its input and its output.
+const CAPTURES: usize = 2;
+
 /// What a variable stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Argument {
@@ -106,7 +109,7 @@ impl Terms {
             Head::List => TypeKind::List(part(ELEMENT)?, self.count(root, substitution)?),
             Head::Array => TypeKind::Array(part(ELEMENT)?, self.count(root, substitution)?),
             // Only the values that it uses are passed. The step itself is a part of the instance.
-            Head::Step => return part(2),
+            Head::Step => return part(CAPTURES),
             Head::Named(definition) => {
                 let parts = self.parts(layer).to_vec();
                 let arguments = self.arguments(&parts, substitution, types)?;

@@ -44,7 +44,7 @@ impl Program {
     }
 
     fn check(source: &Source, files: &dyn Files, wiring: Wiring) -> Result<Self, Error> {
-        let checked = mimosa_syntax::check(source, files, wiring);
+        let checked = mimosa_syntax::check(source, files, wiring, mimosa_sim::compute_constant);
         let Some(program) = checked.program else {
             return Err(Error::from_findings(ErrorKind::Program, checked.findings));
         };

@@ -11,7 +11,7 @@ pub use mimosa_flat::{Fault, FaultKind};
 use mimosa_syntax::program::{InstanceId, NodeId};
 use mimosa_syntax::time::Time;
 pub use native::{ChannelUse, CompiledLoop, LoopResults, Native, NextInstant, NodeStop, TableRow};
-pub use rewrite::{Explainer, Rewriter, Tell};
+pub use rewrite::{Explainer, Rewriter, Tell, compute_constant};
 
 /// Holds the state of every node, and fires them.
 pub trait Engine {

@@ -1,9 +1,10 @@
 //! Flat code: the one thing that back ends read.
 //!
-//! It is monomorphic and has no tuples, options, lists, records or enumerations.
-//! A small value is a few scalar variables;
-//! a list or a large value is an array, laid out as in [`mimosa_syntax::words`]. State is a fixed
+//! It is monomorphic and has no tuples, options, lists, records or enumerations. A value is a few
+//! variables: scalars, and arrays of words laid out as in [`mimosa_syntax::words`]. State is a fixed
 //! frame: a function's state variables, and a frame for each of its calls.
+//!
+//! Calls pass arrays by reference. A function writes only those that are its results.
 
 pub use mimosa_syntax::ast::Binary;
 use mimosa_syntax::id_type;
@@ -27,12 +28,24 @@ id_type! {
     pub struct FrameId;
 }
 
+id_type! {
+    pub struct TableId;
+}
+
 #[derive(Debug, Default)]
 pub struct Code {
     /// Callees before their callers.
     pub functions: IdVec<FunctionId, Function>,
     /// The function of each of the program's instances.
     pub entries: IdVec<InstanceId, FunctionId>,
+    pub tables: IdVec<TableId, Table>,
+}
+
+/// An array that never changes.
+#[derive(Debug)]
+pub struct Table {
+    pub name: String,
+    pub words: Vec<u64>,
 }
 
 #[derive(Debug, Default)]
@@ -41,9 +54,18 @@ pub struct Function {
     pub variables: IdVec<VariableId, Variable>,
     pub parameters: Vec<VariableId>,
     pub body: Block,
+    /// Each array here is a whole variable of its own. One that is a parameter too is changed in place.
     pub results: Vec<Part>,
-    /// The function that each nested frame belongs to.
-    pub frames: IdVec<FrameId, FunctionId>,
+    pub frames: IdVec<FrameId, Frames>,
+    /// In its variables or its frames.
+    pub has_state: bool,
+}
+
+/// The frames of one call: one for each round of the loops around it.
+#[derive(Clone, Copy, Debug)]
+pub struct Frames {
+    pub function: FunctionId,
+    pub count: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -51,9 +73,16 @@ pub struct Variable {
     /// The user's name for what it holds, if there is one. Not unique.
     pub name: Option<String>,
     pub kind: Kind,
-    /// For state, which outlives a call, the word that it starts as; arrays start as zeros.
-    /// Other variables start each call with arbitrary contents.
-    pub initial: Option<u64>,
+    pub lifetime: Lifetime,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lifetime {
+    /// It starts each call with arbitrary contents, unless it is a parameter.
+    Call,
+    /// It outlives a call, and starts as this word. Arrays start as zeros.
+    State(u64),
+    Table(TableId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,14 +117,20 @@ impl Operand {
 }
 
 /// The word at `index` of an array.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Address {
     pub array: VariableId,
     pub index: Operand,
 }
 
-/// A piece of a value. Calls pass both kinds by value.
-#[derive(Clone, Copy, Debug)]
+impl Address {
+    pub fn start_of(array: VariableId) -> Self {
+        Self { array, index: Operand::int(0) }
+    }
+}
+
+/// A piece of a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     Scalar(Operand),
     Words(Address, usize),
@@ -104,6 +139,19 @@ pub enum Part {
 impl Part {
     pub fn width(self) -> usize {
         if let Self::Words(_, count) = self { count } else { 1 }
+    }
+
+    /// The scalar variable that it is, or the array that it lies in.
+    pub fn variable(self) -> Option<VariableId> {
+        match self {
+            Self::Scalar(Operand::Variable(variable)) => Some(variable),
+            Self::Scalar(Operand::Constant(..)) => None,
+            Self::Words(address, _) => Some(address.array),
+        }
+    }
+
+    pub fn array(self) -> Option<VariableId> {
+        if let Self::Words(address, _) = self { Some(address.array) } else { None }
     }
 }
 
@@ -127,30 +175,59 @@ pub type Block = Vec<Statement>;
 #[derive(Debug)]
 pub enum Statement {
     Set(VariableId, Operation),
+    /// The two may overlap.
     Store(Address, Part),
     If(Operand, Block, Block),
     /// Runs `body` with `counter` going from 0 up to, but not including, `count`.
     Repeat {
         counter: VariableId,
         count: Operand,
+        /// The largest that `count` can be.
+        most: usize,
         body: Block,
     },
+    /// An array among the results overlaps no other, and no argument but one that is changed in
+    /// place. That argument is the very same words.
     Call {
         target: CallTarget,
         arguments: Vec<Part>,
-        results: Vec<VariableId>,
+        results: Vec<Part>,
     },
+    /// Puts a frame back as it was at the start.
+    Reset(FrameAddress),
+    /// What the array holds is not needed, so that its memory can serve another. It does nothing.
+    Forget(VariableId),
     Fault(Fault),
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum CallTarget {
-    /// The function of this entry of [`Function::frames`], with that frame.
-    Frame(FrameId),
+    /// The function that the frame belongs to, with that frame.
+    Frame(FrameAddress),
     Prototype(InstanceId),
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct FrameAddress {
+    pub frames: FrameId,
+    pub index: Operand,
+}
+
 impl Function {
+    pub fn kind_of_part(&self, part: Part) -> Kind {
+        match part {
+            Part::Scalar(operand) => self.kind_of(operand),
+            Part::Words(_, count) => Kind::Array(count),
+        }
+    }
+
+    /// The place among the results of a parameter that is changed in place.
+    pub fn in_place(&self, parameter: VariableId) -> Option<usize> {
+        let is_array = matches!(self.variables[parameter].kind, Kind::Array(_));
+        is_array
+            .then(|| self.results.iter().position(|result| result.array() == Some(parameter)))?
+    }
+
     pub fn kind_of(&self, operand: Operand) -> Kind {
         match operand {
             Operand::Variable(variable) => self.variables[variable].kind,
@@ -161,9 +238,7 @@ impl Function {
     /// All of `variable`.
     pub fn whole(&self, variable: VariableId) -> Part {
         match self.variables[variable].kind {
-            Kind::Array(count) => {
-                Part::Words(Address { array: variable, index: Operand::int(0) }, count)
-            }
+            Kind::Array(count) => Part::Words(Address::start_of(variable), count),
             _ => Part::Scalar(Operand::Variable(variable)),
         }
     }
@@ -171,18 +246,27 @@ impl Function {
     /// For each variable, whether more than one statement may write it, or a later call read it.
     /// Any other scalar is written before, and in a block around, each of its uses.
     pub fn mutable(&self) -> IdVec<VariableId, bool> {
-        let mut writes: IdVec<VariableId, _> =
-            self.variables.iter().map(|v| 2 * usize::from(v.initial.is_some())).collect();
+        let mut writes: IdVec<VariableId, _> = self
+            .variables
+            .iter()
+            .map(|v| 2 * usize::from(matches!(v.lifetime, Lifetime::State(_))))
+            .collect();
         self.parameters.iter().for_each(|&parameter| writes[parameter] += 1);
         for statement in self.statements() {
             match statement {
                 Statement::Set(variable, _) => writes[*variable] += 1,
                 Statement::Call { results, .. } => {
-                    results.iter().for_each(|&result| writes[result] += 1)
+                    for result in results {
+                        let Some(variable) = result.variable() else { continue };
+                        writes[variable] += 1 + usize::from(result.array().is_some());
+                    }
                 }
-                Statement::Store(Address { array: variable, .. }, _)
-                | Statement::Repeat { counter: variable, .. } => writes[*variable] += 2,
-                Statement::If(..) | Statement::Fault(_) => {}
+                Statement::Store(address, _) => writes[address.array] += 2,
+                Statement::Repeat { counter, .. } => writes[*counter] += 1,
+                Statement::If(..)
+                | Statement::Reset(_)
+                | Statement::Forget(_)
+                | Statement::Fault(_) => {}
             }
         }
         writes.into_iter().map(|count| count > 1).collect()
@@ -207,8 +291,12 @@ impl Function {
 impl Drop for Function {
     fn drop(&mut self) {
         while let Some(statement) = self.body.pop() {
-            if let Statement::If(_, then, otherwise) = statement {
-                self.body.extend(then.into_iter().chain(otherwise));
+            match statement {
+                Statement::If(_, then, otherwise) => {
+                    self.body.extend(then.into_iter().chain(otherwise))
+                }
+                Statement::Repeat { body, .. } => self.body.extend(body),
+                _ => {}
             }
         }
     }

@@ -16,6 +16,10 @@ pub enum FaultKind {
     DivisionByZero,
     #[error("`push` on a full list, whose bound is {0}")]
     ListFull(usize),
+    #[error("index out of range for an array of size {0}")]
+    IndexOutOfRange(usize),
+    #[error("a slice of {length} does not fit at this place in an array of size {size}")]
+    SliceOutOfRange { length: usize, size: usize },
     #[error("assertion failed")]
     Assertion,
     /// Only the rewriting interpreter can tell, and initialization analysis rules it out.
@@ -29,6 +33,12 @@ impl FaultKind {
             Self::DivisionByZero => "test the divisor first: `if d == 0 then 0 else n / d`".into(),
             Self::ListFull(_) => {
                 "test `length` first, or give the list a larger type, such as `int[16]`".into()
+            }
+            Self::IndexOutOfRange(_) => {
+                "indices count from 0: test it first, or limit it with `min` and `max`".into()
+            }
+            Self::SliceOutOfRange { .. } => {
+                "test its start first, or limit that with `min` and `max`".into()
             }
             Self::Assertion => Advice::ExplainNode.into(),
             Self::Undefined => {

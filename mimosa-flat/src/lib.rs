@@ -7,6 +7,7 @@ pub mod code;
 mod fault;
 mod lower;
 pub mod ports;
+mod sharing;
 
 pub use fault::{Fault, FaultKind};
 pub use lower::lower;

@@ -39,6 +39,7 @@ pub use ending::{Ending, RunFault};
 pub use history::Printer;
 pub use host::HostProcess;
 pub use inputs::Inputs;
+pub use mimosa_eval::compute_constant;
 pub use pins::{PinFault, Pins};
 pub use problem::{BindingError, HostEnd, Refusal};
 pub use simulation::{EngineKind, Options, Schedule, Simulation};

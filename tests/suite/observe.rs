@@ -36,7 +36,12 @@ pub fn checked(text: &str) -> Result<Arc<Program>, String> {
 }
 
 pub fn checked_with(text: &str, files: &dyn Files, wiring: Wiring) -> Result<Arc<Program>, String> {
-    let checked = mimosa_syntax::check(&Source::new("p.mim", text), files, wiring);
+    let checked = mimosa_syntax::check(
+        &Source::new("p.mim", text),
+        files,
+        wiring,
+        mimosa_sim::compute_constant,
+    );
     checked.program.map(Arc::new).ok_or_else(|| checked.findings.to_string())
 }
 

@@ -13,7 +13,12 @@ use crate::generate::Generator;
 use crate::support::{files, seeds};
 
 fn check(text: &str) -> Checked {
-    mimosa_syntax::check(&Source::new("p.mim", text), &NoFiles, Wiring::Closed)
+    mimosa_syntax::check(
+        &Source::new("p.mim", text),
+        &NoFiles,
+        Wiring::Closed,
+        mimosa_sim::compute_constant,
+    )
 }
 
 fn messages(text: &str) -> Vec<String> {
@@ -132,7 +137,8 @@ fn the_tree_gives_back_any_text() {
         assert_eq!(has_error, !parsed.problems.is_empty(), "seed {seed}:\n{}", source.text());
 
         // No text stops the later passes, or an editor.
-        let checked = mimosa_syntax::check(&source, &NoFiles, Wiring::Closed);
+        let checked =
+            mimosa_syntax::check(&source, &NoFiles, Wiring::Closed, mimosa_sim::compute_constant);
         assert!(checked.program.is_none() || !has_error, "seed {seed}");
         let semantics = &checked.semantics;
         for symbol in semantics.symbols() {
@@ -422,7 +428,12 @@ channel pairs : int * int
 node turn implements swap (pairs) --> (pairs) every period"#;
 
 fn main_program() -> Checked {
-    mimosa_syntax::check(&Source::new("main.mim", MAIN), &Shapes, Wiring::Closed)
+    mimosa_syntax::check(
+        &Source::new("main.mim", MAIN),
+        &Shapes,
+        Wiring::Closed,
+        mimosa_sim::compute_constant,
+    )
 }
 
 /// The offset of the `^` in `context`.

@@ -30,8 +30,8 @@ pub struct MachineCode {
 
 pub struct CompiledSteps {
     pub machine_code: MachineCode,
-    /// Those that the plan asks for.
-    pub functions: IdVec<FunctionId, Option<CompiledFunction>>,
+    /// Those that nodes run.
+    pub entries: IdVec<FunctionId, Option<CompiledFunction>>,
 }
 
 pub struct CompiledRules {
@@ -56,10 +56,20 @@ pub struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    pub fn steps(code: &'a Code, plan: &'a CodePlan) -> Result<CompiledSteps, Unavailable> {
-        let mut compiler = Self::new(code, plan, 0, |function| plan.is_compiled[function])?;
+    pub fn steps(
+        code: &'a Code,
+        plan: &'a CodePlan,
+        roots: &[FunctionId],
+    ) -> Result<CompiledSteps, Unavailable> {
+        let mut compiler = Self::new(code, plan, 0)?;
+        let mut entries = filled(&code.functions, None);
+        for &root in roots {
+            if entries[root].is_none() {
+                entries[root] = Some(compiler.add(|translator| translator.entry(root))?);
+            }
+        }
         compiler.machine_code.module.finalize_definitions().map_err(unavailable)?;
-        Ok(CompiledSteps { machine_code: compiler.machine_code, functions: compiler.functions })
+        Ok(CompiledSteps { machine_code: compiler.machine_code, entries })
     }
 
     pub fn rules(
@@ -78,12 +88,8 @@ impl<'a> Compiler<'a> {
         }
         let (inside, outside) =
             forms.split_at(totals.take_while(|&total| total <= LARGEST_DISPATCHER).count());
-        let mut is_called = filled(&code.functions, false);
-        code.functions
-            .iter()
-            .flat_map(|function| &function.frames)
-            .for_each(|&callee| is_called[callee] = !plan.is_inlined[callee]);
-        let mut compiler = Self::new(code, plan, size, |function| is_called[function])?;
+        let unrolled = forms.iter().map(|form| plan.unrolled_sizes[form.function]).sum::<usize>();
+        let mut compiler = Self::new(code, plan, size + unrolled)?;
         let separate = outside
             .iter()
             .map(|form| compiler.add(|translator| translator.rule_function(form)))
@@ -97,9 +103,8 @@ impl<'a> Compiler<'a> {
         code: &'a Code,
         plan: &'a CodePlan,
         more_statements: usize,
-        is_wanted: impl Fn(FunctionId) -> bool,
     ) -> Result<Self, Unavailable> {
-        let module = new_module(plan.sizes.iter().sum::<usize>() + more_statements)?;
+        let module = new_module(2 * plan.unrolled_sizes.iter().sum::<usize>() + more_statements)?;
         let context = module.make_context();
         let scratch = FunctionBuilderContext::new();
         let mut compiler = Self {
@@ -111,8 +116,8 @@ impl<'a> Compiler<'a> {
             scratch,
         };
         for function in code.functions.keys() {
-            let compiled = is_wanted(function)
-                .then(|| compiler.add(|translator| translator.function(function)))
+            let compiled = plan.is_called[function]
+                .then(|| compiler.add(|translator| translator.callee(function)))
                 .transpose()?;
             compiler.functions.push(compiled);
         }
@@ -144,6 +149,7 @@ impl<'a> Compiler<'a> {
             module,
             builder,
             needs: Needs::default(),
+            known: Default::default(),
         });
         if workspace_words > MOST_WORKSPACE_WORDS {
             return Err(Unavailable::ValuesTooLarge);

@@ -2,30 +2,54 @@
 
 use std::fmt::{Display, Write};
 
-use mimosa_syntax::ast::{Precedence, Unary, infix_level};
+use mimosa_syntax::ast::{Equation, Precedence, Unary, infix_level};
+use mimosa_syntax::ids::filled;
 use mimosa_syntax::program::Step;
 use mimosa_syntax::{Program, Span, Value, deeper};
 
 use super::partial::{Environment, Partial};
-use super::term::{Function, Lambda, Subterm, Term};
+use super::term::{Body, Function, Lambda, Subterm, Term};
 
-/// After a fault there are no rewritten `equations`, and only the variables that were reached.
+/// After a fault there is no rewritten `body`, and only the variables that were reached. Of an
+/// automaton, only the active state is shown.
 pub fn firing(
     program: &Program,
     step: &Step,
     environment: &Environment,
-    equations: Option<&[Subterm]>,
+    body: Option<&Body>,
 ) -> String {
     let mut printer = Printer { program, step, text: String::new() };
-    let left_sides = step.equations.iter().map(|equation| &equation.pattern);
-    let patterns = [&step.input].into_iter().chain(left_sides.clone());
-    for (variable, _) in patterns.flat_map(|pattern| pattern.variables()) {
+    let has_run = |equation: &Equation| {
+        equation.state.zip(body).is_none_or(|(state, body)| body.machines.is_active(state, step))
+    };
+    let left_sides = step.equations.iter().filter(|own| has_run(own)).map(|own| &own.pattern);
+    let mut is_shown = filled(&step.variables, false);
+    for (variable, _) in
+        [&step.input].into_iter().chain(left_sides).flat_map(|pattern| pattern.variables())
+    {
         let value = &environment.0[variable];
-        if equations.is_some() || !matches!(value, Partial::Undefined) {
+        if (body.is_some() || !matches!(value, Partial::Undefined))
+            && !std::mem::replace(&mut is_shown[variable], true)
+        {
             _ = writeln!(printer.text, "    {} is {}", step.variables[variable], partial(value));
         }
     }
-    for (pattern, right_side) in left_sides.zip(equations.unwrap_or_default()) {
+    let Some(Body { right_sides, machines }) = body else { return printer.text };
+    for (id, automaton) in step.automata.all.iter_enumerated() {
+        let Some(active) = machines.active[id] else { continue };
+        let name = automaton.name.as_ref().map_or("the automaton", |name| &name.text);
+        let [active, next] =
+            [active, machines.next[id]].map(|state| &step.automata.states[state].name);
+        _ = writeln!(printer.text, "    {name} is in {active}; next, in {next}");
+    }
+    for (equation, right_side) in step.equations.iter().zip(right_sides) {
+        if equation.is_default
+            || !has_run(equation)
+            || matches!(*right_side.term, Term::Enter(_) | Term::Leave(_))
+        {
+            continue;
+        }
+        let pattern = &equation.pattern;
         let has_variables = pattern.variables().next().is_some();
         let left_side = if has_variables { printer.source(pattern.span) } else { "_".into() };
         printer.text += &format!("    next, {left_side} = ");
@@ -111,10 +135,10 @@ impl Printer<'_> {
 
     fn term(&mut self, term: &Subterm, least: u8) {
         let operand =
-            if let Term::Pre(operand) = &*term.term { Some(operand.borrow()) } else { None };
+            if let Term::Pre(operand) = &*term.term { Some(operand.term.borrow()) } else { None };
         let Phrase { level, pieces } = match &operand {
             Some(operand) => Phrase::at(PREFIX).text("pre ").term(operand, CALL),
-            None => self.phrase(&term.term),
+            None => self.phrase(term),
         };
         self.text.extend((level < least).then_some('('));
         for piece in pieces {
@@ -126,12 +150,12 @@ impl Printer<'_> {
         self.text.extend((level < least).then_some(')'));
     }
 
-    fn phrase<'a>(&self, term: &'a Term) -> Phrase<'a> {
+    fn phrase<'a>(&self, Subterm { term, span }: &'a Subterm) -> Phrase<'a> {
         let atom = Phrase::at(ATOM);
         let memory = |first, operator, rest| {
             Phrase::at(MEMORY).term(first, MEMORY + 1).text(operator).term(rest, MEMORY)
         };
-        match term {
+        match &**term {
             Term::Variable(variable) => atom.text(&self.step.variables[*variable]),
             Term::Constant(value) => Phrase::value(value),
             Term::Hole(hole) => hole.get().map_or(atom.text("undefined"), Phrase::value),
@@ -139,6 +163,42 @@ impl Printer<'_> {
             Term::Pre(_) => unreachable!("the caller has to borrow the operand"),
             Term::Tuple(items) => atom.text("(").items(items, ", ").text(")"),
             Term::List(items) => atom.text("[").items(items, "; ").text("]"),
+            Term::Array(items) => atom.text("[|").items(items, "; ").text("|]"),
+            Term::Index(operands) => {
+                atom.term(&operands[0], ATOM).text(".[").term(&operands[1], MEMORY).text("]")
+            }
+            Term::Slice(operands, _) => {
+                atom.term(&operands[0], ATOM).text(".[").items(&operands[1..], "..<").text("]")
+            }
+            Term::Concatenate(operands) => {
+                let level = Precedence::Sum as u8;
+                Phrase::at(level)
+                    .term(&operands[0], level)
+                    .text(" ++ ")
+                    .term(&operands[1], level + 1)
+            }
+            Term::Update(operands, changes) => {
+                let mut phrase = atom.text("{ ").term(&operands[0], ATOM);
+                let mut rest = &operands[1..];
+                for (number, change) in changes.iter().enumerate() {
+                    let (indices, after) = rest.split_at(change.indices.len());
+                    phrase = phrase
+                        .text(if number == 0 { " with [" } else { "; [" })
+                        .items(indices, ", ");
+                    phrase = phrase.text("] = ").term(&after[0], MEMORY);
+                    rest = &after[1..];
+                }
+                phrase.text(" }")
+            }
+            Term::Reset { body, condition, .. } => Phrase::at(LOOSEST)
+                .text("reset ")
+                .term(body, MEMORY)
+                .text(" every ")
+                .term(condition, MEMORY),
+            // A `for` has a term for each round, which would be too many to show.
+            Term::For(_) | Term::Closure(_) | Term::Enter(_) | Term::Leave(_) => {
+                Phrase::at(MEMORY).text(self.source(*span))
+            }
             Term::Some(content) => Phrase::at(PREFIX).text("Some ").term(content, ATOM),
             Term::Fby(first, rest) => memory(first, " fby ", rest),
             Term::Init(first, rest) => memory(first, " -> ", rest),
@@ -198,16 +258,11 @@ impl Printer<'_> {
             Function::Builtin(builtin, _) => {
                 call.text(builtin.spelling()).text(" ").term(argument, ATOM)
             }
-            Function::Map(lambda) => {
-                call.text(format!("map ({}, ", step(lambda).name)).term(argument, MEMORY).text(")")
+            Function::Parameter(_, variable) => {
+                call.text(&self.step.variables[*variable]).text(" ").term(argument, ATOM)
             }
-            Function::Fold(lambda) => {
-                let start = call.text(format!("fold ({}, ", step(lambda).name));
-                match &*argument.term {
-                    Term::Tuple(items) => start.items(items, ", ").text(")"),
-                    _ => start.term(argument, MEMORY).text(")"),
-                }
-            }
+            Function::Map(_) => call.text("map ").term(argument, ATOM),
+            Function::Fold(_) => call.text("fold ").term(argument, ATOM),
         }
     }
 }

@@ -1,5 +1,8 @@
 //! The rewriting interpreter: the definition that every other engine is tested against.
 
+mod arrays;
+mod automata;
+mod constants;
 mod explain;
 mod matching;
 mod partial;
@@ -14,6 +17,7 @@ use mimosa_syntax::program::NodeId;
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Program, words};
 
+pub use self::constants::compute_constant;
 use self::rules::Firing;
 use self::term::Lambda;
 use crate::{Engine, Prototypes, Stop, Unavailable};
@@ -39,7 +43,7 @@ pub struct Rewriter {
 impl Rewriter {
     pub fn new(program: Arc<Program>, explainer: Option<Explainer>) -> Result<Self, Unavailable> {
         let sizes = program.nodes.iter().map(|node| program.instances[node.instance].expanded_size);
-        if sizes.sum::<u64>() > MOST_TERMS {
+        if sizes.fold(0, u64::saturating_add) > MOST_TERMS {
             return Err(Unavailable::TooManyTerms { limit: MOST_TERMS });
         }
         let nodes = program.nodes.iter().map(|node| Lambda::new(node.instance)).collect();
@@ -75,7 +79,7 @@ impl Engine for Rewriter {
         let explainer = self.explainer.as_mut().filter(|explainer| explainer.node == node);
         let mut text = String::new();
         let explanation = explainer.is_some().then_some(&mut text);
-        let value = Firing { program, node, now, prototypes, explanation }
+        let value = Firing { program, node, now, prototypes, explanation, work_left: None }
             .apply(lambda, words::decode(&instance.input, argument));
         if let Some(Explainer { tell, .. }) = explainer {
             tell(now, &text);

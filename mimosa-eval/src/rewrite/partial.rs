@@ -48,8 +48,12 @@ impl Environment {
     /// Γ⇓p
     pub fn project(&self, pattern: &Pattern) -> Partial {
         match &pattern.kind {
-            PatternKind::Unit | PatternKind::Wildcard => Partial::Defined(Value::Unit),
-            PatternKind::Variable(variable) => self.0[*variable].clone(),
+            PatternKind::Unit | PatternKind::Wildcard | PatternKind::Size(_) => {
+                Partial::Defined(Value::Unit)
+            }
+            PatternKind::Variable(variable) | PatternKind::Step(variable) => {
+                self.0[*variable].clone()
+            }
             PatternKind::Tuple(items) => {
                 Partial::tuple(items.iter().map(|item| self.project(item)).collect())
             }
@@ -59,8 +63,10 @@ impl Environment {
     /// Γ⇑p
     pub fn update(&mut self, pattern: &Pattern, value: Partial) {
         match &pattern.kind {
-            PatternKind::Unit | PatternKind::Wildcard => {}
-            PatternKind::Variable(variable) => self.0[*variable] = value,
+            PatternKind::Unit | PatternKind::Wildcard | PatternKind::Size(_) => {}
+            PatternKind::Variable(variable) | PatternKind::Step(variable) => {
+                self.0[*variable] = value
+            }
             PatternKind::Tuple(items) => {
                 let components = match value {
                     Partial::Defined(Value::Tuple(values)) => {

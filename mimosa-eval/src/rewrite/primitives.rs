@@ -23,8 +23,9 @@ pub fn builtin(
         Builtin::Numeric(function) => operators::numeric(function, argument)?,
         Builtin::Math(function) => operators::math(function, argument)?,
         Builtin::Length => Int(elements(argument).len() as i64),
+        Builtin::Size => Int(argument.elements().expect(TYPED).len() as i64),
         Builtin::Get => {
-            let [list, Int(index)] = pair(argument) else { unreachable!("{TYPED}") };
+            let [list, Int(index)] = components(argument) else { unreachable!("{TYPED}") };
             usize::try_from(index)
                 .ok()
                 .and_then(|index| elements(list).into_iter().nth(index))
@@ -32,7 +33,7 @@ pub fn builtin(
         }
         Builtin::Push => {
             let &TypeKind::List(_, bound) = result.kind() else { unreachable!("{TYPED}") };
-            let [list, element] = pair(argument);
+            let [list, element] = components(argument);
             let mut elements = elements(list);
             if elements.len() == bound {
                 return Err(FaultKind::ListFull(bound));
@@ -48,8 +49,8 @@ pub fn elements(list: Value) -> Vec<Value> {
     elements
 }
 
-pub fn pair(pair: Value) -> [Value; 2] {
-    let Tuple(components) = pair else { unreachable!("{TYPED}") };
+pub fn components<const N: usize>(tuple: Value) -> [Value; N] {
+    let Tuple(components) = tuple else { unreachable!("{TYPED}") };
     components.try_into().expect(TYPED)
 }
 

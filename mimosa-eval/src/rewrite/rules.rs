@@ -4,15 +4,17 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use mimosa_syntax::ast::{Binary, VariableId};
 use mimosa_syntax::ids::filled;
-use mimosa_syntax::program::{NodeId, Step};
+use mimosa_syntax::program::{InstanceId, NodeId, Step};
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Program, Span, Value, deeper, operators, words};
 
-use super::explain;
+use super::automata::Machines;
 use super::partial::{Environment, Partial};
 use super::primitives::{self, TYPED};
-use super::term::{Function, Hole, Lambda, Operand, Subterm, Term};
+use super::term::{Body, Function, Hole, Lambda, Operand, Subterm, Term};
+use super::{arrays, constants, explain};
 use crate::{Fault, PrototypeCall, Prototypes, Stop};
 
 pub struct Firing<'a> {
@@ -22,11 +24,14 @@ pub struct Firing<'a> {
     pub prototypes: &'a mut dyn Prototypes,
     /// Where the node's own step, the first to be applied, is to be explained.
     pub explanation: Option<&'a mut String>,
+    /// While a constant is computed.
+    pub work_left: Option<&'a mut u64>,
 }
 
 /// One application of a step.
-struct Scope {
-    environment: Environment,
+pub struct Scope {
+    pub instance: InstanceId,
+    pub environment: Environment,
     /// Premises of rule PRE, which hold in the finished environment Γ′ of rule EQS.
     delayed: Vec<Delayed>,
 }
@@ -35,14 +40,21 @@ struct Scope {
 struct Delayed {
     operand: Operand,
     hole: Hole,
+    /// The scoped variables that it uses, as they were at the `pre`.
+    scoped: Vec<(VariableId, Partial)>,
 }
 
 impl Firing<'_> {
     fn evaluate(&mut self, expression: &mut Subterm, scope: &mut Scope) -> Result<Partial, Stop> {
+        self.spend(|| 1)?;
         deeper(|| self.rewrite(expression, scope))
     }
 
-    fn defined(&mut self, expression: &mut Subterm, scope: &mut Scope) -> Result<Value, Stop> {
+    pub(super) fn defined(
+        &mut self,
+        expression: &mut Subterm,
+        scope: &mut Scope,
+    ) -> Result<Value, Stop> {
         self.evaluate(expression, scope)?.required(expression.span)
     }
 
@@ -54,12 +66,29 @@ impl Firing<'_> {
         expressions.iter_mut().map(|expression| self.evaluate(expression, scope)).collect()
     }
 
+    /// The values of all operands, unless one is ⊥.
+    fn all(
+        &mut self,
+        operands: &mut [Subterm],
+        scope: &mut Scope,
+    ) -> Result<Option<Vec<Value>>, Stop> {
+        Ok(self.each(operands, scope)?.into_iter().map(Partial::value).collect())
+    }
+
+    fn variable(&mut self, variable: VariableId, scope: &Scope) -> Result<Partial, Stop> {
+        let value = &scope.environment.0[variable];
+        self.spend(
+            || if let Partial::Defined(value) = value { constants::weight(value) } else { 0 },
+        )?;
+        Ok(value.clone())
+    }
+
     fn rewrite(&mut self, expression: &mut Subterm, scope: &mut Scope) -> Result<Partial, Stop> {
         let span = expression.span;
         let fault = |kind| Stop::Fault(Fault { kind, span });
         Ok(match &mut *expression.term {
             // VAR
-            Term::Variable(variable) => scope.environment.0[*variable].clone(),
+            Term::Variable(variable) => self.variable(*variable, scope)?,
             // CONST
             Term::Constant(value) => Partial::Defined(value.clone()),
             Term::Hole(value) => value.get().cloned().into(),
@@ -68,7 +97,16 @@ impl Firing<'_> {
             // PRE: `pre e` ⇒ ⊥, `v -> pre e′`
             Term::Pre(operand) => {
                 let hole = Rc::new(OnceCell::new());
-                scope.delayed.push(Delayed { operand: operand.clone(), hole: hole.clone() });
+                let scoped = operand
+                    .scoped
+                    .iter()
+                    .map(|&own| (own, scope.environment.0[own].clone()))
+                    .collect();
+                scope.delayed.push(Delayed {
+                    operand: operand.clone(),
+                    hole: hole.clone(),
+                    scoped,
+                });
                 let again = Subterm::new(Term::Pre(operand.clone()), span);
                 *expression.term = Term::Init(Subterm::new(Term::Hole(hole), span), again);
                 Partial::Undefined
@@ -110,11 +148,14 @@ impl Firing<'_> {
                     && builtin.is_mathematical() =>
             {
                 let argument = self.evaluate(argument, scope)?.value();
-                argument.map(|argument| self.call(function, argument, span)).transpose()?.into()
+                argument
+                    .map(|argument| self.call(function, argument, span, scope))
+                    .transpose()?
+                    .into()
             }
             Term::Apply(function, argument) => {
                 let argument = self.defined(argument, scope)?;
-                Partial::Defined(self.call(function, argument, span)?)
+                Partial::Defined(self.call(function, argument, span, scope)?)
             }
             // Beyond the figure: `match`, which like `if` rewrites only the arm that it chooses.
             Term::Match(subject, arms) => {
@@ -125,7 +166,44 @@ impl Firing<'_> {
                     .expect("the checker has found an arm for every value");
                 self.evaluate(arm, scope)?
             }
+            // RESET: when the condition holds, the body is again the term that it started as.
+            Term::Reset { body, source, condition } => {
+                if self.defined(condition, scope)? == Value::Bool(true) {
+                    *body = Subterm::from_source(self.program, scope.instance, *source);
+                }
+                self.evaluate(body, scope)?
+            }
+            // FOR
+            Term::For(term) => Partial::Defined(self.for_loop(term, scope)?),
+            // CLOSURE: a step is passed as the values that it uses. Which step it is, the instance knows.
+            Term::Closure(captures) => {
+                let values =
+                    captures.iter().map(|&used| self.variable(used, scope)?.required(span));
+                Partial::Defined(Value::Tuple(values.collect::<Result<_, _>>()?))
+            }
+            Term::Enter(_) | Term::Leave(_) => unreachable!("each is a whole equation"),
             // The rest pass ⊥ along.
+            Term::Array(elements) => self.all(elements, scope)?.map(Value::array).into(),
+            Term::Index(operands) => {
+                let element = self.all(operands, scope)?.map(|operands| arrays::index(&operands));
+                let element = element.transpose().map_err(fault)?;
+                self.spend(|| element.as_ref().map_or(0, constants::weight))?;
+                element.into()
+            }
+            Term::Slice(operands, length) => {
+                let slice =
+                    self.all(operands, scope)?.map(|operands| arrays::slice(&operands, *length));
+                self.built(slice.transpose().map_err(fault)?)?
+            }
+            Term::Concatenate(operands) => {
+                let joined =
+                    self.all(operands, scope)?.map(|operands| arrays::concatenate(&operands));
+                self.built(joined)?
+            }
+            Term::Update(operands, changes) => {
+                let operands = self.all(operands, scope)?;
+                operands.map(|operands| self.update(operands, changes, scope)).transpose()?.into()
+            }
             Term::Record { ty, base, fields } => {
                 let base = base.as_mut().map(|base| self.evaluate(base, scope)).transpose()?;
                 let given = fields.iter_mut().map(|(name, field)| {
@@ -146,10 +224,7 @@ impl Firing<'_> {
                 .value()
                 .map(|payload| Value::Case(label.clone(), payload.into()))
                 .into(),
-            Term::List(elements) => {
-                let values = self.each(elements, scope)?.into_iter().map(Partial::value);
-                values.collect::<Option<_>>().map(Value::List).into()
-            }
+            Term::List(elements) => self.all(elements, scope)?.map(Value::List).into(),
             Term::Unary(operator, operand) => self
                 .evaluate(operand, scope)?
                 .value()
@@ -158,6 +233,11 @@ impl Firing<'_> {
             Term::Binary(operator, left, right) => {
                 let operands =
                     self.evaluate(left, scope)?.value().zip(self.evaluate(right, scope)?.value());
+                if let (Binary::Equal | Binary::NotEqual, Some((compared, _))) =
+                    (*operator, &operands)
+                {
+                    self.spend(|| constants::size(compared))?;
+                }
                 let result =
                     operands.map(|(a, b)| operators::binary(*operator, a, b).map_err(Into::into));
                 result.transpose().map_err(fault)?.into()
@@ -170,25 +250,46 @@ impl Firing<'_> {
         function: &mut Function,
         argument: Value,
         span: Span,
+        scope: &Scope,
     ) -> Result<Value, Stop> {
         match function {
             Function::Lambda(lambda) => self.apply(lambda, argument),
+            Function::Parameter(lambda, variable) => {
+                let captures = self.variable(*variable, scope)?.required(span)?;
+                self.apply_passed(lambda, &captures, argument)
+            }
             Function::Map(lambda) => {
-                let results =
-                    primitives::elements(argument).into_iter().map(|x| self.apply(lambda, x));
+                let [captures, list] = primitives::components(argument);
+                let results = primitives::elements(list)
+                    .into_iter()
+                    .map(|x| self.apply_passed(lambda, &captures, x));
                 results.collect::<Result<_, _>>().map(Value::List)
             }
             Function::Fold(lambda) => {
-                let [first, list] = primitives::pair(argument);
-                let mut elements = primitives::elements(list).into_iter();
-                elements
-                    .try_fold(first, |so_far, element| self.apply(lambda, (so_far, element).into()))
+                let [captures, first, list] = primitives::components(argument);
+                primitives::elements(list).into_iter().try_fold(first, |so_far, element| {
+                    self.apply_passed(lambda, &captures, (so_far, element).into())
+                })
             }
             Function::Builtin(builtin, result) => {
                 primitives::builtin(*builtin, argument, result, self.now)
                     .map_err(|kind| Stop::Fault(Fault { kind, span }))
             }
         }
+    }
+
+    /// APP for a step that is an argument. An anonymous one is also given the values that it uses.
+    fn apply_passed(
+        &mut self,
+        lambda: &mut Lambda,
+        captures: &Value,
+        argument: Value,
+    ) -> Result<Value, Stop> {
+        if !self.program.step_of(lambda.instance).is_anonymous {
+            return self.apply(lambda, argument);
+        }
+        self.spend(|| constants::weight(captures))?;
+        self.apply(lambda, (captures.clone(), argument).into())
     }
 
     /// The rest of APP.
@@ -200,23 +301,26 @@ impl Firing<'_> {
         if step.is_prototype {
             return self.call_prototype(lambda, &argument);
         }
-        let right_sides = lambda.equations.get_or_insert_with(|| {
-            step.equations
-                .iter()
-                .map(|e| Subterm::from_source(program, instance, e.value))
-                .collect()
+        if let Some(value) = &program.instances[instance].value {
+            self.spend(|| constants::weight(value))?;
+            return Ok(value.clone());
+        }
+        let body = lambda.body.get_or_insert_with(|| {
+            let right_sides =
+                step.equations.iter().map(|own| Subterm::from_source(program, instance, own.value));
+            Box::new(Body {
+                right_sides: right_sides.collect(),
+                machines: Machines::new(program, instance),
+            })
         });
+        self.spend(|| step.variables.len() / 8)?;
         let environment = Environment(filled(&step.variables, Partial::Undefined));
-        let mut scope = Scope { environment, delayed: Vec::new() };
+        let mut scope = Scope { instance, environment, delayed: Vec::new() };
         scope.environment.update(&step.input, Partial::Defined(argument));
-        let result = self.equations(step, right_sides, &mut scope);
+        let result = self.equations(step, body, &mut scope);
         if let Some(explanation) = explanation {
-            *explanation = explain::firing(
-                program,
-                step,
-                &scope.environment,
-                result.is_ok().then_some(right_sides),
-            );
+            *explanation =
+                explain::firing(program, step, &scope.environment, result.is_ok().then_some(body));
         }
         result
     }
@@ -225,21 +329,34 @@ impl Firing<'_> {
     fn equations(
         &mut self,
         step: &Step,
-        right_sides: &mut [Subterm],
+        body: &mut Body,
         scope: &mut Scope,
     ) -> Result<Value, Stop> {
-        for (equation, right_side) in step.equations.iter().zip(right_sides) {
-            let value = self.evaluate(right_side, scope)?;
-            scope.environment.update(&equation.pattern, value);
+        body.machines.begin_cycle();
+        for (index, equation) in step.equations.iter().enumerate() {
+            // The equations of a state that is not active keep their terms.
+            if equation.state.is_some_and(|state| !body.machines.is_active(state, step)) {
+                continue;
+            }
+            match *body.right_sides[index].term {
+                Term::Enter(automaton) => self.enter(automaton, body, scope)?,
+                Term::Leave(state) => self.leave(state, body, scope)?,
+                _ => {
+                    let value = self.evaluate(&mut body.right_sides[index], scope)?;
+                    scope.environment.update(&equation.pattern, value);
+                }
+            }
         }
         self.fill_holes(scope)?;
+        body.end_cycle(self.program, scope.instance);
         scope.environment.project(&step.output).required(step.output.span)
     }
 
     /// Evaluates the operands of the `pre`s in the order met, each followed by those inside it.
     fn fill_holes(&mut self, scope: &mut Scope) -> Result<(), Stop> {
-        for Delayed { operand, hole } in std::mem::take(&mut scope.delayed) {
-            let value = self.defined(&mut operand.borrow_mut(), scope)?;
+        for Delayed { operand, hole, scoped } in std::mem::take(&mut scope.delayed) {
+            scoped.into_iter().for_each(|(variable, value)| scope.environment.0[variable] = value);
+            let value = self.defined(&mut operand.term.borrow_mut(), scope)?;
             hole.get_or_init(|| value);
             deeper(|| self.fill_holes(scope))?;
         }

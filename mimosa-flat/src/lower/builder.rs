@@ -1,15 +1,31 @@
 //! Emits statements, and takes values apart into scalars and arrays by their types.
 
 use mimosa_syntax::{Type, TypeKind, deeper};
+use rustc_hash::FxHashSet;
 
 use super::Library;
+use super::cells::{Loops, Round};
 use crate::code::*;
 
-/// A value wider than this lives in an array, so that code size does not grow with value size.
-const WIDEST_IN_SCALARS: usize = 32;
+/// A value with more parts than this lives in one array, so that code size does not grow with it.
+const MOST_PARTS: usize = 32;
 
 pub fn is_array(ty: &Type) -> bool {
-    ty.width() > WIDEST_IN_SCALARS || matches!(ty.kind(), TypeKind::List(..))
+    let mut room = MOST_PARTS;
+    is_sequence(ty) || (ty.width() > MOST_PARTS && !fits(ty, &mut room))
+}
+
+fn is_sequence(ty: &Type) -> bool {
+    matches!(ty.kind(), TypeKind::List(..) | TypeKind::Array(..))
+}
+
+/// Takes the parts of `ty` from `room`, as far as that goes.
+fn fits(ty: &Type, room: &mut usize) -> bool {
+    let is_group = matches!(ty.kind(), TypeKind::Tuple(_) | TypeKind::Record(..));
+    let Some(rest) = room.checked_sub(usize::from(!is_group)) else { return false };
+    *room = rest;
+    let mut children = ty.children().iter().filter(|child| child.width() > 0);
+    is_sequence(ty) || children.all(|child| deeper(|| fits(child, room)))
 }
 
 /// The variables that hold a value of type `ty`.
@@ -23,7 +39,8 @@ pub fn kinds(ty: &Type) -> Vec<Kind> {
         TypeKind::Bool => vec![Kind::Bool],
         TypeKind::Option(_) => [vec![Kind::Bool], inner()].concat(),
         TypeKind::Enum(..) => [vec![Kind::Int], inner()].concat(),
-        TypeKind::Unit | TypeKind::Tuple(_) | TypeKind::Record(..) | TypeKind::List(..) => inner(),
+        TypeKind::Unit | TypeKind::Tuple(_) | TypeKind::Record(..) => inner(),
+        TypeKind::List(..) | TypeKind::Array(..) => unreachable!("it is an array"),
     }
 }
 
@@ -37,18 +54,42 @@ pub fn address(value: &[Part]) -> Address {
     address
 }
 
-/// Arrays are written once, before any part refers to them, so parts may share them freely.
+/// An array is not written while a part still refers to it, so parts may share arrays freely. The
+/// copies that this takes are removed afterwards, by [`crate::sharing`].
 pub struct BodyBuilder<'a> {
     pub library: &'a mut Library,
     /// Its body is the block being filled.
     pub function: Function,
+    /// The loops around the block, the outermost first.
+    pub rounds: Vec<Round>,
+    /// The arrays that are only the unused room of an option or enumeration.
+    unused: FxHashSet<VariableId>,
 }
 
 impl<'a> BodyBuilder<'a> {
     pub fn new(name: &str, library: &'a mut Library) -> Self {
         let mut function = Function::default();
         function.name = name.to_owned();
-        Self { library, function }
+        Self { library, function, rounds: Vec::new(), unused: FxHashSet::default() }
+    }
+
+    /// Gives each array among the results a variable of its own.
+    pub fn set_results(&mut self, results: Vec<Part>) {
+        let results = results.into_iter().map(|part| match part {
+            Part::Scalar(_) => part,
+            Part::Words(..) => self.copy_part(part),
+        });
+        self.function.results = results.collect();
+    }
+
+    pub fn finish(self) -> FunctionId {
+        let Self { library, mut function, .. } = self;
+        let functions = &mut library.code.functions;
+        function.has_state =
+            function.variables.iter().any(|own| matches!(own.lifetime, Lifetime::State(_)))
+                || function.frames.iter().any(|frames| functions[frames.function].has_state);
+        crate::sharing::share(&mut function);
+        functions.push_and_get_key(function)
     }
 
     pub fn emit(&mut self, statement: Statement) {
@@ -67,21 +108,17 @@ impl<'a> BodyBuilder<'a> {
         self.emit(Statement::If(condition, then, Vec::new()));
     }
 
-    pub fn repeat(&mut self, count: Operand, fill: impl FnOnce(&mut Self, Operand)) {
+    pub fn repeat(&mut self, count: Operand, most: usize, fill: impl FnOnce(&mut Self, Operand)) {
         let counter = self.local(Kind::Int);
         let body = self.block(|builder| fill(builder, Operand::Variable(counter)));
-        self.emit(Statement::Repeat { counter, count, body });
+        self.emit(Statement::Repeat { counter, count, most, body });
     }
 
     pub fn local(&mut self, kind: Kind) -> VariableId {
-        self.function.variables.push_and_get_key(Variable { name: None, kind, initial: None })
-    }
-
-    pub fn state(&mut self, name: String, kind: Kind, initial: u64) -> VariableId {
         self.function.variables.push_and_get_key(Variable {
-            name: Some(name),
+            name: None,
             kind,
-            initial: Some(initial),
+            lifetime: Lifetime::Call,
         })
     }
 
@@ -92,12 +129,15 @@ impl<'a> BodyBuilder<'a> {
     /// Variables that may be read on a path that does not write them.
     pub fn blank(&mut self, ty: &Type) -> Vec<VariableId> {
         let variables = self.locals(ty);
-        for (&variable, kind) in variables.iter().zip(kinds(ty)) {
-            if !matches!(kind, Kind::Array(_)) {
-                self.emit(Statement::Set(variable, Operation::Copy(Operand::Constant(kind, 0))));
-            }
-        }
+        variables.iter().for_each(|&variable| self.clear(variable));
         variables
+    }
+
+    pub fn clear(&mut self, variable: VariableId) {
+        match self.function.variables[variable].kind {
+            Kind::Array(_) => self.emit(Statement::Forget(variable)),
+            kind => self.set(variable, Operand::Constant(kind, 0)),
+        }
     }
 
     pub fn parameter(&mut self, ty: &Type) -> Vec<Part> {
@@ -120,15 +160,49 @@ impl<'a> BodyBuilder<'a> {
         self.compute(Kind::Bool, Operation::Binary(operator, left, right))
     }
 
+    pub fn plus(&mut self, a: Operand, b: Operand) -> Operand {
+        match (a, b) {
+            (Operand::Constant(_, a), Operand::Constant(_, b)) => {
+                Operand::Constant(Kind::Int, a.wrapping_add(b))
+            }
+            (Operand::Constant(_, 0), other) | (other, Operand::Constant(_, 0)) => other,
+            _ => self.compute(Kind::Int, Operation::Binary(Binary::Add, a, b)),
+        }
+    }
+
+    pub fn times(&mut self, number: Operand, factor: usize) -> Operand {
+        match number {
+            Operand::Constant(_, word) => {
+                Operand::Constant(Kind::Int, word.wrapping_mul(factor as u64))
+            }
+            _ if factor == 1 => number,
+            _ => self.compute(
+                Kind::Int,
+                Operation::Binary(Binary::Multiply, number, Operand::int(factor as i64)),
+            ),
+        }
+    }
+
+    pub fn set(&mut self, variable: VariableId, value: Operand) {
+        self.emit(Statement::Set(variable, Operation::Copy(value)));
+    }
+
     pub fn assign(&mut self, variables: &[VariableId], value: &[Part]) {
         for (&variable, &part) in variables.iter().zip(value) {
             self.emit(match part {
                 Part::Scalar(operand) => Statement::Set(variable, Operation::Copy(operand)),
-                Part::Words(..) => {
-                    Statement::Store(Address { array: variable, index: Operand::int(0) }, part)
+                Part::Words(from, _) if self.unused.contains(&from.array) => {
+                    Statement::Forget(variable)
                 }
+                Part::Words(..) => Statement::Store(Address::start_of(variable), part),
             });
         }
+    }
+
+    pub fn copy_part(&mut self, part: Part) -> Part {
+        let copy = self.local(self.function.kind_of_part(part));
+        self.assign(&[copy], &[part]);
+        self.function.whole(copy)
     }
 
     /// A copy of `value` in new variables.
@@ -138,26 +212,45 @@ impl<'a> BodyBuilder<'a> {
         variables
     }
 
-    pub fn new_frame(&mut self, function: FunctionId) -> CallTarget {
-        CallTarget::Frame(self.function.frames.push_and_get_key(function))
+    /// A function with state gets a frame for each round of the loops around.
+    pub fn new_frame(&mut self, function: FunctionId) -> FrameAddress {
+        let has_state = self.library.code.functions[function].has_state;
+        let loops = if has_state { self.loops() } else { Loops::NONE };
+        let frames = self.function.frames.push_and_get_key(Frames { function, count: loops.slots });
+        FrameAddress { frames, index: self.slot_among(loops) }
     }
 
-    pub fn call(&mut self, target: CallTarget, arguments: Vec<Part>, result: &Type) -> Vec<Part> {
-        let results = self.locals(result);
-        let value = self.contents(&results);
-        self.emit(Statement::Call { target, arguments, results });
-        value
+    pub fn call(
+        &mut self,
+        target: CallTarget,
+        mut arguments: Vec<Part>,
+        result: &Type,
+    ) -> Vec<Part> {
+        let variables = self.locals(result);
+        let results = self.contents(&variables);
+        if let CallTarget::Frame(frame) = target {
+            let callee = &self.library.code.functions[self.function.frames[frame.frames].function];
+            let in_place =
+                Vec::from_iter(callee.parameters.iter().map(|&own| callee.in_place(own)));
+            for (argument, place) in arguments.iter_mut().zip(in_place) {
+                let Some(place) = place else { continue };
+                self.assign(&[variables[place]], &[*argument]);
+                *argument = results[place];
+            }
+        }
+        self.emit(Statement::Call { target, arguments, results: results.clone() });
+        results
     }
 
     pub fn advance(&mut self, address: Address, words: Operand) -> Address {
-        let index = match (address.index, words) {
-            (Operand::Constant(_, a), Operand::Constant(_, b)) => {
-                Operand::Constant(Kind::Int, a.wrapping_add(b))
-            }
-            (Operand::Constant(_, 0), other) | (other, Operand::Constant(_, 0)) => other,
-            (a, b) => self.compute(Kind::Int, Operation::Binary(Binary::Add, a, b)),
-        };
-        Address { index, ..address }
+        Address { index: self.plus(address.index, words), ..address }
+    }
+
+    pub fn read_part(&mut self, kind: Kind, at: Address) -> Part {
+        match kind {
+            Kind::Array(count) => Part::Words(at, count),
+            _ => Part::Scalar(self.compute(kind, Operation::Load(at))),
+        }
     }
 
     /// The value of type `ty` that starts at `start`.
@@ -166,35 +259,44 @@ impl<'a> BodyBuilder<'a> {
         let parts = kinds(ty).into_iter().map(|kind| {
             let at = self.advance(start, Operand::int(offset));
             offset += kind.width() as i64;
-            match kind {
-                Kind::Array(count) => Part::Words(at, count),
-                _ => Part::Scalar(self.compute(kind, Operation::Load(at))),
-            }
+            self.read_part(kind, at)
         });
         parts.collect()
     }
 
     pub fn write(&mut self, start: Address, value: &[Part]) {
         let mut offset = 0;
+        let mut stores = Vec::new();
         for &part in value {
-            let at = self.advance(start, Operand::int(offset));
+            if !part.array().is_some_and(|from| self.unused.contains(&from)) {
+                stores.push((self.advance(start, Operand::int(offset)), part));
+            }
             offset += part.width() as i64;
-            self.emit(Statement::Store(at, part));
         }
+        // If the widest comes first and is not needed again, it can move within its own memory.
+        stores.sort_by_key(|&(_, part)| std::cmp::Reverse(part.array().map(|_| part.width())));
+        self.function.body.extend(stores.into_iter().map(|(at, part)| Statement::Store(at, part)));
+    }
+
+    /// An array of so many words, which is to be filled piece by piece.
+    pub fn new_array(&mut self, words: usize) -> Address {
+        let array = self.local(Kind::Array(words));
+        self.emit(Statement::Forget(array));
+        Address::start_of(array)
     }
 
     /// The value of type `ty` whose words start with those of `pieces`; the rest are unused.
     pub fn join(&mut self, ty: &Type, mut pieces: Vec<Part>) -> Vec<Part> {
-        if is_array(ty) {
-            let array = self.locals(ty);
-            let value = self.contents(&array);
-            self.write(address(&value), &pieces);
-            return value;
+        if is_array(ty) && ty.width() > 0 {
+            let start = self.new_array(ty.width());
+            self.write(start, &pieces);
+            return vec![Part::Words(start, ty.width())];
         }
         for kind in kinds(ty).into_iter().skip(pieces.len()) {
             pieces.push(match kind {
                 Kind::Array(_) => {
                     let unused = self.local(kind);
+                    self.unused.insert(unused);
                     self.function.whole(unused)
                 }
                 _ => Part::Scalar(Operand::Constant(kind, 0)),

@@ -8,9 +8,8 @@ use super::builder::{BodyBuilder, is_array, kinds, scalar};
 use crate::code::*;
 
 /// A variable of a pattern, with what it takes.
-pub struct BoundVariable<'a> {
+pub struct BoundVariable {
     pub variable: ast::VariableId,
-    pub ty: &'a Type,
     pub value: Vec<Part>,
 }
 
@@ -60,12 +59,12 @@ impl BodyBuilder<'_> {
 
     /// Whether `case` takes the value. Room that is unused may be looked at, since the test of the
     /// tag above it then fails.
-    pub fn takes<'t>(
+    pub fn takes(
         &mut self,
         case: &Case,
-        ty: &'t Type,
+        ty: &Type,
         value: &[Part],
-        bound: &mut Vec<BoundVariable<'t>>,
+        bound: &mut Vec<BoundVariable>,
     ) -> Operand {
         let mut tests = Vec::new();
         let mut inner = |code: &mut Self, case, index: usize, value: Vec<Part>| {
@@ -74,7 +73,7 @@ impl BodyBuilder<'_> {
         match &case.kind {
             CaseKind::Any | CaseKind::Literal(Value::Unit) => {}
             CaseKind::Variable(variable) => {
-                bound.push(BoundVariable { variable: *variable, ty, value: value.to_vec() })
+                bound.push(BoundVariable { variable: *variable, value: value.to_vec() })
             }
             CaseKind::Literal(Value::Int(number)) => {
                 tests.push(self.test(Binary::Equal, scalar(value), Operand::int(*number)))

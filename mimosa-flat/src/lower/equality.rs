@@ -7,16 +7,16 @@ use crate::code::*;
 
 impl BodyBuilder<'_> {
     pub fn equal(&mut self, ty: &Type, left: &[Part], right: &[Part]) -> Operand {
-        if !is_array(ty) {
+        if !is_array(ty) || ty.width() == 0 {
             return deeper(|| self.compare(ty, left, right));
         }
         let function = self.comparison(ty);
-        let target = self.new_frame(function);
+        let target = CallTarget::Frame(self.new_frame(function));
         let result = self.local(Kind::Bool);
         self.emit(Statement::Call {
             target,
             arguments: [left, right].concat(),
-            results: vec![result],
+            results: vec![self.function.whole(result)],
         });
         Operand::Variable(result)
     }
@@ -30,9 +30,8 @@ impl BodyBuilder<'_> {
         let left = own.parameter(ty);
         let right = own.parameter(ty);
         own.function.results = vec![Part::Scalar(deeper(|| own.compare(ty, &left, &right)))];
-        let BodyBuilder { library, function } = own;
-        let id = library.code.functions.push_and_get_key(function);
-        library.comparisons.insert(ty.clone(), id);
+        let id = own.finish();
+        self.library.comparisons.insert(ty.clone(), id);
         id
     }
 
@@ -88,26 +87,41 @@ impl BodyBuilder<'_> {
                 });
                 Operand::Variable(same)
             }
-            TypeKind::List(element, _) => {
+            TypeKind::Array(..) if ty.width() == 0 => Operand::bool(true),
+            &TypeKind::Array(_, size) => self.equal_elements(
+                ty,
+                [left, right],
+                Operand::bool(true),
+                Operand::int(size as i64),
+            ),
+            TypeKind::List(..) => {
                 let left_length = self.length(left);
                 let right_length = self.length(right);
-                let same = self.local(Kind::Bool);
-                self.emit(Statement::Set(
-                    same,
-                    Operation::Binary(Binary::Equal, left_length, right_length),
-                ));
-                self.when(Operand::Variable(same), |code| {
-                    code.repeat(left_length, |code, index| {
-                        let [left, right] =
-                            [left, right].map(|list| code.element(element, list, index));
-                        let elements = code.equal(element, &left, &right);
-                        let both =
-                            Operation::Binary(Binary::And, Operand::Variable(same), elements);
-                        code.emit(Statement::Set(same, both));
-                    });
-                });
-                Operand::Variable(same)
+                let same_length = self.test(Binary::Equal, left_length, right_length);
+                self.equal_elements(ty, [left, right], same_length, left_length)
             }
         }
+    }
+
+    fn equal_elements(
+        &mut self,
+        ty: &Type,
+        both: [&[Part]; 2],
+        same_length: Operand,
+        length: Operand,
+    ) -> Operand {
+        let same = self.local(Kind::Bool);
+        self.set(same, same_length);
+        self.when(same_length, |code| {
+            code.repeat(length, ty.most_elements(), |code, index| {
+                let [left, right] = both.map(|sequence| code.element(ty, sequence, index));
+                let elements = code.equal(&ty.children()[0], &left, &right);
+                code.emit(Statement::Set(
+                    same,
+                    Operation::Binary(Binary::And, Operand::Variable(same), elements),
+                ));
+            });
+        });
+        Operand::Variable(same)
     }
 }

@@ -1,4 +1,4 @@
-//! The built-in steps on lists.
+//! The elements of lists and arrays, and the built-in steps on lists.
 
 use mimosa_syntax::{Span, Type, TypeKind};
 
@@ -11,20 +11,20 @@ impl BodyBuilder<'_> {
         self.compute(Kind::Int, Operation::Load(address(list)))
     }
 
-    fn slot(&mut self, element: &Type, list: &[Part], index: Operand) -> Address {
-        let words = match element.width() {
-            1 => index,
-            width => self.compute(
-                Kind::Int,
-                Operation::Binary(Binary::Multiply, index, Operand::int(width as i64)),
-            ),
-        };
-        let first = self.advance(address(list), Operand::int(1));
+    /// Where an element of the list or array at `start` lies.
+    pub fn slot(&mut self, sequence: &Type, start: Address, index: Operand) -> Address {
+        let words = self.times(index, sequence.children()[0].width());
+        let has_length = matches!(sequence.kind(), TypeKind::List(..));
+        let first = self.advance(start, Operand::int(has_length.into()));
         self.advance(first, words)
     }
 
-    pub fn element(&mut self, element: &Type, list: &[Part], index: Operand) -> Vec<Part> {
-        let slot = self.slot(element, list, index);
+    pub fn element(&mut self, sequence: &Type, value: &[Part], index: Operand) -> Vec<Part> {
+        let element = &sequence.children()[0];
+        if element.width() == 0 || sequence.most_elements() == 0 {
+            return self.zeros(element);
+        }
+        let slot = self.slot(sequence, address(value), index);
         self.read(element, slot)
     }
 
@@ -42,7 +42,7 @@ impl BodyBuilder<'_> {
         let none = self.join(option, vec![Part::Scalar(Operand::bool(false))]);
         let result = self.copy(option, &none);
         self.when(within, |code| {
-            let element = code.element(&option.children()[0], &list, index);
+            let element = code.element(&input.children()[0], &list, index);
             let some =
                 code.join(option, [vec![Part::Scalar(Operand::bool(true))], element].concat());
             code.assign(&result, &some);
@@ -51,63 +51,72 @@ impl BodyBuilder<'_> {
     }
 
     pub fn push(&mut self, input: &Type, argument: &[Part], ty: &Type, span: Span) -> Vec<Part> {
-        let TypeKind::List(element_type, bound) = ty.kind() else {
-            unreachable!("`push` gives a list")
-        };
+        let bound = ty.most_elements();
         let [list, element] = self.pair(input, argument);
         let length = self.length(&list);
-        let is_full = self.test(Binary::GreaterOrEqual, length, Operand::int(*bound as i64));
+        let is_full = self.test(Binary::GreaterOrEqual, length, Operand::int(bound as i64));
         self.when(is_full, |code| {
-            code.emit(Statement::Fault(Fault { kind: FaultKind::ListFull(*bound), span }))
+            code.emit(Statement::Fault(Fault { kind: FaultKind::ListFull(bound), span }))
         });
+        if bound == 0 {
+            return list;
+        }
+        // An element that lies in the list itself would keep the old list alive.
+        let element = self.apart_from(&list, element);
         let result = self.copy(ty, &list);
         let result = self.contents(&result);
         let longer =
             self.compute(Kind::Int, Operation::Binary(Binary::Add, length, Operand::int(1)));
         self.write(address(&result), &[Part::Scalar(longer)]);
-        let slot = self.slot(element_type, &result, length);
+        let slot = self.slot(ty, address(&result), length);
         self.write(slot, &element);
         result
     }
 
+    /// `value`, with a copy of each part that lies in the array of `other`.
+    pub fn apart_from(&mut self, other: &[Part], value: Vec<Part>) -> Vec<Part> {
+        let array = other.first().and_then(|part| part.array());
+        let parts = value.into_iter().map(|part| match part.array() {
+            Some(own) if Some(own) == array => self.copy_part(part),
+            _ => part,
+        });
+        parts.collect()
+    }
+
+    /// `call` runs the step on one element.
     pub fn map(
         &mut self,
-        step: CallTarget,
         input: &Type,
         list: &[Part],
         output: &Type,
+        call: impl FnOnce(&mut Self, Vec<Part>) -> Vec<Part>,
     ) -> Vec<Part> {
-        let from = &input.children()[0];
-        let to = &output.children()[0];
         let length = self.length(list);
         let result = self.join(output, vec![Part::Scalar(length)]);
-        self.repeat(length, |code, index| {
-            let element = code.element(from, list, index);
-            let mapped = code.call(step, element, to);
-            let slot = code.slot(to, &result, index);
-            code.write(slot, &mapped);
-        });
+        if input.most_elements() > 0 {
+            self.repeat(length, input.most_elements(), |code, index| {
+                let element = code.element(input, list, index);
+                let mapped = call(code, element);
+                let slot = code.slot(output, address(&result), index);
+                code.write(slot, &mapped);
+            });
+        }
         result
     }
 
-    /// `step_input` is the pair of a result and an element.
+    /// `call` runs the step on the parts of the result so far and of one element.
     pub fn fold(
         &mut self,
-        step: CallTarget,
-        step_input: &Type,
         input: &Type,
-        argument: &[Part],
-    ) -> Vec<Part> {
-        let [output, element] = step_input.children() else { unreachable!("`fold` passes a pair") };
-        let [first, list] = self.pair(input, argument);
-        let so_far = self.copy(output, &first);
-        let length = self.length(&list);
-        self.repeat(length, |code, index| {
-            let pair = [code.contents(&so_far), code.element(element, &list, index)].concat();
-            let pair = code.join(step_input, pair);
-            let next = code.call(step, pair, output);
-            code.assign(&so_far, &next);
+        list: &[Part],
+        so_far: &[VariableId],
+        call: impl FnOnce(&mut Self, Vec<Part>) -> Vec<Part>,
+    ) {
+        let length = self.length(list);
+        self.repeat(length, input.most_elements(), |code, index| {
+            let pair = [code.contents(so_far), code.element(input, list, index)].concat();
+            let next = call(code, pair);
+            code.assign(so_far, &next);
         });
-        self.contents(&so_far)
     }
 }

@@ -40,7 +40,7 @@ pub use output::Output;
 pub use rp2040_hal as hal;
 pub use scheduler::{Level, Task};
 pub use shared::Exclusive;
-pub use value::{List, Value, concat, divide, pack, slice};
+pub use value::{List, Value, concat, divide, pack, view, view_mut};
 
 /// Everything that the generated code hands to the runtime.
 pub struct Network {

@@ -94,6 +94,20 @@ impl<T: Value, const N: usize> Value for List<T, N> {
     }
 }
 
+impl<T: Value, const N: usize> Value for [T; N] {
+    const WIDTH: usize = N * T::WIDTH;
+
+    fn from_words(words: &[u64]) -> Self {
+        core::array::from_fn(|index| T::from_words(&words[index * T::WIDTH..]))
+    }
+
+    fn to_words(&self, words: &mut [u64]) {
+        for (index, element) in self.iter().enumerate() {
+            element.to_words(&mut words[index * T::WIDTH..]);
+        }
+    }
+}
+
 pub fn pack<const WORDS: usize>(value: impl Value) -> [u64; WORDS] {
     let mut words = [0; WORDS];
     value.to_words(&mut words);
@@ -111,10 +125,17 @@ pub fn concat<const WORDS: usize>(parts: &[&[u64]]) -> [u64; WORDS] {
     words
 }
 
-/// The words from `start` on. Zeros if there are too few, which only code that never runs asks for.
+/// The first words of `words`, where they lie.
 #[inline]
-pub fn slice<const WORDS: usize>(words: &[u64], start: usize) -> [u64; WORDS] {
-    words.get(start..).and_then(|rest| rest.first_chunk()).copied().unwrap_or([0; WORDS])
+pub fn view<const WORDS: usize>(words: &[u64]) -> &[u64; WORDS] {
+    let Some(first) = words.first_chunk() else { unreachable!() };
+    first
+}
+
+#[inline]
+pub fn view_mut<const WORDS: usize>(words: &mut [u64]) -> &mut [u64; WORDS] {
+    let Some(first) = words.first_chunk_mut() else { unreachable!() };
+    first
 }
 
 /// A zero divisor has already been reported, unless the operands are undefined.

@@ -1,7 +1,7 @@
 //! The room that each channel gets, and an estimate of the RAM that the network needs.
 
 use mimosa_analysis::Bound;
-use mimosa_flat::code::{Code, FunctionId, Kind};
+use mimosa_flat::code::{Code, FunctionId, Kind, Lifetime};
 use mimosa_syntax::Program;
 use mimosa_syntax::ids::{IdSlice, IdVec};
 use mimosa_syntax::program::{ChannelId, Node, NodeId};
@@ -104,19 +104,24 @@ struct FunctionSize {
 fn function_sizes(code: &Code) -> IdVec<FunctionId, FunctionSize> {
     let mut sizes: IdVec<FunctionId, FunctionSize> = IdVec::new();
     for function in &code.functions {
-        let callees = || function.frames.iter().map(|&callee| sizes[callee]);
+        let callees =
+            || function.frames.iter().map(|frames| (sizes[frames.function], frames.count as u64));
         let mut size = FunctionSize {
-            state_bytes: callees().map(|callee| callee.state_bytes).sum(),
-            stack_bytes: 64 + callees().map(|callee| callee.stack_bytes).max().unwrap_or(0),
+            state_bytes: callees().map(|(callee, count)| count * callee.state_bytes).sum(),
+            stack_bytes: 64 + callees().map(|(callee, _)| callee.stack_bytes).max().unwrap_or(0),
         };
-        for variable in &function.variables {
+        for (id, variable) in function.variables.iter_enumerated() {
             let bytes = WORD_BYTES * variable.kind.width() as u64;
-            let is_state = variable.initial.is_some();
+            let is_state = matches!(variable.lifetime, Lifetime::State(_));
+            let is_lent = || {
+                function.parameters.contains(&id) || function.results.contains(&function.whole(id))
+            };
             match variable.kind {
+                _ if matches!(variable.lifetime, Lifetime::Table(_)) => {}
                 Kind::Bool if is_state => size.state_bytes += 1,
                 _ if is_state => size.state_bytes += bytes,
-                // An array may be copied once more for a call.
-                Kind::Array(_) => size.stack_bytes += 2 * bytes,
+                Kind::Array(_) if is_lent() => size.stack_bytes += 4,
+                Kind::Array(_) => size.stack_bytes += bytes,
                 // Most scalars stay in registers.
                 Kind::Int | Kind::Float | Kind::Bool => size.stack_bytes += 4,
             }

@@ -215,7 +215,7 @@ impl CompiledLoop<'_> {
         };
         self.channels.context.limit = horizon;
         // SAFETY: the rows lead only to records, each laid out for its rule and leading only to what
-        // this holds or borrows. The rules mask every position and clamp every index.
+        // this holds or borrows. The rules mask every position, and keep every index in range.
         let status = unsafe {
             (self.rules.dispatcher)(
                 (&raw mut self.channels).cast(),

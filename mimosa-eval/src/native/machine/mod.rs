@@ -112,7 +112,7 @@ impl Native {
         let code = mimosa_flat::lower(&program);
         let roots: Vec<_> = program.nodes.iter().map(|node| code.entries[node.instance]).collect();
         let plan = CodePlan::new(&code, &roots)?;
-        let CompiledSteps { machine_code, functions } = Compiler::steps(&code, &plan)?;
+        let CompiledSteps { machine_code, entries } = Compiler::steps(&code, &plan, &roots)?;
         let module = Module::new(machine_code);
         let mut frames = vec![0; roots.iter().map(|&root| plan.layouts[root].words).sum()];
         let mut nodes = IdVec::new();
@@ -120,7 +120,7 @@ impl Native {
         let mut workspace_words = 0;
         let mut stack_bytes = 0;
         for root in roots {
-            let compiled = functions[root].expect("the plan compiles every root");
+            let compiled = entries[root].expect("every root is compiled");
             let frame = start..start + plan.layouts[root].words;
             plan.initialize(&code, root, &mut frames[frame.clone()]);
             start = frame.end;
@@ -171,7 +171,8 @@ impl Engine for Native {
         let NodeCode { entry_point, ref frame } = self.shared.nodes[node];
         let mut context = Context { now, node, limit: 0, prototypes, panic: None };
         // SAFETY: the module is alive. The code touches only its frame, which `new` sized from the
-        // same plan, and the workspace up to the length just checked; it clamps every index.
+        // same plan, and the workspace up to the length just checked; it clamps every index that
+        // it has not proved to be in range, and only reads the tables of the code and the plan.
         let status = unsafe {
             entry_point(
                 &mut context,

@@ -22,6 +22,11 @@ impl Translator<'_> {
         self.set_word(base, at, after);
     }
 
+    /// The words must outlive the code, as those of the flat code and the plan do.
+    pub(super) fn table(&mut self, words: &[u64]) -> Place {
+        Place::new(self.builder.ins().iconst(I64, words.as_ptr().expose_provenance() as i64), 0)
+    }
+
     pub(super) fn pointer(&mut self, place: Place) -> Value {
         self.builder.ins().iadd_imm_s(place.base, i64::from(place.offset()))
     }
@@ -63,6 +68,7 @@ impl Translator<'_> {
                 self.builder.ins().store(MemFlagsData::trusted(), word, to.base, to.offset());
                 to.plus(1)
             }
+            Piece::Words(from, count) if from == to => to.plus(count),
             Piece::Words(from, count @ ..=LONGEST_UNROLLED) => {
                 let words = self.load_all(std::iter::repeat_n(Kind::Int, count), from);
                 self.store_all(&words, to)

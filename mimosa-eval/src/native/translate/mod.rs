@@ -10,21 +10,26 @@ macro_rules! word {
     };
 }
 
+mod calls;
 mod dispatch;
+mod known;
+mod loops;
 mod memory;
 mod queues;
 mod rules;
 
-use std::cell::OnceCell;
+use std::cell::Cell;
 
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{self, AbiParam, InstBuilder, Value, condcodes::IntCC};
+use cranelift_codegen::ir::{self, AbiParam, InstBuilder, Value};
 use cranelift_frontend::{FunctionBuilder, Variable};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
 use mimosa_syntax::deeper;
-use mimosa_syntax::ids::{IdSlice, IdVec};
+use mimosa_syntax::ids::{IdSlice, IdVec, filled};
+use rustc_hash::FxHashMap;
 
+use self::known::Known;
 use super::machine::{self, FIRST_FAULT};
 use super::plan::CodePlan;
 use super::scalars;
@@ -51,6 +56,7 @@ pub struct Translator<'a> {
     pub module: &'a mut JITModule,
     pub builder: FunctionBuilder<'a>,
     pub needs: Needs,
+    pub known: FxHashMap<Value, Known>,
 }
 
 /// The most that the function being translated uses.
@@ -61,7 +67,7 @@ pub struct Needs {
 }
 
 /// The word that stands `words` after the address `base`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Place {
     base: Value,
     words: usize,
@@ -93,8 +99,8 @@ struct Parameters {
 
 /// Where a variable is kept.
 enum Home {
-    /// Written once, which needs no merging of control flow.
-    Value(OnceCell<Value>),
+    /// Written by one statement, which needs no merging of control flow.
+    Value(Cell<Option<Value>>),
     Register(Variable),
     Memory(Place),
 }
@@ -104,6 +110,15 @@ enum Home {
 enum Piece {
     Scalar(Value),
     Words(Place, usize),
+}
+
+/// Where a function's body runs.
+#[derive(Clone, Copy)]
+struct Surroundings {
+    context: Value,
+    frame: Place,
+    /// The start of the workspace that it may use.
+    free: Place,
 }
 
 /// One copy of a function's body: the compiled function's own, or an inlined one.
@@ -118,18 +133,6 @@ struct Activation<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub fn function(mut self, id: FunctionId) -> Needs {
-        let Parameters { context, state: frame, workspace } = self.begin();
-        let function = &self.code.functions[id];
-        let kinds = function.parameters.iter().map(|&parameter| function.variables[parameter].kind);
-        let results_at = Place::new(workspace, kinds.clone().map(Kind::width).sum());
-        let arguments = self.load_all(kinds, Place::new(workspace, 0));
-        let free = results_at.plus(function.results.iter().map(|part| part.width()).sum());
-        let results = self.body(id, context, Place::new(frame, 0), free, &arguments);
-        self.store_all(&results, results_at);
-        self.end()
-    }
-
     fn begin(&mut self) -> Parameters {
         let entry = self.builder.create_block();
         self.builder.append_block_params_for_function_params(entry);
@@ -155,36 +158,51 @@ impl<'a> Translator<'a> {
         self.builder.ins().return_(&[status]);
     }
 
+    /// `destinations` has the place of each result that is an array.
     fn body(
         &mut self,
         id: FunctionId,
-        context: Value,
-        frame: Place,
-        mut free: Place,
+        Surroundings { context, frame, mut free }: Surroundings,
         arguments: &[Piece],
+        destinations: &[Place],
     ) -> Vec<Piece> {
         let function = &self.code.functions[id];
-        let variables =
-            function.variables.iter().zip(&self.plan.layouts[id].state).zip(function.mutable());
-        let homes = variables.map(|((variable, &offset), is_mutable)| {
+        let mut given = filled(&function.variables, None);
+        for (&parameter, &argument) in function.parameters.iter().zip(arguments) {
+            if let Piece::Words(place, _) = argument {
+                given[parameter] = Some(place);
+            }
+        }
+        for (result, &place) in
+            function.results.iter().filter_map(|result| result.array()).zip(destinations)
+        {
+            given[result] = Some(place);
+        }
+        let is_mutable = function.mutable();
+        let homes = function.variables.iter_enumerated().map(|(own, variable)| {
             let is_scalar = !matches!(variable.kind, Kind::Array(_));
-            if variable.initial.is_some() {
-                Home::Memory(frame.plus(offset))
-            } else if is_scalar && !is_mutable {
-                Home::Value(OnceCell::new())
-            } else if is_scalar
-                && self.plan.sizes[id].max(self.builder.func.dfg.num_blocks())
-                    <= LARGEST_IN_REGISTERS
-            {
-                Home::Register(self.builder.declare_var(scalars::type_of(variable.kind)))
-            } else {
-                let next = free.plus(variable.kind.width());
-                Home::Memory(std::mem::replace(&mut free, next))
+            match variable.lifetime {
+                Lifetime::State(_) => Home::Memory(frame.plus(self.plan.layouts[id].state[own])),
+                Lifetime::Table(table) => Home::Memory(self.table(&self.code.tables[table].words)),
+                Lifetime::Call if let Some(place) = given[own] => Home::Memory(place),
+                Lifetime::Call if is_scalar && !is_mutable[own] => Home::Value(Cell::new(None)),
+                Lifetime::Call
+                    if is_scalar
+                        && self.plan.sizes[id].max(self.builder.func.dfg.num_blocks())
+                            <= LARGEST_IN_REGISTERS =>
+                {
+                    Home::Register(self.builder.declare_var(scalars::type_of(variable.kind)))
+                }
+                Lifetime::Call => {
+                    let next = free.plus(variable.kind.width());
+                    Home::Memory(std::mem::replace(&mut free, next))
+                }
             }
         });
         let own = Activation { id, function, context, frame, homes: homes.collect(), free };
         self.reserve(free);
-        self.assign_all(&own, &function.parameters, arguments);
+        // An argument is copied only where it is changed in place, and is not at its destination yet.
+        self.assign_all(&own, function.parameters.iter().copied(), arguments);
         self.block(&own, &function.body);
         function.results.iter().map(|&part| self.part(&own, part)).collect()
     }
@@ -201,7 +219,7 @@ impl<'a> Translator<'a> {
         match statement {
             Statement::Set(variable, operation) => {
                 let value = self.operation(own, *operation, own.function.variables[*variable].kind);
-                self.assign_all(own, &[*variable], &[Piece::Scalar(value)]);
+                self.assign_all(own, [*variable], &[Piece::Scalar(value)]);
             }
             Statement::Store(address, part) => {
                 let piece = self.part(own, *part);
@@ -210,6 +228,9 @@ impl<'a> Translator<'a> {
             }
             Statement::If(condition, then, otherwise) => {
                 let condition = self.operand(own, *condition);
+                if let Some(holds) = self.known(condition).values.value() {
+                    return self.block(own, if holds == 0 { otherwise } else { then });
+                }
                 let yes = self.builder.create_block();
                 let no = self.builder.create_block();
                 let after = self.builder.create_block();
@@ -221,13 +242,19 @@ impl<'a> Translator<'a> {
                 }
                 self.enter(after);
             }
-            Statement::Repeat { counter, count, body } => self.repeat(own, *counter, *count, body),
-            Statement::Call { target, arguments, results } => {
-                let arguments: Vec<_> =
-                    arguments.iter().map(|&part| self.part(own, part)).collect();
-                let pieces = self.call(own, *target, &arguments, results);
-                self.assign_all(own, results, &pieces);
+            Statement::Repeat { counter, count, most, body } => {
+                self.repeat(own, *counter, *count, *most, body)
             }
+            Statement::Call { target, arguments, results } => {
+                self.call(own, *target, arguments, results)
+            }
+            Statement::Reset(frame) => {
+                let words = &self.plan.initial_frames[own.function.frames[frame.frames].function];
+                let initial = Piece::Words(self.table(words), words.len());
+                let place = self.frame(own, *frame);
+                self.store_all(&[initial], place);
+            }
+            Statement::Forget(_) => {}
             Statement::Fault(fault) => {
                 if let Some(current) = self.builder.current_block() {
                     self.builder.set_cold_block(current);
@@ -238,68 +265,6 @@ impl<'a> Translator<'a> {
                 self.enter(unreachable);
             }
         }
-    }
-
-    fn repeat(&mut self, own: &Activation<'a>, counter: VariableId, count: Operand, body: &Block) {
-        let zero = self.builder.ins().iconst(I64, 0);
-        let count = self.operand(own, count);
-        self.assign_all(own, &[counter], &[Piece::Scalar(zero)]);
-        let test = self.builder.create_block();
-        let round = self.builder.create_block();
-        let after = self.builder.create_block();
-        self.builder.ins().jump(test, &[]);
-        self.builder.switch_to_block(test);
-        let index = self.operand(own, Operand::Variable(counter));
-        let goes_on = self.builder.ins().icmp(IntCC::SignedLessThan, index, count);
-        self.builder.ins().brif(goes_on, round, &[], after, &[]);
-        self.enter(round);
-        self.block(own, body);
-        let next = self.builder.ins().iadd_imm_s(index, 1);
-        self.assign_all(own, &[counter], &[Piece::Scalar(next)]);
-        self.builder.ins().jump(test, &[]);
-        self.builder.seal_block(test);
-        self.enter(after);
-    }
-
-    fn call(
-        &mut self,
-        own: &Activation<'a>,
-        target: CallTarget,
-        arguments: &[Piece],
-        results: &[VariableId],
-    ) -> Vec<Piece> {
-        let kinds = results.iter().map(|&result| own.function.variables[result].kind);
-        let (status, results_at) = match target {
-            CallTarget::Frame(index) => {
-                let callee = own.function.frames[index];
-                let frame = own.frame.plus(self.plan.layouts[own.id].frames[index]);
-                if self.plan.is_inlined[callee] {
-                    return self.body(callee, own.context, frame, own.free, arguments);
-                }
-                let callee = self.compiled[callee].expect("callees are compiled first");
-                self.reserve(own.free.plus(callee.workspace_words));
-                self.needs.callee_stack_bytes =
-                    self.needs.callee_stack_bytes.max(callee.stack_bytes);
-                let results_at = self.store_all(arguments, own.free);
-                let reference = self.module.declare_func_in_func(callee.id, self.builder.func);
-                let pointers = [own.context, self.pointer(frame), self.pointer(own.free)];
-                let call = self.builder.ins().call(reference, &pointers);
-                (self.builder.inst_results(call)[0], results_at)
-            }
-            CallTarget::Prototype(prototype) => {
-                let results_at = self.store_all(arguments, own.free);
-                let result_words = kinds.clone().map(Kind::width).sum();
-                self.reserve(results_at.plus(result_words));
-                let [prototype, argument_words, result_words] =
-                    [prototype.index(), results_at.words - own.free.words, result_words]
-                        .map(|number| self.builder.ins().iconst(I64, number as i64));
-                let parameters =
-                    [own.context, prototype, self.pointer(own.free), argument_words, result_words];
-                (self.call_rust(machine::call_prototype as *const (), &parameters, I32), results_at)
-            }
-        };
-        self.pass_on(status);
-        self.load_all(kinds, results_at)
     }
 
     /// Returns a callee's status, unless it is success.
@@ -333,7 +298,12 @@ impl<'a> Translator<'a> {
             Operation::Copy(operand) => self.operand(own, operand),
             Operation::Not(operand) => {
                 let value = self.operand(own, operand);
-                self.builder.ins().bxor_imm_u(value, 1)
+                match self.known(value).values.value() {
+                    Some(holds) => {
+                        scalars::constant(&mut self.builder, kind, u64::from(holds == 0))
+                    }
+                    None => self.builder.ins().bxor_imm_u(value, 1),
+                }
             }
             Operation::NegateFloat(operand) => {
                 let value = self.operand(own, operand);
@@ -341,12 +311,13 @@ impl<'a> Translator<'a> {
             }
             Operation::Binary(operator, left, right) => {
                 let values = [left, right].map(|operand| self.operand(own, operand));
-                scalars::binary(&mut self.builder, operator, values, right)
+                self.simplified(operator, values)
+                    .unwrap_or_else(|| scalars::binary(&mut self.builder, operator, values, right))
             }
             Operation::Select(condition, then, otherwise) => {
                 let [condition, then, otherwise] =
                     [condition, then, otherwise].map(|o| self.operand(own, o));
-                self.builder.ins().select(condition, then, otherwise)
+                self.select(condition, then, otherwise)
             }
             Operation::Math(function, a, b) => {
                 let operands = [a, b].map(|operand| self.operand(own, operand));
@@ -374,7 +345,7 @@ impl<'a> Translator<'a> {
         match operand {
             Operand::Constant(kind, word) => scalars::constant(&mut self.builder, kind, word),
             Operand::Variable(variable) => match own.homes[variable] {
-                Home::Value(ref value) => *value.get().expect("it is written before it is used"),
+                Home::Value(ref value) => value.get().expect("it is written before it is used"),
                 Home::Register(register) => self.builder.use_var(register),
                 Home::Memory(place) => self.load(own.function.kind_of(operand), place),
             },
@@ -388,32 +359,25 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// Where `count` words start. The index is clamped to the array, so that memory safety does
-    /// not rest on the lengths in the words that the code is handed.
+    /// Where `count` words start.
     fn place(&mut self, own: &Activation, address: Address, count: usize) -> Place {
         let Home::Memory(array) = own.homes[address.array] else {
             unreachable!("arrays are in memory")
         };
-        let Some(last) = own.function.variables[address.array].kind.width().checked_sub(count)
-        else {
-            // An element of a list whose bound is zero, in code that never runs.
-            self.reserve(own.free.plus(count));
-            return own.free;
-        };
-        if let Operand::Constant(_, index) = address.index {
-            return array.plus(last.min(index as usize));
-        }
+        let last = own.function.variables[address.array].kind.width().checked_sub(count);
         let index = self.operand(own, address.index);
-        let last = self.builder.ins().iconst(I64, last as i64);
-        let index = self.builder.ins().umin(index, last);
-        let bytes = self.builder.ins().ishl_imm_u(index, 3);
-        Place::new(self.builder.ins().iadd(array.base, bytes), array.words)
+        self.indexed(array, index, last.expect("a part is no wider than its array"), 1)
     }
 
-    fn assign_all(&mut self, own: &Activation, variables: &[VariableId], pieces: &[Piece]) {
-        for (&variable, &piece) in variables.iter().zip(pieces) {
+    fn assign_all(
+        &mut self,
+        own: &Activation,
+        variables: impl IntoIterator<Item = VariableId>,
+        pieces: &[Piece],
+    ) {
+        for (variable, &piece) in variables.into_iter().zip(pieces) {
             match (&own.homes[variable], piece) {
-                (Home::Value(home), Piece::Scalar(value)) => _ = home.set(value),
+                (Home::Value(home), Piece::Scalar(value)) => home.set(Some(value)),
                 (Home::Register(register), Piece::Scalar(value)) => {
                     self.builder.def_var(*register, value)
                 }

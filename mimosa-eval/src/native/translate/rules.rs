@@ -46,8 +46,7 @@ impl Translator<'_> {
             Some(_) => Place::new(own, record::FRAME),
             None => self.pointee(own, record::FRAME),
         };
-        let free = results_at.plus(function.results.iter().map(|part| part.width()).sum());
-        let results = self.body(form.function, context, frame, free, &arguments);
+        let results = self.body_of_node(form.function, context, frame, results_at, &arguments);
 
         // Scalars go straight to a port that takes one value, and all else through the workspace.
         let are_scalars = results.iter().all(|piece| matches!(piece, Piece::Scalar(_)));
@@ -76,7 +75,7 @@ impl Translator<'_> {
     }
 
     /// The place whose address is the word `at` of `base`.
-    fn pointee(&mut self, base: Value, at: usize) -> Place {
+    pub(super) fn pointee(&mut self, base: Value, at: usize) -> Place {
         Place::new(self.word(base, at), 0)
     }
 

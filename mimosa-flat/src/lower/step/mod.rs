@@ -1,51 +1,63 @@
 //! Lowers the equations of one instance of a step.
 
-use mimosa_syntax::ast::{
-    self, Builtin, CallId, Callee, ExprId, ExprKind, Numeric, Pattern, PatternKind, Unary,
-};
-use mimosa_syntax::ids::{IdSlice, IdVec, filled};
-use mimosa_syntax::program::{InstanceId, Step};
-use mimosa_syntax::{Program, Span, Type, Value, deeper};
-
+mod arrays;
+mod automata;
+mod calls;
+mod loops;
+mod memories;
+mod resets;
 mod structures;
 
+use mimosa_syntax::ast::{self, Equation, ExprId, ExprKind, Pattern, PatternKind, Unary};
+use mimosa_syntax::ids::{IdSlice, IdVec, filled};
+use mimosa_syntax::program::{Instance, InstanceId, Step};
+use mimosa_syntax::{Program, Span, Type, TypeKind, Value, deeper};
+
+use self::memories::Delayed;
 use super::Library;
-use super::builder::{BodyBuilder, kinds, scalar};
+use super::builder::{BodyBuilder, is_array, kinds, scalar};
 use super::data::position;
-use super::numbers::operands;
 use super::regions::{BODY, Defined, RegionId, Regions};
 use crate::code::*;
 use crate::{Fault, FaultKind};
 
-pub fn lower(program: &Program, id: InstanceId, library: &mut Library) -> Function {
+pub fn lower(program: &Program, id: InstanceId, library: &mut Library) -> FunctionId {
     let instance = &program.instances[id];
     let step = program.step_of(id);
     let mut code = BodyBuilder::new(&step.name.text, library);
     let argument = code.parameter(&instance.input);
+    // Its users take a constant's value directly, so that this function is never called.
+    if instance.value.is_some() {
+        return code.finish();
+    }
     if step.is_prototype {
-        code.function.results = code.call(CallTarget::Prototype(id), argument, &instance.output);
-        return code.function;
+        let results = code.call(CallTarget::Prototype(id), argument, &instance.output);
+        code.set_results(results);
+        return code.finish();
     }
     let mut lowering = Lowering {
         program,
         step,
+        instance,
         types: &instance.types,
-        callees: &instance.callees,
         code,
         variables: filled(&step.variables, Lowered::default()),
         regions: Regions::new(),
         region: BODY,
         delayed: Vec::new(),
+        automata: automata::Automata::default(),
+        resets: resets::Pending::default(),
     };
     lowering.bind(&step.input, &instance.input, argument.into());
-    for equation in &step.equations {
-        let value = lowering.expr(equation.value);
-        lowering.bind(&equation.pattern, &instance.types[equation.value], value);
-    }
+    lowering.declare_automata();
+    lowering.equations(&Vec::from_iter(&step.equations), None);
     lowering.update_memories();
-    lowering.code.function.results = lowering.project(&step.output, &instance.output);
+    let results = lowering.project(&step.output, &instance.output);
+    lowering.code.set_results(results);
     lowering.regions.finish(&mut lowering.code);
-    lowering.code.function
+    lowering.restart_states();
+    lowering.fill_resets();
+    lowering.code.finish()
 }
 
 #[derive(Clone, Default)]
@@ -60,40 +72,36 @@ impl From<Vec<Part>> for Lowered {
     }
 }
 
-/// A `pre` whose operand is still to be stored.
-struct Delayed {
-    operand: ExprId,
-    memory: Vec<VariableId>,
-    region: RegionId,
-    entered: Option<Operand>,
-}
-
 struct Lowering<'a> {
     program: &'a Program,
     step: &'a Step,
+    instance: &'a Instance,
     types: &'a IdSlice<ExprId, Type>,
-    callees: &'a IdSlice<CallId, Callee<InstanceId>>,
     code: BodyBuilder<'a>,
     variables: IdVec<ast::VariableId, Lowered>,
     regions: Regions,
     region: RegionId,
     delayed: Vec<Delayed>,
+    automata: automata::Automata,
+    resets: resets::Pending,
 }
 
 impl Lowering<'_> {
+    fn equation(&mut self, equation: &Equation) {
+        let value = self.expr(equation.value);
+        self.bind(&equation.pattern, &self.types[equation.value], value);
+    }
+
     fn bind(&mut self, pattern: &Pattern, ty: &Type, value: Lowered) {
         match &pattern.kind {
-            PatternKind::Unit | PatternKind::Wildcard => {}
-            PatternKind::Variable(variable) => {
-                for part in &value.parts {
-                    if let Part::Scalar(Operand::Variable(id))
-                    | Part::Words(Address { array: id, .. }, _) = *part
-                    {
-                        let name = &mut self.code.function.variables[id].name;
-                        name.get_or_insert_with(|| self.step.variables[*variable].clone());
-                    }
-                }
-                self.variables[*variable] = value;
+            PatternKind::Unit | PatternKind::Wildcard | PatternKind::Size(_) => {}
+            PatternKind::Variable(variable)
+                if let Some(shared) = self.automata.shared.get(variable) =>
+            {
+                self.code.assign(shared, &value.parts);
+            }
+            PatternKind::Variable(variable) | PatternKind::Step(variable) => {
+                self.define(*variable, value)
             }
             PatternKind::Tuple(items) => {
                 for (index, parts) in self.code.components(ty, &value.parts).into_iter().enumerate()
@@ -105,10 +113,20 @@ impl Lowering<'_> {
         }
     }
 
+    fn define(&mut self, variable: ast::VariableId, value: Lowered) {
+        for id in value.parts.iter().filter_map(|part| part.variable()) {
+            let name = &mut self.code.function.variables[id].name;
+            name.get_or_insert_with(|| self.step.variables[variable].clone());
+        }
+        self.variables[variable] = value;
+    }
+
     fn project(&mut self, pattern: &Pattern, ty: &Type) -> Vec<Part> {
         match &pattern.kind {
-            PatternKind::Unit | PatternKind::Wildcard => Vec::new(),
-            PatternKind::Variable(variable) => self.variables[*variable].parts.clone(),
+            PatternKind::Unit | PatternKind::Wildcard | PatternKind::Size(_) => Vec::new(),
+            PatternKind::Variable(variable) | PatternKind::Step(variable) => {
+                self.variables[*variable].parts.clone()
+            }
             PatternKind::Tuple(items) => {
                 let components = items.iter().zip(ty.children());
                 let pieces =
@@ -145,7 +163,7 @@ impl Lowering<'_> {
                 self.binary(operator, left, right, ty, span)
             }
             ExprKind::Pre(operand) => {
-                Lowered { parts: self.pre(operand, 0), defined: Defined::after(self.region) }
+                Lowered { parts: self.pre(operand), defined: Defined::after(self.region) }
             }
             ExprKind::Arrow { first, rest } => self.arrow(first, rest, ty).into(),
             ExprKind::Fby { first, rest } => {
@@ -169,7 +187,7 @@ impl Lowering<'_> {
                 self.code.contents(&result).into()
             }
             ExprKind::Apply { call, argument } => {
-                self.apply(self.callees[call], argument, ty, span)
+                self.apply(self.instance.callees[call], argument, ty, span)
             }
             ExprKind::Record { base, ref fields } => self.record(base, fields, ty),
             ExprKind::Field { record, ref name } => {
@@ -183,7 +201,37 @@ impl Lowering<'_> {
                 Lowered { parts, defined: Defined::with_all(&[defined]) }
             }
             ExprKind::Match { subject, ref arms } => self.matching(subject, arms, ty).into(),
-            ExprKind::Error => unreachable!("a program with errors is not lowered"),
+            ExprKind::Array(ref items) => self.construct(ty, None, items, Defined::with_all),
+            ExprKind::Concatenate { left, right } => {
+                self.construct(ty, None, &[left, right], Defined::with_all)
+            }
+            ExprKind::Index { array, index } => self.index(array, index, span),
+            ExprKind::Slice { array, from, to } => self.slice(array, [from, to], ty, span),
+            ExprKind::Update { array, ref changes } => self.update(array, changes),
+            ExprKind::For(ref own) => self.for_loop(id, own).into(),
+            ExprKind::Size(_) => {
+                vec![Part::Scalar(Operand::int(self.instance.ranges.sizes[&id]))].into()
+            }
+            ExprKind::Reset { body, condition } => self.reset(body, condition).into(),
+            ExprKind::Closure { ref captures, .. } => {
+                let pieces = captures
+                    .iter()
+                    .flat_map(|&used| &self.variables[used].parts)
+                    .copied()
+                    .collect();
+                self.code.join(ty, pieces).into()
+            }
+            ExprKind::Enter { automaton, .. } => {
+                self.enter(automaton);
+                Lowered::default()
+            }
+            ExprKind::Leave { state, .. } => {
+                self.leave(state);
+                Lowered::default()
+            }
+            ExprKind::Anonymous(_) | ExprKind::StepName(_) | ExprKind::Error => {
+                unreachable!("a checked program has none of these")
+            }
         }
     }
 
@@ -202,7 +250,12 @@ impl Lowering<'_> {
             defined
         });
         let defined = combine(&Vec::from_iter(defined));
-        Lowered { parts: self.code.join(ty, pieces), defined }
+        let known = is_array(ty).then(|| self.code.words_of(&pieces)).flatten();
+        let parts = match known.filter(|words| words.len() == ty.width() && words.len() > 1) {
+            Some(words) => vec![self.code.table("literal", &words)],
+            None => self.code.join(ty, pieces),
+        };
+        Lowered { parts, defined }
     }
 
     fn unary(&mut self, operator: Unary, operand: ExprId) -> Lowered {
@@ -210,10 +263,12 @@ impl Lowering<'_> {
         let result = match operator {
             Unary::IsSome => self.code.is_some(&parts),
             Unary::Not => self.code.compute(Kind::Bool, Operation::Not(scalar(&parts))),
-            Unary::NegateFloat => {
+            Unary::Negate | Unary::NegateFloat
+                if *self.types[operand].kind() == TypeKind::Float =>
+            {
                 self.code.compute(Kind::Float, Operation::NegateFloat(scalar(&parts)))
             }
-            Unary::Negate => self.code.compute(
+            Unary::Negate | Unary::NegateFloat => self.code.compute(
                 Kind::Int,
                 Operation::Binary(Binary::Subtract, Operand::int(0), scalar(&parts)),
             ),
@@ -230,6 +285,8 @@ impl Lowering<'_> {
         span: Span,
     ) -> Lowered {
         let compared = &self.types[left];
+        let operator =
+            if *compared.kind() == TypeKind::Float { operator.on_floats() } else { operator };
         let left = self.expr(left);
         let right = self.expr(right);
         let defined = Defined::with_all(&[left.defined, right.defined]);
@@ -253,67 +310,17 @@ impl Lowering<'_> {
         if matches!(divisor, Operand::Constant(_, 1..)) {
             return;
         }
-        let mut faults = self.code.test(Binary::Equal, divisor, Operand::int(0));
+        let is_zero = self.code.test(Binary::Equal, divisor, Operand::int(0));
+        self.fault_if(is_zero, operands, Fault { kind: FaultKind::DivisionByZero, span });
+    }
+
+    /// Undefined operands cause no fault.
+    fn fault_if(&mut self, mut condition: Operand, operands: &Defined, fault: Fault) {
         if let Some(region) = operands.after {
             let started = self.regions.started(region, &mut self.code);
-            faults = self.code.test(Binary::And, faults, started);
+            condition = self.code.test(Binary::And, condition, started);
         }
-        let fault = Fault { kind: FaultKind::DivisionByZero, span };
-        self.code.when(faults, |code| code.emit(Statement::Fault(fault)));
-    }
-
-    /// A copy of the memory, because the memory is overwritten while the value is still in use.
-    fn pre(&mut self, operand: ExprId, initial: u64) -> Vec<Part> {
-        let name = match self.step.exprs[operand].kind {
-            ExprKind::Variable(variable) => format!("pre_{}", self.step.variables[variable]),
-            _ => "pre".into(),
-        };
-        let ty = &self.types[operand];
-        let memory: Vec<_> = kinds(ty)
-            .into_iter()
-            .map(|kind| self.code.state(name.clone(), kind, initial))
-            .collect();
-        let remembered = self.code.contents(&memory);
-        let value = self.code.copy(ty, &remembered);
-        let entered = self.regions.entered(self.region, &mut self.code);
-        self.delayed.push(Delayed { operand, memory, region: self.region, entered });
-        self.code.contents(&value)
-    }
-
-    fn arrow(&mut self, first: ExprId, rest: ExprId, ty: &Type) -> Vec<Part> {
-        let first_kind = &self.step.exprs[first].kind;
-        let rest_kind = &self.step.exprs[rest].kind;
-        // `constant -> pre e` needs no flag: the memory can start as the constant.
-        if let (ExprKind::Literal(value), &ExprKind::Pre(operand)) = (first_kind, rest_kind) {
-            let initial =
-                if let Some(Operand::Constant(_, word)) = constant(value) { word } else { 0 };
-            return self.pre(operand, initial);
-        }
-        let started = self.regions.started(self.region, &mut self.code);
-        let at_first = if matches!(first_kind, ExprKind::Literal(_) | ExprKind::Variable(_)) {
-            self.expr(first).parts
-        } else {
-            let at_first = self.code.blank(ty);
-            let block = self.branch(first, &at_first);
-            self.code.emit(Statement::If(started, Vec::new(), block));
-            self.code.contents(&at_first)
-        };
-        let later = self.expr(rest).parts;
-        let result = self.code.locals(ty);
-        for ((&variable, later), at_first) in result.iter().zip(later).zip(at_first) {
-            let statement = match (later, at_first) {
-                (Part::Scalar(a), Part::Scalar(b)) => {
-                    Statement::Set(variable, Operation::Select(started, a, b))
-                }
-                _ => {
-                    let [a, b] = [later, at_first]
-                        .map(|part| self.code.block(|code| code.assign(&[variable], &[part])));
-                    Statement::If(started, a, b)
-                }
-            };
-            self.code.emit(statement);
-        }
-        self.code.contents(&result)
+        self.code.when(condition, |code| code.emit(Statement::Fault(fault)));
     }
 
     fn choose(
@@ -332,10 +339,17 @@ impl Lowering<'_> {
 
     /// The block that evaluates `id` into `result`, as a region of its own.
     fn branch(&mut self, id: ExprId, result: &[VariableId]) -> Block {
-        let region = self.regions.open();
-        self.block_in(region, |lowering| {
+        let region = self.regions.open(self.region, &self.code);
+        self.block_of(region, |lowering| {
             let value = lowering.expr(id).parts;
             lowering.code.assign(result, &value);
+        })
+    }
+
+    /// A block that counts as running the region.
+    fn block_of(&mut self, region: RegionId, fill: impl FnOnce(&mut Self)) -> Block {
+        self.block_in(region, |lowering| {
+            fill(lowering);
             lowering.regions.close(region, &mut lowering.code);
         })
     }
@@ -346,77 +360,6 @@ impl Lowering<'_> {
         fill(self);
         self.region = outer_region;
         std::mem::replace(&mut self.code.function.body, outer_block)
-    }
-
-    /// Stores the operands of the `pre`s that were evaluated, each followed by those inside it.
-    fn update_memories(&mut self) {
-        for Delayed { operand, memory, region, entered } in std::mem::take(&mut self.delayed) {
-            let block = self.block_in(region, |lowering| {
-                let value = lowering.expr(operand).parts;
-                lowering.code.assign(&memory, &value);
-            });
-            match entered {
-                Some(entered) => self.code.emit(Statement::If(entered, block, Vec::new())),
-                None => self.code.function.body.extend(block),
-            }
-            deeper(|| self.update_memories());
-        }
-    }
-
-    fn apply(
-        &mut self,
-        callee: Callee<InstanceId>,
-        argument: ExprId,
-        ty: &Type,
-        span: Span,
-    ) -> Lowered {
-        let input = &self.types[argument];
-        let Lowered { parts: value, defined } = self.expr(argument);
-        let program = self.program;
-        let code = &mut self.code;
-        let mut target = |instance: InstanceId| match program.step_of(instance).is_prototype {
-            true => CallTarget::Prototype(instance),
-            false => code.new_frame(code.library.code.entries[instance]),
-        };
-        let parts = match callee {
-            Callee::Step(instance) => {
-                let target = target(instance);
-                code.call(target, value, ty)
-            }
-            Callee::Map(instance) => {
-                let target = target(instance);
-                code.map(target, input, &value, ty)
-            }
-            Callee::Fold(instance) => {
-                let target = target(instance);
-                code.fold(target, &program.instances[instance].input, input, &value)
-            }
-            Callee::Builtin(Builtin::Assert) => {
-                let fault = Statement::Fault(Fault { kind: FaultKind::Assertion, span });
-                code.emit(Statement::If(scalar(&value), Vec::new(), vec![fault]));
-                Vec::new()
-            }
-            Callee::Builtin(Builtin::Math(function)) => {
-                vec![Part::Scalar(code.math(function, operands(&value)))]
-            }
-            Callee::Builtin(Builtin::Numeric(function)) => {
-                if function == Numeric::Rem && kinds(ty) == [Kind::Int] {
-                    self.guard_division(operands(&value)[1], &defined, span);
-                }
-                vec![Part::Scalar(self.code.numeric(function, operands(&value)))]
-            }
-            Callee::Builtin(Builtin::Now) => {
-                vec![Part::Scalar(code.compute(Kind::Int, Operation::Now))]
-            }
-            Callee::Builtin(Builtin::Length) => vec![Part::Scalar(code.length(&value))],
-            Callee::Builtin(Builtin::Get) => code.get(input, &value, ty),
-            Callee::Builtin(Builtin::Push) => code.push(input, &value, ty, span),
-        };
-        let passes_along = callee.is_mathematical();
-        Lowered {
-            parts,
-            defined: if passes_along { Defined::with_all(&[defined]) } else { Defined::default() },
-        }
     }
 }
 

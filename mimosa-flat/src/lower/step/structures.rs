@@ -1,7 +1,7 @@
 //! Lowers the making of a record, and `match`.
 
 use mimosa_syntax::Type;
-use mimosa_syntax::ast::{Arm, ExprId, ExprKind, Labelled};
+use mimosa_syntax::ast::{Arm, ExprId, Labelled};
 
 use super::{Lowered, Lowering};
 use crate::code::*;
@@ -32,21 +32,20 @@ impl Lowering<'_> {
     pub(super) fn matching(&mut self, subject: ExprId, written: &[Arm], ty: &Type) -> Vec<Part> {
         let matched_type = &self.types[subject];
         let matched = self.expr(subject).parts;
+        // `let` runs in just the same cycles as what is around it, and so needs no block or copy.
+        if let [Arm { case, value }] = written {
+            let mut bound = Vec::new();
+            self.code.takes(case, matched_type, &matched, &mut bound);
+            bound.into_iter().for_each(|own| self.define(own.variable, own.value.into()));
+            return self.expr(*value).parts;
+        }
         let result = self.code.locals(ty);
         let mut arms = Vec::new();
         for arm in written {
             let mut bound = Vec::new();
             let is_taken = self.code.takes(&arm.case, matched_type, &matched, &mut bound);
-            // The operand of a `pre` runs at the end of the step, outside the block in hand.
-            let outlives =
-                self.step.within(arm.value).any(|(_, kind)| matches!(kind, ExprKind::Pre(_)));
-            for BoundVariable { variable, ty, mut value } in bound {
-                if outlives {
-                    let lasting = self.code.blank(ty);
-                    self.code.assign(&lasting, &value);
-                    value = self.code.contents(&lasting);
-                }
-                self.variables[variable] = value.into();
+            for BoundVariable { variable, value } in bound {
+                self.define(variable, value.into());
             }
             arms.push((is_taken, self.branch(arm.value, &result)));
         }

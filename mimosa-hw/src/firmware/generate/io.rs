@@ -114,7 +114,8 @@ fn prototype(generator: &RustGenerator, id: InstanceId, number: usize, out: &mut
     let width = |kinds: &[Kind]| kinds.iter().map(|kind| kind.width()).sum::<usize>();
 
     out.blank_line();
-    let declaration = signature.declaration(false, &parameters);
+    let results = Vec::from_iter(signature.results.iter().map(|_| scope.fresh("output")));
+    let declaration = signature.declaration(false, &parameters, &results);
     out.put(format!("pub fn {}{declaration} {{", symbols.prototypes[&id]));
     let argument = packed(&signature.parameters, &parameters);
     out.put(format!("let argument: [u64; {}] = {argument};", width(&signature.parameters)));
@@ -125,7 +126,11 @@ fn prototype(generator: &RustGenerator, id: InstanceId, number: usize, out: &mut
     };
     out.put(format!("let result: [u64; {}] = {result};", width(&signature.results)));
     out.put(format!("at.called({number}, &argument, &result);"));
-    out.put(format!("Ok({})", bundle(unpacked(&signature.results, "result"))));
+    let values = unpacked(&signature.results, "result");
+    for place in signature.with_room() {
+        out.put(format!("*{} = *{};", results[place], values[place]));
+    }
+    out.put(format!("Ok({})", bundle(signature.returned(values))));
     out.put("}");
 }
 

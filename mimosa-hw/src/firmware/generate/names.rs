@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use heck::{ToShoutySnakeCase, ToUpperCamelCase};
-use mimosa_flat::code::{Code, FunctionId};
+use mimosa_flat::code::{Code, FunctionId, TableId};
 use mimosa_syntax::Program;
 use mimosa_syntax::ids::IdVec;
 use mimosa_syntax::program::{Channel, ChannelId, InstanceId, NodeId};
@@ -16,7 +16,7 @@ const KEYWORDS: &str = "_ Self abstract as async await become box break const co
                         trait true try type typeof unsafe unsized use virtual where while yield";
 
 /// What the generated code itself calls things.
-const TAKEN: &str = "at concat divide math types slice pack main prepare on_panic check_blocks \
+const TAKEN: &str = "at concat divide math types view view_mut pack main prepare on_panic check_blocks \
                      argument result io steps user Channel Err Exclusive Fault FaultKind Level Log \
                      Network None Ok Option Release Result Sample Some Task Uart Usb DESCRIPTION \
                      LEVELS LOGS NETWORK STATE TASKS_0 TASKS_1 TASKS_2 TASKS_3";
@@ -38,7 +38,7 @@ impl RustScope {
     }
 
     pub fn fresh(&mut self, wanted: &str) -> String {
-        let mut wanted = wanted.replace('.', "_");
+        let mut wanted = wanted.replace(['.', ' '], "_");
         if !wanted.starts_with(|c: char| !c.is_ascii_digit()) {
             wanted.insert(0, 'n');
         }
@@ -72,6 +72,7 @@ pub struct Symbols<'a> {
     pub steps_scope: RustScope,
     pub functions: IdVec<FunctionId, StepSymbol>,
 
+    pub tables: IdVec<TableId, String>,
     pub io_scope: RustScope,
     pub prototypes: BTreeMap<InstanceId, String>,
     /// For each pin but the digital inputs, the constant that is its index in the table of its kind.
@@ -106,6 +107,8 @@ impl<'a> Symbols<'a> {
         let mut steps_scope = RustScope::new("");
         let functions = step_symbols(code, &mut steps_scope);
 
+        let tables =
+            code.tables.iter().map(|table| steps_scope.fresh_static(&table.name)).collect();
         let mut io_scope = RustScope::new(TAKEN_IN_IO);
         let prototypes = program
             .prototypes()
@@ -128,6 +131,7 @@ impl<'a> Symbols<'a> {
         Self {
             steps_scope,
             functions,
+            tables,
             io_scope,
             prototypes,
             pin_indices,
@@ -142,8 +146,7 @@ impl<'a> Symbols<'a> {
 fn step_symbols(code: &Code, scope: &mut RustScope) -> IdVec<FunctionId, StepSymbol> {
     let mut symbols: IdVec<FunctionId, StepSymbol> = IdVec::new();
     for function in &code.functions {
-        let has_state = function.variables.iter().any(|variable| variable.initial.is_some())
-            || function.frames.iter().any(|&callee| symbols[callee].has_state);
+        let has_state = function.has_state;
         let wanted =
             if has_state { function.name.to_upper_camel_case() } else { function.name.clone() };
         symbols.push(StepSymbol { name: scope.fresh(&wanted), has_state });

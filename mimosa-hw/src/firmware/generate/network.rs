@@ -46,7 +46,7 @@ fn preamble(RustGenerator { program, board, .. }: &RustGenerator, out: &mut Rust
     out.blank_line();
     out.put(
         "use mimosa_runtime::{
-            Channel, Exclusive, Fault, Level, Log, Network, Release, Sample, Task, Uart, Usb, concat, slice,
+            Channel, Exclusive, Fault, Level, Log, Network, Release, Sample, Task, Uart, Usb, concat, view,
         };",
     );
 }

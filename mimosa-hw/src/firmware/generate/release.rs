@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use mimosa_flat::code::{Function, Operand, Part};
+use mimosa_flat::code::{Function, Part};
 use mimosa_flat::ports::{NodeLayout, PortLayout};
 use mimosa_syntax::program::{ChannelId, Node, NodeId, PortKind};
 use mimosa_syntax::time;
 
 use super::RustGenerator;
 use super::names::StepSymbol;
-use super::text::{FlatSignature, RustText, bundle, packed, unpacked};
+use super::text::{FlatSignature, RustText, binding, literal, packed, unpacked};
 use crate::logic::ticks::in_duration;
 use crate::plan::board::{PinBinding, PinKind};
 
@@ -124,7 +124,24 @@ impl<'a> ReleaseWriter<'a> {
 
     fn call(&mut self, function: &Function, step: &StepSymbol) {
         let signature = FlatSignature::of(function);
+        let mut scope = self.generator.symbols.main_scope.clone();
+        let names =
+            function.results.iter().map(|&part| users_name(function, part).unwrap_or("output"));
+        let results = Vec::from_iter(names.map(|name| scope.fresh(name)));
         let mut arguments = unpacked(&signature.parameters, "argument");
+        for (argument, &place) in arguments.iter_mut().zip(&signature.in_place) {
+            let Some(place) = place else { continue };
+            self.out.put(format!("let mut {} = *{argument};", results[place]));
+            *argument = format!("&mut {}", results[place]);
+        }
+        for place in signature.with_room() {
+            self.out.put(format!(
+                "let mut {} = {};",
+                results[place],
+                literal(signature.results[place], 0)
+            ));
+            arguments.push(format!("&mut {}", results[place]));
+        }
         arguments.insert(0, "at".into());
         let arguments = arguments.join(", ");
         let call = if step.has_state {
@@ -132,18 +149,7 @@ impl<'a> ReleaseWriter<'a> {
         } else {
             format!("steps::{}({arguments})?", step.name)
         };
-
-        let mut scope = self.generator.symbols.main_scope.clone();
-        let results: Vec<_> = function
-            .results
-            .iter()
-            .map(|&part| scope.fresh(users_name(function, part).unwrap_or("output")))
-            .collect();
-        if results.is_empty() {
-            self.out.put(format!("{call};"));
-        } else {
-            self.out.put(format!("let {} = {call};", bundle(results.clone())));
-        }
+        self.out.put(binding(signature.returned(results.iter().cloned()).collect(), &call));
         if !self.node.outputs.is_empty() {
             let width = self.generator.program.instances[self.node.instance].output.width();
             let words = packed(&signature.results, &results);
@@ -201,10 +207,5 @@ fn words_among(port: &PortLayout, ports: &[PortLayout]) -> Range<usize> {
 }
 
 fn users_name(function: &Function, part: Part) -> Option<&str> {
-    let variable = match part {
-        Part::Scalar(Operand::Variable(variable)) => variable,
-        Part::Scalar(Operand::Constant(..)) => return None,
-        Part::Words(address, _) => address.array,
-    };
-    function.variables[variable].name.as_deref()
+    function.variables[part.variable()?].name.as_deref()
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use mimosa_flat::code::{Function, Kind, Part};
+use mimosa_flat::code::{Function, Kind};
 
 #[derive(Default)]
 pub struct RustText {
@@ -49,6 +49,11 @@ pub fn bundle(items: impl IntoIterator<Item = String>) -> String {
     if items.len() == 1 { items.remove(0) } else { format!("({})", commas(items)) }
 }
 
+/// The statement that gives the value of `call` these names, of which there may be none.
+pub fn binding(names: Vec<String>, call: &str) -> String {
+    if names.is_empty() { format!("{call};") } else { format!("let {} = {call};", bundle(names)) }
+}
+
 pub fn type_name(kind: Kind) -> String {
     match kind {
         Kind::Int => "i64".into(),
@@ -76,13 +81,13 @@ pub fn to_word(kind: Kind, scalar: &str) -> String {
     }
 }
 
-/// What starts at `index` of `array`.
+/// What starts at `index` of `array`. An array is a reference.
 pub fn from_words(kind: Kind, array: &str, index: impl Display) -> String {
     match kind {
         Kind::Int => format!("{array}[{index}].cast_signed()"),
         Kind::Float => format!("f64::from_bits({array}[{index}])"),
         Kind::Bool => format!("{array}[{index}] != 0"),
-        Kind::Array(words) => format!("slice::<{words}>(&{array}, {index})"),
+        Kind::Array(words) => format!("view::<{words}>(&{array}[{index}..])"),
     }
 }
 
@@ -104,35 +109,72 @@ pub fn packed(kinds: &[Kind], names: &[String]) -> String {
         return format!("[{}]", commas(variables.map(|(&kind, name)| to_word(kind, name))));
     }
     let slices = variables.map(|(&kind, name)| match kind {
-        Kind::Array(_) => format!("&{name}"),
+        Kind::Array(_) => format!("&{name}[..]"),
         Kind::Int | Kind::Float | Kind::Bool => format!("&[{}]", to_word(kind, name)),
     });
     format!("concat(&[{}])", commas(slices))
 }
 
 /// The kinds of what a function takes and gives.
+///
+/// In Rust, it returns only its scalars. It takes its arrays by reference, and after its parameters a
+/// reference to the room for each array that it gives, unless it changes a parameter into that.
 pub struct FlatSignature {
     pub parameters: Vec<Kind>,
     pub results: Vec<Kind>,
+    /// For each parameter, the result that it is changed into.
+    pub in_place: Vec<Option<usize>>,
 }
 
 impl FlatSignature {
     pub fn of(function: &Function) -> Self {
-        let parameters = function.parameters.iter().map(|&id| function.variables[id].kind);
-        let results = function.results.iter().map(|part| match *part {
-            Part::Scalar(operand) => function.kind_of(operand),
-            Part::Words(_, count) => Kind::Array(count),
-        });
-        Self { parameters: parameters.collect(), results: results.collect() }
+        Self {
+            parameters: function.parameters.iter().map(|&id| function.variables[id].kind).collect(),
+            results: function.results.iter().map(|&part| function.kind_of_part(part)).collect(),
+            in_place: function.parameters.iter().map(|&id| function.in_place(id)).collect(),
+        }
     }
 
-    /// What follows the name of a Rust function whose parameters have these `names`.
-    pub fn declaration(&self, has_state: bool, names: &[String]) -> String {
-        let receiver = if has_state { "&mut self, " } else { "" };
-        let typed = names.iter().zip(&self.parameters);
-        let parameters: String =
-            typed.map(|(name, &kind)| format!(", {name}: {}", type_name(kind))).collect();
-        let results = bundle(self.results.iter().copied().map(type_name));
-        format!("({receiver}at: &mut Release{parameters}) -> Result<{results}, Fault>")
+    /// Of `all`, which has an item for each result, those of the results that Rust returns.
+    pub fn returned<T>(&self, all: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
+        all.into_iter()
+            .zip(&self.results)
+            .filter(|(_, kind)| !matches!(kind, Kind::Array(_)))
+            .map(|(item, _)| item)
+    }
+
+    /// The places of the results that need room of their own.
+    pub fn with_room(&self) -> impl Iterator<Item = usize> {
+        let places = 0..self.results.len();
+        places.filter(|&place| {
+            matches!(self.results[place], Kind::Array(_)) && !self.in_place.contains(&Some(place))
+        })
+    }
+
+    /// What follows the name of a Rust function whose parameters and results have these names.
+    pub fn declaration(
+        &self,
+        has_state: bool,
+        parameters: &[String],
+        results: &[String],
+    ) -> String {
+        let mut all = if has_state { vec!["&mut self".to_owned()] } else { Vec::new() };
+        all.push("at: &mut Release".into());
+        for ((name, &kind), in_place) in parameters.iter().zip(&self.parameters).zip(&self.in_place)
+        {
+            let borrow = match kind {
+                Kind::Array(_) if in_place.is_some() => "&mut ",
+                Kind::Array(_) => "&",
+                Kind::Int | Kind::Float | Kind::Bool => "",
+            };
+            all.push(format!("{name}: {borrow}{}", type_name(kind)));
+        }
+        all.extend(
+            self.with_room().map(|place| {
+                format!("{}: &mut {}", results[place], type_name(self.results[place]))
+            }),
+        );
+        let returned = bundle(self.returned(&self.results).map(|&kind| type_name(kind)));
+        format!("({}) -> Result<{returned}, Fault>", commas(all))
     }
 }

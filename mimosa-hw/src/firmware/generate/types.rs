@@ -44,6 +44,7 @@ impl RustTypes {
             TypeKind::List(element, most) => {
                 format!("List<{}, {most}>", self.spell(element, module))
             }
+            TypeKind::Array(element, size) => format!("[{}; {size}]", self.spell(element, module)),
             TypeKind::Record(..) | TypeKind::Enum(..) => {
                 let named = self.0.iter().find(|named| named.ty == *ty);
                 format!("{module}{}", named.expect("`new` has named them all").name)

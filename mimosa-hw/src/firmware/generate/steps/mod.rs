@@ -1,16 +1,17 @@
 //! `steps.rs`: flat code as Rust.
 
-use mimosa_flat::Fault;
-use mimosa_flat::code::{
-    Address, Binary, Block, CallTarget, FrameId, Function, Kind, Operand, Operation, Part,
-    Statement, Variable, VariableId,
-};
-use mimosa_syntax::deeper;
-use mimosa_syntax::ids::IdVec;
+mod arrays;
+mod scalars;
 
+use mimosa_flat::Fault;
+use mimosa_flat::code::*;
+use mimosa_syntax::deeper;
+use mimosa_syntax::ids::{IdVec, filled};
+
+use self::scalars::binds_tightly;
 use super::RustGenerator;
 use super::names::{RustScope, StepSymbol};
-use super::text::{FlatSignature, RustText, bundle, from_words, literal, to_word, type_name};
+use super::text::{FlatSignature, RustText, binding, bundle, literal, type_name};
 
 /// An unnamed value is written where it is used, if it is no longer than this.
 const LONGEST_INLINED: usize = 72;
@@ -19,14 +20,15 @@ const LONGEST_INLINED: usize = 72;
 pub fn write(generator: &RustGenerator, faults: &mut Vec<Fault>) -> String {
     let mut out = RustText::default();
     out.put(
-        "//! The steps. Tuples and options are spread over variables, and lists are arrays of words.
+        "//! The steps. Tuples and options are spread over variables, and lists and arrays are words.
         // It is a literal translation, so the program's own redundancies are in it too.
         #![allow(clippy::all, unconditional_panic, unused, unused_parens)]
 
-        use mimosa_runtime::{Fault, FaultKind, Release, divide, math, slice};
+        use mimosa_runtime::{Fault, FaultKind, Release, divide, math, view, view_mut};
 
         use crate::io;",
     );
+    arrays::tables(generator, &mut out);
     let functions = &generator.plan.code.functions;
     for (function, symbol) in functions.iter().zip(&generator.symbols.functions) {
         StepWriter::new(generator, function, &mut out, faults).write(symbol);
@@ -43,8 +45,10 @@ struct StepWriter<'a> {
     is_mutable: IdVec<VariableId, bool>,
     /// By variable, once it has one: its name, or the expression that stands for it.
     spellings: IdVec<VariableId, String>,
-    /// By frame: the Rust function that runs it.
-    callees: IdVec<FrameId, String>,
+    /// By variable: it is an array that the caller lends.
+    is_reference: IdVec<VariableId, bool>,
+    /// The field that holds each frame with state.
+    frames: IdVec<FrameId, String>,
     state: Vec<StateField>,
 }
 
@@ -64,30 +68,58 @@ impl<'a> StepWriter<'a> {
         let mut field_names = RustScope::new("");
         let mut state = Vec::new();
         let spellings = function.variables.iter().map(|variable| {
-            let Variable { name: Some(name), kind, initial: Some(word) } = variable else {
-                return String::new();
+            let word = match variable.lifetime {
+                Lifetime::Call => return String::new(),
+                Lifetime::Table(table) => return generator.symbols.tables[table].clone(),
+                Lifetime::State(word) => word,
             };
-            let name = field_names.fresh(name);
+            let name = field_names.fresh(variable.name.as_deref().unwrap_or("state"));
             let spelling = format!("self.{name}");
-            state.push(StateField { name, ty: type_name(*kind), initial: literal(*kind, *word) });
+            state.push(StateField {
+                name,
+                ty: type_name(variable.kind),
+                initial: literal(variable.kind, word),
+            });
             spelling
         });
         let spellings = spellings.collect();
-        let callees = function.frames.iter().map(|&callee| {
-            let symbol = &generator.symbols.functions[callee];
-            if !symbol.has_state {
-                return symbol.name.clone();
-            }
+        let frames = function.frames.iter().map(|&Frames { function: callee, count }| {
+            let StepSymbol { name: ty, has_state: true } = &generator.symbols.functions[callee]
+            else {
+                return String::new();
+            };
             let name = field_names.fresh(&generator.plan.code.functions[callee].name);
-            let method = format!("self.{name}.step");
-            let initial = format!("{}::NEW", symbol.name);
-            state.push(StateField { name, ty: symbol.name.clone(), initial });
-            method
+            let field = format!("self.{name}");
+            state.push(match count {
+                1 => StateField { name, ty: ty.clone(), initial: format!("{ty}::NEW") },
+                _ => StateField {
+                    name,
+                    ty: format!("[{ty}; {count}]"),
+                    initial: format!("[{ty}::NEW; {count}]"),
+                },
+            });
+            field
         });
-        let callees = callees.collect();
+        let frames = frames.collect();
+        let mut is_reference = filled(&function.variables, false);
+        let results = function.results.iter().filter_map(|result| result.array());
+        results
+            .chain(function.parameters.iter().copied())
+            .for_each(|lent| is_reference[lent] = true);
         let scope = generator.symbols.steps_scope.clone();
         let is_mutable = function.mutable();
-        Self { generator, function, out, faults, scope, is_mutable, spellings, callees, state }
+        Self {
+            generator,
+            function,
+            out,
+            faults,
+            scope,
+            is_mutable,
+            spellings,
+            is_reference,
+            frames,
+            state,
+        }
     }
 
     /// Names the variable as the user did, or else `otherwise`.
@@ -101,7 +133,13 @@ impl<'a> StepWriter<'a> {
         let function = self.function;
         let parameters: Vec<_> =
             function.parameters.iter().map(|&parameter| self.declare(parameter, "x")).collect();
-        let declaration = FlatSignature::of(function).declaration(symbol.has_state, &parameters);
+        let signature = FlatSignature::of(function);
+        let mut results = vec![String::new(); function.results.len()];
+        for place in signature.with_room() {
+            results[place] =
+                self.declare(function.results[place].array().unwrap_or_default(), "output");
+        }
+        let declaration = signature.declaration(symbol.has_state, &parameters, &results);
         self.out.blank_line();
         self.out.put(format!("/// `{}`", function.name));
         if symbol.has_state {
@@ -140,7 +178,8 @@ impl<'a> StepWriter<'a> {
         let function = self.function;
         self.declare_mutable_variables();
         self.block(&function.body);
-        let results = bundle(function.results.iter().map(|&part| self.part(part)));
+        let results = function.results.iter().filter(|part| part.array().is_none());
+        let results = bundle(results.map(|&part| self.part(part)));
         self.out.put(format!("Ok({results})"));
     }
 
@@ -152,16 +191,20 @@ impl<'a> StepWriter<'a> {
         for statement in function.statements() {
             match statement {
                 Statement::Call { results, .. } => {
-                    for &result in results {
-                        is_declared[result] = true;
-                    }
+                    let scalars = results.iter().filter(|result| result.array().is_none());
+                    scalars
+                        .filter_map(|result| result.variable())
+                        .for_each(|result| is_declared[result] = true);
                 }
                 Statement::Repeat { counter, .. } => is_declared[*counter] = true,
                 Statement::Set(variable, _) if !self.is_mutable[*variable] => {
                     is_declared[*variable] = true;
                 }
                 Statement::Set(..) | Statement::Store(..) => {}
-                Statement::If(..) | Statement::Fault(_) => {}
+                Statement::If(..)
+                | Statement::Reset(_)
+                | Statement::Forget(_)
+                | Statement::Fault(_) => {}
             }
         }
         for (id, &Variable { kind, .. }) in function.variables.iter_enumerated() {
@@ -187,7 +230,7 @@ impl<'a> StepWriter<'a> {
             Statement::Set(variable, operation) => self.set(*variable, *operation),
             Statement::Store(to, part) => self.store(*to, *part),
             Statement::If(condition, then, otherwise) => self.branch(*condition, then, otherwise),
-            Statement::Repeat { counter, count, body } => {
+            Statement::Repeat { counter, count, body, most: _ } => {
                 let name = self.declare(*counter, "i");
                 self.out.put(format!("for {name} in 0..{} {{", self.operand(*count)));
                 self.block(body);
@@ -196,6 +239,13 @@ impl<'a> StepWriter<'a> {
             Statement::Call { target, arguments, results } => {
                 self.call(*target, arguments, results)
             }
+            Statement::Reset(frame) => {
+                let ty = &self.generator.symbols.functions
+                    [self.function.frames[frame.frames].function]
+                    .name;
+                self.out.put(format!("{} = {ty}::NEW;", self.frame(*frame)));
+            }
+            Statement::Forget(_) => {}
             Statement::Fault(fault) => {
                 let number = self.faults.len();
                 self.faults.push(*fault);
@@ -204,21 +254,6 @@ impl<'a> StepWriter<'a> {
                 self.out.put(format!("return Err(FaultKind::Step.of({number})); // {comment}"));
             }
         }
-    }
-
-    fn store(&mut self, to: Address, part: Part) {
-        let array = &self.spellings[to.array];
-        let index = self.index(to);
-        let value = self.part(part);
-        self.out.put(match part {
-            Part::Scalar(operand) => {
-                format!("{array}[{index}] = {};", to_word(self.function.kind_of(operand), &value))
-            }
-            Part::Words(_, count) if self.is_whole(to, count) => format!("{array} = {value};"),
-            Part::Words(_, count) => {
-                format!("{array}[{index}..][..{count}].copy_from_slice(&{value});")
-            }
-        });
     }
 
     fn branch(&mut self, condition: Operand, then: &Block, otherwise: &Block) {
@@ -235,20 +270,40 @@ impl<'a> StepWriter<'a> {
         self.out.put("}");
     }
 
-    fn call(&mut self, target: CallTarget, arguments: &[Part], results: &[VariableId]) {
-        let callee = match target {
-            CallTarget::Prototype(id) => format!("io::{}", self.generator.symbols.prototypes[&id]),
-            CallTarget::Frame(frame) => self.callees[frame].clone(),
-        };
-        let arguments: String =
-            arguments.iter().map(|&part| format!(", {}", self.part(part))).collect();
-        let call = format!("{callee}(at{arguments})?");
-        if results.is_empty() {
-            self.out.put(format!("{call};"));
-        } else {
-            let pattern = bundle(results.iter().map(|&result| self.declare(result, "t")));
-            self.out.put(format!("let {pattern} = {call};"));
+    fn frame(&self, FrameAddress { frames, index }: FrameAddress) -> String {
+        match self.function.frames[frames].count {
+            1 => self.frames[frames].clone(),
+            _ => format!("{}[{} as usize]", self.frames[frames], self.operand(index)),
         }
+    }
+
+    fn call(&mut self, target: CallTarget, arguments: &[Part], results: &[Part]) {
+        let symbols = &self.generator.symbols;
+        let callee = match target {
+            CallTarget::Prototype(id) => format!("io::{}", symbols.prototypes[&id]),
+            CallTarget::Frame(frame) => {
+                match &symbols.functions[self.function.frames[frame.frames].function] {
+                    StepSymbol { has_state: true, .. } => format!("{}.step", self.frame(frame)),
+                    StepSymbol { has_state: false, name } => name.clone(),
+                }
+            }
+        };
+        let is_written = |part: &Part| part.array().is_some() && results.contains(part);
+        let room =
+            results.iter().filter(|result| result.array().is_some() && !arguments.contains(result));
+        let passed = arguments.iter().chain(room).map(|part| match *part {
+            Part::Words(address, count) if is_written(part) => {
+                format!(", {}", self.borrow_mut(address, count))
+            }
+            _ => format!(", {}", self.part(*part)),
+        });
+        let call = format!("{callee}(at{})?", String::from_iter(passed));
+        let scalars = results
+            .iter()
+            .filter(|result| result.array().is_none())
+            .filter_map(|result| result.variable());
+        let names = scalars.map(|result| self.declare(result, "t")).collect();
+        self.out.put(binding(names, &call));
     }
 
     fn set(&mut self, variable: VariableId, operation: Operation) {
@@ -279,104 +334,4 @@ impl<'a> StepWriter<'a> {
             Operation::Now => false,
         }
     }
-
-    fn operation(&self, operation: Operation, kind: Kind) -> String {
-        let value = |operand| self.value(operand);
-        match operation {
-            Operation::Copy(operand) => value(operand),
-            Operation::Not(operand) => format!("!{}", self.operand(operand)),
-            Operation::NegateFloat(operand) => format!("-{}", self.operand(operand)),
-            Operation::Select(test, a, b) => {
-                format!("if {} {{ {} }} else {{ {} }}", value(test), value(a), value(b))
-            }
-            Operation::Load(from) => {
-                from_words(kind, &self.spellings[from.array], self.index(from))
-            }
-            Operation::Now => "at.nanoseconds()".into(),
-            Operation::Math(step, a, b) if step.takes_two() => {
-                format!("math::{}({}, {})", step.rust_name(), value(a), value(b))
-            }
-            Operation::Math(step, a, _) => format!("math::{}({})", step.rust_name(), value(a)),
-            Operation::Binary(operator, left, right) => self.binary(operator, left, right),
-        }
-    }
-
-    fn binary(&self, operator: Binary, left: Operand, right: Operand) -> String {
-        let method = |name| format!("{}.{name}({})", self.operand(left), self.value(right));
-        let infix = |symbol| format!("{} {symbol} {}", self.operand(left), self.operand(right));
-        match operator {
-            Binary::Add => method("wrapping_add"),
-            Binary::Subtract => method("wrapping_sub"),
-            Binary::Multiply => method("wrapping_mul"),
-            Binary::Divide => format!("divide({}, {})", self.value(left), self.value(right)),
-            Binary::Implies => format!("!{}", infix("||")),
-            _ => infix(operator.spelling().trim_end_matches('.')),
-        }
-    }
-
-    /// Fit to stand beside any operator.
-    fn operand(&self, operand: Operand) -> String {
-        match operand {
-            Operand::Variable(variable) => self.spellings[variable].clone(),
-            Operand::Constant(kind, word) if word.cast_signed() < 0 => {
-                format!("({})", literal(kind, word))
-            }
-            Operand::Constant(kind, word) => literal(kind, word),
-        }
-    }
-
-    /// Fit to stand alone.
-    fn value(&self, operand: Operand) -> String {
-        without_parentheses(&self.operand(operand)).into()
-    }
-
-    fn index(&self, address: Address) -> String {
-        match address.index {
-            // Code that never runs may have any index.
-            Operand::Constant(_, index) => index.min(u16::MAX.into()).to_string(),
-            index @ Operand::Variable(_) => format!("{} as usize", self.operand(index)),
-        }
-    }
-
-    fn part(&self, part: Part) -> String {
-        match part {
-            Part::Scalar(operand) => self.value(operand),
-            Part::Words(from, count) if self.is_whole(from, count) => {
-                self.spellings[from.array].clone()
-            }
-            Part::Words(from, count) => {
-                from_words(Kind::Array(count), &self.spellings[from.array], self.index(from))
-            }
-        }
-    }
-
-    /// Whether so many words are all of the array.
-    fn is_whole(&self, address: Address, count: usize) -> bool {
-        self.function.variables[address.array].kind.width() == count
-    }
-}
-
-/// Whether `text`, which stands for `operation`, needs no parentheses beside an operator.
-fn binds_tightly(operation: Operation, text: &str) -> bool {
-    use Binary::{Add, Divide, Multiply, Subtract};
-    let is_call = matches!(operation, Operation::Binary(Add | Subtract | Multiply | Divide, ..));
-    let is_one_word = !text.contains(' ') && !text.starts_with(['-', '!']);
-    is_call || is_one_word
-}
-
-/// Takes off a pair that encloses it all.
-fn without_parentheses(text: &str) -> &str {
-    let Some(inner) = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) else {
-        return text;
-    };
-    let mut depth = 0;
-    for character in inner.chars() {
-        match character {
-            '(' => depth += 1,
-            ')' if depth == 0 => return text,
-            ')' => depth -= 1,
-            _ => {}
-        }
-    }
-    inner
 }

@@ -7,6 +7,7 @@
 //! Calls pass arrays by reference. A function writes only those that are its results.
 
 pub use mimosa_syntax::ast::Binary;
+use mimosa_syntax::ast::Name;
 use mimosa_syntax::id_type;
 use mimosa_syntax::ids::IdVec;
 pub use mimosa_syntax::math::Math;
@@ -44,7 +45,7 @@ pub struct Code {
 /// An array that never changes.
 #[derive(Debug)]
 pub struct Table {
-    pub name: String,
+    pub name: Name,
     pub words: Vec<u64>,
 }
 

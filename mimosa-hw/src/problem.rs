@@ -172,4 +172,5 @@ pub enum RamPurpose {
     EdgeQueue,
     Stack,
     State,
+    Table,
 }

@@ -1,6 +1,6 @@
 //! Emits statements, and takes values apart into scalars and arrays by their types.
 
-use mimosa_syntax::{Type, TypeKind, deeper};
+use mimosa_syntax::{Span, Type, TypeKind, deeper};
 use rustc_hash::FxHashSet;
 
 use super::Library;
@@ -58,6 +58,8 @@ pub fn address(value: &[Part]) -> Address {
 /// copies that this takes are removed afterwards, by [`crate::sharing`].
 pub struct BodyBuilder<'a> {
     pub library: &'a mut Library,
+    /// Of the step that it is for.
+    pub span: Span,
     /// Its body is the block being filled.
     pub function: Function,
     /// The loops around the block, the outermost first.
@@ -67,10 +69,10 @@ pub struct BodyBuilder<'a> {
 }
 
 impl<'a> BodyBuilder<'a> {
-    pub fn new(name: &str, library: &'a mut Library) -> Self {
+    pub fn new(name: &str, span: Span, library: &'a mut Library) -> Self {
         let mut function = Function::default();
         function.name = name.to_owned();
-        Self { library, function, rounds: Vec::new(), unused: FxHashSet::default() }
+        Self { library, span, function, rounds: Vec::new(), unused: FxHashSet::default() }
     }
 
     /// Gives each array among the results a variable of its own.

@@ -26,7 +26,7 @@ impl BodyBuilder<'_> {
         if let Some(&known) = self.library.comparisons.get(ty) {
             return known;
         }
-        let mut own = BodyBuilder::new("equal", self.library);
+        let mut own = BodyBuilder::new("equal", self.span, self.library);
         let left = own.parameter(ty);
         let right = own.parameter(ty);
         own.function.results = vec![Part::Scalar(deeper(|| own.compare(ty, &left, &right)))];

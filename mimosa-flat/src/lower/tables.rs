@@ -1,5 +1,6 @@
 //! Values that are known before a run. Their arrays are data, not code.
 
+use mimosa_syntax::ast::Name;
 use mimosa_syntax::{Type, Value, words};
 
 use super::builder::{BodyBuilder, kinds};
@@ -7,13 +8,13 @@ use crate::code::*;
 
 impl BodyBuilder<'_> {
     /// Equal tables are one.
-    pub fn table(&mut self, name: &str, words: &[u64]) -> Part {
+    pub fn table(&mut self, name: &Name, words: &[u64]) -> Part {
         let library = &mut *self.library;
         let id = library.tables.get(words).copied().unwrap_or_else(|| {
             let id = library
                 .code
                 .tables
-                .push_and_get_key(Table { name: name.into(), words: words.into() });
+                .push_and_get_key(Table { name: name.clone(), words: words.into() });
             library.tables.insert(words.into(), id);
             id
         });
@@ -23,16 +24,17 @@ impl BodyBuilder<'_> {
         self.function.whole(variable)
     }
 
-    pub fn constant(&mut self, name: &str, ty: &Type, value: &Value) -> Vec<Part> {
+    pub fn constant(&mut self, name: &Name, ty: &Type, value: &Value) -> Vec<Part> {
         self.known_words(name, ty, &words::of(ty, value).expect("a constant has its type"))
     }
 
     /// Some value of the type, for a place that a run never observes.
     pub fn zeros(&mut self, ty: &Type) -> Vec<Part> {
-        self.known_words("zeros", ty, &vec![0; ty.width()])
+        let name = Name { text: "zeros".into(), span: self.span };
+        self.known_words(&name, ty, &vec![0; ty.width()])
     }
 
-    fn known_words(&mut self, name: &str, ty: &Type, mut rest: &[u64]) -> Vec<Part> {
+    fn known_words(&mut self, name: &Name, ty: &Type, mut rest: &[u64]) -> Vec<Part> {
         let parts = kinds(ty).into_iter().map(|kind| {
             let own = rest.split_off(..kind.width()).expect("the kinds are as wide as their type");
             match kind {

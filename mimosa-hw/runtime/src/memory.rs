@@ -1,5 +1,5 @@
-//! Aligned copies and clears, four words at a time. Lists are passed by value, and the compiler's
-//! own routines, which these replace, take several times as long.
+//! Aligned copies and clears, four words at a time. The compiler's own routines, which these
+//! replace, take several times as long.
 
 core::arch::global_asm!(
     r#"

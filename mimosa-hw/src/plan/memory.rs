@@ -45,7 +45,7 @@ impl ChannelRing {
 pub struct RamEstimate {
     /// From above, without the user's Rust.
     pub stack_bytes: u64,
-    /// From below: what channels, state and queues are sure to need.
+    /// From below: what channels, state, tables and queues are sure to need.
     pub data_bytes: u64,
     largest: Option<RamUser>,
 }
@@ -78,6 +78,7 @@ impl RamEstimate {
         let data: Vec<_> = channels(program, rings)
             .chain(program.nodes.iter().map(state))
             .chain(edge_queues(program, board))
+            .chain(tables(code))
             .collect();
         Self {
             stack_bytes: RUNTIME_STACK_BYTES + levels.iter().filter_map(deepest).sum::<u64>(),
@@ -147,6 +148,15 @@ fn channels(
             span: channel.name.span,
             purpose: if channel.is_register { RamPurpose::Register } else { RamPurpose::Channel },
         }
+    })
+}
+
+/// They are in RAM, like the code, so that no flash cache miss can add to a response time.
+fn tables(code: &Code) -> impl Iterator<Item = RamUser> {
+    code.tables.iter().map(|table| RamUser {
+        bytes: WORD_BYTES * table.words.len() as u64,
+        span: table.name.span,
+        purpose: RamPurpose::Table,
     })
 }
 

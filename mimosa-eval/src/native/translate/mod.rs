@@ -256,7 +256,12 @@ impl<'a> Translator<'a> {
             }
             Statement::Forget(_) => {}
             Statement::Fault(fault) => {
-                if let Some(current) = self.builder.current_block() {
+                let entry = self.builder.func.layout.entry_block();
+                if let Some(current) = self
+                    .builder
+                    .current_block()
+                    .filter(|&own| entry.is_some_and(|entry| own != entry))
+                {
                     self.builder.set_cold_block(current);
                 }
                 self.leave_with(FIRST_FAULT + self.faults.len());

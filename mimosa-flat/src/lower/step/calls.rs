@@ -50,7 +50,7 @@ impl<'a> Lowering<'a> {
         let parts = match callee {
             Callee::Builtin(builtin) => return self.builtin(builtin, input, value, ty, span),
             Callee::Step(instance) if let Some(known) = &self.program.instances[instance].value => {
-                self.code.constant(&self.program.step_of(instance).name.text, ty, known)
+                self.code.constant(&self.program.step_of(instance).name, ty, known)
             }
             Callee::Step(instance) => {
                 self.call_site(instance, Vec::new()).call(&mut self.code, value.parts)

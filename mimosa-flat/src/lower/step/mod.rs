@@ -24,7 +24,7 @@ use crate::{Fault, FaultKind};
 pub fn lower(program: &Program, id: InstanceId, library: &mut Library) -> FunctionId {
     let instance = &program.instances[id];
     let step = program.step_of(id);
-    let mut code = BodyBuilder::new(&step.name.text, library);
+    let mut code = BodyBuilder::new(&step.name.text, step.name.span, library);
     let argument = code.parameter(&instance.input);
     // Its users take a constant's value directly, so that this function is never called.
     if instance.value.is_some() {
@@ -252,7 +252,10 @@ impl Lowering<'_> {
         let defined = combine(&Vec::from_iter(defined));
         let known = is_array(ty).then(|| self.code.words_of(&pieces)).flatten();
         let parts = match known.filter(|words| words.len() == ty.width() && words.len() > 1) {
-            Some(words) => vec![self.code.table("literal", &words)],
+            Some(words) => {
+                let span = self.step.exprs[items[0]].span;
+                vec![self.code.table(&ast::Name { text: "literal".into(), span }, &words)]
+            }
             None => self.code.join(ty, pieces),
         };
         Lowered { parts, defined }

@@ -108,7 +108,7 @@ impl<'a> Symbols<'a> {
         let functions = step_symbols(code, &mut steps_scope);
 
         let tables =
-            code.tables.iter().map(|table| steps_scope.fresh_static(&table.name)).collect();
+            code.tables.iter().map(|table| steps_scope.fresh_static(&table.name.text)).collect();
         let mut io_scope = RustScope::new(TAKEN_IN_IO);
         let prototypes = program
             .prototypes()

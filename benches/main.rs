@@ -1,6 +1,7 @@
 //! Measures the figures in `docs/performance.md`. `cargo bench -- NAME` runs one section.
 
 mod analysis;
+mod arrays;
 mod by_hand;
 mod measure;
 mod peers;
@@ -17,6 +18,7 @@ struct Section {
 
 const SECTIONS: &[Section] = &[
     Section { name: "peers", measure: peers::peers },
+    Section { name: "arrays", measure: arrays::arrays },
     Section { name: "scale", measure: simulation::scale },
     Section { name: "threads", measure: simulation::threads },
     Section { name: "trace", measure: simulation::trace },

@@ -8,6 +8,7 @@ mod crates;
 mod docs;
 mod exports;
 mod generate;
+mod in_place;
 mod inputs;
 mod language;
 mod limits;

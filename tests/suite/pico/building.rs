@@ -49,9 +49,13 @@ fn an_emitted_project_is_formatted_and_has_the_users_names() {
 #[test]
 fn an_emitted_project_passes_clippy_and_is_never_overwritten() {
     let bench = Bench::new("", "");
-    for (example, features) in [("button", ""), ("loopback", "mimosa-runtime/rp2040-e5")] {
+    for (place, example, features) in [
+        ("examples/pico", "button", ""),
+        ("examples/pico", "loopback", "mimosa-runtime/rp2040-e5"),
+        ("benches/workloads", "kalman", ""),
+    ] {
         bench
-            .mimosa(&format!("build '{ROOT}/examples/pico/{example}.mim' --emit-project {example}"))
+            .mimosa(&format!("build '{ROOT}/{place}/{example}.mim' --emit-project {example}"))
             .ok();
         let mut cargo = Command::new("cargo");
         cargo

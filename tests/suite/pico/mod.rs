@@ -1,5 +1,6 @@
 //! The Pico: real firmware, built by the command and run on two emulators.
 
+mod arrays;
 mod building;
 mod crashes;
 mod exactness;

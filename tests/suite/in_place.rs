@@ -62,7 +62,8 @@ fn arrays_are_copied_only_while_both_versions_are_needed() {
             automaton { state Run { a = set (last a, i, n); until n > 9 then Stop } state Stop { } }"),
         (1000, "y = to_int (std.fir (to_float n, std.zeros 1000))"),
         (20, "old = std.fill (std.fill (0, 5), 1000) -> pre m; m = { old with [i] = old.[0]; [0] = old.[i] }; y = m.[1, 1]"),
-        (1000, "old = table -> pre a; a = set (old, i, n); y = a.[0] + old.[0]"),
+        // Once to change it, and once into the memory.
+(2000, "old = table -> pre a; a = set (old, i, n); y = a.[0] + old.[0]"),
         (1000, "y = (set (table, i, n)).[0]"),
     ] {
         let code = lowered(equations);

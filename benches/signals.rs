@@ -8,7 +8,7 @@ use crate::measure::{mimosa, saved, scratch};
 const PROGRAM: &str = "
     step x () --> (_ : float)
     step y () --> (_ : float)
-    step main () --> () { _ = x () +. y () }
+    step main () --> () { _ = x () + y () }
     node main implements main () --> () every 1ms";
 
 struct Log {

@@ -25,7 +25,7 @@ pub fn scale() {
 fn heavy(shape: &str, sections: usize) -> String {
     let steps = include_str!("workloads/filters.mim").split("channel").next().unwrap();
     let filtered = (0..sections / 16)
-        .fold("0.5 *. x +. saw ()".to_owned(), |inner, _| format!("sixteen ({inner})"));
+        .fold("0.5 * x + saw ()".to_owned(), |inner, _| format!("sixteen ({inner})"));
     let mut text = format!("{steps}step heavy x --> y {{ y = {filtered}; _ = watch y }}\n");
     for id in 0..64 {
         let next = match shape {

@@ -290,7 +290,8 @@ impl Finder<'_> {
         };
         self.ranges.loops.insert(id, rounds);
         let values = match rounds {
-            Rounds { most: 0, .. } => Interval::ALL,
+            // The body never runs, so any value will do that bounds the loops inside it.
+            Rounds { most: 0, .. } => Interval::only(from.values.least),
             Rounds { most, is_exact: true } => from.values.plus(Interval::below(most as usize)),
             Rounds { .. } => Interval { least: from.values.least, most: to.values.most - 1 },
         };

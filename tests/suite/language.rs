@@ -44,7 +44,7 @@ fn the_language_tests_pass_on_both_engines() {
             scratch.write(&name, scratch.read(&name).lines().map(flagged).collect::<String>());
         }
         let done = scratch.mimosa("test");
-        assert!(done.status == 0 && done.out.contains("9 passed"), "{}", done.out);
+        assert!(done.status == 0 && done.out.contains("18 passed"), "{}", done.out);
     }
 }
 
@@ -63,7 +63,13 @@ fn the_examples_and_the_library_get_no_warning() {
 /// Its page is made from its comments.
 #[test]
 fn each_step_of_the_library_is_documented_and_tested() {
-    let tests = std::fs::read_to_string(format!("{ROOT}/tests/language/library.mim")).unwrap();
+    let tests = ["library", "library_arrays"]
+        .map(|name| std::fs::read_to_string(format!("{ROOT}/tests/language/{name}.mim")).unwrap())
+        .concat();
+    let is_in_a_path = |c: char| c.is_alphanumeric() || c == '_' || c == '.';
+    let tested = Vec::from_iter(
+        tests.split(|c| !is_in_a_path(c)).filter_map(|path| path.strip_prefix("std.")),
+    );
     let mut page = String::from(
         "# The standard library\n\nAfter `import std`, write `std.rising x`. The [source](../mimosa-syntax/src/std.mim) is Mimosa.\n",
     );
@@ -80,14 +86,8 @@ fn each_step_of_the_library_is_documented_and_tested() {
                     format!("{}\n", comment.trim_start_matches("The standard library. "))
                 }
                 (None, Some(definition)) => {
-                    assert!(
-                        !comment.is_empty()
-                            && tests.contains(&format!(
-                                "std.{}",
-                                definition.split(' ').nth(1).unwrap()
-                            )),
-                        "{definition}"
-                    );
+                    let name = definition.split([' ', '<']).nth(1).unwrap();
+                    assert!(!comment.is_empty() && tested.contains(&name), "{definition}");
                     format!(
                         "| `{}` | {comment} |\n",
                         definition.trim_start_matches("step ").split(" -->").next().unwrap()

@@ -12,6 +12,7 @@ mod csv;
 mod events;
 mod json;
 mod packing;
+mod parts;
 mod problem;
 mod request;
 mod series;

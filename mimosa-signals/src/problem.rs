@@ -55,6 +55,18 @@ pub(crate) enum ProblemKind {
         input: String,
         part: String,
     },
+    /// `wanted` and `found` count columns. There is a `missing` one, a `stray` one, or both.
+    ElementColumns {
+        input: String,
+        ty: Type,
+        wanted: usize,
+        found: usize,
+        missing: Option<String>,
+        stray: Option<String>,
+    },
+    TooManyParts {
+        input: String,
+    },
     KeyRepeated {
         key: String,
     },

@@ -4,16 +4,15 @@ use mimosa_syntax::text::excerpt;
 use mimosa_syntax::{Span, Type, TypeKind};
 use rustc_hash::FxHashMap;
 
+use crate::parts::{self, Part};
 use crate::problem::{ProblemKind, Read};
 use crate::request::{Request, Role};
 use crate::values::numbers;
 
-/// A tuple or record with more parts than this can only be fed whole.
-const MOST_PARTS: usize = 64;
 /// What people and logic analysers write before a pin's number.
 const PIN_PREFIXES: [&str; 5] = ["", "gp", "gpio", "pin", "d"];
 
-/// What one column can feed: an input, or one part of an input that is a tuple or a record.
+/// What one column can feed: an input, or one part of an input that is a tuple, record or array.
 pub struct Slot {
     pub input: usize,
     /// Such as `gyro`, or `gyro.0` for a part.
@@ -26,6 +25,10 @@ pub struct Slot {
 }
 
 impl Slot {
+    pub fn is_whole_array(&self) -> bool {
+        !self.is_part && matches!(self.ty.kind(), TypeKind::Array(..))
+    }
+
     /// Whether a missing value is `None`, and not the lack of a new one.
     pub fn takes_blank_as_none(&self) -> bool {
         self.role == Role::Prototype && matches!(self.ty.kind(), TypeKind::Option(_))
@@ -103,20 +106,6 @@ pub fn position(choice: &str) -> Option<usize> {
     choice.trim().parse::<usize>().ok()?.checked_sub(1)
 }
 
-/// The parts of a tuple or record that are neither, each with what follows the input's name.
-fn parts(ty: &Type, path: &str, found: &mut Vec<(String, Type)>) {
-    if found.len() > MOST_PARTS {
-        return;
-    }
-    if !matches!(ty.kind(), TypeKind::Tuple(_) | TypeKind::Record(..)) {
-        return found.push((path.to_owned(), ty.clone()));
-    }
-    for (index, child) in ty.children().iter().enumerate() {
-        let label = ty.labels().get(index).cloned().unwrap_or_else(|| index.to_string());
-        mimosa_syntax::deeper(|| parts(child, &format!("{path}.{label}"), found));
-    }
-}
-
 impl<'a> Slots<'a> {
     pub fn new(request: &'a Request<'a>) -> Self {
         let mut slots = Self { request, all: Vec::new(), names: FxHashMap::default() };
@@ -154,12 +143,7 @@ impl<'a> Slots<'a> {
     fn add_parts(&mut self, index: usize, choice_of_whole: Option<usize>) {
         let input = &self.request.inputs[index];
         let choices = &self.request.settings.columns;
-        let mut found = Vec::new();
-        parts(&input.ty, "", &mut found);
-        if found.len() > MOST_PARTS {
-            return;
-        }
-        for (path, ty) in found.into_iter().filter(|(path, _)| !path.is_empty()) {
+        for Part { path, ty } in parts::of(&input.ty).unwrap_or_default() {
             let name = format!("{}{path}", input.name);
             let own_choice = choices.iter().rposition(|choice| choice.input == name);
             self.all.push(Slot {
@@ -205,6 +189,10 @@ impl<'a> Slots<'a> {
         else {
             return Vec::new();
         };
+        let fits = |name: &&Name| {
+            !self.all[name.slot].is_part || !parts::has_other_indices(heading, &name.spelling)
+        };
+        let names: Vec<_> = names.iter().filter(fits).collect();
         let chosen = names.iter().filter(|name| name.reason == NameMatch::Chosen);
         let mut slots: Vec<_> = chosen.map(|name| (name.slot, NameMatch::Chosen)).collect();
         let others = || names.iter().filter(|name| name.reason != NameMatch::Chosen);
@@ -227,8 +215,13 @@ impl<'a> Slots<'a> {
     ) -> Read<Vec<Feed>> {
         let choices = &self.request.settings.columns;
         let mut offers: Vec<Vec<Offer>> = self.all.iter().map(|_| Vec::new()).collect();
+        let mut strays = Vec::new();
         for candidate in candidates {
-            for (slot, reason) in self.named_by(candidate.name) {
+            let named = self.named_by(candidate.name);
+            if named.is_empty() {
+                strays.extend(self.stray(&candidate));
+            }
+            for (slot, reason) in named {
                 let choice = self.all[slot].choice.map(|choice| choices[choice].column.trim());
                 offers[slot].push(Offer {
                     feed: Feed { slot, column: candidate.column, span: candidate.span, reason },
@@ -250,7 +243,52 @@ impl<'a> Slots<'a> {
             };
             feeds.extend(best(slot, offers)?.or_else(positioned));
         }
+        for (index, slot) in self.all.iter().enumerate() {
+            if slot.is_whole_array() {
+                self.check_elements(index, &feeds, &strays)?;
+            }
+        }
         self.without_needless_parts(&feeds)
+    }
+
+    /// For a column that names no slot.
+    fn stray<'c>(&self, candidate: &Candidate<'c>) -> Option<Stray<'c>> {
+        let heading = split_unit(candidate.name).map_or(candidate.name, |(name, _)| name);
+        let mut named = parts::array_names(heading).flat_map(|name| self.named_exactly_by(name));
+        let (array, _) = named.find(|&(slot, _)| self.all[slot].is_whole_array())?;
+        Some(Stray { array, name: candidate.name, span: candidate.span })
+    }
+
+    /// An array that has columns for its elements must have one for each, and no more.
+    fn check_elements(&self, array: usize, feeds: &[Feed], strays: &[Stray]) -> Read<()> {
+        let whole = &self.all[array];
+        let elements = || (array + 1..self.all.len()).take_while(|&slot| self.all[slot].is_part);
+        let feed_of = |slot| Some(feeds[feeds.binary_search_by_key(&slot, |feed| feed.slot).ok()?]);
+        let is_picked_out = elements().any(|slot| self.all[slot].choice != whole.choice);
+        if feed_of(array).is_some() || is_picked_out {
+            return Ok(());
+        }
+        let fed: Vec<_> = elements().filter_map(feed_of).collect();
+        let strays: Vec<_> = strays.iter().filter(|stray| stray.array == array).collect();
+        let missing = elements().find(|&slot| feed_of(slot).is_none());
+        let span = match (strays.first(), fed.last()) {
+            (Some(stray), _) => stray.span,
+            (None, Some(last)) if missing.is_some() => last.span,
+            (None, _) => return Ok(()),
+        };
+        let input = whole.name.clone();
+        let kind = match elements().count() {
+            0 if whole.ty.most_elements() > 0 => ProblemKind::TooManyParts { input },
+            wanted => ProblemKind::ElementColumns {
+                input,
+                ty: whole.ty.clone(),
+                wanted,
+                found: fed.len() + strays.len(),
+                missing: missing.map(|slot| self.all[slot].name.clone()),
+                stray: strays.first().map(|stray| excerpt(stray.name)),
+            },
+        };
+        Err(kind.at(span))
     }
 
     /// An input is fed whole if it can be, and otherwise only if every part is.
@@ -300,6 +338,14 @@ impl<'a> Slots<'a> {
             None => ProblemKind::NoInputNamed { inputs: self.unfed_inputs(&[]), columns },
         }
     }
+}
+
+/// A column that is named like an element of an array, which has no such element.
+struct Stray<'a> {
+    /// The array's slot.
+    array: usize,
+    name: &'a str,
+    span: Span,
 }
 
 /// A column that could feed a slot.

@@ -3,10 +3,11 @@
 use std::fmt;
 
 use mimosa_syntax::Diagnostic;
-use mimosa_syntax::text::{counted, did_you_mean, excerpt, nearest, quoted};
+use mimosa_syntax::text::{counted, did_you_mean, excerpt, grouped, nearest, quoted};
 use mimosa_syntax::time::{self, Time};
 
 use crate::cell::is_missing_mark;
+use crate::parts::MOST_PARTS;
 use crate::problem::{Problem, ProblemKind, Setting};
 use crate::request::Mark;
 use crate::times::{Femtoseconds, NANOSECOND, TimeError};
@@ -87,6 +88,33 @@ impl Problem {
                 error(&format!("a part of `{input}` has a column, but `{part}` has none"))
                     .hint(format!("add `{}`", column(part, "COLUMN")))
             }
+            ProblemKind::ElementColumns { input, ty, wanted, found, missing, stray } => {
+                let message = match wanted == found {
+                    true => {
+                        format!("the columns of `{input}` are not numbered as its elements are")
+                    }
+                    false => format!(
+                        "`{input}` needs {}, but this file has {} for it",
+                        counted(*wanted as u64, "column"),
+                        grouped(*found as u64)
+                    ),
+                };
+                error(&message)
+                    .hint(format!("`{input}` takes `{}`, and indices count from 0", ty.brief()))
+                    .hints(stray.as_ref().map(|name| format!("`{name}` is none of its elements")))
+                    .hint(match missing {
+                        Some(part) => format!(
+                            "add a column `{part}`, or choose one with `{}`",
+                            column(part, "COLUMN")
+                        ),
+                        None => "rename or delete the columns that are left over".into(),
+                    })
+            }
+            ProblemKind::TooManyParts { input } => error(&format!(
+                "`{input}` has more than {} parts, too many for a column each",
+                grouped(MOST_PARTS as u64)
+            ))
+            .hint(format!("put the whole array in one column `{input}`")),
             ProblemKind::KeyRepeated { key } => {
                 error(&format!("`{}` is given twice in this row", excerpt(key))).hint("keep one")
             }

@@ -55,9 +55,10 @@ pub fn choose<'a>(
         };
         let signal = signal_of(None);
         names.push(Name { signal, text: variable.name.as_str().into(), variable });
-        // One bit of a bus, as in `button [0]`.
+        // One bit of a bus, as in `button [0]`. For an array it is one element, and not the whole.
         if let Some((bare, _)) =
             variable.name.strip_suffix(']').and_then(|name| name.rsplit_once('['))
+            && !slots.named_by(bare).iter().any(|&(slot, _)| slots.all[slot].is_whole_array())
         {
             names.push(Name { signal, text: bare.into(), variable });
         }

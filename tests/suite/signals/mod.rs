@@ -1,5 +1,6 @@
 //! Files of signals, for `--input` and `--pins`.
 
+mod arrays;
 mod doubts;
 mod round_trips;
 mod settings;

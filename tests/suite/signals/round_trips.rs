@@ -23,6 +23,10 @@ fn prototypes_get_their_recorded_results() {
         ("float?", all),
         ("bool * point", all),
         ("mode", all),
+        ("float^3", all),
+        ("int^12^12", all),
+        ("(point * bool)^2", all),
+        ("int^0 * int", &["t.json", "t.csv"]),
         ("(int * bool)[3]", &["t.json", "t.csv"]),
     ] {
         let scratch = super::echo(ty);

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use mimosa_syntax::ids::IdVec;
 use mimosa_syntax::program::NodeId;
 use mimosa_syntax::time::{self, Time};
+use mimosa_syntax::{Type, TypeKind, deeper};
 
 use super::Selection;
 use super::lane::{Lane, LaneKind, Track};
@@ -15,6 +16,9 @@ use crate::reader::TraceReader;
 use crate::resolve::{Action, ResolvedTrace};
 use crate::scalars::{Scalar, SignalId, SignalKind};
 use crate::signals::{SignalSource, SignalTable, TraceSignal};
+
+/// Unless lanes are chosen, a value with arrays in it gets only so many, to leave room for others.
+const MOST_LANES_OF_ARRAYS: usize = 16;
 
 mimosa_syntax::id_type! {
     struct LaneId;
@@ -92,6 +96,20 @@ fn names(header: &TraceHeader, table: &SignalTable) -> Vec<String> {
     names
 }
 
+fn has_arrays(source: SignalSource, header: &TraceHeader) -> bool {
+    fn holds_array(ty: &Type) -> bool {
+        matches!(ty.kind(), TypeKind::Array(..)) || deeper(|| ty.children().iter().any(holds_array))
+    }
+    match source {
+        SignalSource::Channel(channel) => holds_array(&header.channels[channel].ty),
+        SignalSource::Call { prototype, .. } => {
+            let prototype = &header.prototypes[prototype];
+            holds_array(&prototype.input) || holds_array(&prototype.output)
+        }
+        SignalSource::Occupancy(_) | SignalSource::Pin(_) => false,
+    }
+}
+
 /// How many more lanes of each sort a plot has room for.
 struct LaneRoom {
     nodes: usize,
@@ -113,6 +131,8 @@ struct LaneBuilder<'a> {
     lanes: IdVec<LaneId, SourcedLane>,
     room: LaneRoom,
     left_out: usize,
+    /// How many more lanes each source may have.
+    room_of_sources: BTreeMap<SignalSource, usize>,
     /// The start of each gap that no release has ended yet.
     open_gaps: BTreeMap<LaneId, Time>,
 }
@@ -125,6 +145,7 @@ impl<'a> LaneBuilder<'a> {
             lanes: IdVec::new(),
             room: LaneRoom { nodes: 24, values: 40, occupancies: 16, pins: 30 },
             left_out: 0,
+            room_of_sources: BTreeMap::new(),
             open_gaps: BTreeMap::new(),
         }
     }
@@ -161,6 +182,14 @@ impl<'a> LaneBuilder<'a> {
     }
 
     fn add_signal(&mut self, signal: &TraceSignal, header: &TraceHeader) -> Option<LaneId> {
+        let is_limited = || self.selection.only.is_empty() && has_arrays(signal.source, header);
+        let first_room = || if is_limited() { MOST_LANES_OF_ARRAYS } else { usize::MAX };
+        let room = self.room_of_sources.entry(signal.source).or_insert_with(first_room);
+        if *room == 0 {
+            self.left_out += 1;
+            return None;
+        }
+        *room -= 1;
         let is_occupancy = matches!(signal.source, SignalSource::Occupancy(_));
         let kind = match &signal.kind {
             SignalKind::Logic => LaneKind::Logic,

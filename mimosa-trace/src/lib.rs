@@ -7,6 +7,7 @@ mod diagram;
 pub mod diff;
 pub mod export;
 pub mod format;
+mod geometry;
 mod markup;
 mod plot;
 mod problem;

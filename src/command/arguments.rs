@@ -39,7 +39,7 @@ pub enum Command {
     Monitor(Monitor),
     /// Draw a trace, as a picture or an interactive page
     Plot(Plot),
-    /// Draw a network
+    /// Draw a network and its automata
     Graph(Graph),
     /// Work with timing traces
     #[command(subcommand)]
@@ -287,6 +287,9 @@ pub struct Graph {
     /// The SVG or DOT file to write
     #[arg(long, short, value_name = "OUT")]
     pub output: PathBuf,
+    /// Draw only the automata of this step, even if no node runs it
+    #[arg(long, value_name = "NAME")]
+    pub step: Option<String>,
     /// Allow channels that lack a writer or a reader
     #[arg(long)]
     pub open: bool,

@@ -3,8 +3,10 @@
 mod analysis;
 mod analysis_properties;
 mod api;
+mod array_views;
 mod cases;
 mod crates;
+mod diagrams;
 mod docs;
 mod exports;
 mod generate;

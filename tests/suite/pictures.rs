@@ -1,15 +1,9 @@
-//! `plot` and `graph`.
+//! `plot`, and what it shares with `graph`.
 
 use std::collections::HashSet;
-use std::ops::Range;
 use std::path::Path;
 
-use mimosa_syntax::Wiring;
-use mimosa_syntax::imports::NoFiles;
-
-use crate::generate::{Features, Generator};
-use crate::observe::checked_with;
-use crate::support::{ROOT, Scratch, files, seeds, snapshot};
+use crate::support::{ROOT, Scratch, files, snapshot};
 use crate::tools::{chromium, node, succeed};
 
 pub const HOSTILE: &str = "=\"</script><img src=x>&\\@@data@@\u{1}";
@@ -26,7 +20,7 @@ pub fn hostile() -> Scratch {
     scratch
 }
 
-fn texts(svg: &str) -> Vec<String> {
+pub fn texts(svg: &str) -> Vec<String> {
     let document = roxmltree::Document::parse(svg).unwrap();
     document
         .descendants()
@@ -36,7 +30,7 @@ fn texts(svg: &str) -> Vec<String> {
 }
 
 #[track_caller]
-fn assert_shows(svg: &str, wanted: &[&str]) {
+pub fn assert_shows(svg: &str, wanted: &[&str]) {
     let texts = texts(svg);
     assert!(
         wanted.iter().all(|text| texts.iter().any(|own| own == text)),
@@ -176,73 +170,4 @@ fn the_page_zooms_pans_and_tells_values_in_chromium() {
             .args(["pitch.html", "hostile.html"])
             .current_dir(scratch.path()),
     );
-}
-
-#[test]
-fn a_graph_shows_periods_ports_initial_values_and_bounds() {
-    let scratch = Scratch::with(
-        "step f x --> (a, b) { a = Some 1; b = 2 }  step g (x, y) --> ()  {}
-        channel c : int = { 7; 8 }  register r : int = 5
-        node a implements f (r) --> (c?, r) every 1ms  node b implements g (c[4], r) --> () every 3ms offset 1ms",
-    );
-    scratch.mimosa("graph p.mim -o g.svg").ok();
-    scratch.mimosa("graph p.mim -o g.dot").ok();
-    let facts = [
-        "every 3ms, offset 1ms",
-        "optional write",
-        "read up to 4",
-        "initially 7; 8",
-        "register",
-        "initially 5",
-        "holds at most 3",
-    ];
-    assert_shows(&scratch.read("g.svg"), &facts);
-    assert!(
-        facts.iter().all(|fact| scratch.read("g.dot").contains(fact))
-            && scratch.read("g.dot").matches("->").count() == 5
-    );
-}
-
-/// What a box covers, from left to right and from top to bottom.
-struct Extent {
-    across: Range<f64>,
-    down: Range<f64>,
-}
-
-impl Extent {
-    fn of(rectangle: roxmltree::Node) -> Self {
-        let number = |key: &str| rectangle.attribute(key).unwrap().parse::<f64>().unwrap();
-        Self {
-            across: number("x")..number("x") + number("width"),
-            down: number("y")..number("y") + number("height"),
-        }
-    }
-
-    fn touches(&self, other: &Self) -> bool {
-        let meet = |a: &Range<f64>, b: &Range<f64>| a.start <= b.end && b.start <= a.end;
-        meet(&self.across, &other.across) && meet(&self.down, &other.down)
-    }
-}
-
-#[test]
-fn boxes_of_random_networks_never_overlap() {
-    for seed in seeds(300) {
-        let distinct_nodes = if seed % 30 == 0 { 20..=40 } else { 1..=5 };
-        let features = Features { distinct_nodes, has_open_ends: true, ..Features::default() };
-        let text = Generator::with(seed, features).network(0);
-        let program = checked_with(&text, &NoFiles, Wiring::Open).unwrap();
-        let svg = mimosa_trace::Diagram::new(
-            &mimosa_trace::format::TraceHeader::new(&program, ""),
-            |_| Vec::new(),
-        )
-        .svg()
-        .unwrap();
-        let document = roxmltree::Document::parse(&svg).unwrap();
-        let boxes = document.descendants().filter(|node| node.has_attribute("rx"));
-        let boxes: Vec<_> = boxes.map(Extent::of).collect();
-        assert_eq!(boxes.len(), program.nodes.len() + program.channels.len());
-        for (index, one) in boxes.iter().enumerate() {
-            assert!(!boxes[..index].iter().any(|other| one.touches(other)), "seed {seed}");
-        }
-    }
 }

@@ -1,124 +1,65 @@
-//! A picture of a network: a box for each node, channel and register, and an arrow for each port.
+//! A picture of a network, of automata, or of both.
+//!
+//! `network` and `chart` hold what is shown, and `dot` writes that for Graphviz. For `svg`, it is
+//! placed by `layout`, and becomes a `drawing`.
 
+mod chart;
+mod chart_drawing;
 mod dot;
+mod drawing;
+mod layout;
+mod network;
 mod svg;
 
-use mimosa_syntax::ids::IdVec;
-use mimosa_syntax::program::{ChannelId, PortKind};
-use mimosa_syntax::text::grouped;
-use mimosa_syntax::time;
-use rustc_hash::FxHashMap;
+use mimosa_syntax::Source;
+use mimosa_syntax::program::{ChannelId, Step};
 
-use crate::format::{Channel, Node, TraceHeader};
-use crate::markup::shortened;
+use self::chart::Chart;
+use self::drawing::{Drawing, INK};
+use self::network::Network;
+use crate::format::TraceHeader;
+use crate::geometry::Size;
 
-const LONGEST_LINE: usize = 40;
+/// Wider than this, a diagram that runs downwards is tried.
+const WIDEST: f64 = 1250.0;
+/// Beyond this many boxes and arrows, a picture helps nobody.
+const MOST_LAID_OUT: usize = 5000;
 
-mimosa_syntax::id_type! {
-    struct BoxId;
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum BoxKind {
-    Node,
-    Channel,
-    Register,
-}
-
-struct BoxColours {
-    fill: &'static str,
-    outline: &'static str,
-}
-
-impl BoxKind {
-    fn colours(self) -> BoxColours {
-        match self {
-            Self::Node => BoxColours { fill: "#dcebf7", outline: "#0b5d97" },
-            Self::Channel => BoxColours { fill: "#ffffff", outline: "#6b7280" },
-            Self::Register => BoxColours { fill: "#fdf0d5", outline: "#a86a00" },
-        }
-    }
-}
-
-struct DiagramBox {
-    kind: BoxKind,
-    /// The first is its title.
-    lines: Vec<String>,
-}
-
-struct PortArrow {
-    from: BoxId,
-    to: BoxId,
-    kind: PortKind,
-}
-
+#[derive(Default)]
 pub struct Diagram {
-    boxes: IdVec<BoxId, DiagramBox>,
-    arrows: Vec<PortArrow>,
+    network: Network,
+    charts: Vec<Chart>,
 }
 
 impl Diagram {
-    /// `notes` gives more lines for a channel.
+    /// Of a network. `notes` gives more lines for a channel.
     pub fn new(header: &TraceHeader, notes: impl Fn(ChannelId) -> Vec<String>) -> Self {
-        let mut boxes: IdVec<BoxId, _> = header.nodes.iter().map(DiagramBox::of_node).collect();
-        let nodes: Vec<_> = boxes.keys().zip(&header.nodes).collect();
-        let mut channels = FxHashMap::default();
-        for (id, channel) in header.channels.iter_enumerated() {
-            let own = boxes.push_and_get_key(DiagramBox::of_channel(channel, notes(id)));
-            channels.insert(&channel.name, own);
-        }
-
-        let mut arrows = Vec::new();
-        for &(from, node) in &nodes {
-            for port in &node.outputs {
-                let Some(&to) = channels.get(&port.channel) else { continue };
-                boxes[to].lines.extend(port_note(port.kind, "write"));
-                arrows.push(PortArrow { from, to, kind: port.kind });
-            }
-        }
-        for &(to, node) in &nodes {
-            for port in &node.inputs {
-                let Some(&from) = channels.get(&port.channel) else { continue };
-                boxes[from].lines.extend(port_note(port.kind, "read"));
-                arrows.push(PortArrow { from, to, kind: port.kind });
-            }
-        }
-        for line in boxes.iter_mut().flat_map(|own| &mut own.lines) {
-            *line = shortened(line, LONGEST_LINE);
-        }
-        Self { boxes, arrows }
-    }
-}
-
-fn port_note(kind: PortKind, verb: &str) -> Option<String> {
-    match kind {
-        PortKind::Plain => None,
-        PortKind::Optional => Some(format!("optional {verb}")),
-        PortKind::UpTo(most) => Some(format!("{verb} up to {most}")),
-    }
-}
-
-impl DiagramBox {
-    fn of_node(node: &Node) -> Self {
-        let mut timing = format!("every {}", time::show(node.period_ns));
-        if node.offset_ns > 0 {
-            timing += &format!(", offset {}", time::show(node.offset_ns));
-        }
-        let mut lines = vec![node.name.clone(), timing];
-        if node.step != node.name {
-            lines.push(format!("step {}", node.step));
-        }
-        Self { kind: BoxKind::Node, lines }
+        Self { network: Network::new(header, notes), charts: Vec::new() }
     }
 
-    fn of_channel(channel: &Channel, notes: Vec<String>) -> Self {
-        let mut lines = vec![format!("{} : {}", channel.name, channel.ty)];
-        if channel.is_register {
-            lines.push("register".into());
+    /// Puts the step's automata below all else.
+    pub fn add_automata(&mut self, step: &Step, source: &Source) {
+        self.charts.extend(Chart::all_of(step, source));
+    }
+
+    /// `None` if it is too large to lay out.
+    pub fn svg(&self) -> Option<String> {
+        let Self { network, charts } = self;
+        let chart_parts: usize = charts.iter().map(Chart::parts).sum();
+        if network.boxes.len() + network.arrows.len() + chart_parts > MOST_LAID_OUT {
+            return None;
         }
-        lines.extend(channel.capacity.map(|most| format!("capacity {}", grouped(most))));
-        lines.extend(notes);
-        let kind = if channel.is_register { BoxKind::Register } else { BoxKind::Channel };
-        Self { kind, lines }
+        let mut parts = Vec::new();
+        if !network.boxes.is_empty() {
+            parts.push(network.draw()?);
+        }
+        for chart in charts {
+            let title = chart.title.as_ref().map(|title| Drawing::text(title, INK, true));
+            parts.push(Drawing::stack(title.into_iter().chain([chart.draw(WIDEST)?]), 12.0));
+        }
+        if !charts.is_empty() {
+            parts.push(chart_drawing::legend());
+        }
+        Some(Drawing::stack(parts, 36.0).padded(Size { width: 12.0, height: 12.0 }).svg())
     }
 }

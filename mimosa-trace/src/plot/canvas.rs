@@ -4,20 +4,11 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use crate::geometry::{Point, point};
 use crate::markup::font;
 
 /// plotters draws on whole pixels, so it gets this many for each of ours.
 pub const SCALE: f64 = 2.0;
-
-#[derive(Clone, Copy)]
-pub struct Point {
-    pub x: f64,
-    pub y: f64,
-}
-
-pub fn point(x: f64, y: f64) -> Point {
-    Point { x, y }
-}
 
 #[derive(Clone, Copy)]
 pub struct TextLook {

@@ -6,9 +6,10 @@ use plotters::style::text_anchor::HPos;
 
 use super::Plot;
 use super::axis::TimeAxis;
-use super::canvas::{Canvas, Point, SCALE, TextLook, point};
+use super::canvas::{Canvas, SCALE, TextLook};
 use super::lane::{Lane, LaneKind, Track};
 use super::series::{CellSeries, NonFinite, ValueRange};
+use crate::geometry::{Point, point};
 use crate::markup::{shortened, text_width};
 
 pub const WIDTH: f64 = 1100.0;

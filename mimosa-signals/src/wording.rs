@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use mimosa_syntax::Diagnostic;
 use mimosa_syntax::text::{counted, did_you_mean, excerpt, grouped, nearest, quoted};
 use mimosa_syntax::time::{self, Time};
+use mimosa_syntax::{Diagnostic, TypeKind};
 
 use crate::cell::is_missing_mark;
 use crate::parts::MOST_PARTS;
@@ -17,6 +17,8 @@ use crate::values;
 type Spell<'a> = &'a dyn Fn(Setting) -> String;
 
 const JSON_LAYOUTS: &str = r#"write `{"name": [1, 2]}`, or rows: `[{"time": "0ms", "name": 1}]`"#;
+const JSON_ARRAYS: &str =
+    r#"a column holds a whole array for each sample: `{"name": [[1, 2], [3, 4]]}`"#;
 const JSON_VALUES: &str = r#"tuples and lists are arrays, records are objects, `None` is `null`, `Some v` is `{"some": v}`, and `Climb v` is `{"Climb": v}`"#;
 
 impl Problem {
@@ -153,6 +155,7 @@ impl Problem {
             }
             ProblemKind::BadJsonValue { input, ty, wrong_size: None } => {
                 error(&format!("bad value for `{input}`, which takes `{}`", ty.brief()))
+                    .hints(matches!(ty.kind(), TypeKind::Array(..)).then_some(JSON_ARRAYS))
                     .hint(JSON_VALUES)
             }
             ProblemKind::NotALevel { input, found } => error(&format!(

@@ -1,7 +1,9 @@
 //! Finds the first difference between two traces. A `side` is the index of one of them: 0 or 1.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::fmt::Display;
 
+use mimosa_syntax::Type;
 use mimosa_syntax::time::Time;
 use serde_json::Value as Json;
 
@@ -28,6 +30,22 @@ pub struct Side {
     /// Of the file.
     pub name: String,
     pub excerpt: Excerpt,
+    /// Of an event's values.
+    pub(crate) types: EventTypes,
+    /// Where an event's values first differ from the other side's, if that is inside them.
+    pub(crate) inner: Option<InnerValue>,
+}
+
+#[derive(Default)]
+pub(crate) struct EventTypes {
+    pub value: Option<Type>,
+    pub result: Option<Type>,
+}
+
+pub(crate) struct InnerValue {
+    /// Such as `.3.east`.
+    pub path: String,
+    pub json: Json,
 }
 
 /// What a trace has at the place of the difference.
@@ -56,8 +74,57 @@ pub fn compare(traces: &mut [TraceReader; 2], tolerance: Time) -> Result<Compari
 }
 
 fn different(traces: &[TraceReader; 2], part: DifferingPart, [a, b]: [Excerpt; 2]) -> Comparison {
-    let side = |trace: &TraceReader, excerpt| Side { name: trace.name().into(), excerpt };
-    Comparison::Different { part, sides: Box::new([side(&traces[0], a), side(&traces[1], b)]) }
+    let inner_of_a = inner_difference(&a, &b);
+    let inner_of_b = inner_difference(&b, &a);
+    let side = |trace: &TraceReader, excerpt: Excerpt, inner| Side {
+        name: trace.name().into(),
+        types: excerpt.event().map(|event| types_of(event, trace.header())).unwrap_or_default(),
+        excerpt,
+        inner,
+    };
+    let sides = [side(&traces[0], a, inner_of_a), side(&traces[1], b, inner_of_b)];
+    Comparison::Different { part, sides: sides.into() }
+}
+
+impl Excerpt {
+    fn event(&self) -> Option<&Event> {
+        if let Self::Event(located) = self { Some(&located.event) } else { None }
+    }
+}
+
+fn types_of(event: &Event, header: &TraceHeader) -> EventTypes {
+    let channel = header.channels.iter().find(|own| event.channel.as_ref() == Some(&own.name));
+    let prototype = header.prototypes.iter().find(|own| event.step.as_ref() == Some(&own.name));
+    EventTypes {
+        value: channel.map(|own| &own.ty).or(prototype.map(|own| &own.input)).cloned(),
+        result: prototype.map(|own| own.output.clone()),
+    }
+}
+
+fn inner_difference(own: &Excerpt, other: &Excerpt) -> Option<InnerValue> {
+    let own = own.event()?;
+    let other = other.event()?;
+    let mut values = own.value.iter().zip(&other.value).chain(own.result.iter().zip(&other.result));
+    let (own, other) = values.find(|(own, other)| !same_value(own, other))?;
+    Some(innermost(own, other, String::new())).filter(|inner| !inner.path.is_empty())
+}
+
+/// The first part of `own` that differs from that of `other`. JSON's reader limits the depth.
+fn innermost(own: &Json, other: &Json, path: String) -> InnerValue {
+    let within = |key: &dyn Display, own: &Json, other: &Json| {
+        (!same_value(own, other)).then(|| innermost(own, other, format!("{path}.{key}")))
+    };
+    let inner = match own {
+        Json::Array(items) => items
+            .iter()
+            .enumerate()
+            .find_map(|(index, item)| within(&index, item, other.get(index)?)),
+        Json::Object(fields) => {
+            fields.iter().find_map(|(name, field)| within(name, field, other.get(name)?))
+        }
+        _ => None,
+    };
+    inner.unwrap_or_else(|| InnerValue { path, json: own.clone() })
 }
 
 fn differing_nodes(headers: [&TraceHeader; 2]) -> Option<[Excerpt; 2]> {

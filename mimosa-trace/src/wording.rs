@@ -5,12 +5,13 @@ use std::fmt;
 use mimosa_syntax::advice::{Advice, Hint};
 use mimosa_syntax::program::PortKind;
 use mimosa_syntax::text::{counted, did_you_mean, excerpt, nearest, quoted};
-use mimosa_syntax::time;
+use mimosa_syntax::{Type, time};
 
-use crate::diff::{DifferingPart, Excerpt, Side};
+use crate::diff::{DifferingPart, Excerpt, InnerValue, Side};
 use crate::format::{Channel, End, EndReason, Event, EventKind, Node, Port, VERSION};
+use crate::markup::shortened;
 use crate::problem::{Damage, ReadError, ReadWarning, SelectionError};
-use crate::values::show_untyped;
+use crate::values::{show, show_untyped};
 
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -154,7 +155,10 @@ impl fmt::Display for Side {
             Excerpt::NoMoreNodes => write!(f, "{name}: no more nodes"),
             Excerpt::Channel(channel) => write!(f, "{name}: {channel}"),
             Excerpt::NoMoreChannels => write!(f, "{name}: no more channels"),
-            Excerpt::Event(located) => write!(f, "{name}:{}: {}", located.line, located.event),
+            Excerpt::Event(located) => {
+                write!(f, "{name}:{}: ", located.line)?;
+                self.write_event(&located.event, f)
+            }
             Excerpt::NoPinChange { pin, tolerance } => write!(
                 f,
                 "{name}: pin {pin} does not change within {} of that",
@@ -166,12 +170,42 @@ impl fmt::Display for Side {
     }
 }
 
-impl fmt::Display for Event {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+impl Side {
+    /// A long value is cut short, and then the part that differs is named.
+    fn write_event(&self, event: &Event, f: &mut fmt::Formatter) -> fmt::Result {
+        const LONGEST_VALUE: usize = 120;
+        let mut is_cut = false;
+        let mut shown = |json, ty: &Option<Type>| {
+            let text = ty.as_ref().map_or_else(|| show_untyped(json), |ty| show(ty, json));
+            is_cut |= text.chars().count() > LONGEST_VALUE;
+            shortened(&text, LONGEST_VALUE)
+        };
+        let value = event.value.as_ref().map(|json| shown(json, &self.types.value));
+        let result = event.result.as_ref().map(|json| shown(json, &self.types.result));
+        event.write_with(value.as_deref().unwrap_or("nothing"), result, f)?;
+        match &self.inner {
+            Some(InnerValue { path, json }) if is_cut => {
+                write!(
+                    f,
+                    "; the part `{path}` is {}",
+                    shortened(&show_untyped(json), LONGEST_VALUE)
+                )
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Event {
+    fn write_with(
+        &self,
+        value: &str,
+        result: Option<String>,
+        f: &mut fmt::Formatter,
+    ) -> fmt::Result {
         let node = self.node.as_deref().unwrap_or("?");
         let channel = self.channel.as_deref().unwrap_or("?");
         let step = self.step.as_deref().unwrap_or("?");
-        let value = self.value.as_ref().map_or("nothing".into(), show_untyped);
         write!(f, "at {}, ", time::show(self.t))?;
         match self.kind {
             EventKind::Write => write!(f, "{value} is written to `{channel}`"),
@@ -183,8 +217,8 @@ impl fmt::Display for Event {
             EventKind::Gap => write!(f, "the trace link loses releases of `{node}`"),
             EventKind::Unknown => write!(f, "there is an event of a newer kind"),
         }?;
-        if let Some(result) = &self.result {
-            write!(f, " and gets {}", show_untyped(result))?;
+        if let Some(result) = result {
+            write!(f, " and gets {result}")?;
         }
         if let Some(written) = self.written {
             write!(f, " (written at {})", time::show(written))?;

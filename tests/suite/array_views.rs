@@ -62,6 +62,15 @@ fn a_large_array_is_exported_whole_and_leaves_room_in_a_plot() {
 }
 
 #[test]
+fn a_difference_deep_in_a_long_array_is_named() {
+    let scratch = traced("int^100^2", "random(5,5)");
+    scratch.write("other.json", scratch.read("t.json").replace("5]]", "6]]"));
+    let difference = scratch.mimosa("trace diff t.json other.json").out;
+    let endings = difference.lines().filter_map(|line| Some(line.split_once("…; ")?.1));
+    assert_eq!(Vec::from_iter(endings), ["the part `.1.99` is 5", "the part `.1.99` is 6"]);
+}
+
+#[test]
 fn a_host_takes_and_gives_arrays() {
     let scratch = Scratch::with(
         "step ask (_ : int^2) --> (_ : float^3)  step show (_ : float^3) --> ()

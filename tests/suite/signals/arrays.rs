@@ -78,6 +78,7 @@ fn a_file_for_another_size_is_refused_with_both() {
     let sizes = "expected an array of 3 elements, found one of 2";
     refused("int^3", "x.csv", "x\n[1; 2; 3]\n[1; 2]", &[sizes, "x.csv:3:1"]);
     refused("(int^3)?", "x.json", r#"{"x": [[1, 2]]}"#, &[sizes]);
+    refused("int^3", "x.json", r#"{"x": [1, 2, 3]}"#, &["a whole array for each sample"]);
     refused("int^3", "x.csv", "x.0,x.1\n1,2", &["needs 3 columns, but this file has 2", "`x.2`"]);
     refused("int^1", "x.csv", "x[0],x[1]\n1,2", &["needs 1 column, but this file has 2", "`x[1]`"]);
     refused("int^2", "x.csv", "x1,x2\n1,2", &["count from 0", "`x2` is none", "`x.0`"]);

@@ -7,6 +7,44 @@ use super::types::Type;
 use super::{Generator, join};
 
 impl Generator {
+    /// A large value with a short text, whose scalars differ from one another and from cycle to
+    /// cycle. So a wrong or stale one shows.
+    pub(super) fn filled_in(&mut self, ty: &Type) -> String {
+        let start = self.rng.u32(..100);
+        self.counting_from(
+            &if self.is_pure { format!("{start}") } else { format!("{start} + n0") },
+            ty,
+        )
+    }
+
+    fn counting_from(&mut self, start: &str, ty: &Type) -> String {
+        match ty {
+            Type::Int => format!("({start})"),
+            Type::Float => format!("(to_float ({start}))"),
+            Type::Array(element, size) => {
+                let index = format!("v{}", self.fresh_number());
+                let start = format!("({start}) * {} + {index}", size + 1);
+                format!("(for {index} in 0..<{size} do {})", self.counting_from(&start, element))
+            }
+            Type::Tuple(items) => {
+                format!(
+                    "({})",
+                    join(items.iter().map(|item| self.counting_from(start, item)), ", ")
+                )
+            }
+            Type::Option(content) if !self.one_in(4) => {
+                format!("(Some {})", self.counting_from(start, content))
+            }
+            Type::List(element, _) if self.rng.bool() => {
+                format!("[{}]", self.counting_from(start, element))
+            }
+            Type::Record(..) | Type::Enum(..) => {
+                self.construct(ty, &mut |this, part| this.counting_from(start, part))
+            }
+            _ => self.constant(ty),
+        }
+    }
+
     /// An element of some array.
     pub(super) fn element(&mut self, ty: &Type, depth: u32, first: FirstCycle) -> String {
         let favourite = self.favourite();
@@ -45,7 +83,7 @@ impl Generator {
             9 | 10 if first == FirstCycle::MayBeUndefined && !self.is_pure => {
                 format!("pre (rem (n0, {size}) + 100) - 100")
             }
-            11 if self.may_fault() && self.one_in(4) => {
+            11 if self.may_fault() && self.one_in(2) => {
                 self.call_prelude("same", &[&Type::Int], depth)
             }
             _ => self.rng.usize(..size).to_string(),

@@ -148,7 +148,7 @@ impl Generator {
             }
         }
         if choices.is_empty() || self.one_in(if ty.scalars() > 4 { 20 } else { 5 }) {
-            return self.constant(ty);
+            return if ty.scalars() > 6 { self.filled_in(ty) } else { self.constant(ty) };
         }
         let choice = self.pick(&choices);
         if choice.starts_with("last ") { format!("({choice})") } else { choice }

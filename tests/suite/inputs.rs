@@ -201,3 +201,14 @@ fn every_saved_form_of_a_program_runs() {
         );
     }
 }
+
+#[test]
+fn an_optional_tuple_may_stand_in_parentheses() {
+    let scratch = Scratch::with(
+        "step show (_ : (int? * int)?) --> ()\nchannel c : (int? * int)?
+        node n implements show (c) --> () every 1s",
+    );
+    let values = "(Some(None,1)),(None),(None,2),(Some(3),4)";
+    let printed = scratch.mimosa(&format!("run p.mim --open --input c={values}")).ok();
+    assert_eq!(shown(printed), ["Some (None, 1)", "None", "Some (None, 2)", "Some (Some 3, 4)"]);
+}

@@ -120,14 +120,28 @@ impl<'a> Cursor<'a> {
         Ok(index)
     }
 
+    /// Whether one comes before the end of the bracket that is open, and in no other bracket.
+    fn meets_a_comma(&self) -> bool {
+        let mut depth = 0usize;
+        for byte in self.text[self.at..].bytes() {
+            match byte {
+                b',' if depth == 0 => return true,
+                b'(' | b'[' | b'{' => depth += 1,
+                b')' | b']' | b'}' if depth == 0 => break,
+                b')' | b']' | b'}' => depth -= 1,
+                _ => {}
+            }
+        }
+        false
+    }
+
     /// Here `Some` may be left out.
     fn lenient(&mut self, ty: &Type) -> Result<Value, Mismatch> {
         let TypeKind::Option(content) = ty.kind() else { return self.value(ty) };
         let mut ahead = Self { ..*self };
-        if !matches!(content.kind(), TypeKind::Tuple(_)) {
-            ahead.eat("(");
-        }
-        if ahead.eat("none") || ahead.eat("some") {
+        let is_wrapped = ahead.eat("(");
+        let may_be_tuple = is_wrapped && matches!(content.kind(), TypeKind::Tuple(_));
+        if (ahead.eat("none") || ahead.eat("some")) && !(may_be_tuple && ahead.meets_a_comma()) {
             self.value(ty)
         } else {
             Ok(Some(self.value(content)?).into())

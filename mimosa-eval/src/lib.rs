@@ -8,9 +8,12 @@ pub mod queue;
 mod rewrite;
 
 pub use mimosa_flat::{Fault, FaultKind};
-use mimosa_syntax::program::{InstanceId, NodeId};
+use mimosa_syntax::program::{ChannelId, InstanceId, NodeId};
 use mimosa_syntax::time::Time;
-pub use native::{ChannelUse, CompiledLoop, LoopResults, Native, NextInstant, NodeStop, TableRow};
+pub use native::{
+    ChannelUse, CompiledLoop, LoopResults, Native, NextInstant, NodeStop, Standing, SteadyLoop,
+    TableRow,
+};
 pub use rewrite::{Explainer, Rewriter, Tell, compute_constant};
 
 /// Holds the state of every node, and fires them.
@@ -49,6 +52,9 @@ pub struct PrototypeCall<'a> {
 /// Answers the calls of prototypes.
 pub trait Prototypes {
     fn call(&mut self, call: PrototypeCall, result: &mut [u64]) -> Result<(), Halt>;
+
+    /// Hears of a value that becomes due on a channel that a [`SteadyLoop`] taps.
+    fn tapped(&mut self, _now: Time, _channel: ChannelId, _value: &[u64]) {}
 }
 
 /// A prototype has no answer. Whoever answers them knows why.

@@ -86,6 +86,10 @@ impl Queue {
         Some(tag)
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.length
+    }
+
     pub(crate) fn width(&self) -> usize {
         self.slot_words - 1
     }

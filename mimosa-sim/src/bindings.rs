@@ -83,6 +83,10 @@ impl Bindings {
         .collect()
     }
 
+    pub fn are_all_unordered(&self) -> bool {
+        self.ordered.iter().all(Option::is_none)
+    }
+
     /// Whether each node can call a binding whose answers depend on the order of calls.
     pub fn order_matters(&self) -> IdVec<NodeId, bool> {
         let program = &self.unordered.program;

@@ -97,6 +97,19 @@ impl History {
         self.recorder.is_some() || self.channels.iter().any(|counts| counts.is_printed)
     }
 
+    /// The channels whose writes are recorded or printed. `None` if more than those and calls is.
+    pub fn taps(&self) -> Option<IdVec<ChannelId, bool>> {
+        self.recorder
+            .is_none()
+            .then(|| self.channels.iter().map(|counts| counts.is_printed).collect())
+    }
+
+    /// Whether the printer or the trace has.
+    #[inline]
+    pub fn has_failed(&self) -> bool {
+        self.output_failure.is_some() || self.recorder.as_ref().is_some_and(|own| own.has_failed)
+    }
+
     pub fn channel_uses(&self) -> IdVec<ChannelId, ChannelUse> {
         let used = |&ChannelCounts { summary, weight, .. }: &ChannelCounts| ChannelUse {
             peak: summary.peak,
@@ -181,22 +194,25 @@ impl History {
     }
 
     fn show_writes(&mut self, id: ChannelId, count: usize) {
-        let counts = &mut self.channels[id];
-        let channel = &self.program.channels[id];
-        let width = channel.ty.width();
-        for value in (0..count).map(|index| &counts.words_in_flight[index * width..][..width]) {
-            if let Some(recorder) = &mut self.recorder {
-                recorder.write(self.now, id, value);
-            }
-            if counts.is_printed
-                && let Some(printer) = &mut self.printer
-                && let Err(error) =
-                    printer(self.now, &channel.name.text, &words::decode(&channel.ty, value))
-            {
-                self.output_failure.get_or_insert(Ending::Output(error.into()));
-            }
+        let mut words = std::mem::take(&mut self.channels[id].words_in_flight);
+        let width = self.program.channels[id].ty.width();
+        (0..count).for_each(|index| self.show_write(id, &words[index * width..][..width]));
+        words.clear();
+        self.channels[id].words_in_flight = words;
+    }
+
+    pub fn show_write(&mut self, id: ChannelId, value: &[u64]) {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.write(self.now, id, value);
         }
-        counts.words_in_flight.clear();
+        let channel = &self.program.channels[id];
+        if self.channels[id].is_printed
+            && let Some(printer) = &mut self.printer
+            && let Err(error) =
+                printer(self.now, &channel.name.text, &words::decode(&channel.ty, value))
+        {
+            self.output_failure.get_or_insert(Ending::Output(error.into()));
+        }
     }
 }
 

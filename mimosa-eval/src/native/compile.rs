@@ -1,5 +1,7 @@
 //! Drives Cranelift over the functions of a program.
 
+use std::collections::BTreeMap;
+
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::AbiParam;
 use cranelift_codegen::ir::types::{I32, I64};
@@ -8,6 +10,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::Module;
 
+use super::cycles::{Action, Cycle};
 use super::plan::CodePlan;
 use super::record::NodeForm;
 use super::translate::{CompiledFunction, Needs, Translator};
@@ -42,6 +45,43 @@ pub struct CompiledRules {
     pub separate: Vec<CompiledFunction>,
 }
 
+pub struct CompiledCycles {
+    pub machine_code: MachineCode,
+    pub cycles: Vec<CompiledFunction>,
+}
+
+/// How some cycles are to be compiled.
+pub struct CyclePlan {
+    /// The functions that are called, since they would take too long to compile for each firing.
+    called: Vec<FunctionId>,
+    pub statements: usize,
+}
+
+impl CyclePlan {
+    pub fn new(plan: &CodePlan, cycles: &[Cycle]) -> Self {
+        /// A call takes about as long as this many statements.
+        const ALWAYS_INLINED: usize = 24;
+        const MOST_REPEATED: usize = 200;
+        let mut firings = BTreeMap::<FunctionId, usize>::new();
+        let mut statements = 0;
+        for action in cycles.iter().flat_map(|cycle| &cycle.actions) {
+            statements += 4;
+            if let Action::Fire(firing) = action {
+                *firings.entry(firing.function).or_default() += 1;
+                statements += firing.inputs.len() + firing.outputs.len();
+            }
+        }
+        let mut called = Vec::new();
+        for (function, count) in firings {
+            let size = plan.unrolled_sizes[function];
+            let is_inlined = size <= ALWAYS_INLINED || size * (count - 1) <= MOST_REPEATED;
+            statements += if is_inlined { size * count } else { size };
+            called.extend((!is_inlined).then_some(function));
+        }
+        Self { called, statements }
+    }
+}
+
 fn unavailable(cause: impl std::fmt::Display) -> Unavailable {
     Unavailable::UnsupportedMachine { cause: cause.to_string() }
 }
@@ -62,14 +102,40 @@ impl<'a> Compiler<'a> {
         roots: &[FunctionId],
     ) -> Result<CompiledSteps, Unavailable> {
         let mut compiler = Self::new(code, plan, 0)?;
-        let mut entries = filled(&code.functions, None);
+        let entries = compiler.entries(roots)?;
+        Ok(CompiledSteps { machine_code: compiler.finish()?, entries })
+    }
+
+    pub fn cycles(
+        code: &'a Code,
+        plan: &'a CodePlan,
+        cycles: &[Cycle],
+        own: &CyclePlan,
+    ) -> Result<CompiledCycles, Unavailable> {
+        let mut compiler = Self::new(code, plan, own.statements)?;
+        let entries = compiler.entries(&own.called)?;
+        let cycles =
+            cycles.iter().map(|cycle| compiler.add(|translator| translator.cycle(cycle, &entries)));
+        let cycles = cycles.collect::<Result<_, _>>()?;
+        Ok(CompiledCycles { machine_code: compiler.finish()?, cycles })
+    }
+
+    fn entries(
+        &mut self,
+        roots: &[FunctionId],
+    ) -> Result<IdVec<FunctionId, Option<CompiledFunction>>, Unavailable> {
+        let mut entries = filled(&self.code.functions, None);
         for &root in roots {
             if entries[root].is_none() {
-                entries[root] = Some(compiler.add(|translator| translator.entry(root))?);
+                entries[root] = Some(self.add(|translator| translator.entry(root))?);
             }
         }
-        compiler.machine_code.module.finalize_definitions().map_err(unavailable)?;
-        Ok(CompiledSteps { machine_code: compiler.machine_code, entries })
+        Ok(entries)
+    }
+
+    fn finish(mut self) -> Result<MachineCode, Unavailable> {
+        self.machine_code.module.finalize_definitions().map_err(unavailable)?;
+        Ok(self.machine_code)
     }
 
     pub fn rules(
@@ -95,8 +161,7 @@ impl<'a> Compiler<'a> {
             .map(|form| compiler.add(|translator| translator.rule_function(form)))
             .collect::<Result<_, _>>()?;
         let dispatcher = compiler.add(|translator| translator.dispatcher(inside))?;
-        compiler.machine_code.module.finalize_definitions().map_err(unavailable)?;
-        Ok(CompiledRules { machine_code: compiler.machine_code, dispatcher, separate })
+        Ok(CompiledRules { machine_code: compiler.finish()?, dispatcher, separate })
     }
 
     fn new(

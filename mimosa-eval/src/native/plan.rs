@@ -32,6 +32,8 @@ pub struct CodePlan {
     /// The same, once loops are unrolled.
     pub unrolled_sizes: IdVec<FunctionId, usize>,
     largest_unrolled: usize,
+    /// Whether it can read the time or call a prototype.
+    pub uses_context: IdVec<FunctionId, bool>,
     /// The frame that a function starts with, if anything resets it.
     pub initial_frames: IdVec<FunctionId, Vec<u64>>,
 }
@@ -47,6 +49,7 @@ impl CodePlan {
             sizes: IdVec::new(),
             unrolled_sizes: IdVec::new(),
             largest_unrolled: 0,
+            uses_context: IdVec::new(),
             initial_frames: filled(&code.functions, Vec::new()),
         };
         let mut is_root = filled(&code.functions, false);
@@ -76,6 +79,15 @@ impl CodePlan {
         }
         for function in &code.functions {
             plan.layouts.push(plan.lay_out(function));
+            let uses_context = function.statements().any(|statement| {
+                matches!(
+                    statement,
+                    Statement::Set(_, Operation::Now)
+                        | Statement::Call { target: CallTarget::Prototype(_), .. }
+                )
+            });
+            plan.uses_context
+                .push(uses_context || callees(function).any(|callee| plan.uses_context[callee]));
             for statement in function.statements() {
                 let Statement::Reset(frame) = statement else { continue };
                 let id = function.frames[frame.frames].function;

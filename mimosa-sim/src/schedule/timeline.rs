@@ -117,6 +117,16 @@ impl Timeline {
         self.next = next.time;
     }
 
+    /// `passed` is a multiple of every period.
+    pub fn skip(&mut self, passed: Time) {
+        self.next += passed;
+        self.upcoming = self
+            .upcoming
+            .iter()
+            .map(|&Reverse((time, group))| Reverse((time + passed, group)))
+            .collect();
+    }
+
     fn take_from_heap(&mut self) -> &[NodeId] {
         take_groups(&mut self.upcoming, &self.groups, &mut self.due);
         self.next = earliest(&self.upcoming);

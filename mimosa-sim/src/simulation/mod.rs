@@ -1,6 +1,7 @@
 //! One run of a network.
 
 mod compiled_loop;
+mod steady_loop;
 mod threading;
 
 use std::io::{self, Write};
@@ -13,6 +14,7 @@ use mimosa_syntax::{Findings, Program};
 use mimosa_trace::format::{End, EndReason};
 
 use self::compiled_loop::LoopPolicy;
+use self::steady_loop::SteadyPolicy;
 use self::threading::Threading;
 use crate::bindings::Bindings;
 use crate::ending::Ending;
@@ -83,6 +85,7 @@ pub struct Simulation {
     network: Network,
     bindings: Bindings,
     loop_policy: LoopPolicy,
+    steady_policy: SteadyPolicy,
     threading: Threading,
     history: History,
     timeline: Timeline,
@@ -129,6 +132,7 @@ impl Simulation {
                 next_release: node.offset,
             })),
             loop_policy: LoopPolicy::new(&program, options.is_eager),
+            steady_policy: SteadyPolicy::new(&program, &bindings, options.is_eager),
             threading: Threading::new(
                 if shuffled.is_some() { 1 } else { options.threads },
                 options.is_eager,
@@ -160,6 +164,11 @@ impl Simulation {
     /// The most that it has used at once.
     pub fn threads(&self) -> usize {
         self.threading.most_used
+    }
+
+    /// How much of the run so far has repeated compiled cycles.
+    pub fn steady_time(&self) -> Time {
+        self.steady_policy.passed
     }
 
     pub fn print_with(&mut self, printer: Printer) {
@@ -213,6 +222,10 @@ impl Simulation {
             {
                 return Ok(());
             }
+            if now >= self.steady_policy.from && self.run_steady_loop(horizon) {
+                self.check_output()?;
+                continue;
+            }
             self.change_pins(now)?;
             if now < self.threading.next_measurement {
                 self.instant(now)?;
@@ -229,12 +242,16 @@ impl Simulation {
             if let Some(pins) = &mut self.pins {
                 self.next_pin_change = pins.next_change();
             }
-            if self.history.output_failure.is_some()
-                || self.history.recorder.as_ref().is_some_and(|r| r.has_failed)
-            {
-                return Err(self.history.output_failure.take().unwrap_or(Ending::Trace));
-            }
+            self.check_output()?;
         }
+    }
+
+    #[inline]
+    fn check_output(&mut self) -> Result<(), Ending> {
+        if self.history.has_failed() {
+            return Err(self.history.output_failure.take().unwrap_or(Ending::Trace));
+        }
+        Ok(())
     }
 
     #[inline]

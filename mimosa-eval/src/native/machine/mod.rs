@@ -4,6 +4,7 @@
 pub mod channels;
 pub mod compiled_loop;
 mod rules;
+pub mod steady_loop;
 
 use std::any::Any;
 use std::ops::Range;
@@ -13,7 +14,7 @@ use std::sync::{Arc, Mutex};
 use cranelift_jit::JITModule;
 use mimosa_syntax::Program;
 use mimosa_syntax::ids::IdVec;
-use mimosa_syntax::program::{InstanceId, NodeId};
+use mimosa_syntax::program::{ChannelId, InstanceId, NodeId};
 use mimosa_syntax::time::Time;
 
 use super::compile::{CompiledSteps, Compiler, MachineCode};
@@ -98,6 +99,7 @@ struct Shared {
     workspace_words: usize,
     stack_bytes: usize,
     rules: Mutex<Vec<Arc<rules::Rules>>>,
+    cycles: Mutex<Vec<Arc<steady_loop::CycleCode>>>,
 }
 
 /// The engine that runs steps as machine code. A clone shares the code, and has state of its own.
@@ -138,6 +140,7 @@ impl Native {
                 workspace_words,
                 stack_bytes,
                 rules: Mutex::default(),
+                cycles: Mutex::default(),
             }),
             frames,
         })
@@ -213,6 +216,22 @@ pub unsafe extern "C" fn call_prototype(
             HALTED
         }
     }
+}
+
+/// # Safety
+/// `context` is the one given to the running entry, and `words` is valid for `count` words.
+pub unsafe extern "C" fn tap(
+    context: *mut Context,
+    channel: ChannelId,
+    words: *const u64,
+    count: usize,
+) -> u32 {
+    // SAFETY: as required of the caller, which uses neither until this returns.
+    let context = unsafe { &mut *context };
+    // SAFETY: likewise.
+    let value = unsafe { std::slice::from_raw_parts(words, count) };
+    context.prototypes.tapped(context.now, channel, value);
+    0
 }
 
 /// # Safety

@@ -11,6 +11,7 @@ macro_rules! word {
 }
 
 mod calls;
+mod cycle;
 mod dispatch;
 mod known;
 mod loops;

@@ -7,6 +7,8 @@ use std::time::Duration;
 
 use mimosa_sim::{Ending, HostEnd, HostProcess};
 use mimosa_syntax::Findings;
+use mimosa_trace::EventSink;
+use mimosa_trace::format::TraceHeader;
 
 use crate::program::nanoseconds;
 use crate::{Diagnostic, Error, ErrorKind, Program, Statistics};
@@ -85,10 +87,28 @@ impl Simulation {
 
     /// Like [`Builder::trace`](crate::Builder::trace), for a simulation that is still at time zero.
     pub fn trace_to(&mut self, out: impl Write + Send + 'static) -> Result<(), Error> {
-        if !self.now().is_zero() {
-            return Err(trace_error(io::Error::other("the run has already begun")));
-        }
+        self.check_not_begun()?;
         self.run.trace_to(Box::new(out)).map_err(trace_error)
+    }
+
+    /// What the ids in the events of this run stand for.
+    #[doc(hidden)]
+    pub fn trace_header(&self) -> TraceHeader {
+        self.run.trace_header()
+    }
+
+    /// Adds a sink, which is completed together with the trace.
+    #[doc(hidden)]
+    pub fn record_to(&mut self, sink: impl EventSink + 'static) -> Result<(), Error> {
+        self.check_not_begun()?;
+        self.run.record_to(Box::new(sink)).map_err(trace_error)
+    }
+
+    fn check_not_begun(&self) -> Result<(), Error> {
+        match self.now().is_zero() {
+            true => Ok(()),
+            false => Err(trace_error(io::Error::other("the run has already begun"))),
+        }
     }
 
     /// Has the trace so far written out, without waiting for that.

@@ -2,10 +2,13 @@
 
 use std::io::{self, BufWriter, Write};
 
+use mimosa_syntax::program::{ChannelId, NodeId};
+use mimosa_syntax::time::Time;
 use serde::Serialize;
 
 use crate::format::stored::StoredHeader;
-use crate::format::{End, Event, FORMAT, TraceHeader, VERSION};
+use crate::format::{Datum, End, Event, EventKind, FORMAT, TraceHeader, VERSION, pin_event};
+use crate::sink::{EventSink, Events, RunEvent};
 
 pub struct TraceWriter<W: Write> {
     out: BufWriter<W>,
@@ -47,8 +50,76 @@ impl<W: Write> TraceWriter<W> {
     }
 
     pub fn finish(mut self, end: &End) -> io::Result<()> {
+        self.write_end(end)
+    }
+
+    fn write_end(&mut self, end: &End) -> io::Result<()> {
         self.put("\n],\n\"end\":", end)?;
         self.out.write_all(b"}\n")?;
         self.flush()
+    }
+}
+
+/// Writes the events of a run as a trace.
+pub struct TraceSink<W: Write> {
+    header: TraceHeader,
+    writer: TraceWriter<W>,
+}
+
+impl<W: Write> TraceSink<W> {
+    pub fn new(out: W, header: TraceHeader) -> io::Result<Self> {
+        Ok(Self { writer: TraceWriter::new(out, &header)?, header })
+    }
+}
+
+impl<W: Write + Send> EventSink for TraceSink<W> {
+    fn events(&mut self, mut events: Events) -> io::Result<()> {
+        events.try_for_each(|(time, event)| self.writer.event(&named(&self.header, time, event)))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+
+    fn finish(&mut self, end: &End) -> io::Result<()> {
+        self.writer.write_end(end)
+    }
+}
+
+fn named<'a>(
+    header: &'a TraceHeader,
+    time: Time,
+    event: RunEvent<'a>,
+) -> Event<&'a str, Datum<'a>> {
+    let of_node = |kind, node: NodeId| Event {
+        node: Some(header.nodes[node].name.as_str()),
+        ..Event::new(time, kind)
+    };
+    let of_channel = |kind, channel: ChannelId, value| Event {
+        channel: Some(header.channels[channel].name.as_str()),
+        value: Some(Datum::Words(&header.channels[channel].ty, value)),
+        ..Event::new(time, kind)
+    };
+    match event {
+        RunEvent::Write { channel, value } => of_channel(EventKind::Write, channel, value),
+        RunEvent::Fire(node) => of_node(EventKind::Fire, node),
+        RunEvent::Idle { node, waiting } => Event {
+            waiting: waiting.channels().map(|id| header.channels[id].name.as_str()).collect(),
+            ..of_node(EventKind::Idle, node)
+        },
+        RunEvent::Read { channel, written, value } => {
+            Event { written: Some(written), ..of_channel(EventKind::Read, channel, value) }
+        }
+        RunEvent::Call { node, prototype, argument, result } => {
+            let prototype = &header.prototypes[prototype];
+            Event {
+                step: Some(&prototype.name),
+                value: Some(Datum::Words(&prototype.input, argument)),
+                result: (!prototype.output.is_unit())
+                    .then_some(Datum::Words(&prototype.output, result)),
+                ..of_node(EventKind::Call, node)
+            }
+        }
+        RunEvent::Pin { pin, level } => pin_event(time, pin, level),
     }
 }

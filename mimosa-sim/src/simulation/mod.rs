@@ -11,7 +11,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use mimosa_eval::{Engine, Explainer, Native, Rewriter, Unavailable};
 use mimosa_syntax::time::{LATEST, Time};
 use mimosa_syntax::{Findings, Program};
-use mimosa_trace::format::{End, EndReason};
+use mimosa_trace::format::{End, EndReason, TraceHeader};
+use mimosa_trace::{EventSink, TraceSink};
 
 use self::compiled_loop::LoopPolicy;
 use self::steady_loop::SteadyPolicy;
@@ -180,10 +181,24 @@ impl Simulation {
         self.pins = Some(pins);
     }
 
+    /// What the ids in the events of this run stand for.
+    pub fn trace_header(&self) -> TraceHeader {
+        TraceHeader::new(&self.program, "simulation")
+    }
+
     /// To be called before the run starts.
     pub fn trace_to(&mut self, out: Box<dyn Write + Send>) -> io::Result<()> {
-        assert_eq!(self.reached, 0, "a trace starts with its run");
-        self.history.recorder = Some(Recorder::start(self.program.clone(), out)?);
+        self.record_to(Box::new(TraceSink::new(out, self.trace_header())?))
+    }
+
+    /// Adds a sink, which [`Simulation::finish`] completes. To be called before the run starts.
+    pub fn record_to(&mut self, sink: Box<dyn EventSink>) -> io::Result<()> {
+        assert_eq!(self.reached, 0, "a recording starts with its run");
+        let recorder = match self.history.recorder.take() {
+            Some(recorder) => recorder,
+            None => Recorder::start(&self.program, &self.trace_header())?,
+        };
+        self.history.recorder.insert(recorder).add(sink);
         Ok(())
     }
 
@@ -309,7 +324,7 @@ impl Simulation {
         self.history.recorder.iter_mut().for_each(Recorder::flush);
     }
 
-    /// Completes the trace. `was_interrupted` says that the run was meant to go on.
+    /// Completes the trace and the other sinks. `was_interrupted` says that the run was meant to go on.
     pub fn finish(&mut self, was_interrupted: bool) -> io::Result<()> {
         let Some(recorder) = self.history.recorder.take() else { return Ok(()) };
         let end = |reason| End { t: self.reached, reason, node: None, message: None };

@@ -8,7 +8,7 @@ use mimosa_syntax::types::Types;
 use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
 
-use crate::format::{End, Event, EventKind, Prototype, PrototypeId, TraceHeader};
+use crate::format::{End, Event, EventKind, PartNames, Prototype, PrototypeId, TraceHeader};
 use crate::problem::{Damage, ReadError};
 use crate::reader::{LocatedEvent, TraceReader};
 use crate::values;
@@ -138,25 +138,11 @@ impl<'a> ResolvedTrace<'a> {
             name: name.into(),
             input: types.opaque(""),
             output: types.scalar(TypeKind::Unit),
+            input_names: PartNames::Unnamed,
+            output_names: PartNames::Unnamed,
         });
         self.prototype_ids.insert(name.into(), id);
         id
-    }
-
-    /// Whether values queue in each channel: it is no register, and is not known to lack a reader.
-    pub fn queues(&self) -> IdVec<ChannelId, bool> {
-        let TraceHeader { nodes, channels, .. } = &self.header;
-        let has_ports =
-            nodes.iter().any(|node| !node.inputs.is_empty() || !node.outputs.is_empty());
-        let mut is_read = ids::filled(channels, !has_ports);
-        let inputs = nodes.iter().flat_map(|node| &node.inputs);
-        for channel in inputs.filter_map(|port| self.channel_named(&port.channel)) {
-            is_read[channel] = true;
-        }
-        channels
-            .iter_enumerated()
-            .map(|(id, channel)| is_read[id] && !channel.is_register)
-            .collect()
     }
 
     /// The event's value as it is written in the language, or nothing if it has none.

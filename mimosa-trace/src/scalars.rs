@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use mimosa_syntax::{Type, TypeKind, Value};
+use mimosa_syntax::{Type, TypeKind, Value, words};
 use serde_json::Value as Json;
 
 use crate::values;
@@ -63,7 +63,7 @@ impl fmt::Display for Scalar {
     }
 }
 
-/// Gives `add` the name and kind of each signal of a type, in the order of [`split`].
+/// Gives `add` the name and kind of each signal of a type, in the order in which it is split.
 pub fn declare(ty: &Type, name: String, add: &mut dyn FnMut(String, SignalKind)) {
     let declare_members = |add: &mut dyn FnMut(String, SignalKind)| {
         for (label, member) in ty.labels().iter().zip(ty.children()) {
@@ -98,9 +98,82 @@ pub fn declare(ty: &Type, name: String, add: &mut dyn FnMut(String, SignalKind))
     }
 }
 
-/// Gives `sample` the scalars of a value whose signals start at `first`, and returns the id after
-/// them. A list's items are samples of the same signals.
-pub fn split(
+/// A value as a trace has it, or as a run does.
+pub trait Splittable: Copy {
+    /// Gives `sample` the scalars of a value whose signals start at `first`, and returns the id
+    /// after them. A list's items are samples of the same signals.
+    fn scalars(
+        self,
+        ty: &Type,
+        first: SignalId,
+        sample: &mut impl FnMut(SignalId, Scalar),
+    ) -> SignalId;
+}
+
+impl Splittable for Option<&Json> {
+    fn scalars(
+        self,
+        ty: &Type,
+        first: SignalId,
+        sample: &mut impl FnMut(SignalId, Scalar),
+    ) -> SignalId {
+        split(ty, self, first, sample)
+    }
+}
+
+impl Splittable for &[u64] {
+    #[inline]
+    fn scalars(
+        self,
+        ty: &Type,
+        first: SignalId,
+        sample: &mut impl FnMut(SignalId, Scalar),
+    ) -> SignalId {
+        let scalar = match ty.kind() {
+            TypeKind::Bool => Scalar::Bool(self[0] != 0),
+            TypeKind::Int => Scalar::Int(self[0] as i64),
+            TypeKind::Float => Scalar::Float(f64::from_bits(self[0])),
+            TypeKind::Option(content) if content.is_unit() => Scalar::Bool(self[0] != 0),
+            _ => return split_compound_words(ty, self, first, sample),
+        };
+        sample(first, scalar);
+        first.next()
+    }
+}
+
+fn split_compound_words(
+    ty: &Type,
+    value: &[u64],
+    first: SignalId,
+    sample: &mut impl FnMut(SignalId, Scalar),
+) -> SignalId {
+    let items = words::items(ty, value);
+    match ty.kind() {
+        TypeKind::Option(content) if value[0] == 0 => split(content, None, first, sample),
+        TypeKind::Enum(_, payloads) => {
+            sample(first, Scalar::Int(value[0] as i64));
+            let mut next = first.next();
+            for (case, payload) in payloads.iter().enumerate() {
+                next = match case as u64 == value[0] {
+                    true => value[words::member_offset(ty, case)..].scalars(payload, next, sample),
+                    false => split(payload, None, next, sample),
+                };
+            }
+            next
+        }
+        TypeKind::List(element, _) => {
+            sample(first, Scalar::Int(value[0] as i64));
+            let mut next = None;
+            for (_, item) in items {
+                next = Some(item.scalars(element, first.next(), sample));
+            }
+            next.unwrap_or_else(|| split(element, None, first.next(), &mut |_, _| {}))
+        }
+        _ => items.fold(first, |next, (ty, item)| item.scalars(ty, next, sample)),
+    }
+}
+
+fn split(
     ty: &Type,
     json: Option<&Json>,
     first: SignalId,

@@ -1,15 +1,15 @@
 //! The scalar signals that a trace's events set, for plots, waveforms and counters.
 
-use mimosa_syntax::ids::IdVec;
+use mimosa_syntax::ids::{self, IdVec};
 use mimosa_syntax::program::{ChannelId, NodeId};
 use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
 
-use crate::format::{Event, Prototype, PrototypeId, TraceHeader};
+use crate::format::{PinLevel, Prototype, PrototypeId, TraceHeader};
 use crate::resolve::{Action, ResolvedEvent, ResolvedTrace};
-use crate::scalars::{Scalar, SignalId, SignalKind, declare, split};
+use crate::scalars::{Scalar, SignalId, SignalKind, Splittable, declare};
+use crate::sink::RunEvent;
 
-/// Ordered as a plot shows them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum SignalSource {
     Channel(ChannelId),
@@ -22,7 +22,63 @@ pub struct TraceSignal {
     pub source: SignalSource,
     /// Such as `state.0`, for the first component of `state`.
     pub name: String,
+    /// The same, but with the names of a prototype's arguments: `log.theta` for `log.0`.
+    pub title: String,
     pub kind: SignalKind,
+}
+
+impl SignalSource {
+    /// Its signals, in the order of their ids. Those of a pin depend on its events.
+    pub fn signals(self, header: &TraceHeader) -> Vec<TraceSignal> {
+        let mut signals = Vec::new();
+        let mut add = |name: String, kind| {
+            signals.push(TraceSignal { source: self, title: name.clone(), name, kind });
+        };
+        match self {
+            Self::Channel(id) => {
+                declare(&header.channels[id].ty, header.channels[id].name.clone(), &mut add);
+            }
+            Self::Occupancy(id) => add(header.channels[id].name.clone(), SignalKind::Int),
+            Self::Call { prototype, .. } => {
+                return self.call_signals(&header.prototypes[prototype]);
+            }
+            Self::Pin(_) => {}
+        }
+        signals
+    }
+
+    fn call_signals(self, prototype: &Prototype) -> Vec<TraceSignal> {
+        let Prototype { name, input, output, input_names, output_names, .. } = prototype;
+        let mut signals = Vec::new();
+        let mut add = |stem: &str, path: &str, renamed: &str, kind| {
+            let title = format!("{name}{stem}{renamed}");
+            signals.push(TraceSignal {
+                source: self,
+                name: format!("{name}{stem}{path}"),
+                title,
+                kind,
+            });
+        };
+        if counts_calls(prototype) {
+            add(".calls", "", "", SignalKind::Int);
+        }
+        declare(input, String::new(), &mut |path, kind| {
+            let renamed = input_names.rename(&path);
+            // An argument called `result` would be taken for the result.
+            let clashes = !output.is_unit() && renamed.split('.').nth(1) == Some("result");
+            add("", &path, if clashes { &path } else { &renamed }, kind);
+        });
+        let stem = if input.is_unit() { "" } else { ".result" };
+        declare(output, String::new(), &mut |path, kind| {
+            add(stem, &path, &output_names.rename(&path), kind);
+        });
+        signals
+    }
+}
+
+/// With no value to show, the calls are counted.
+fn counts_calls(prototype: &Prototype) -> bool {
+    prototype.input.is_unit() && prototype.output.is_unit()
 }
 
 pub struct SignalSample {
@@ -30,11 +86,18 @@ pub struct SignalSample {
     pub value: Scalar,
 }
 
+struct CallValues<V> {
+    argument: V,
+    result: V,
+}
+
 /// A signal is added when it first has a value.
 pub struct SignalTable {
     pub signals: IdVec<SignalId, TraceSignal>,
     first_signals: FxHashMap<SignalSource, SignalId>,
     queues: IdVec<ChannelId, bool>,
+    /// Only of a run; a trace that is read keeps its own.
+    occupancies: IdVec<ChannelId, u64>,
     call_counts: FxHashMap<SignalSource, i64>,
     /// Of the latest event.
     pub samples: Vec<SignalSample>,
@@ -42,10 +105,15 @@ pub struct SignalTable {
 
 impl SignalTable {
     pub fn new(trace: &ResolvedTrace) -> Self {
+        Self::of_network(&trace.header)
+    }
+
+    pub fn of_network(header: &TraceHeader) -> Self {
         Self {
             signals: IdVec::new(),
             first_signals: FxHashMap::default(),
-            queues: trace.queues(),
+            queues: header.queues(),
+            occupancies: ids::filled(&header.channels, 0),
             call_counts: FxHashMap::default(),
             samples: Vec::new(),
         }
@@ -69,24 +137,57 @@ impl SignalTable {
                 self.sample_occupancy(header, channel, occupancy)
             }
             Action::Call { node, prototype } => {
-                let source = SignalSource::Call { node, prototype };
-                self.sample_call(source, &header.prototypes[prototype], event);
+                let values =
+                    CallValues { argument: event.value.as_ref(), result: event.result.as_ref() };
+                self.sample_call(header, node, prototype, values);
             }
-            Action::Pin(pin) => self.sample_pin(pin, event.value.as_ref()),
+            Action::Pin(pin) => {
+                let value = event.value.as_ref();
+                let level = value.and_then(Json::as_bool).map(Scalar::Bool);
+                let duty = || value.and_then(Scalar::as_float);
+                self.sample_pin(pin, level.or_else(duty).unwrap_or(Scalar::Absent));
+            }
             Action::Gap(node) => self.sample_gap(header, node),
             Action::Fire(_) | Action::Idle(_) | Action::Unknown => {}
         }
     }
 
-    /// `declare` adds the source's signals, if it has none yet.
+    /// Likewise for an event that comes straight from a run.
+    #[inline]
+    pub fn sample_run(&mut self, header: &TraceHeader, event: RunEvent) {
+        self.samples.clear();
+        match event {
+            RunEvent::Write { channel, value } => {
+                self.occupancies[channel] += 1;
+                self.sample_write(header, channel, value);
+                self.sample_occupancy(header, channel, self.occupancies[channel]);
+            }
+            RunEvent::Read { channel, .. } => {
+                self.occupancies[channel] = self.occupancies[channel].saturating_sub(1);
+                self.sample_occupancy(header, channel, self.occupancies[channel]);
+            }
+            RunEvent::Call { node, prototype, argument, result } => {
+                self.sample_call(header, node, prototype, CallValues { argument, result });
+            }
+            RunEvent::Pin { pin, level: PinLevel::Digital(is_high) } => {
+                self.sample_pin(pin.into(), Scalar::Bool(is_high));
+            }
+            RunEvent::Pin { pin, level: PinLevel::Duty(share) } => {
+                self.sample_pin(pin.into(), Scalar::Float(share));
+            }
+            RunEvent::Fire(_) | RunEvent::Idle { .. } => {}
+        }
+    }
+
+    /// `declare` gives the source's signals, if it has none yet.
     fn first_signal(
         &mut self,
         source: SignalSource,
-        declare: impl FnOnce(&mut dyn FnMut(String, SignalKind)),
+        declare: impl FnOnce() -> Vec<TraceSignal>,
     ) -> SignalId {
         *self.first_signals.entry(source).or_insert_with(|| {
             let first = self.signals.next_key();
-            declare(&mut |name, kind| self.signals.push(TraceSignal { source, name, kind }));
+            self.signals.extend(declare());
             first
         })
     }
@@ -95,49 +196,50 @@ impl SignalTable {
         self.samples.push(SignalSample { signal, value });
     }
 
-    fn sample_write(&mut self, header: &TraceHeader, id: ChannelId, value: Option<&Json>) {
-        let channel = &header.channels[id];
-        let first = self.first_signal(SignalSource::Channel(id), |add| {
-            declare(&channel.ty, channel.name.clone(), add)
+    fn sample_write(&mut self, header: &TraceHeader, channel: ChannelId, value: impl Splittable) {
+        let source = SignalSource::Channel(channel);
+        let first = self.first_signal(source, || source.signals(header));
+        value.scalars(&header.channels[channel].ty, first, &mut |signal, value| {
+            self.push(signal, value)
         });
-        split(&channel.ty, value, first, &mut |signal, value| self.push(signal, value));
     }
 
     fn sample_occupancy(&mut self, header: &TraceHeader, channel: ChannelId, occupancy: u64) {
         if self.queues[channel] {
-            let signal = self.first_signal(SignalSource::Occupancy(channel), |add| {
-                add(header.channels[channel].name.clone(), SignalKind::Int)
-            });
+            let source = SignalSource::Occupancy(channel);
+            let signal = self.first_signal(source, || source.signals(header));
             self.push(signal, Scalar::Int(occupancy as i64));
         }
     }
 
-    fn sample_call(&mut self, source: SignalSource, prototype: &Prototype, event: &Event) {
-        let Prototype { name, input, output } = prototype;
-        // With no value to show, the calls are counted.
-        if input.is_unit() && output.is_unit() {
-            let signal =
-                self.first_signal(source, |add| add(format!("{name}.calls"), SignalKind::Int));
+    fn sample_call(
+        &mut self,
+        header: &TraceHeader,
+        node: NodeId,
+        prototype: PrototypeId,
+        values: CallValues<impl Splittable>,
+    ) {
+        let source = SignalSource::Call { node, prototype };
+        let first = self.first_signal(source, || source.signals(header));
+        let prototype = &header.prototypes[prototype];
+        if counts_calls(prototype) {
             let count =
                 *self.call_counts.entry(source).and_modify(|count| *count += 1).or_insert(1);
-            return self.push(signal, Scalar::Int(count));
+            return self.push(first, Scalar::Int(count));
         }
-        let first = self.first_signal(source, |add| {
-            let suffix = if input.is_unit() { "" } else { ".result" };
-            declare(input, name.clone(), add);
-            declare(output, format!("{name}{suffix}"), add);
-        });
         let mut push = |signal, value| self.push(signal, value);
-        let first_of_result = split(input, event.value.as_ref(), first, &mut push);
-        split(output, event.result.as_ref(), first_of_result, &mut push);
+        let first_of_result = values.argument.scalars(&prototype.input, first, &mut push);
+        values.result.scalars(&prototype.output, first_of_result, &mut push);
     }
 
-    fn sample_pin(&mut self, pin: u32, value: Option<&Json>) {
-        let level = value.and_then(Json::as_bool).map(Scalar::Bool);
-        let kind = if level.is_some() { SignalKind::Logic } else { SignalKind::Float };
-        let signal = self.first_signal(SignalSource::Pin(pin), |add| add(format!("GP{pin}"), kind));
-        let duty = || value.and_then(Scalar::as_float);
-        self.push(signal, level.or_else(duty).unwrap_or(Scalar::Absent));
+    fn sample_pin(&mut self, pin: u32, value: Scalar) {
+        let source = SignalSource::Pin(pin);
+        let kind = if let Scalar::Bool(_) = value { SignalKind::Logic } else { SignalKind::Float };
+        let name = || format!("GP{pin}");
+        let signal = self.first_signal(source, || {
+            vec![TraceSignal { source, name: name(), title: name(), kind }]
+        });
+        self.push(signal, value);
     }
 
     /// What the node does during a gap is not known.

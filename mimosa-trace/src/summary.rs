@@ -151,7 +151,7 @@ pub fn summarize(reader: &mut TraceReader) -> Result<TraceSummary, ReadError> {
         jitter_ns: tally.start_delays.most - tally.start_delays.least,
         response: tally.responses.spread(),
     });
-    let queues = trace.queues();
+    let queues = header.queues();
     let channels = tallies.channels.iter_enumerated().map(|(id, tally)| ChannelFigures {
         name: header.channels[id].name.clone(),
         writes: tally.writes,

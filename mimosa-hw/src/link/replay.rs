@@ -323,7 +323,7 @@ impl Replay {
                     });
                 }
                 RecordItem::Call { prototype, argument, result } => {
-                    let Prototype { name, input, output } = &header.prototypes[prototype];
+                    let Prototype { name, input, output, .. } = &header.prototypes[prototype];
                     sink.event(&Event {
                         node,
                         step: Some(name.as_str()),

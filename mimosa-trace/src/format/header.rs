@@ -4,8 +4,10 @@ use mimosa_syntax::ids::IdVec;
 use mimosa_syntax::program::{self, ChannelId, NodeId, PortKind};
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Program, Type};
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
+use super::PartNames;
 use super::stored::{StoredHeader, StoredPort};
 
 mimosa_syntax::id_type! {
@@ -57,6 +59,8 @@ pub struct Prototype {
     pub name: String,
     pub input: Type,
     pub output: Type,
+    pub input_names: PartNames,
+    pub output_names: PartNames,
 }
 
 impl TraceHeader {
@@ -83,6 +87,8 @@ impl TraceHeader {
             name: program.step_of(id).name.text.clone(),
             input: program.instances[id].input.clone(),
             output: program.instances[id].output.clone(),
+            input_names: PartNames::new(program.step_of(id), &program.step_of(id).input),
+            output_names: PartNames::new(program.step_of(id), &program.step_of(id).output),
         });
         Self {
             origin: origin.into(),
@@ -90,6 +96,17 @@ impl TraceHeader {
             channels: channels.collect(),
             prototypes: prototypes.collect(),
         }
+    }
+
+    /// Whether values queue in each channel: it is no register, and is not known to lack a reader.
+    pub fn queues(&self) -> IdVec<ChannelId, bool> {
+        let Self { nodes, channels, .. } = self;
+        let has_ports =
+            nodes.iter().any(|node| !node.inputs.is_empty() || !node.outputs.is_empty());
+        let inputs = nodes.iter().flat_map(|node| &node.inputs);
+        let read: FxHashSet<_> = inputs.map(|port| &port.channel).collect();
+        let is_read = |channel: &Channel| !has_ports || read.contains(&channel.name);
+        channels.iter().map(|channel| is_read(channel) && !channel.is_register).collect()
     }
 
     /// Those of the channels, and then those of the prototypes.

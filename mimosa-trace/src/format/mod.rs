@@ -3,12 +3,14 @@
 mod datum;
 mod event;
 mod header;
+mod part_names;
 pub(crate) mod stored;
 mod type_text;
 
 pub use self::datum::{Datum, PinChange, PinLevel, pin_event};
 pub use self::event::{End, EndReason, Event, EventKind};
 pub use self::header::{Channel, Node, Port, Prototype, PrototypeId, TraceHeader};
+pub use self::part_names::PartNames;
 
 pub const FORMAT: &str = "mimosa-trace";
 pub const VERSION: u64 = 1;

@@ -6,7 +6,7 @@ use mimosa_syntax::{Type, TypeKind};
 use serde::{Deserialize, Serialize};
 
 use super::type_text::TypeParser;
-use super::{Channel, Node, Port, Prototype, TraceHeader};
+use super::{Channel, Node, PartNames, Port, Prototype, TraceHeader};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct StoredHeader {
@@ -46,6 +46,10 @@ pub struct StoredPrototype {
     name: String,
     input: String,
     output: String,
+    #[serde(default, skip_serializing_if = "PartNames::is_unnamed")]
+    input_names: PartNames,
+    #[serde(default, skip_serializing_if = "PartNames::is_unnamed")]
+    output_names: PartNames,
 }
 
 /// A record, which has fields, or an enumeration, which has cases.
@@ -81,6 +85,8 @@ impl From<TraceHeader> for StoredHeader {
             name: prototype.name,
             input: prototype.input.to_string(),
             output: prototype.output.to_string(),
+            input_names: prototype.input_names,
+            output_names: prototype.output_names,
         });
         Self {
             origin: header.origin,
@@ -109,6 +115,8 @@ impl From<StoredHeader> for TraceHeader {
             name: prototype.name,
             input: parser.parse(&prototype.input),
             output: parser.parse(&prototype.output),
+            input_names: prototype.input_names,
+            output_names: prototype.output_names,
         });
         Self {
             origin: stored.origin,

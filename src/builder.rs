@@ -65,7 +65,10 @@ impl Builder {
     pub(crate) fn new(program: Program) -> Self {
         Self {
             inputs: Inputs::new(program.checked().clone()),
-            options: Options { open: program.wiring == Wiring::Open, ..Options::default() },
+            options: Options {
+                open: program.origin.wiring() == Wiring::Open,
+                ..Options::default()
+            },
             program,
             threads: None,
             trace: None,

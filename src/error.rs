@@ -40,6 +40,8 @@ pub enum ErrorKind {
     Host,
     /// The program has no node of that name.
     UnknownNode,
+    /// A [`Setting`](crate::Setting) names no constant, or its value does not fit.
+    Setting,
 }
 
 impl Error {
@@ -54,11 +56,15 @@ impl Error {
     }
 
     pub(crate) fn from_findings(kind: ErrorKind, findings: Findings) -> Self {
+        Self::from_all_findings(kind, vec![findings])
+    }
+
+    pub(crate) fn from_all_findings(kind: ErrorKind, findings: Vec<Findings>) -> Self {
         Self {
             kind,
             message: None,
             hint: None,
-            diagnostics: Diagnostic::all(findings),
+            diagnostics: findings.into_iter().flat_map(Diagnostic::all).collect(),
             cause: None,
         }
     }

@@ -60,7 +60,9 @@ mod diagnostic;
 mod error;
 #[doc(hidden)]
 pub mod files;
+mod origin;
 mod program;
+mod setting;
 mod simulation;
 mod statistics;
 mod sweep;
@@ -71,6 +73,7 @@ pub use error::{Error, ErrorKind};
 #[doc(inline)]
 pub use mimosa_syntax::Value;
 pub use program::Program;
+pub use setting::Setting;
 pub use simulation::Simulation;
 pub use statistics::{ChannelStatistics, NodeStatistics, Statistics};
 pub use sweep::{SeedResult, Sweep};

@@ -3,19 +3,22 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use mimosa_syntax::imports::{Files, NoFiles};
+use mimosa_syntax::diagnostic::Severity;
+use mimosa_syntax::imports::NoFiles;
 use mimosa_syntax::program::NodeId;
 use mimosa_syntax::text::{did_you_mean, nearest, quoted};
 use mimosa_syntax::time::{Time, Unit};
-use mimosa_syntax::{Source, Wiring};
+use mimosa_syntax::{Checked, Source, Wiring};
 
-use crate::{Builder, Diagnostic, Error, ErrorKind, files};
+use crate::origin::Origin;
+use crate::{Builder, Diagnostic, Error, ErrorKind, Setting, files};
 
 /// A checked program. Any number of simulations can be started from it.
 #[derive(Clone, Debug)]
 pub struct Program {
     checked: Arc<mimosa_syntax::Program>,
-    pub(crate) wiring: Wiring,
+    pub(crate) origin: Arc<Origin>,
+    pub(crate) settings: Vec<Setting>,
     time_unit: Unit,
     diagnostics: Arc<[Diagnostic]>,
     warning_texts: OnceLock<Vec<String>>,
@@ -29,29 +32,79 @@ pub(crate) fn nanoseconds(duration: Duration) -> Time {
 impl Program {
     /// Reads and checks a `.mim` file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::check(&files::program(path.as_ref())?, &files::Disk, Wiring::Closed)
+        Self::check(Origin::new(files::program(path.as_ref())?, &files::Disk, Wiring::Closed))
     }
 
     /// Like [`load`](Self::load), but a channel may lack a writer or a reader. [`Builder::input`]
     /// fills one with no writer, and [`Builder::print`] hears of one with no reader.
     pub fn load_open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::check(&files::program(path.as_ref())?, &files::Disk, Wiring::Open)
+        Self::check(Origin::new(files::program(path.as_ref())?, &files::Disk, Wiring::Open))
     }
 
     /// Checks `text`, calling it `name` in messages. It can import `std`, but no file.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
-        Self::check(&Source::new(name, text), &NoFiles, Wiring::Closed)
+        Self::check(Origin::new(Source::new(name, text), &NoFiles, Wiring::Closed))
     }
 
-    fn check(source: &Source, files: &dyn Files, wiring: Wiring) -> Result<Self, Error> {
-        let checked = mimosa_syntax::check(source, files, wiring, mimosa_sim::compute_constant);
+    /// The same program with other values for some constants, as if its source had been edited.
+    /// They add to the settings that it has, and replace those of the same names.
+    ///
+    /// ```
+    /// use mimosa::{Program, Setting};
+    ///
+    /// let program = Program::parse("tick.mim", "
+    ///     const period = 10ms
+    ///     step tick () --> () { }
+    ///     node tick implements tick () --> () every period wcet 1ms
+    /// ")?;
+    /// let faster = program.with_settings([Setting::new("period", "4ms")])?;
+    /// assert_eq!(faster.analyze(&[])?.utilization, 0.25);
+    /// # Ok::<(), mimosa::Error>(())
+    /// ```
+    pub fn with_settings(
+        &self,
+        settings: impl IntoIterator<Item = Setting>,
+    ) -> Result<Self, Error> {
+        let mut all = Vec::<Setting>::new();
+        for setting in settings {
+            if let Some(first) = all.iter().find(|first| first.name() == setting.name()) {
+                return Err(Error::from_findings(ErrorKind::Setting, setting.given_twice(first)));
+            }
+            all.push(setting);
+        }
+        if all.is_empty() {
+            return Ok(self.clone());
+        }
+        let is_kept = |old: &&Setting| all.iter().all(|new| new.name() != old.name());
+        let all = Vec::from_iter(self.settings.iter().filter(is_kept).chain(&all).cloned());
+        let mut checked = (self.origin.check_with(&all))
+            .map_err(|unread| Error::from_all_findings(ErrorKind::Setting, unread))?;
+        for found in &mut checked.findings.diagnostics {
+            if found.severity == Severity::Error {
+                found.hints.push(format!("this comes of setting {}", quoted(&all)).into());
+            }
+        }
+        Self::new(checked, self.origin.clone(), all)
+    }
+
+    /// Those that [`with_settings`](Self::with_settings) has given it.
+    pub fn settings(&self) -> &[Setting] {
+        &self.settings
+    }
+
+    fn check(origin: Origin) -> Result<Self, Error> {
+        Self::new(origin.check_as_written(), origin.into(), Vec::new())
+    }
+
+    fn new(checked: Checked, origin: Arc<Origin>, settings: Vec<Setting>) -> Result<Self, Error> {
         let Some(program) = checked.program else {
             return Err(Error::from_findings(ErrorKind::Program, checked.findings));
         };
         Ok(Self {
             time_unit: program.time_unit(),
             checked: program.into(),
-            wiring,
+            origin,
+            settings,
             diagnostics: Diagnostic::all(checked.findings).into(),
             warning_texts: OnceLock::new(),
         })

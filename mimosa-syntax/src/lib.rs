@@ -14,6 +14,7 @@ pub mod interval;
 pub mod limits;
 pub mod math;
 pub mod operators;
+pub mod overrides;
 mod parse;
 pub mod problem;
 pub mod program;
@@ -54,6 +55,8 @@ pub struct Checked {
     /// The same, as data.
     pub problems: Vec<Problem>,
     pub semantics: Semantics,
+    /// Those that can be overridden.
+    pub constants: Vec<overrides::Constant>,
 }
 
 /// The syntax of one file alone.
@@ -78,6 +81,17 @@ pub fn check(
     wiring: Wiring,
     interpreter: program::Interpreter,
 ) -> Checked {
+    check_with(main, files, wiring, interpreter, &[])
+}
+
+/// Like [`check`], with `overrides` for constants that an earlier check of the same files has found.
+pub fn check_with(
+    main: &Source,
+    files: &dyn imports::Files,
+    wiring: Wiring,
+    interpreter: program::Interpreter,
+    overrides: &[overrides::Override],
+) -> Checked {
     use check::*;
     let mut found = Report::default();
     let report = &mut found;
@@ -85,13 +99,13 @@ pub fn check(
 
     let imports::Gathered { source, modules } = imports::gather(main, files, report);
     let tree = parse::tree(&source, report);
-    let written = read::definitions(&source, &tree, &modules, report);
+    let written = read::definitions(&source, &tree, &modules, overrides, report);
     let scopes = scopes::Scopes::new(&written, &source, &modules, report);
     let names = names::resolve(&written, &scopes, report);
     let resolved = resolved::Resolved { written: &written, scopes: &scopes, names: &names };
     let order = order::find(resolved, report);
     let effects = effects::infer(resolved, &order);
-    let mut constants = constants::evaluate(resolved, &order, &effects, report);
+    let mut constants = constants::evaluate(resolved, &order, &effects, overrides, report);
     initialization::check(resolved, &order, report);
     let mut inference =
         typing::settle(resolved, &order, &mut constants, interpreter, types, report);
@@ -103,12 +117,15 @@ pub fn check(
         instances::instantiate(resolved, &order, &constants, &wires, ports, &mut inference, types)
     });
     let program = program.and_then(|program| program.map_err(|limit| report.push(limit)).ok());
+    let settings = overrides.iter().map(|own| own.setting.clone()).collect();
+    let program = program.map(|program| Program { settings, ..program });
+    let constants = constants.describe(resolved, &mut inference, types);
 
     let problems = found.finish();
     let diagnostics = problems.iter().map(Problem::diagnostic).collect();
     let tables = semantics::Tables { modules, written, names, effects, wires, inference };
     let semantics = Semantics::new(tree, tables);
-    Checked { program, findings: Findings { source, diagnostics }, problems, semantics }
+    Checked { program, findings: Findings { source, diagnostics }, problems, semantics, constants }
 }
 
 /// Runs one level of a recursion whose depth the user's program decides.

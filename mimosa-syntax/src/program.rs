@@ -11,6 +11,7 @@ use crate::ast::{
 };
 use crate::id_type;
 use crate::ids::IdVec;
+use crate::overrides::Setting;
 use crate::source::{Source, Span};
 use crate::time::{Time, Unit};
 use crate::types::Type;
@@ -39,6 +40,8 @@ pub struct Program {
     /// Registers too.
     pub channels: IdVec<ChannelId, Channel>,
     pub nodes: IdVec<NodeId, Node>,
+    /// Where its constants differ from the source.
+    pub settings: Vec<Setting>,
 }
 
 /// A step with its names resolved. It holds no [`ExprKind::Error`] that an equation leads to.

@@ -213,6 +213,7 @@ impl OuterKeys {
                 "prototypes" => self.header.prototypes = scanner.parse()?,
                 "types" => self.header.types = scanner.parse()?,
                 "origin" => self.header.origin = scanner.parse()?,
+                "settings" => self.header.settings = scanner.parse()?,
                 "end" => self.end = Some(scanner.parse()?),
                 _ => _ = scanner.parse::<serde::de::IgnoredAny>()?,
             }

@@ -5,6 +5,7 @@ use mimosa_syntax::program::{ChannelId, NodeId};
 use mimosa_syntax::time::Time;
 use serde::Serialize;
 
+use crate::format::Setting;
 use crate::problem::ReadError;
 use crate::reader::TraceReader;
 use crate::resolve::{Action, ResolvedEvent, ResolvedTrace};
@@ -12,6 +13,8 @@ use crate::resolve::{Action, ResolvedEvent, ResolvedTrace};
 #[derive(Serialize)]
 pub struct TraceSummary {
     pub origin: String,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub settings: Vec<Setting>,
     pub duration_ns: Time,
     pub events: u64,
     pub nodes: Vec<NodeFigures>,
@@ -161,6 +164,7 @@ pub fn summarize(reader: &mut TraceReader) -> Result<TraceSummary, ReadError> {
     });
     Ok(TraceSummary {
         origin: header.origin.clone(),
+        settings: header.settings.clone(),
         duration_ns: trace.reached(),
         events: tallies.events,
         nodes: nodes.collect(),

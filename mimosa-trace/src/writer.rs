@@ -24,6 +24,9 @@ impl<W: Write> TraceWriter<W> {
             &format!(r#"{{"format":"{FORMAT}","version":{VERSION},"origin":"#),
             &header.origin,
         )?;
+        if !header.settings.is_empty() {
+            writer.put(",\n\"settings\":", &header.settings)?;
+        }
         writer.put(",\n\"nodes\":", &header.nodes)?;
         writer.put(",\n\"channels\":", &header.channels)?;
         writer.put(",\n\"prototypes\":", &header.prototypes)?;

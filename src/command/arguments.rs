@@ -52,12 +52,22 @@ pub enum Command {
 pub struct Check {
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub settings: Settings,
     /// Allow channels that lack a writer or a reader
     #[arg(long)]
     pub open: bool,
     /// How to report
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
+}
+
+#[derive(Args)]
+pub struct Settings {
+    /// Override a constant or a part of one: gain=2.5, period=5ms, control.tuning.kp=2. May be
+    /// repeated
+    #[arg(long = "set", value_name = "NAME=VALUE")]
+    pub assignments: Vec<String>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -72,6 +82,8 @@ pub enum Format {
 pub struct Run {
     /// The program
     pub file: PathBuf,
+    #[command(flatten)]
+    pub settings: Settings,
     /// Cover the releases before this time, such as 200ms [default: 1s]
     #[arg(long = "for", value_name = "DURATION", value_parser = parse_duration, allow_hyphen_values = true)]
     pub horizon: Option<Time>,
@@ -185,6 +197,8 @@ pub enum Schedule {
 pub struct Analyze {
     /// The program
     pub file: PathBuf,
+    #[command(flatten)]
+    pub settings: Settings,
     /// Find the best and worst delay from one node to another. May be repeated
     #[arg(long = "latency", value_name = "FROM:TO", value_parser = two_names)]
     pub latencies: Vec<NodePair>,
@@ -284,6 +298,8 @@ pub struct Plot {
 pub struct Graph {
     /// The program
     pub file: PathBuf,
+    #[command(flatten)]
+    pub settings: Settings,
     /// The SVG or DOT file to write
     #[arg(long, short, value_name = "OUT")]
     pub output: PathBuf,
@@ -299,6 +315,8 @@ pub struct Graph {
 pub struct ProgramAndBoard {
     /// The program
     pub file: PathBuf,
+    #[command(flatten)]
+    pub settings: Settings,
     /// The board file [default: NAME.pico.toml beside NAME.mim]
     #[arg(long, value_name = "BOARD.toml")]
     pub board: Option<PathBuf>,

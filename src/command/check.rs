@@ -15,7 +15,7 @@ pub fn check(arguments: &Check) -> Outcome {
     let mut status = Status::Fine;
     let mut all = Vec::new();
     for path in &arguments.files {
-        let checked = load::check(path, arguments.open);
+        let checked = load::check(path, arguments.open, &arguments.settings);
         if checked.is_err() {
             status = Status::Rejected;
         }

@@ -17,7 +17,7 @@ use crate::{load, outputs};
 pub fn graph(arguments: &Graph) -> Outcome {
     let ending = outputs::ending(&arguments.output, &["svg", "dot", "gv"])?;
     let is_open = arguments.open || arguments.step.is_some();
-    let program = load::program(&arguments.file, is_open)?.checked().clone();
+    let program = load::program(&arguments.file, is_open, &arguments.settings)?.checked().clone();
     let diagram = match &arguments.step {
         Some(name) => of_step(&program, name)?,
         None => of_program(&program),

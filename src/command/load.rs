@@ -4,12 +4,13 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::process::Command;
 
-use mimosa::Program;
+use mimosa::{Program, Setting};
 use mimosa_signals::Clock;
 use mimosa_sim::Inputs;
 use mimosa_syntax::Source;
 use mimosa_syntax::text::nearest;
 
+use crate::arguments::Settings;
 use crate::console::{self, Failure, Outcome};
 use crate::signals::SignalFiles;
 
@@ -35,8 +36,10 @@ fn similar_file(path: &Path) -> Option<String> {
     Some(format!("did you mean {}?", path.with_file_name(other).display()))
 }
 
-pub fn check(path: &Path, open: bool) -> Outcome<Program> {
+pub fn check(path: &Path, open: bool, settings: &Settings) -> Outcome<Program> {
     let loaded = if open { Program::load_open(path) } else { Program::load(path) };
+    let settings = settings.assignments.iter().map(|text| Setting::parse("--set", text));
+    let loaded = loaded.and_then(|program| program.with_settings(settings));
     tracing::info!("checked {}", path.display());
     loaded.map_err(|error| match error.io_error() {
         Some(cause) => unreadable(path, cause),
@@ -45,8 +48,8 @@ pub fn check(path: &Path, open: bool) -> Outcome<Program> {
 }
 
 /// Prints the program's warnings.
-pub fn program(path: &Path, open: bool) -> Outcome<Program> {
-    check(path, open).inspect(|program| console::diagnostics(program.diagnostics()))
+pub fn program(path: &Path, open: bool, settings: &Settings) -> Outcome<Program> {
+    check(path, open, settings).inspect(|program| console::diagnostics(program.diagnostics()))
 }
 
 /// The file that an `--input` names, unless it is of the form `NAME=VALUES`.

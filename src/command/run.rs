@@ -18,7 +18,7 @@ const DEFAULT_HORIZON: Time = 1_000_000_000;
 const MOST_WARNINGS: usize = 10;
 
 pub fn run(arguments: &Run) -> Outcome {
-    let program = load::program(&arguments.file, arguments.open)?;
+    let program = load::program(&arguments.file, arguments.open, &arguments.settings)?;
     let horizon = arguments.horizon.unwrap_or(DEFAULT_HORIZON);
     let builder =
         with_inputs(with_options(program.simulation(), arguments), &program, arguments, horizon)?;

@@ -5,6 +5,7 @@ use std::path::Path;
 use mimosa_syntax::text::{counted, excerpt, grouped, printable};
 use mimosa_syntax::time::Time;
 use mimosa_trace::TraceReader;
+use mimosa_trace::format::Setting;
 use mimosa_trace::summary::{Spread, TraceSummary, summarize};
 
 use crate::arguments::Format;
@@ -23,6 +24,11 @@ pub fn summary(path: &Path, format: Format) -> Outcome {
         }
     }?;
     Ok(Status::Fine)
+}
+
+pub fn listed_settings(settings: &[Setting]) -> String {
+    let each = settings.iter().map(|own| format!("{}={}", excerpt(&own.name), excerpt(&own.value)));
+    if settings.is_empty() { "none".into() } else { Vec::from_iter(each).join(", ") }
 }
 
 /// To a thousandth of the largest unit that it reaches.
@@ -48,7 +54,7 @@ fn range(spread: Option<Spread>) -> String {
     }
 }
 
-fn tables(TraceSummary { origin, events, nodes, channels, .. }: &TraceSummary) -> String {
+fn tables(TraceSummary { origin, settings, events, nodes, channels, .. }: &TraceSummary) -> String {
     let rows = nodes.iter().map(|node| {
         [
             excerpt(&node.name),
@@ -76,6 +82,9 @@ fn tables(TraceSummary { origin, events, nodes, channels, .. }: &TraceSummary) -
             "the trace has {}, so its counts and peaks are not those of the run\n",
             counted(gaps, "gap")
         );
+    }
+    if !settings.is_empty() {
+        text += &format!("settings: {}\n", listed_settings(settings));
     }
     text + &format!("{}, {}; ", excerpt(origin), counted(*events, "event"))
 }

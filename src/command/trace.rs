@@ -25,6 +25,7 @@ fn diff(a: &Path, b: &Path, tolerance: u64) -> Outcome {
     let mut traces = [TraceReader::open(a)?, TraceReader::open(b)?];
     let comparison = compare(&mut traces, tolerance)?;
     traces.iter().filter_map(TraceReader::warning).for_each(console::warning);
+    print_settings(&traces)?;
     match comparison {
         Comparison::Same { events } => {
             console::print(format_args!(
@@ -39,6 +40,17 @@ fn diff(a: &Path, b: &Path, tolerance: u64) -> Outcome {
             Ok(Status::Rejected)
         }
     }
+}
+
+/// They may explain a difference, but are none themselves: an edit of the source does the same.
+fn print_settings(traces: &[TraceReader; 2]) -> Outcome<()> {
+    if traces.iter().all(|trace| trace.header().settings.is_empty()) {
+        return Ok(());
+    }
+    traces.iter().try_for_each(|trace| {
+        let settings = summary::listed_settings(&trace.header().settings);
+        console::print(format_args!("settings of {}: {settings}\n", printable(trace.name())))
+    })
 }
 
 fn export(arguments: &Export) -> Outcome {

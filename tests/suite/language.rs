@@ -44,7 +44,7 @@ fn the_language_tests_pass_on_both_engines() {
             scratch.write(&name, scratch.read(&name).lines().map(flagged).collect::<String>());
         }
         let done = scratch.mimosa("test");
-        assert!(done.status == 0 && done.out.contains("18 passed"), "{}", done.out);
+        assert!(done.status == 0 && done.out.contains("19 passed"), "{}", done.out);
     }
 }
 
@@ -63,7 +63,7 @@ fn the_examples_and_the_library_get_no_warning() {
 /// Its page is made from its comments.
 #[test]
 fn each_step_of_the_library_is_documented_and_tested() {
-    let tests = ["library", "library_arrays"]
+    let tests = ["library", "library_arrays", "library_measures"]
         .map(|name| std::fs::read_to_string(format!("{ROOT}/tests/language/{name}.mim")).unwrap())
         .concat();
     let is_in_a_path = |c: char| c.is_alphanumeric() || c == '_' || c == '.';

@@ -20,6 +20,7 @@ mod pictures;
 mod properties;
 mod released;
 mod running;
+mod settings;
 mod signals;
 mod sigrok;
 mod support;

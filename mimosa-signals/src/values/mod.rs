@@ -6,4 +6,4 @@ pub mod numbers;
 mod text;
 
 pub use self::json::{WrongSize, from_json, wrong_size};
-pub use self::text::{Mismatch, list, single};
+pub use self::text::{Mismatch, Numbers, list, single, single_with};

@@ -19,7 +19,7 @@ pub struct Mismatch {
 
 /// Values with commas between them.
 pub fn list(text: &str, ty: &Type) -> Result<Vec<Value>, Mismatch> {
-    let mut cursor = Cursor { text, at: 0 };
+    let mut cursor = Cursor { text, at: 0, numbers: Numbers::PLAIN };
     let mut values = Vec::new();
     while !cursor.eat("") {
         values.push(cursor.lenient(ty)?);
@@ -32,8 +32,23 @@ pub fn list(text: &str, ty: &Type) -> Result<Vec<Value>, Mismatch> {
 
 /// One value and nothing else. A tuple needs no parentheses here.
 pub fn single(text: &str, ty: &Type) -> Result<Value, Mismatch> {
+    single_with(text, ty, Numbers::PLAIN)
+}
+
+/// How the words for numbers are read.
+#[derive(Clone, Copy)]
+pub struct Numbers {
+    pub int: fn(&str) -> Option<i64>,
+    pub float: fn(&str) -> Option<f64>,
+}
+
+impl Numbers {
+    const PLAIN: Self = Self { int: numbers::int, float: numbers::float };
+}
+
+pub fn single_with(text: &str, ty: &Type, numbers: Numbers) -> Result<Value, Mismatch> {
     let whole = |text| {
-        let mut cursor = Cursor { text, at: 0 };
+        let mut cursor = Cursor { text, at: 0, numbers };
         let value = cursor.lenient(ty)?;
         if cursor.eat("") {
             Ok(value)
@@ -49,7 +64,7 @@ pub fn single(text: &str, ty: &Type) -> Result<Value, Mismatch> {
     match ty.kind() {
         TypeKind::Tuple(_) => whole(text).or_else(|mismatch| {
             let wrapped = format!("({text})");
-            let mut cursor = Cursor { text: &wrapped, at: 0 };
+            let mut cursor = Cursor { text: &wrapped, at: 0, numbers };
             cursor.value(ty).ok().filter(|_| cursor.eat("")).ok_or(mismatch)
         }),
         _ => whole(text),
@@ -59,6 +74,7 @@ pub fn single(text: &str, ty: &Type) -> Result<Value, Mismatch> {
 struct Cursor<'a> {
     text: &'a str,
     at: usize,
+    numbers: Numbers,
 }
 
 impl<'a> Cursor<'a> {
@@ -185,8 +201,8 @@ impl<'a> Cursor<'a> {
 
     fn bare(&mut self, ty: &Type) -> Result<Value, Mismatch> {
         match ty.kind() {
-            TypeKind::Int => self.word("a whole number of at most 64 bits", numbers::int),
-            TypeKind::Float => self.word("a number", numbers::float),
+            TypeKind::Int => self.word("a whole number of at most 64 bits", self.numbers.int),
+            TypeKind::Float => self.word("a number", self.numbers.float),
             TypeKind::Bool => {
                 self.word("`true` or `false`", |word| match word.to_ascii_lowercase().as_str() {
                     "true" | "1" => Some(true),

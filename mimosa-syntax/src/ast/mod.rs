@@ -84,6 +84,8 @@ pub(crate) struct Step {
     pub is_prototype: bool,
     /// A constant has one equation. That of an initial value has no name.
     pub is_constant: bool,
+    /// A constant whose expression is left out: it is overridden, and its type is written.
+    pub is_replaced: bool,
     pub equations: IdVec<EquationId, Equation>,
     /// An operand comes before the expression that holds it.
     pub exprs: IdVec<ExprId, Expr>,

@@ -33,6 +33,7 @@ pub fn settle(
         let typedefs = Typedefs::new(resolved, order, constants, &mut terms, types, &mut own);
         let mut inference = infer::steps(&typedefs, order, terms, types, &mut own);
         coverage::check(resolved, &inference, &mut own);
+        constants.check_overrides(resolved, &mut inference, types, &mut own);
         let awaited = constants.awaited.get();
         let mut count = 0;
         if !own.has_errors() {

@@ -178,6 +178,10 @@ pub enum Evaluation {
     NeedsItself,
     DivisionByZero,
     DurationOverflow,
+    /// The value that overrides it is not of the type that it has come to have.
+    UnfitSetting {
+        ty: String,
+    },
     UnfitAmount {
         value: String,
         kind: AmountKind,

@@ -114,6 +114,7 @@ impl<'t> Tables<'t> {
             output,
             is_prototype: false,
             is_constant: false,
+            is_replaced: false,
             definers: Definers::new(&self.equations),
             lasts: self.last_of.into_iter().map(|(variable, last)| (last, variable)).collect(),
             automata: self.automata,

@@ -72,7 +72,15 @@ impl Reader<'_> {
         let name = self.defined_name(constant);
         let mut tables = Tables::new(name.span);
         let annotation = constant.child(Kind::type_).map(|ty| self.type_expr(ty));
-        let value = self.whole_expression(required(constant, Kind::expression), &mut tables);
-        self.all.steps.push(tables.into_constant(name, annotation, value));
+        // Another override may change a size, so that the old expression no longer fits the type.
+        let is_fixed = constant.child(Kind::type_).is_some_and(|ty| !ty.text().contains('\''));
+        let id = self.all.steps.next_key();
+        let is_replaced =
+            is_fixed && self.overrides.iter().any(|own| own.constant == id && own.path.is_empty());
+        let value = match is_replaced {
+            true => NOTHING,
+            false => self.whole_expression(required(constant, Kind::expression), &mut tables),
+        };
+        self.all.steps.push(Step { is_replaced, ..tables.into_constant(name, annotation, value) });
     }
 }

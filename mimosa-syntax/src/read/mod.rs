@@ -16,6 +16,7 @@ mod types;
 use crate::ast::{Definitions, Gaps, Name};
 use crate::ids::IdSlice;
 use crate::imports::{Module, ModuleId};
+use crate::overrides::Override;
 use crate::problem::Report;
 use crate::source::Source;
 use crate::tree::{Element, Kind, Tree};
@@ -27,6 +28,7 @@ pub(crate) fn definitions(
     source: &Source,
     tree: &Tree,
     modules: &IdSlice<ModuleId, Module>,
+    overrides: &[Override],
     report: &mut Report,
 ) -> Definitions {
     let mut all = Definitions::default();
@@ -35,6 +37,7 @@ pub(crate) fn definitions(
             let mut reader = Reader {
                 source,
                 prefix: &module.prefix,
+                overrides,
                 all: &mut all,
                 gaps: Gaps::default(),
                 report,
@@ -51,6 +54,7 @@ pub(crate) fn definitions(
 struct Reader<'a> {
     source: &'a Source,
     prefix: &'a str,
+    overrides: &'a [Override],
     all: &'a mut Definitions,
     gaps: Gaps,
     report: &'a mut Report,

@@ -38,6 +38,10 @@ pub(super) fn evaluation(span: Span, problem: &Evaluation) -> Diagnostic {
         Evaluation::DurationOverflow => {
             error("this duration is too long for an `int`").hint("keep it under 292 years")
         }
+        Evaluation::UnfitSetting { ty } => {
+            error(&format!("the value that is set for this constant does not fit `{ty}`"))
+                .hint("another setting has changed a size in its type: give a value of that size")
+        }
         Evaluation::UnfitAmount { value, kind, is_product } => {
             let message =
                 format!("this is {}, which cannot be {}", excerpt(value), amount_noun(*kind));

@@ -21,9 +21,17 @@ mimosa_syntax::id_type! {
 #[serde(from = "StoredHeader", into = "StoredHeader")]
 pub struct TraceHeader {
     pub origin: String,
+    pub settings: Vec<Setting>,
     pub nodes: IdVec<NodeId, Node>,
     pub channels: IdVec<ChannelId, Channel>,
     pub prototypes: IdVec<PrototypeId, Prototype>,
+}
+
+/// A constant that was overridden, with its value as the language writes it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Setting {
+    pub name: String,
+    pub value: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -90,8 +98,11 @@ impl TraceHeader {
             input_names: PartNames::new(program.step_of(id), &program.step_of(id).input),
             output_names: PartNames::new(program.step_of(id), &program.step_of(id).output),
         });
+        let settings = (program.settings.iter())
+            .map(|setting| Setting { name: setting.name.clone(), value: setting.value.clone() });
         Self {
             origin: origin.into(),
+            settings: settings.collect(),
             nodes: nodes.collect(),
             channels: channels.collect(),
             prototypes: prototypes.collect(),

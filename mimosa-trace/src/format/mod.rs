@@ -9,7 +9,7 @@ mod type_text;
 
 pub use self::datum::{Datum, PinChange, PinLevel, pin_event};
 pub use self::event::{End, EndReason, Event, EventKind};
-pub use self::header::{Channel, Node, Port, Prototype, PrototypeId, TraceHeader};
+pub use self::header::{Channel, Node, Port, Prototype, PrototypeId, Setting, TraceHeader};
 pub use self::part_names::PartNames;
 
 pub const FORMAT: &str = "mimosa-trace";

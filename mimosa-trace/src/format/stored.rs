@@ -6,11 +6,13 @@ use mimosa_syntax::{Type, TypeKind};
 use serde::{Deserialize, Serialize};
 
 use super::type_text::TypeParser;
-use super::{Channel, Node, PartNames, Port, Prototype, TraceHeader};
+use super::{Channel, Node, PartNames, Port, Prototype, Setting, TraceHeader};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct StoredHeader {
     pub origin: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub settings: Vec<Setting>,
     pub nodes: Vec<Node>,
     pub channels: Vec<StoredChannel>,
     pub prototypes: Vec<StoredPrototype>,
@@ -90,6 +92,7 @@ impl From<TraceHeader> for StoredHeader {
         });
         Self {
             origin: header.origin,
+            settings: header.settings,
             nodes: header.nodes.into(),
             channels: channels.collect(),
             prototypes: prototypes.collect(),
@@ -120,6 +123,7 @@ impl From<StoredHeader> for TraceHeader {
         });
         Self {
             origin: stored.origin,
+            settings: stored.settings,
             nodes: stored.nodes.into(),
             channels,
             prototypes: prototypes.collect(),

@@ -14,7 +14,7 @@ use crate::load;
 const MOST_FINDINGS_SHOWN: usize = 20;
 
 pub fn analyze(arguments: &Analyze) -> Outcome {
-    let program = load::program(&arguments.file, false)?;
+    let program = load::program(&arguments.file, false, &arguments.settings)?;
     let pairs = arguments.latencies.iter().map(|pair| (pair.from.as_str(), pair.to.as_str()));
     let analysis = program.analyze(&Vec::from_iter(pairs))?;
     tracing::info!("analysed");

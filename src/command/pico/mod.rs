@@ -34,7 +34,7 @@ pub struct Design {
 
 impl Design {
     fn load(target: &ProgramAndBoard) -> Outcome<Self> {
-        let program = load::program(&target.file, false)?.checked().clone();
+        let program = load::program(&target.file, false, &target.settings)?.checked().clone();
         let board_file = target.board.clone().unwrap_or(target.file.with_extension("pico.toml"));
         // A network that only prints needs no board file.
         let source = if target.board.is_none() && !board_file.exists() {

@@ -1,15 +1,35 @@
 //! Random constants, written out or computed.
 
+use std::collections::BTreeMap;
 use std::mem;
 
-use super::Generator;
 use super::types::Type;
+use super::{Generator, Network};
 
 impl Generator {
     /// Declares a constant, and gives its name.
     pub(super) fn named_constant(&mut self, ty: &Type, depth: u32) -> String {
         let value = if self.one_in(3) { self.constant(ty) } else { self.pure(ty, depth + 1) };
-        self.declare_constant(ty, &value)
+        let name = self.declare_constant(ty, &value);
+        self.settable.insert(name.clone(), ty.clone());
+        name
+    }
+
+    /// A network that prints a constant, and new values for some of its constants, by name.
+    pub fn network_with_settings(mut self, depth: u32) -> (Network, BTreeMap<String, String>) {
+        let ty = self.ty(2);
+        let shown = self.named_constant(&ty, depth);
+        let show = self.prototype(&ty);
+        let mut network = self.draw_next(depth);
+        network.definitions.push(format!("step shown () --> () {{ _ = {show} {shown} }}"));
+        network.definitions.push("node shown implements shown () --> () every 40ms".into());
+        let mut settings = BTreeMap::new();
+        for (name, ty) in mem::take(&mut self.settable) {
+            if !self.one_in(3) {
+                settings.insert(name, self.constant(&ty));
+            }
+        }
+        (network, settings)
     }
 
     /// A size as a number, or as a constant that only the interpreter can work out.

@@ -11,6 +11,7 @@ mod prelude;
 mod steps;
 mod types;
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use fastrand::Rng;
@@ -87,6 +88,8 @@ pub struct Generator {
     rounds: usize,
     /// It is a part of a constant, and so has no state, calls no prototype and cannot fault.
     is_pure: bool,
+    /// The constants that give no size, by name.
+    settable: BTreeMap<String, Type>,
 }
 
 impl Generator {
@@ -105,6 +108,7 @@ impl Generator {
             favourite: None,
             rounds: 1,
             is_pure: false,
+            settable: BTreeMap::new(),
         }
     }
 

@@ -34,6 +34,10 @@ fn channel_name(number: usize, copy: usize) -> String {
 impl Generator {
     /// A network whose expressions are nested `depth` deep.
     pub fn draw(mut self, depth: u32) -> Network {
+        self.draw_next(depth)
+    }
+
+    pub(super) fn draw_next(&mut self, depth: u32) -> Network {
         let count = self.rng.usize(self.features.distinct_nodes.clone());
         let copies = self.rng.usize(self.features.copies.clone());
         let mut nodes = vec![Ports::default(); count];
@@ -61,7 +65,8 @@ impl Generator {
         for (number, ports) in nodes.iter().enumerate() {
             self.declare_nodes(number, ports, copies, depth);
         }
-        Network { definitions: self.definitions, inputs, uses_library: self.features.uses_library }
+        let definitions = std::mem::take(&mut self.definitions);
+        Network { definitions, inputs, uses_library: self.features.uses_library }
     }
 
     fn leaves_end_open(&mut self) -> bool {

@@ -98,3 +98,16 @@ fn without_a_network_an_older_trace_stays() {
         .says(1, &["no network has introduced itself"]);
     bench.mimosa("trace diff ideal.json ideal.json").ok();
 }
+
+#[test]
+fn firmware_runs_with_its_settings_and_tells_of_them() {
+    let program = "const period = 10ms  const gain = 1.0
+        step show (_ : float) --> ()
+        step main () --> () { _ = show (2.0 * gain) }
+        node main implements main () --> () every period";
+    let bench = Bench::new(program, "");
+    let printed = bench.agrees("--for 3ms --set period=2ms --set gain=-4", "0").ok();
+    assert_eq!(printed, "0ms show -8.0\n2ms show -8.0\n");
+    let summary = bench.mimosa("trace summary emulated.json").ok();
+    assert!(summary.contains("settings: period=2ms, gain=-4.0\n"), "{summary}");
+}

@@ -3,6 +3,7 @@
 //! A constant is a step with one equation and no input, so it is typed like any other.
 
 mod evaluate;
+mod overriding;
 mod units;
 
 use std::cell::Cell;
@@ -14,12 +15,14 @@ use super::order::Order;
 use super::resolved::Resolved;
 use crate::ast::*;
 use crate::ids::{IdSlice, IdVec};
+use crate::overrides::Override;
 use crate::problem::{Evaluation, Lint, Report};
 use crate::source::Span;
 use crate::value::Value;
 
 pub struct Constants {
     known: IdVec<StepId, Progress>,
+    overrides: Vec<Override>,
     /// `None` means that an error is reported, here or by the type checker, or that one is awaited.
     pub amounts: IdVec<AmountId, Option<u64>>,
     /// A place that needed a pending constant for a type, since the amounts were last worked out.
@@ -94,6 +97,7 @@ pub fn evaluate(
     resolved: Resolved,
     order: &Order,
     effects: &IdSlice<StepId, Effects>,
+    overrides: &[Override],
     report: &mut Report,
 ) -> Constants {
     let steps = &resolved.written.steps;
@@ -102,7 +106,9 @@ pub fn evaluate(
     for &id in order.steps.iter().filter(|&&id| steps[id].is_constant) {
         let root = steps[id].equations[EquationId::new(0)].value;
         let mut evaluator = Evaluator::new(resolved, id, effects, &known, &mut copied);
-        let result = evaluator.quantity(root, 0);
+        let result = overriding::replacement(overrides, id)
+            .map_or_else(|| evaluator.quantity(root, 0), Ok)
+            .map(|whole| overriding::with_parts(overrides, id, whole));
         let impurity = matches!(result, Err(NoValue::NotSimple)).then(|| evaluator.impurity(root));
         let warnings = evaluator.warnings.into_iter().filter(|_| impurity.is_none());
         warnings.for_each(|warning| report.push(warning));
@@ -117,7 +123,12 @@ pub fn evaluate(
         }
     }
     check_library_durations(resolved, effects, &known, report);
-    Constants { known, amounts: IdVec::new(), awaited: Cell::new(None) }
+    Constants {
+        known,
+        overrides: overrides.into(),
+        amounts: IdVec::new(),
+        awaited: Cell::new(None),
+    }
 }
 
 fn as_amount(amount: &Amount, quantity: &Quantity, report: &mut Report) -> Option<u64> {

@@ -71,6 +71,32 @@ impl Units {
         Self::Power(timed.map(Self::power).reduce(f64::max).unwrap_or(0.0))
     }
 
+    /// Those of a field or a component.
+    pub fn at(&mut self, path: &[String]) -> Option<&mut Self> {
+        path.iter().try_fold(self, |units, part| match units {
+            Self::Record(fields) => fields.get_mut(part),
+            Self::Tuple(components) => components.get_mut(crate::overrides::position(part)?),
+            Self::Power(_) | Self::Unknown => None,
+        })
+    }
+
+    /// Adds the path to each duration in `self`, which is itself at `path`.
+    pub fn find_durations(&self, path: &mut Vec<String>, found: &mut Vec<Vec<String>>) {
+        let mut enter = |part: String, units: &Self| {
+            path.push(part);
+            crate::deeper(|| units.find_durations(path, found));
+            path.pop();
+        };
+        match self {
+            Self::Record(fields) => fields.iter().for_each(|(name, own)| enter(name.clone(), own)),
+            Self::Tuple(components) => {
+                components.iter().enumerate().for_each(|(index, own)| enter(index.to_string(), own))
+            }
+            Self::Power(1.0) => found.push(path.clone()),
+            Self::Power(_) | Self::Unknown => {}
+        }
+    }
+
     pub fn field(self, name: &str) -> Self {
         let Self::Record(mut fields) = self else { return Self::PLAIN };
         fields.remove(name).unwrap_or(Self::PLAIN)

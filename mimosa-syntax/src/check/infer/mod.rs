@@ -155,7 +155,9 @@ impl<'a> Typer<'a> {
         let mut signature = Signature { input, output: self.pattern(&body.step.output) };
         let left_sides = Vec::from_iter(body.equations(order).map(|e| self.pattern(&e.pattern)));
         for (equation, wanted) in body.equations(order).zip(left_sides) {
-            self.check(equation.value, wanted, Demand::Equation(&equation.pattern));
+            if !body.step.is_replaced {
+                self.check(equation.value, wanted, Demand::Equation(&equation.pattern));
+            }
         }
         while let Some(Delayed { pre, operand }) = self.delayed.pop() {
             self.check(operand, self.exprs[pre], Demand::Pre);

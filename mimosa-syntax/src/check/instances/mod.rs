@@ -123,6 +123,7 @@ impl Computer<'_> {
                 }
                 Unfinished::OutOfWork => Problem::new(span, Limit::ConstantWork),
             })?;
+            let value = constants.with_overrides(*id, value);
             specializer.set_value(instance, value.clone());
             constants.set_computed(*id, value);
         }

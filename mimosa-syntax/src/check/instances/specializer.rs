@@ -94,6 +94,7 @@ impl<'a> Specializer<'a> {
             source: resolved.scopes.source.clone(),
             steps,
             instances: IdVec::new(),
+            settings: Vec::new(),
             channels: IdVec::new(),
             nodes: IdVec::new(),
         };

@@ -1,5 +1,6 @@
 //! Checks and runs programs within the test's own process, for tests that try thousands.
 
+use std::iter::zip;
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
 
@@ -72,6 +73,7 @@ pub struct Observed {
     pub outcome: Outcome,
     pub summary: Summary,
     pub threads: usize,
+    pub steady_time: Time,
 }
 
 impl Observed {
@@ -120,23 +122,25 @@ impl Case {
             outcome,
             summary: simulation.summary(),
             threads: simulation.threads(),
+            steady_time: simulation.steady_time(),
         }
     }
 
     /// Requires `other` to show what `defined` does.
     #[track_caller]
     pub fn assert_same(&self, defined: &Observed, other: &Observed) {
+        assert_eq!(defined.outcome, other.outcome, "{self}");
         if let Some(trace) = &other.trace {
             self.assert_same_lines(defined.trace.as_ref().unwrap(), trace);
         }
         self.assert_same_lines(&defined.printed, &other.printed);
-        assert_eq!(defined.outcome, other.outcome, "{self}");
         assert_eq!(defined.summary, other.summary, "{self}");
     }
 
     #[track_caller]
     pub fn assert_same_lines(&self, expected: &str, actual: &str) {
-        let first_difference = || expected.lines().zip(actual.lines()).find(|(a, b)| a != b);
+        let lines = |text: &str| Vec::from_iter(text.lines().chain(["(the end)"]).map(String::from));
+        let first_difference = || zip(lines(expected), lines(actual)).find(|(a, b)| a != b);
         assert!(expected == actual, "they differ, first in {:#?}\n{self}", first_difference());
     }
 }

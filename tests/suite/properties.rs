@@ -182,6 +182,41 @@ fn compiled_rules_equal_rewriting() {
 }
 
 #[test]
+fn compiled_cycles_equal_rewriting() {
+    let mut steady = 0;
+    let mut with_later_fault = 0;
+    for seed in seeds(300) {
+        let features = Features {
+            has_plain_outputs: true,
+            avoids_faults: seed % 2 == 0,
+            copies: 1..=2,
+            ..Features::default()
+        };
+        let case =
+            Case { sensed: "random(-3,9)".into(), ..random_case(seed, features, seed as u32 % 3) };
+        // The random faults come early, before any cycle has run.
+        let case = if seed % 5 == 0 { with_fault_at(case, 90 + seed % 60) } else { case };
+        let defined = case.observe(rewriting(), &[2 * HORIZON]);
+        let compiled = case.observe(compiled_rules(), &[HORIZON + seed % 7 * MS, 2 * HORIZON]);
+        case.assert_same(&defined, &compiled);
+        steady += u64::from(compiled.steady_time > 0);
+        with_later_fault +=
+            u64::from(compiled.steady_time > 0 && defined.outcome != Outcome::ReachedHorizon);
+    }
+    assert_sampled("runs with compiled cycles", steady, 120);
+    assert_sampled("such runs that end in a fault", with_later_fault, 20);
+}
+
+/// With one more node, which faults at that millisecond.
+fn with_fault_at(case: Case, millisecond: u64) -> Case {
+    let text = format!(
+        "step fuse () --> () {{ assert now () < {millisecond}ms }}\n{}node fuse implements fuse () --> () every 2ms\n",
+        case.text
+    );
+    Case { program: checked(&text).unwrap(), text, ..case }
+}
+
+#[test]
 fn threads_give_the_history_of_one() {
     let mut threaded = 0;
     for seed in seeds(400) {

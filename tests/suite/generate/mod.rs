@@ -32,6 +32,8 @@ pub struct Features {
     pub copies: RangeInclusive<usize>,
     /// Some channels lack a writer or a reader.
     pub has_open_ends: bool,
+    /// Each output port writes one value, so that the schedule does not depend on the values.
+    pub has_plain_outputs: bool,
     /// It calls steps of `std`.
     pub uses_library: bool,
     /// Without this, some node of a large network would end every run at its start.
@@ -48,6 +50,7 @@ impl Default for Features {
             distinct_nodes: 1..=5,
             copies: 1..=1,
             has_open_ends: false,
+            has_plain_outputs: false,
             uses_library: false,
             avoids_faults: false,
             misplaces_pre: false,

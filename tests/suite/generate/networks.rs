@@ -92,6 +92,7 @@ impl Generator {
             Port { channel: channel.number, mark: String::new(), ty: channel.ty.clone(), shift: 0 };
         let content = Box::new(channel.ty.clone());
         match self.rng.u32(..5) {
+            _ if is_output && self.features.has_plain_outputs => plain,
             0 if is_output || !channel.is_register => {
                 Port { mark: "?".into(), ty: Type::Option(content), ..plain }
             }
@@ -122,7 +123,11 @@ impl Generator {
                 |port: &Port| channel_name(port.channel, (copy + port.shift) % copies) + &port.mark;
             let inputs = join(ports.inputs.iter().map(written), ", ");
             let outputs = join(ports.outputs.iter().map(written), ", ");
-            let period = self.pick(&[2, 3, 4, 4, 4, 6, 7, 12]);
+            let period = match self.features.has_plain_outputs {
+                // Otherwise most networks would have a channel that grows for ever.
+                true => self.pick(&[2, 4, 4, 4, 4, 4, 6]),
+                false => self.pick(&[2, 3, 4, 4, 4, 6, 7, 12]),
+            };
             let offset = self.pick(&[0, 0, 0, 1, 5]);
             self.definitions.push(format!(
                 "node n{number}_{copy} implements {step} ({inputs}) --> ({outputs}) \

@@ -64,9 +64,11 @@ impl Track {
         }
     }
 
-    /// Whether it is as it was, but for the time that has `passed`.
-    fn repeats(&self, passed: Time) -> bool {
-        let is_untouched = self.gone == 0 && self.tags.len() == self.held;
+    /// Whether it is at the end of `span` as it was at the start, but for the time that has passed.
+    fn repeats(&self, span: Range<Time>) -> bool {
+        let passed = span.end - span.start;
+        // A value that became due on the way may be read in the next span.
+        let is_untouched = self.gone == 0 && self.tags.iter().all(|&tag| tag < span.start);
         is_untouched
             || self.tags[self.gone..]
                 .iter()
@@ -116,7 +118,7 @@ pub fn rehearse(
             rehearsal.instant(now, &released)?;
         }
         rehearsal.tracks.values_mut().for_each(|track| track.drop_replaced(end - 1));
-        if rehearsal.tracks.values().all(|track| track.repeats(end - start)) {
+        if rehearsal.tracks.values().all(|track| track.repeats(start..end)) {
             let unit = nodes.iter().fold(hyperperiod, |unit, &node| {
                 gcd(gcd(unit, period(node)), release(node) - start)
             });

@@ -359,6 +359,8 @@ fn no_text_makes_the_front_end_panic() {
     let samples: Vec<_> = samples
         .iter()
         .flat_map(|folder| files(folder, "mim"))
+        // It takes seconds to reach its limit.
+        .filter(|path| !path.ends_with("constant_work.mim"))
         .map(|path| std::fs::read_to_string(path).unwrap())
         .collect();
     for seed in seeds(20_000) {

@@ -191,7 +191,12 @@ impl Generator {
         let Type::Array(element, size) = ty else { unreachable!() };
         let index = self.index(*size, depth, FirstCycle::Defined);
         let value = self.defined(element, depth);
-        match self.rng.u32(..7) {
+        match self.rng.u32(..9) {
+            // The step changes an input that it does not give back, and the caller still needs.
+            7 | 8 => {
+                let probed = self.prelude("probed");
+                format!("{{ ({old}) with [0] = {probed} ({old}, {index}, {value}) }}")
+            }
             0 => format!("({} ({old}))", self.prelude("rotated")),
             1 => format!("(for j in 0..<{size} do ({old}).[{size} - 1 - j])"),
             2 if !self.is_pure => format!("({} ({old}, {value}))", self.prelude("shifted")),

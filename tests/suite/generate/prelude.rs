@@ -23,6 +23,7 @@ const STEPS: &[&str] = &[
     "step tail (a : 'a^('n + 1)) --> b { b = a.[1..<'n + 1] }",
     "step rotated a --> b { b = a.[1..<size a] ++ a.[0..<1] }",
     "step stored (a, i, x) --> b { b = { a with [i] = x } }",
+    "step probed (a, i, x) --> y { y = { a with [i] = x }.[0] }",
     "step remembered (a, i, x) --> b { b = { (a -> pre b) with [i] = x } }",
     "step shifted (a, x) --> b { b = [|x|] ++ (a -> pre b).[0..<size a - 1] }",
 ];

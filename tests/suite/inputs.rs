@@ -206,7 +206,7 @@ fn every_saved_form_of_a_program_runs() {
 fn an_optional_tuple_may_stand_in_parentheses() {
     let scratch = Scratch::with(
         "step show (_ : (int? * int)?) --> ()\nchannel c : (int? * int)?
-        node n implements show (c) --> () every 1s",
+        node n implements show (c) --> () every 1ms",
     );
     let values = "(Some(None,1)),(None),(None,2),(Some(3),4)";
     let printed = scratch.mimosa(&format!("run p.mim --open --input c={values}")).ok();

@@ -42,7 +42,7 @@ impl Parser<'_, '_> {
         let mut equations = Vec::new();
         while !body.is_empty() {
             let (lines, rest) = body.split_at(self.before_next_equation(body, trusts_brackets));
-            split_at_semicolons(lines, &mut equations);
+            split_at_semicolons(lines, |rest| self.looks_like_equation(rest), &mut equations);
             body = rest;
         }
         equations
@@ -75,8 +75,25 @@ impl Parser<'_, '_> {
         tokens.len()
     }
 
+    /// Even if its left side is damaged.
+    fn looks_like_equation(&self, tokens: &[Token]) -> bool {
+        const LONGEST_PATTERN: usize = 64;
+        let text = self.source.text();
+        let is_lone_equals = |token: &Token| {
+            token.text == "="
+                && !text[..token.span.start as usize].ends_with(['=', '<', '>', '!'])
+                && !text[token.span.end as usize..].starts_with(['=', '>'])
+        };
+        let head = tokens.iter().take(LONGEST_PATTERN);
+        head.take_while(|token| !matches!(token.text, ";" | "{")).any(is_lone_equals)
+            || self.starts_equation(&tokens[0])
+    }
+
     fn starts_equation(&self, first: &Token) -> bool {
         let rest = &self.source.text()[first.span.start as usize..];
+        // A whole program may be one line.
+        const LONGEST_HEAD: usize = 4096;
+        let rest = &rest[..rest.floor_char_boundary(LONGEST_HEAD)];
         let length = rest.find('\n').unwrap_or(rest.len());
         let line = Span { end: first.span.start + length as u32, ..first.span };
         self.attempt(Rule::equation_start, line).is_ok()
@@ -106,14 +123,22 @@ fn are_balanced(tokens: &[Token]) -> bool {
     open == Some(0)
 }
 
-fn split_at_semicolons<'t, 's>(tokens: &'t [Token<'s>], equations: &mut Vec<&'t [Token<'s>]>) {
-    let mut ends = Vec::new();
+fn split_at_semicolons<'t, 's>(
+    tokens: &'t [Token<'s>],
+    looks_like_equation: impl Fn(&[Token]) -> bool,
+    equations: &mut Vec<&'t [Token<'s>]>,
+) {
+    let mut ends = Vec::<usize>::new();
     let mut depth = 0usize;
     for (index, token) in tokens.iter().enumerate() {
         match token.text {
             "[" | "{" => depth += 1,
             // Its other half is missing, and may have stood before any `;` so far.
-            "]" | "}" if depth == 0 => ends.clear(),
+            "}" if depth == 0 => ends.clear(),
+            // Likewise, but an element does not look like an equation, as a field does.
+            "]" if depth == 0 => {
+                while ends.pop_if(|&mut next| !looks_like_equation(&tokens[next..])).is_some() {}
+            }
             "]" | "}" => depth -= 1,
             ";" if depth == 0 => ends.push(index + 1),
             _ => {}

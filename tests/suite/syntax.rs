@@ -266,6 +266,8 @@ fn what_a_syntax_error_hides_gets_no_error_of_its_own() {
         "import \"missing.mim\"\nstep f (x : missing.t) --> y { y = missing.g (missing.k, x.a) }",
         "step f x --> y { y = 99999999999999999999 + x }",
         "import std\nstep f x --> y { a = std.pi %  = 1; y = std.pi }",
+        "step g (step f) -> y { y = f 1 }\nstep h x --> y { y = x }\nstep f () --> y { y = g h }",
+        "step f x --> y { a = x; y ] = a }",
         "step f x --> y { last y = 0 %; y = last y + x }",
         "step f x --> y { automaton { state A { y = 1; until % then B } state B { y = 2 } } }",
         "step f x --> y { automaton { state A { y = 1; until x then B } state B { y % 2 } } z = y }",

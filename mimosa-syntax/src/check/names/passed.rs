@@ -44,6 +44,11 @@ impl Resolver<'_> {
             let Some(callee) = self.names.calls[call].callee else {
                 // It may have taken steps.
                 placed.extend(items);
+                for &item in items {
+                    if self.as_name(item).is_some_and(|name| self.is_written_step(&name)) {
+                        self.names.meanings.insert(item, ExprKind::Error);
+                    }
+                }
                 if step.calls[call].text == "last" {
                     // What is meant is no use of the variable in this cycle.
                     self.names.meanings.insert(argument, ExprKind::Error);
@@ -81,6 +86,10 @@ impl Resolver<'_> {
         }
     }
 
+    fn is_written_step(&self, name: &Name) -> bool {
+        self.scopes.find(&self.scopes.steps, &name.text, name.span).is_some()
+    }
+
     /// Tells whether `item` has the form of a step.
     fn pass(&mut self, item: ExprId) -> bool {
         let Expr { kind, span } = &self.step.exprs[item];
@@ -91,9 +100,8 @@ impl Resolver<'_> {
             return true;
         }
         let Some(name) = self.as_name(item) else { return false };
-        let scopes = self.scopes;
-        let is_step = scopes.find(&scopes.steps, &name.text, name.span).is_some()
-            || scopes.may_be_lost(NameKind::Step, &name.text, name.span);
+        let is_step = self.is_written_step(&name)
+            || self.scopes.may_be_lost(NameKind::Step, &name.text, name.span);
         let meaning = match self.step_parameter(&name.text) {
             Some(parameter) => ExprKind::Variable(parameter),
             None if !is_step && is_input(self.step, &name.text) => {

@@ -50,6 +50,8 @@ pub struct Builder {
     options: Options,
     threads: Option<usize>,
     trace: Option<Box<dyn Write + Send>>,
+    table: Option<Box<dyn Write + Send>>,
+    only: Vec<String>,
     printer: Option<Printer>,
     host: Option<HostProcess>,
     pins: Option<Box<dyn Pins>>,
@@ -72,6 +74,8 @@ impl Builder {
             program,
             threads: None,
             trace: None,
+            table: None,
+            only: Vec::new(),
             printer: None,
             host: None,
             pins: None,
@@ -143,6 +147,20 @@ impl Builder {
         self.for_one_run()
     }
 
+    /// Streams a CSV table to `out`: the time in seconds, and a column for each signal.
+    /// [`Simulation::finish`] completes it.
+    pub fn table(mut self, out: impl Write + Send + 'static) -> Self {
+        self.table = Some(Box::new(out));
+        self.for_one_run()
+    }
+
+    /// Limits the trace and the table to these nodes, channels, prototypes and probes, or parts of
+    /// them such as `pose.east`.
+    pub fn only(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.only.extend(names.into_iter().map(Into::into));
+        self
+    }
+
     /// Seeds random inputs and the random schedule. The default is 0.
     pub fn seed(mut self, seed: u64) -> Self {
         self.options.seed = seed;
@@ -201,6 +219,8 @@ impl Builder {
         self.pins.into_iter().for_each(|pins| run.connect(pins));
         self.printer.into_iter().for_each(|printer| run.print_with(printer));
         let mut simulation = Simulation::new(self.program, run, host);
+        simulation.choose_recorded(&self.only)?;
+        self.table.into_iter().try_for_each(|out| simulation.table_to(out))?;
         self.trace.into_iter().try_for_each(|out| simulation.trace_to(out))?;
         Ok(simulation)
     }

@@ -4,6 +4,8 @@ use std::{fmt, io};
 
 use mimosa_sim::BindingError;
 use mimosa_syntax::Findings;
+use mimosa_syntax::problem::ProbeError;
+use mimosa_trace::ChoiceError;
 
 use crate::{Diagnostic, Severity};
 
@@ -42,6 +44,10 @@ pub enum ErrorKind {
     UnknownNode,
     /// A [`Setting`](crate::Setting) names no constant, or its value does not fit.
     Setting,
+    /// A name that was to be probed or recorded stands for no signal.
+    UnknownSignal,
+    /// The table could not be written.
+    Table,
 }
 
 impl Error {
@@ -115,6 +121,20 @@ impl Error {
 impl From<BindingError> for Error {
     fn from(error: BindingError) -> Self {
         Self::new(ErrorKind::Binding, error.message()).with_hint(error.hint())
+    }
+}
+
+#[doc(hidden)]
+impl From<ProbeError> for Error {
+    fn from(error: ProbeError) -> Self {
+        Self::new(ErrorKind::UnknownSignal, error.message()).with_hint(error.hint())
+    }
+}
+
+#[doc(hidden)]
+impl From<ChoiceError> for Error {
+    fn from(error: ChoiceError) -> Self {
+        Self::new(ErrorKind::UnknownSignal, &error).with_hint(error.hint().to_string())
     }
 }
 

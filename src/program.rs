@@ -84,7 +84,7 @@ impl Program {
                 found.hints.push(format!("this comes of setting {}", quoted(&all)).into());
             }
         }
-        Self::new(checked, self.origin.clone(), all)
+        Self::new(checked, self.origin.clone(), all)?.with_probes(self.probes())
     }
 
     /// Those that [`with_settings`](Self::with_settings) has given it.
@@ -108,6 +108,25 @@ impl Program {
             diagnostics: Diagnostic::all(checked.findings).into(),
             warning_texts: OnceLock::new(),
         })
+    }
+
+    /// The same program, with variables or automata that its traces and tables also record. Each is
+    /// named as `NODE.VARIABLE` or `NODE.STEP.VARIABLE`. No result changes.
+    pub fn with_probes(
+        &self,
+        names: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Self, Error> {
+        let mut probed = self.clone();
+        for name in names {
+            probed.checked = Arc::unwrap_or_clone(probed.checked).probing(name.as_ref())?.into();
+        }
+        Ok(probed)
+    }
+
+    /// The names that [`with_probes`](Self::with_probes) has given it.
+    pub fn probes(&self) -> impl Iterator<Item = &str> {
+        let probes = self.checked.steps.iter().filter(|step| step.is_probe);
+        probes.map(|probe| probe.name.text.as_str())
     }
 
     /// The checker's warnings, as text.

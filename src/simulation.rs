@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use mimosa_sim::{Ending, HostEnd, HostProcess};
 use mimosa_syntax::Findings;
-use mimosa_trace::EventSink;
 use mimosa_trace::format::TraceHeader;
+use mimosa_trace::{ChoiceError, EventSink, TablePlan, TableWriter};
 
 use crate::program::nanoseconds;
 use crate::{Diagnostic, Error, ErrorKind, Program, Statistics};
@@ -91,6 +91,21 @@ impl Simulation {
         self.run.trace_to(Box::new(out)).map_err(trace_error)
     }
 
+    /// Like [`Builder::table`](crate::Builder::table), for a simulation that is still at time zero.
+    pub fn table_to(&mut self, out: impl Write + Send + 'static) -> Result<(), Error> {
+        self.check_not_begun()?;
+        let plan = TablePlan::new(&self.trace_header())?;
+        let wanted = plan.recorded.clone();
+        let table = TableWriter::new(TableOutput(out), plan);
+        self.run.record_part_to(Box::new(table), &wanted).map_err(trace_error)
+    }
+
+    /// Like [`Builder::only`](crate::Builder::only). The command words the error with its flags.
+    #[doc(hidden)]
+    pub fn choose_recorded(&mut self, names: &[String]) -> Result<(), ChoiceError> {
+        self.run.record_only(names)
+    }
+
     /// What the ids in the events of this run stand for.
     #[doc(hidden)]
     pub fn trace_header(&self) -> TraceHeader {
@@ -111,18 +126,18 @@ impl Simulation {
         }
     }
 
-    /// Has the trace so far written out, without waiting for that.
+    /// Has the trace and the table so far written out, without waiting for that.
     pub fn flush_trace(&mut self) {
         self.run.flush_trace();
     }
 
-    /// Completes the trace now. It records whether the run `was_interrupted` before its end.
+    /// Completes the trace and the table now. The trace records whether the run `was_interrupted` before its end.
     pub fn end_trace(&mut self, was_interrupted: bool) -> Result<(), Error> {
         self.run.finish(was_interrupted).map_err(trace_error)
     }
 
-    /// Completes the trace, and waits for the host to end. Dropping the simulation does so too, but
-    /// cannot report a failure.
+    /// Completes the trace and the table, and waits for the host to end. Dropping the simulation does
+    /// so too, but cannot report a failure.
     pub fn finish(mut self) -> Result<(), Error> {
         self.end_trace(false)?;
         match self.host.and_then(|host| host.borrow_mut().finish()) {
@@ -133,5 +148,40 @@ impl Simulation {
 }
 
 fn trace_error(cause: io::Error) -> Error {
-    Error::io(ErrorKind::Io, "cannot write the trace", cause)
+    match cause.downcast::<TableFailure>() {
+        Ok(TableFailure(cause)) => Error::io(ErrorKind::Table, "cannot write the table", cause),
+        Err(cause) => Error::io(ErrorKind::Io, "cannot write the trace", cause),
+    }
+}
+
+/// Marks its errors, which come back by the same way as the trace's.
+struct TableOutput<W>(W);
+
+#[derive(Debug)]
+struct TableFailure(io::Error);
+
+impl std::fmt::Display for TableFailure {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for TableFailure {}
+
+fn of_table(cause: io::Error) -> io::Error {
+    io::Error::new(cause.kind(), TableFailure(cause))
+}
+
+impl<W: Write> Write for TableOutput<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).map_err(of_table)
+    }
+
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.0.write_all(bytes).map_err(of_table)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush().map_err(of_table)
+    }
 }

@@ -2,6 +2,7 @@
 
 use mimosa_syntax::Type;
 use mimosa_syntax::time::Time;
+use mimosa_trace::format::Prototype;
 
 use crate::times::TimeUnit;
 
@@ -19,6 +20,8 @@ pub struct Input {
     pub name: String,
     pub ty: Type,
     pub role: Role,
+    /// If it is a prototype: its declaration, which gives the headings of our own tables.
+    pub prototype: Option<Prototype>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,8 @@
 
 use mimosa_syntax::text::excerpt;
 use mimosa_syntax::{Span, Type, TypeKind};
-use rustc_hash::FxHashMap;
+use mimosa_trace::covers;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::parts::{self, Part};
 use crate::problem::{ProblemKind, Read};
@@ -129,6 +130,7 @@ impl<'a> Slots<'a> {
                 Some(choice) => slots.name_last(&choices[choice].column, NameMatch::Chosen),
                 None => {
                     slots.name_last(&input.name, NameMatch::SameName);
+                    slots.name_last_as_in_tables("", NameMatch::SameName);
                     pin_names.iter().for_each(|name| slots.name_last(name, NameMatch::PinNumber));
                     if let Some(pin) = input.role.pin() {
                         slots.name_last(&format!("channel {pin}"), NameMatch::Guess);
@@ -159,9 +161,38 @@ impl<'a> Slots<'a> {
                 (None, Some(whole)) => {
                     self.name_last(&format!("{}{path}", choices[whole].column), NameMatch::Chosen)
                 }
-                (None, None) => self.name_last(&name, NameMatch::Guess),
+                (None, None) => {
+                    self.name_last(&name, NameMatch::Guess);
+                    self.name_last_as_in_tables(&path, NameMatch::Guess);
+                }
             }
         }
+    }
+
+    /// Our tables head a prototype's result with the names in its declaration.
+    fn name_last_as_in_tables(&mut self, path: &str, reason: NameMatch) {
+        let slot = &self.all[self.all.len() - 1];
+        let prototype = self.request.inputs[slot.input].prototype.as_ref();
+        let title = prototype.map(|prototype| prototype.result_title(path));
+        if let Some(title) = title.filter(|title| *title != slot.name) {
+            self.name_last(&title, reason);
+        }
+    }
+
+    /// Beside `f.result`, a column `f` holds the argument. Gives the names of such columns.
+    fn argument_names<'c>(&self, candidates: &[Candidate<'c>]) -> FxHashSet<&'c str> {
+        let mut arguments = FxHashSet::default();
+        let prototypes = self.request.inputs.iter().filter_map(|input| input.prototype.as_ref());
+        for prototype in prototypes.filter(|prototype| !prototype.input.is_unit()) {
+            let result = prototype.result_name();
+            let names = || candidates.iter().map(|candidate| candidate.name);
+            if names().any(|name| covers(&result, name)) {
+                arguments.extend(
+                    names().filter(|name| covers(&prototype.name, name) && !covers(&result, name)),
+                );
+            }
+        }
+        arguments
     }
 
     fn name_last(&mut self, spelling: &str, reason: NameMatch) {
@@ -216,9 +247,13 @@ impl<'a> Slots<'a> {
         let choices = &self.request.settings.columns;
         let mut offers: Vec<Vec<Offer>> = self.all.iter().map(|_| Vec::new()).collect();
         let mut strays = Vec::new();
+        let candidates = Vec::from_iter(candidates);
+        let arguments = self.argument_names(&candidates);
         for candidate in candidates {
-            let named = self.named_by(candidate.name);
-            if named.is_empty() {
+            let mut named = self.named_by(candidate.name);
+            if arguments.contains(candidate.name) {
+                named.retain(|&(_, reason)| reason == NameMatch::Chosen);
+            } else if named.is_empty() {
                 strays.extend(self.stray(&candidate));
             }
             for (slot, reason) in named {

@@ -17,7 +17,7 @@ fn share(name: &str, start: &str, row: fn(u64) -> String, end: &str) -> f64 {
     let rows: String = (0..ROWS).map(row).collect();
     let source = Source::new(name, format!("{start}{rows}{end}"));
     let ty = Types::default().scalar(TypeKind::Float);
-    let inputs = [Input { name: "x".into(), ty, role: Role::Prototype }];
+    let inputs = [Input { name: "x".into(), ty, role: Role::Prototype, prototype: None }];
     let settings = Settings::default();
     let request =
         Request { inputs: &inputs, settings: &settings, horizon: 1, clock: Clock::Nanoseconds };

@@ -76,9 +76,12 @@ impl Bindings {
 
     /// Whether each prototype's calls are printed.
     pub fn printed(&self) -> IdVec<InstanceId, bool> {
-        let each = self.ordered.iter().zip(&self.unordered.program.instances);
+        let program = &self.unordered.program;
+        let each = self.ordered.iter().zip(&program.instances);
         each.map(|(binding, instance)| {
-            matches!(binding, None | Some(Binding::Host(_))) && instance.output.is_unit()
+            matches!(binding, None | Some(Binding::Host(_)))
+                && instance.output.is_unit()
+                && !program.steps[instance.step].is_probe
         })
         .collect()
     }

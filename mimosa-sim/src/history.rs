@@ -43,6 +43,8 @@ struct ChannelCounts {
     /// What a value counts against the limit; zero where values do not queue.
     weight: u64,
     is_printed: bool,
+    /// Its writes are printed or recorded.
+    is_tapped: bool,
     /// Values that are written but not yet due, and their words if anyone will look.
     in_flight: u64,
     words_in_flight: Vec<u64>,
@@ -65,6 +67,7 @@ impl History {
                     0
                 },
                 is_printed: open && channel.readers.is_empty(),
+                is_tapped: open && channel.readers.is_empty(),
                 in_flight: 0,
                 words_in_flight: Vec::new(),
             }
@@ -92,16 +95,24 @@ impl History {
         self.nodes.iter().map(|node| node.fires + node.idles).sum()
     }
 
+    /// To be called before the run starts.
+    pub fn record_with(&mut self, recorder: Recorder) {
+        for (counts, is_recorded) in self.channels.iter_mut().zip(&recorder.recorded.writes) {
+            counts.is_tapped |= is_recorded;
+        }
+        self.recorder = Some(recorder);
+    }
+
     /// Whether anything but the calls of prototypes is recorded or printed.
     pub fn is_watched(&self) -> bool {
-        self.recorder.is_some() || self.channels.iter().any(|counts| counts.is_printed)
+        self.taps().is_none_or(|taps| taps.contains(&true))
     }
 
     /// The channels whose writes are recorded or printed. `None` if more than those and calls is.
     pub fn taps(&self) -> Option<IdVec<ChannelId, bool>> {
-        self.recorder
-            .is_none()
-            .then(|| self.channels.iter().map(|counts| counts.is_printed).collect())
+        let needs_more =
+            self.recorder.as_ref().is_some_and(|own| own.recorded.has_releases_or_reads());
+        (!needs_more).then(|| self.channels.iter().map(|counts| counts.is_tapped).collect())
     }
 
     /// Whether the printer or the trace has.
@@ -162,7 +173,7 @@ impl History {
         if count == 0 {
             return Ok(());
         }
-        if self.recorder.is_some() || self.channels[channel].is_printed {
+        if self.channels[channel].is_tapped {
             self.show_writes(channel, count as usize);
         }
         let ChannelCounts { summary, weight, .. } = &mut self.channels[channel];
@@ -263,7 +274,7 @@ impl Observer for History {
     fn write(&mut self, channel: ChannelId, value: &[u64]) {
         let counts = &mut self.channels[channel];
         counts.in_flight += 1;
-        if self.recorder.is_some() || counts.is_printed {
+        if counts.is_tapped {
             counts.words_in_flight.extend_from_slice(value);
         }
     }

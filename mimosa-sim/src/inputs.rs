@@ -10,6 +10,7 @@ use mimosa_syntax::ids::{IdVec, filled};
 use mimosa_syntax::program::NodeId;
 use mimosa_syntax::program::{ChannelId, InstanceId};
 use mimosa_syntax::{Findings, Program, Source, Span, Type, Value};
+use mimosa_trace::format::Prototype;
 
 use crate::answers::Call;
 use crate::bindings::Binding;
@@ -86,7 +87,8 @@ impl Target {
 
 impl Inputs {
     pub fn new(program: Arc<Program>) -> Self {
-        let prototypes = program.prototypes().into_iter().map(|id| Target {
+        let prototypes = program.prototypes().into_iter();
+        let prototypes = prototypes.filter(|&id| !program.step_of(id).is_probe).map(|id| Target {
             name: program.step_of(id).name.text.clone(),
             ty: program.instances[id].output.clone(),
             kind: TargetKind::Prototype(id),
@@ -187,6 +189,10 @@ impl Inputs {
         let input = |target: &Target| Input {
             name: target.name.clone(),
             ty: target.ty.clone(),
+            prototype: match target.kind {
+                TargetKind::Prototype(id) => Some(Prototype::new(&self.program, id)),
+                TargetKind::Channel(_) => None,
+            },
             role: match target.kind {
                 TargetKind::Prototype(_) => Role::Prototype,
                 TargetKind::Channel(id) => {
@@ -209,7 +215,8 @@ impl Inputs {
 
     fn takes_no_input(&self, name: &str) -> BindingError {
         let program = &self.program;
-        let step = program.steps.iter().find(|step| step.name.text == name && !step.is_constant);
+        let mut steps = program.steps.iter().filter(|step| !step.is_constant && !step.is_probe);
+        let step = steps.find(|step| step.name.text == name);
         let reason = match step {
             _ if self.targets.iter().any(|target| target.name == name) => {
                 NoInputReason::ReturnsUnit

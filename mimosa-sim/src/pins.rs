@@ -8,6 +8,9 @@ use crate::problem::Refusal;
 
 /// Pins that change in the time between releases. Bindings read and drive them.
 pub trait Pins {
+    /// Whether the pin of that number is in use.
+    fn has(&self, pin: u32) -> bool;
+
     fn next_change(&mut self) -> Time;
 
     /// Makes the next change, and gives it if a trace shows it.

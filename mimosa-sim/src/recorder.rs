@@ -11,7 +11,7 @@ use mimosa_syntax::ids::{IdVec, filled};
 use mimosa_syntax::program::{ChannelId, InstanceId, NodeId};
 use mimosa_syntax::time::Time;
 use mimosa_trace::format::{End, PrototypeId, TraceHeader};
-use mimosa_trace::{EventBatch, EventSink, PinLevel, Widths};
+use mimosa_trace::{EventBatch, EventSink, PinLevel, Recorded, Widths};
 
 /// With the few batches that may wait, this bounds the memory that recording takes.
 const BATCH_WORDS: usize = 1 << 15;
@@ -25,6 +25,8 @@ enum Message {
 }
 
 pub struct Recorder {
+    /// What any of the sinks wants. Other events are dropped here.
+    pub recorded: Recorded,
     prototypes: IdVec<InstanceId, PrototypeId>,
     batch: EventBatch,
     sender: Sender<Message>,
@@ -35,7 +37,7 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub fn start(program: &Program, header: &TraceHeader) -> io::Result<Self> {
+    pub fn start(program: &Program, header: &TraceHeader, recorded: Recorded) -> io::Result<Self> {
         let mut prototypes = filled(&program.instances, PrototypeId::default());
         for (index, instance) in program.prototypes().into_iter().enumerate() {
             prototypes[instance] = PrototypeId::new(index);
@@ -49,10 +51,11 @@ impl Recorder {
         let thread = std::thread::Builder::new().name("trace".into()).stack_size(16 << 20);
         let thread = thread.spawn(move || sinks.feed(&receiver, &widths))?;
         let batch = EventBatch::default();
-        Ok(Self { prototypes, batch, sender, thread, sink_has_failed, has_failed: false })
+        Ok(Self { recorded, prototypes, batch, sender, thread, sink_has_failed, has_failed: false })
     }
 
-    pub fn add(&mut self, sink: Box<dyn EventSink>) {
+    pub fn add(&mut self, sink: Box<dyn EventSink>, wanted: &Recorded) {
+        self.recorded.add(wanted);
         self.send(Message::Sink(sink));
     }
 
@@ -65,19 +68,27 @@ impl Recorder {
     }
 
     pub fn write(&mut self, time: Time, channel: ChannelId, value: &[u64]) {
-        self.batch().write(time, channel, value);
+        if self.recorded.writes[channel] {
+            self.batch().write(time, channel, value);
+        }
     }
 
     pub fn fire(&mut self, time: Time, node: NodeId) {
-        self.batch().fire(time, node);
+        if self.recorded.releases[node] {
+            self.batch().fire(time, node);
+        }
     }
 
     pub fn idle(&mut self, time: Time, node: NodeId, waiting: impl Iterator<Item = ChannelId>) {
-        self.batch().idle(time, node, waiting);
+        if self.recorded.releases[node] {
+            self.batch().idle(time, node, waiting);
+        }
     }
 
     pub fn read(&mut self, time: Time, channel: ChannelId, tag: Time, value: &[u64]) {
-        self.batch().read(time, channel, tag, value);
+        if self.recorded.reads[channel] {
+            self.batch().read(time, channel, tag, value);
+        }
     }
 
     pub fn call(
@@ -89,11 +100,15 @@ impl Recorder {
         result: &[u64],
     ) {
         let prototype = self.prototypes[prototype];
-        self.batch().call(time, node, prototype, argument, result);
+        if self.recorded.calls[prototype] {
+            self.batch().call(time, node, prototype, argument, result);
+        }
     }
 
     pub fn pin(&mut self, time: Time, pin: u8, level: PinLevel) {
-        self.batch().pin(time, pin, level);
+        if self.recorded.has_pin(pin) {
+            self.batch().pin(time, pin, level);
+        }
     }
 
     fn send(&mut self, message: Message) {

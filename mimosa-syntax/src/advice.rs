@@ -36,6 +36,9 @@ pub enum Advice {
     AnswerEachCall,
     UseNativeEngine,
     ExplainNode,
+    Probe {
+        name: String,
+    },
     FollowChannels,
     RecordTrace,
     WriteSquareWave,
@@ -62,6 +65,7 @@ impl fmt::Display for Advice {
             ),
             Self::UseNativeEngine => f.write_str("use the native engine"),
             Self::ExplainNode => f.write_str("look at the values that the node reads before it"),
+            Self::Probe { name } => write!(f, "if `{name}` is a variable, probe it first"),
             Self::FollowChannels => {
                 f.write_str("a latency follows channels and registers in their direction")
             }

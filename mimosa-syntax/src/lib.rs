@@ -16,6 +16,7 @@ pub mod math;
 pub mod operators;
 pub mod overrides;
 mod parse;
+mod probes;
 pub mod problem;
 pub mod program;
 mod read;

@@ -30,10 +30,10 @@ id_type! {
     pub struct NodeId;
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Program {
     pub source: Source,
-    /// Those that are written, and after them the anonymous ones.
+    /// Those that are written, and after them the anonymous ones and those that probes add.
     pub steps: IdVec<StepId, Step>,
     /// Those that a node can reach, callees before their callers.
     pub instances: IdVec<InstanceId, Instance>,
@@ -45,12 +45,14 @@ pub struct Program {
 }
 
 /// A step with its names resolved. It holds no [`ExprKind::Error`] that an equation leads to.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Step {
     pub name: Name,
     pub input: Pattern,
     pub output: Pattern,
     pub is_prototype: bool,
+    /// A prototype that [`Program::probing`] has added. Nothing binds it, and it is not printed.
+    pub is_probe: bool,
     /// A constant has one equation. That of an initial value has no name.
     pub is_constant: bool,
     /// It takes a pair: the variables that it uses around it, and its argument.
@@ -63,6 +65,8 @@ pub struct Step {
     pub variables: Arc<IdVec<VariableId, String>>,
     /// The variables of arms and loops. One may have several values within a cycle.
     pub scoped: Arc<FxHashSet<VariableId>>,
+    /// The variables that a `pre` leaves undefined in the first cycle, wholly or in part.
+    pub undefined_at_first: Vec<VariableId>,
 }
 
 impl Step {
@@ -90,7 +94,7 @@ impl Step {
 }
 
 /// A step at one of the types that it is used at.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Instance {
     pub step: StepId,
     pub input: Type,
@@ -161,7 +165,7 @@ pub enum Unfinished {
     OutOfWork,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Channel {
     pub name: Name,
     pub is_register: bool,
@@ -173,7 +177,7 @@ pub struct Channel {
     pub readers: Vec<NodeId>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Node {
     pub name: Name,
     pub instance: InstanceId,
@@ -196,8 +200,8 @@ impl Program {
         &self.steps[self.instances[instance].step]
     }
 
-    /// The prototypes that a node can reach, in the order of their declaration. A prototype's
-    /// types are all given, so it has one instance, which stands for it from here on.
+    /// The prototypes that a node can reach, in the order of their declaration, and then the probes.
+    /// A prototype's types are all given, so it has one instance, which stands for it from here on.
     pub fn prototypes(&self) -> Vec<InstanceId> {
         let all = self.instances.keys();
         let mut prototypes: Vec<_> = all.filter(|&id| self.step_of(id).is_prototype).collect();

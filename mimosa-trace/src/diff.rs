@@ -1,19 +1,26 @@
 //! Finds the first difference between two traces. A `side` is the index of one of them: 0 or 1.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fmt::Display;
 
 use mimosa_syntax::Type;
 use mimosa_syntax::time::Time;
 use serde_json::Value as Json;
 
-use crate::format::{Channel, End, Event, EventKind, Node, TraceHeader};
+use crate::format::{Channel, End, Event, EventKind, Node, Only, TraceHeader};
 use crate::problem::ReadError;
 use crate::reader::{LocatedEvent, TraceReader};
 
 pub enum Comparison {
-    Same { events: u64 },
-    Different { part: DifferingPart, sides: Box<[Side; 2]> },
+    /// If `is_partial`, that holds only for the part of the runs that both record.
+    Same {
+        events: u64,
+        is_partial: bool,
+    },
+    Different {
+        part: DifferingPart,
+        sides: Box<[Side; 2]>,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -61,7 +68,8 @@ pub enum Excerpt {
 }
 
 /// Where the traces come from does not count, nor do measured times, so that a device can be
-/// compared with a simulation. A pin's changes may be `tolerance` apart.
+/// compared with a simulation. Nor does what only one of them records. A pin's changes may be
+/// `tolerance` apart.
 pub fn compare(traces: &mut [TraceReader; 2], tolerance: Time) -> Result<Comparison, ReadError> {
     let headers = traces.each_ref().map(TraceReader::header);
     if let Some(excerpts) = differing_nodes(headers) {
@@ -145,7 +153,8 @@ fn first_mismatch<T: Clone + PartialEq>([a, b]: [&[T]; 2]) -> Option<[Option<T>;
 fn compare_events(traces: &mut [TraceReader; 2], tolerance: Time) -> Result<Comparison, ReadError> {
     let mut equal = 0;
     let mut pins = PinMatcher { tolerance, unmatched: BTreeMap::new() };
-    let mut next = [traces[0].next_event()?, traces[1].next_event()?];
+    let mut shared = SharedEvents::new(traces.each_ref().map(TraceReader::header));
+    let mut next = [shared.next(&mut traces[0])?, shared.next(&mut traces[1])?];
     let excerpts = loop {
         let event = |side: usize| next[side].as_ref().map(|located| &located.event);
         let time = |side| event(side).map(|event| event.t).or(traces[side].end().map(|end| end.t));
@@ -155,7 +164,7 @@ fn compare_events(traces: &mut [TraceReader; 2], tolerance: Time) -> Result<Comp
         }
         let is_pin = |&side: &usize| event(side).is_some_and(|event| event.kind == EventKind::Pin);
         if let Some(side) = (0..2).filter(is_pin).min_by_key(|&side| time(side)) {
-            let change = std::mem::replace(&mut next[side], traces[side].next_event()?);
+            let change = std::mem::replace(&mut next[side], shared.next(&mut traces[side])?);
             match pins.add(side, change.expect("it is a pin's event")) {
                 PinMatch::Waiting => {}
                 PinMatch::Equal => equal += 1,
@@ -165,12 +174,44 @@ fn compare_events(traces: &mut [TraceReader; 2], tolerance: Time) -> Result<Comp
         }
         match [event(0), event(1)] {
             [Some(a), Some(b)] if a.t == b.t && same_but_for_time(a, b) => equal += 1,
-            [None, None] if same_end(traces) => return Ok(Comparison::Same { events: equal }),
+            [None, None] if same_end(traces) => {
+                return Ok(Comparison::Same { events: equal, is_partial: shared.is_partial });
+            }
             _ => break [0, 1].map(|side| event_or_end(next[side].take(), &traces[side])),
         }
-        next = [traces[0].next_event()?, traces[1].next_event()?];
+        next = [shared.next(&mut traces[0])?, shared.next(&mut traces[1])?];
     };
     Ok(different(traces, DifferingPart::Events { equal }, excerpts))
+}
+
+/// Passes over the events that only one of two traces records.
+struct SharedEvents {
+    limits: Vec<Only>,
+    lone_probes: BTreeSet<String>,
+    is_partial: bool,
+}
+
+impl SharedEvents {
+    fn new(headers: [&TraceHeader; 2]) -> Self {
+        let [a, b] = headers.map(|header| {
+            let probes = header.prototypes.iter().filter(|prototype| prototype.is_probe);
+            BTreeSet::from_iter(probes.map(|probe| probe.name.clone()))
+        });
+        let limits = Vec::from_iter(headers.iter().filter_map(|header| header.only.clone()));
+        Self { is_partial: !limits.is_empty(), limits, lone_probes: &a ^ &b }
+    }
+
+    fn next(&mut self, trace: &mut TraceReader) -> Result<Option<LocatedEvent>, ReadError> {
+        while let Some(located) = trace.next_event()? {
+            let event = &located.event;
+            let is_lone = event.step.as_ref().is_some_and(|step| self.lone_probes.contains(step));
+            if !is_lone && self.limits.iter().all(|only| only.holds(event)) {
+                return Ok(Some(located));
+            }
+            self.is_partial = true;
+        }
+        Ok(None)
+    }
 }
 
 fn event_or_end(event: Option<LocatedEvent>, trace: &TraceReader) -> Excerpt {

@@ -24,6 +24,8 @@ pub enum Damage {
     ValueTooLarge,
     NoEvents,
     HeaderIncomplete,
+    /// It is a partial trace, and does not say what it holds.
+    PartsNotListed,
     HeaderCutOff,
     MoreAfterEnd,
     TimeRunsBackwards,
@@ -67,6 +69,19 @@ pub enum SelectionError {
         trace: String,
         against: String,
     },
+}
+
+/// A name that was to choose what is recorded.
+#[derive(Debug)]
+pub enum ChoiceError {
+    /// `names` are those that it could have been.
+    Unknown { name: String, names: Vec<String> },
+    /// It looks like a variable of a node.
+    NotProbed { name: String },
+    /// `names` are those that the partial trace was recorded with.
+    NotRecorded { name: String, names: Vec<String> },
+    /// Nothing that is chosen has values.
+    NoColumns,
 }
 
 #[derive(Debug)]

@@ -8,7 +8,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use mimosa_syntax::time::Time;
 
 use crate::format::stored::StoredHeader;
-use crate::format::{End, Event, EventKind, FORMAT, TraceHeader, VERSION};
+use crate::format::{End, Event, EventKind, FORMAT, PARTIAL_VERSION, TraceHeader, VERSION};
 use crate::problem::{Damage, ReadError, ReadWarning};
 use crate::scanner::{ScanError, Scanner};
 
@@ -33,7 +33,7 @@ pub struct TraceReader {
 #[derive(Default)]
 struct OuterKeys {
     has_format: bool,
-    has_version: bool,
+    version: Option<u64>,
     has_nodes: bool,
     has_channels: bool,
     header: StoredHeader,
@@ -167,7 +167,12 @@ impl TraceReader {
             }
         }
         if self.keys.scan(&mut self.scanner)? == AfterKeys::Events || !self.keys.has_header() {
-            return Err(Damage::HeaderIncomplete.into());
+            let damage = if self.keys.lacks_only() {
+                Damage::PartsNotListed
+            } else {
+                Damage::HeaderIncomplete
+            };
+            return Err(damage.into());
         }
         Ok(())
     }
@@ -187,7 +192,12 @@ impl TraceReader {
 
 impl OuterKeys {
     fn has_header(&self) -> bool {
-        self.has_format && self.has_version && self.has_nodes && self.has_channels
+        let is_complete = self.version.is_some() && !self.lacks_only();
+        self.has_format && is_complete && self.has_nodes && self.has_channels
+    }
+
+    fn lacks_only(&self) -> bool {
+        self.version == Some(PARTIAL_VERSION) && self.header.only.is_none()
     }
 
     fn scan(&mut self, scanner: &mut Scanner<impl BufRead>) -> Result<AfterKeys, ScanError> {
@@ -199,7 +209,7 @@ impl OuterKeys {
                 "events" => return Ok(AfterKeys::Events),
                 "format" => self.has_format = scanner.parse::<String>()? == FORMAT,
                 "version" => match scanner.parse()? {
-                    VERSION => self.has_version = true,
+                    version @ (VERSION | PARTIAL_VERSION) => self.version = Some(version),
                     version => return Err(ScanError::Version(version)),
                 },
                 "nodes" => {
@@ -212,6 +222,7 @@ impl OuterKeys {
                 }
                 "prototypes" => self.header.prototypes = scanner.parse()?,
                 "types" => self.header.types = scanner.parse()?,
+                "only" => self.header.only = scanner.parse()?,
                 "origin" => self.header.origin = scanner.parse()?,
                 "settings" => self.header.settings = scanner.parse()?,
                 "end" => self.end = Some(scanner.parse()?),

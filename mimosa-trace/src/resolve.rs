@@ -140,6 +140,7 @@ impl<'a> ResolvedTrace<'a> {
             output: types.scalar(TypeKind::Unit),
             input_names: PartNames::Unnamed,
             output_names: PartNames::Unnamed,
+            is_probe: false,
         });
         self.prototype_ids.insert(name.into(), id);
         id

@@ -48,29 +48,18 @@ impl SignalSource {
     }
 
     fn call_signals(self, prototype: &Prototype) -> Vec<TraceSignal> {
-        let Prototype { name, input, output, input_names, output_names, .. } = prototype;
         let mut signals = Vec::new();
-        let mut add = |stem: &str, path: &str, renamed: &str, kind| {
-            let title = format!("{name}{stem}{renamed}");
-            signals.push(TraceSignal {
-                source: self,
-                name: format!("{name}{stem}{path}"),
-                title,
-                kind,
-            });
-        };
+        let mut add =
+            |name, title, kind| signals.push(TraceSignal { source: self, name, title, kind });
         if counts_calls(prototype) {
-            add(".calls", "", "", SignalKind::Int);
+            let name = format!("{}.calls", prototype.name);
+            add(name.clone(), name, SignalKind::Int);
         }
-        declare(input, String::new(), &mut |path, kind| {
-            let renamed = input_names.rename(&path);
-            // An argument called `result` would be taken for the result.
-            let clashes = !output.is_unit() && renamed.split('.').nth(1) == Some("result");
-            add("", &path, if clashes { &path } else { &renamed }, kind);
+        declare(&prototype.input, String::new(), &mut |path, kind| {
+            add(prototype.name.clone() + &path, prototype.argument_title(&path), kind);
         });
-        let stem = if input.is_unit() { "" } else { ".result" };
-        declare(output, String::new(), &mut |path, kind| {
-            add(stem, &path, &output_names.rename(&path), kind);
+        declare(&prototype.output, String::new(), &mut |path, kind| {
+            add(prototype.result_name() + &path, prototype.result_title(&path), kind);
         });
         signals
     }

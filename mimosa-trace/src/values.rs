@@ -22,7 +22,7 @@ pub fn show(ty: &Type, json: &Json) -> String {
 }
 
 /// A part that is opaque, or does not fit its type, becomes a constructor that displays as the part.
-fn decode(ty: &Type, json: &Json) -> Value {
+pub fn decode(ty: &Type, json: &Json) -> Value {
     decode_fitting(ty, json).unwrap_or_else(|| Value::Case(show_untyped(json), Box::default()))
 }
 

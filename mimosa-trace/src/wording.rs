@@ -8,9 +8,9 @@ use mimosa_syntax::text::{counted, did_you_mean, excerpt, nearest, quoted};
 use mimosa_syntax::{Type, time};
 
 use crate::diff::{DifferingPart, Excerpt, InnerValue, Side};
-use crate::format::{Channel, End, EndReason, Event, EventKind, Node, Port, VERSION};
+use crate::format::{Channel, End, EndReason, Event, EventKind, Node, PARTIAL_VERSION, Port};
 use crate::markup::shortened;
-use crate::problem::{Damage, ReadError, ReadWarning, SelectionError};
+use crate::problem::{ChoiceError, Damage, ReadError, ReadWarning, SelectionError};
 use crate::values::{show, show_untyped};
 
 impl fmt::Display for ReadError {
@@ -20,7 +20,7 @@ impl fmt::Display for ReadError {
             Self::NotATrace { name } => write!(f, "{name} is not a Mimosa trace"),
             Self::OtherVersion { name, version } => write!(
                 f,
-                "{name} is a trace of version {version}, but this mimosa reads version {VERSION}"
+                "{name} is a trace of version {version}, but this mimosa reads up to version {PARTIAL_VERSION}"
             ),
             Self::Damaged { name, line, damage } => {
                 write!(f, "{name}:{line}: this trace is damaged: {damage}")
@@ -51,6 +51,9 @@ impl fmt::Display for Damage {
             Self::ValueTooLarge => f.write_str("a value is too large or too deeply nested"),
             Self::NoEvents => f.write_str("it has no `events`"),
             Self::HeaderIncomplete => f.write_str("its header is incomplete"),
+            Self::PartsNotListed => {
+                write!(f, "a trace of version {PARTIAL_VERSION} is partial, but it has no `only`")
+            }
             Self::HeaderCutOff => f.write_str("it is cut off in its header"),
             Self::MoreAfterEnd => f.write_str("there is more after its end"),
             Self::TimeRunsBackwards => f.write_str("time runs backwards"),
@@ -79,6 +82,46 @@ impl fmt::Display for ReadWarning {
             ));
         }
         f.write_str(&sentences.join("; also, "))
+    }
+}
+
+impl fmt::Display for ChoiceError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Unknown { name, .. } | Self::NotProbed { name } => {
+                write!(
+                    f,
+                    "there is no node, channel, prototype, probe or pin named `{}`",
+                    excerpt(name)
+                )
+            }
+            Self::NotRecorded { name, .. } => {
+                write!(f, "the trace is partial, and does not hold `{}`", excerpt(name))
+            }
+            Self::NoColumns => f.write_str("there is no signal to put in the table"),
+        }
+    }
+}
+
+impl ChoiceError {
+    pub fn hint(&self) -> Hint {
+        match self {
+            Self::Unknown { name, names } => {
+                match nearest(name, names.iter().map(String::as_str)) {
+                    Some(other) => did_you_mean(other).into(),
+                    None => format!("the names are {}", quoted(names)).into(),
+                }
+            }
+            Self::NotProbed { name } => Advice::Probe { name: excerpt(name) }.into(),
+            Self::NotRecorded { names, .. } => format!(
+                "it holds only {}; record it again",
+                quoted(names.iter().map(|name| excerpt(name)))
+            )
+            .into(),
+            Self::NoColumns => {
+                "a node has no column: name a channel, register, prototype, probe or pin".into()
+            }
+        }
     }
 }
 

@@ -7,7 +7,10 @@ use mimosa_syntax::time::Time;
 use serde::Serialize;
 
 use crate::format::stored::StoredHeader;
-use crate::format::{Datum, End, Event, EventKind, FORMAT, TraceHeader, VERSION, pin_event};
+use crate::format::{
+    Datum, End, Event, EventKind, FORMAT, PARTIAL_VERSION, TraceHeader, VERSION, pin_event,
+};
+use crate::recorded::Recorded;
 use crate::sink::{EventSink, Events, RunEvent};
 
 pub struct TraceWriter<W: Write> {
@@ -20,12 +23,16 @@ impl<W: Write> TraceWriter<W> {
     pub fn new(out: W, header: &TraceHeader) -> io::Result<Self> {
         let header = StoredHeader::from(header.clone());
         let mut writer = Self { out: BufWriter::with_capacity(1 << 18, out), is_first: true };
+        let version = if header.only.is_some() { PARTIAL_VERSION } else { VERSION };
         writer.put(
-            &format!(r#"{{"format":"{FORMAT}","version":{VERSION},"origin":"#),
+            &format!(r#"{{"format":"{FORMAT}","version":{version},"origin":"#),
             &header.origin,
         )?;
         if !header.settings.is_empty() {
             writer.put(",\n\"settings\":", &header.settings)?;
+        }
+        if let Some(only) = &header.only {
+            writer.put(",\n\"only\":", only)?;
         }
         writer.put(",\n\"nodes\":", &header.nodes)?;
         writer.put(",\n\"channels\":", &header.channels)?;
@@ -63,20 +70,26 @@ impl<W: Write> TraceWriter<W> {
     }
 }
 
-/// Writes the events of a run as a trace.
+/// Writes the events of a run as a trace, as far as its header asks for them.
 pub struct TraceSink<W: Write> {
     header: TraceHeader,
+    recorded: Recorded,
     writer: TraceWriter<W>,
 }
 
 impl<W: Write> TraceSink<W> {
     pub fn new(out: W, header: TraceHeader) -> io::Result<Self> {
-        Ok(Self { writer: TraceWriter::new(out, &header)?, header })
+        Ok(Self {
+            writer: TraceWriter::new(out, &header)?,
+            recorded: Recorded::of(&header),
+            header,
+        })
     }
 }
 
 impl<W: Write + Send> EventSink for TraceSink<W> {
-    fn events(&mut self, mut events: Events) -> io::Result<()> {
+    fn events(&mut self, events: Events) -> io::Result<()> {
+        let mut events = events.filter(|(_, event)| self.recorded.holds(event));
         events.try_for_each(|(time, event)| self.writer.event(&named(&self.header, time, event)))
     }
 

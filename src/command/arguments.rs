@@ -105,7 +105,7 @@ pub struct Run {
     pub seed: u64,
     /// Run once for each of these seeds, both ends included, and report those that end in a fault
     #[arg(long, value_name = "A..B", value_parser = seed_range)]
-    #[arg(conflicts_with_all = ["seed", "trace", "plot", "host", "board", "explain", "realtime", "stats"])]
+    #[arg(conflicts_with_all = ["seed", "trace", "table", "plot", "host", "board", "explain", "realtime", "stats"])]
     pub seeds: Option<RangeInclusive<u64>>,
     /// Use up to this many threads, with the same results [default: 1, or all cores for --seeds]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
@@ -113,9 +113,10 @@ pub struct Run {
     /// Allow loose channels: --input fills those with no writer, and those with no reader print
     #[arg(long)]
     pub open: bool,
-    /// Write the timing trace to this file
-    #[arg(long, value_name = "OUT.json")]
-    pub trace: Option<PathBuf>,
+    #[command(flatten)]
+    pub probes: Probes,
+    #[command(flatten)]
+    pub records: Records,
     /// Draw the run to this SVG, PNG or HTML file
     #[arg(long, value_name = "OUT")]
     pub plot: Option<PathBuf>,
@@ -144,6 +145,27 @@ pub struct Run {
     pub pins: Pins,
     #[command(flatten)]
     pub columns: Columns,
+}
+
+#[derive(Args)]
+pub struct Probes {
+    /// Record a variable or an automaton's state, as NODE.VARIABLE or NODE.STEP.VARIABLE. May be
+    /// repeated
+    #[arg(long = "probe", value_name = "NODE.VARIABLE", value_delimiter = ',')]
+    pub probed: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Records {
+    /// Write the timing trace to this file
+    #[arg(long, value_name = "OUT.json")]
+    pub trace: Option<PathBuf>,
+    /// Write the signals to this file: the time in seconds, and a column for each
+    #[arg(long, value_name = "OUT.csv")]
+    pub table: Option<PathBuf>,
+    /// Record only these nodes, channels, prototypes, probes and pins
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    pub only: Vec<String>,
 }
 
 #[derive(Args)]
@@ -256,6 +278,9 @@ pub struct Export {
     /// The file to write: .json for Perfetto, .vcd for GTKWave, .sr for PulseView, or .csv
     #[arg(long, short, value_name = "OUT")]
     pub output: PathBuf,
+    /// For a table, take only these signals
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    pub only: Vec<String>,
     /// For sigrok, start the samples here [default: 0]
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     pub from: Option<Time>,
@@ -270,7 +295,10 @@ pub enum ExportFormat {
     Vcd,
     #[value(alias = "pulseview", alias = "sr")]
     Sigrok,
+    /// A row for each event
     Csv,
+    /// CSV with a column for each signal
+    Table,
 }
 
 #[derive(Args)]
@@ -320,6 +348,8 @@ pub struct ProgramAndBoard {
     /// The board file [default: NAME.pico.toml beside NAME.mim]
     #[arg(long, value_name = "BOARD.toml")]
     pub board: Option<PathBuf>,
+    #[command(flatten)]
+    pub probes: Probes,
 }
 
 #[derive(Args)]
@@ -363,9 +393,8 @@ pub struct Emulate {
     /// Cover the releases before this time, such as 20ms
     #[arg(long = "for", value_name = "DURATION", value_parser = parse_duration, allow_hyphen_values = true)]
     pub horizon: Time,
-    /// Write the timing trace to this file
-    #[arg(long, value_name = "OUT.json")]
-    pub trace: Option<PathBuf>,
+    #[command(flatten)]
+    pub records: Records,
     #[command(flatten)]
     pub pins: Pins,
     /// Print no values, execution times or progress; warnings and errors remain
@@ -386,9 +415,8 @@ pub struct Monitor {
     /// Stop at this time since the network started [default: at Ctrl-C or a fault]
     #[arg(long = "for", value_name = "DURATION", value_parser = parse_duration, allow_hyphen_values = true)]
     pub horizon: Option<Time>,
-    /// Write the timing trace to this file
-    #[arg(long, value_name = "OUT.json")]
-    pub trace: Option<PathBuf>,
+    #[command(flatten)]
+    pub records: Records,
     /// Print no values; warnings and errors remain
     #[arg(long, short)]
     pub quiet: bool,

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use clap::builder::styling::{AnsiColor, Style};
 use mimosa::Diagnostic;
 use mimosa_syntax::Findings;
-use mimosa_trace::{ReadError, SelectionError};
+use mimosa_trace::{ChoiceError, ReadError, SelectionError};
 
 use crate::advice;
 
@@ -60,6 +60,12 @@ impl From<mimosa::Error> for Failure {
 
 impl From<ReadError> for Failure {
     fn from(error: ReadError) -> Self {
+        Self::new(&error, advice::with_flags(&error.hint()))
+    }
+}
+
+impl From<ChoiceError> for Failure {
+    fn from(error: ChoiceError) -> Self {
         Self::new(&error, advice::with_flags(&error.hint()))
     }
 }

@@ -12,6 +12,7 @@ mod pacing;
 mod pico;
 mod plot;
 mod progress;
+mod records;
 mod run;
 mod seeds;
 mod signals;

@@ -6,19 +6,21 @@ use std::time::{Duration, Instant};
 use mimosa::{Builder, ErrorKind, Program, Simulation};
 use mimosa_syntax::text::counted;
 use mimosa_syntax::time::Time;
+use mimosa_trace::TablePlan;
 use tempfile::{NamedTempFile, TempPath};
 
 use crate::arguments::{Engine, Run, Schedule};
 use crate::console::{self, Failure, Outcome, Status};
 use crate::pacing::{Pacer, RunEnd, catch_interrupts};
 use crate::signals::SignalFiles;
-use crate::{load, outputs, pico, plot, seeds, stats};
+use crate::{load, outputs, pico, plot, records, seeds, stats};
 
 const DEFAULT_HORIZON: Time = 1_000_000_000;
 const MOST_WARNINGS: usize = 10;
 
 pub fn run(arguments: &Run) -> Outcome {
     let program = load::program(&arguments.file, arguments.open, &arguments.settings)?;
+    let program = program.with_probes(&arguments.probes.probed)?;
     let horizon = arguments.horizon.unwrap_or(DEFAULT_HORIZON);
     let builder =
         with_inputs(with_options(program.simulation(), arguments), &program, arguments, horizon)?;
@@ -97,12 +99,13 @@ fn start(
         builder =
             builder.host(load::host_command(host)?, Duration::from_nanos(arguments.host_timeout));
     }
-    let simulation =
+    let mut simulation =
         builder.start().map_err(|error| match (&arguments.host, error.io_error()) {
             (Some(host), Some(cause)) => load::host_not_started(host, cause),
             _ => error.into(),
         })?;
     tracing::info!("compiled");
+    simulation.choose_recorded(&arguments.records.only)?;
     if let Some(why) = simulation.fallback() {
         console::warning(format_args!("{why}, so the slower rewriting interpreter runs it"));
     }
@@ -115,7 +118,19 @@ fn run_once(builder: Builder, program: &Program, arguments: &Run, horizon: Time)
     let interrupted = catch_interrupts();
     // Last of all, so that a run that cannot start leaves an older trace alone.
     let inputs = input_files(arguments, program);
+    let records = &arguments.records;
+    records::check_paths(
+        records,
+        arguments.plot.as_deref(),
+        &Vec::from_iter(inputs.iter().map(PathBuf::as_path)),
+    )?;
     let trace = TraceFile::new(arguments, &inputs)?;
+    let header = simulation.trace_header();
+    if let Some(path) = &records.table {
+        TablePlan::new(&header)?;
+        simulation.table_to(outputs::create(path, [])?)?;
+    }
+    records::warn_of_unrecorded(records, arguments.plot.is_some(), &header);
     if let Some(trace) = &trace {
         let file = outputs::create(&trace.path, inputs.iter().map(PathBuf::as_path))?;
         simulation.trace_to(file).map_err(|error| trace.unwritable(error))?;
@@ -125,7 +140,9 @@ fn run_once(builder: Builder, program: &Program, arguments: &Run, horizon: Time)
     let started = Instant::now();
     let end = pacer.run(&mut simulation, &interrupted);
     let written = match &end {
-        RunEnd::Failed(error) if error.kind() == ErrorKind::Io => Err(error.clone()),
+        RunEnd::Failed(error) if matches!(error.kind(), ErrorKind::Io | ErrorKind::Table) => {
+            Err(error.clone())
+        }
         _ => simulation.end_trace(!matches!(end, RunEnd::Horizon)),
     };
     let elapsed = started.elapsed();
@@ -133,6 +150,11 @@ fn run_once(builder: Builder, program: &Program, arguments: &Run, horizon: Time)
     let status = conclude(program, &simulation, end, arguments.quiet);
     if arguments.stats {
         console::message(stats::table(program, &simulation.statistics(), elapsed));
+    }
+    if let (Some(path), Err(error)) = (&records.table, &written)
+        && let (ErrorKind::Table, Some(cause)) = (error.kind(), error.io_error())
+    {
+        return Err(outputs::unwritable(path, cause));
     }
     if let Some(trace) = &trace {
         written.map_err(|error| trace.unwritable(error))?;
@@ -178,10 +200,12 @@ struct TraceFile {
 impl TraceFile {
     fn new(arguments: &Run, inputs: &[PathBuf]) -> Outcome<Option<Self>> {
         let named = |path: &PathBuf| Self { path: path.clone(), _temporary: None };
-        let Some(output) = &arguments.plot else { return Ok(arguments.trace.as_ref().map(named)) };
+        let Some(output) = &arguments.plot else {
+            return Ok(arguments.records.trace.as_ref().map(named));
+        };
         outputs::ending(output, plot::ENDINGS)?;
         outputs::check(output, inputs.iter().map(PathBuf::as_path))?;
-        match &arguments.trace {
+        match &arguments.records.trace {
             Some(path) if path == output || (path.exists() && !path.is_file()) => {
                 Err(Failure::new(
                     "`--plot` reads the trace back, so that needs a file of its own",

@@ -3,11 +3,11 @@
 use std::io::BufWriter;
 use std::path::Path;
 
-use mimosa_syntax::text::{counted, printable};
+use mimosa_syntax::text::{counted, printable, quoted};
 use mimosa_syntax::time;
 use mimosa_trace::diff::{Comparison, compare};
 use mimosa_trace::export::{self, Coarseness, SigrokSession};
-use mimosa_trace::{ExportError, TraceReader};
+use mimosa_trace::{ExportError, TablePlan, TraceReader};
 
 use crate::arguments::{Export, ExportFormat, Trace};
 use crate::console::{self, Failure, Outcome, Status};
@@ -27,9 +27,14 @@ fn diff(a: &Path, b: &Path, tolerance: u64) -> Outcome {
     traces.iter().filter_map(TraceReader::warning).for_each(console::warning);
     print_settings(&traces)?;
     match comparison {
-        Comparison::Same { events } => {
+        Comparison::Same { events: 0, is_partial: true } => Err(Failure::new(
+            "there is no event that both traces record, so they cannot be compared",
+            "record them with the same `--only`",
+        )),
+        Comparison::Same { events, is_partial } => {
+            let extent = if is_partial { " in what both record" } else { "" };
             console::print(format_args!(
-                "the traces are the same: {}\n",
+                "the traces are the same{extent}: {}\n",
                 counted(events, "event")
             ))?;
             Ok(Status::Fine)
@@ -54,12 +59,18 @@ fn print_settings(traces: &[TraceReader; 2]) -> Outcome<()> {
 }
 
 fn export(arguments: &Export) -> Outcome {
-    let Export { trace: path, output, from, to, .. } = arguments;
+    let Export { trace: path, output, from, to, only, .. } = arguments;
     let format = arguments.format.map_or_else(|| format_by_name(output), Ok)?;
     if format != ExportFormat::Sigrok && (from.is_some() || to.is_some()) {
         return Err(Failure::new(
             "only a sigrok export takes `--from` and `--to`",
             "leave them out to export the whole trace",
+        ));
+    }
+    if format != ExportFormat::Table && !only.is_empty() {
+        return Err(Failure::new(
+            "only a table takes `--only`",
+            "add `--format table`, or leave it out",
         ));
     }
     let mut trace = TraceReader::open(path)?;
@@ -87,7 +98,15 @@ fn export(arguments: &Export) -> Outcome {
             }
         }
         ExportFormat::Csv => export::csv(&mut trace, create()?),
+        ExportFormat::Table => {
+            let plan = TablePlan::new(&trace.header().limited_to(only, |_| true)?)?;
+            export::table(&mut trace, plan, create()?)
+        }
     };
+    if let Some(held) = trace.header().only.as_ref().filter(|_| format != ExportFormat::Table) {
+        let names = printable(&quoted(&held.names));
+        console::note(format_args!("the trace is partial: it holds only {names}"));
+    }
     trace.warning().into_iter().for_each(console::warning);
     match exported {
         Err(ExportError::Read(error)) => return Err(error.into()),

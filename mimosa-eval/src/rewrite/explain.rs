@@ -45,6 +45,7 @@ pub fn firing(
     for (equation, right_side) in step.equations.iter().zip(right_sides) {
         if equation.is_default
             || !has_run(equation)
+            || printer.is_probe(right_side)
             || matches!(*right_side.term, Term::Enter(_) | Term::Leave(_))
         {
             continue;
@@ -133,7 +134,23 @@ impl Printer<'_> {
         Vec::from_iter(self.program.source.slice(span).split_whitespace()).join(" ")
     }
 
+    /// Probes are no part of the source, so they are not shown.
+    fn is_probe(&self, term: &Subterm) -> bool {
+        match &*term.term {
+            Term::Apply(Function::Lambda(lambda), _) => {
+                self.program.step_of(lambda.instance).is_probe
+            }
+            Term::Fby(_, rest) => deeper(|| self.is_probe(rest)),
+            _ => false,
+        }
+    }
+
     fn term(&mut self, term: &Subterm, least: u8) {
+        if let Term::Match(subject, arms) = &*term.term
+            && self.is_probe(subject)
+        {
+            return self.term(&arms[0].1, least);
+        }
         let operand =
             if let Term::Pre(operand) = &*term.term { Some(operand.term.borrow()) } else { None };
         let Phrase { level, pieces } = match &operand {

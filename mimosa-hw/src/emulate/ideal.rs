@@ -95,6 +95,11 @@ impl IdealPins {
         self.pins.iter_enumerated().map(|(id, pin)| (id, pin.binding.name.as_str()))
     }
 
+    /// Whether a prototype is bound to the pin of that number.
+    pub fn has(&self, number: u32) -> bool {
+        self.pins.iter().any(|pin| u32::from(pin.binding.pin) == number)
+    }
+
     /// Answers a call of the pin's prototype, in the firing of `node` at `release`.
     pub fn call(
         &mut self,

@@ -221,14 +221,19 @@ pub fn drivable_inputs(board: &Board) -> Vec<Input> {
         let number = binding.pin;
         if binding.kind.is_analog_input() {
             let role = Role::AnalogPin { number, most_counts: MOST_ADC_COUNTS };
-            return Input { name, ty: types.scalar(TypeKind::Int), role };
+            return Input { name, ty: types.scalar(TypeKind::Int), role, prototype: None };
         }
         let pull = match binding.pull {
             Pull::None => None,
             Pull::Up => Some(true),
             Pull::Down => Some(false),
         };
-        Input { name, ty: types.scalar(TypeKind::Bool), role: Role::DigitalPin { number, pull } }
+        Input {
+            name,
+            ty: types.scalar(TypeKind::Bool),
+            role: Role::DigitalPin { number, pull },
+            prototype: None,
+        }
     };
     board.bindings_that(PinKind::is_input).map(input).collect()
 }

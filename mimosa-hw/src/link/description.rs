@@ -121,10 +121,9 @@ impl Description {
             writer: channel.writer.unwrap_or_default().index(),
             place: place(channel.name.span),
         });
-        let prototypes = program
-            .prototypes()
-            .into_iter()
-            .map(|id| PrototypeDetails { is_printed: !board.is_bound(id) });
+        let prototypes = program.prototypes().into_iter().map(|id| PrototypeDetails {
+            is_printed: !board.is_bound(id) && !program.step_of(id).is_probe,
+        });
         let sites = faults.iter().map(|fault| FaultSite {
             cause: fault.kind.to_string(),
             hint: word_hint(&fault.kind.remedy()),

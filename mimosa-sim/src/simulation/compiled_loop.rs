@@ -56,7 +56,7 @@ impl Prototypes for LoopCaller<'_> {
     fn call(&mut self, call: PrototypeCall, result: &mut [u64]) -> Result<(), Halt> {
         self.caller.observer.now = call.now;
         self.caller.call(call, result)?;
-        if self.caller.observer.output_failure.is_some() {
+        if self.caller.observer.has_failed() {
             self.pause.store(true, Relaxed);
         }
         Ok(())

@@ -11,8 +11,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use mimosa_eval::{Engine, Explainer, Native, Rewriter, Unavailable};
 use mimosa_syntax::time::{LATEST, Time};
 use mimosa_syntax::{Findings, Program};
-use mimosa_trace::format::{End, EndReason, TraceHeader};
-use mimosa_trace::{EventSink, TraceSink};
+use mimosa_trace::format::{End, EndReason, Only, TraceHeader};
+use mimosa_trace::{ChoiceError, EventSink, Recorded, TraceSink};
 
 use self::compiled_loop::LoopPolicy;
 use self::steady_loop::SteadyPolicy;
@@ -89,6 +89,7 @@ pub struct Simulation {
     steady_policy: SteadyPolicy,
     threading: Threading,
     history: History,
+    only: Option<Only>,
     timeline: Timeline,
     feeds: Feeds,
     pins: Option<Box<dyn Pins>>,
@@ -139,6 +140,7 @@ impl Simulation {
                 options.is_eager,
             ),
             feeds: Feeds::new(&program, bound.channels, options.seed),
+            only: None,
             pins: None,
             next_pin_change: Time::MAX,
             shuffled,
@@ -181,9 +183,16 @@ impl Simulation {
         self.pins = Some(pins);
     }
 
-    /// What the ids in the events of this run stand for.
+    /// What the ids in the events of this run stand for, and which events are to be recorded.
     pub fn trace_header(&self) -> TraceHeader {
-        TraceHeader::new(&self.program, "simulation")
+        TraceHeader { only: self.only.clone(), ..TraceHeader::new(&self.program, "simulation") }
+    }
+
+    /// Limits what the sinks that are added from now on record. No names are no limit.
+    pub fn record_only(&mut self, names: &[String]) -> Result<(), ChoiceError> {
+        let has_pin = |pin| self.pins.as_ref().is_some_and(|pins| pins.has(pin));
+        self.only = TraceHeader::new(&self.program, "simulation").limited_to(names, has_pin)?.only;
+        Ok(())
     }
 
     /// To be called before the run starts.
@@ -193,12 +202,22 @@ impl Simulation {
 
     /// Adds a sink, which [`Simulation::finish`] completes. To be called before the run starts.
     pub fn record_to(&mut self, sink: Box<dyn EventSink>) -> io::Result<()> {
+        self.record_part_to(sink, &Recorded::of(&self.trace_header()))
+    }
+
+    /// Likewise for a sink that wants only some events. It also gets those that other sinks want.
+    pub fn record_part_to(
+        &mut self,
+        sink: Box<dyn EventSink>,
+        wanted: &Recorded,
+    ) -> io::Result<()> {
         assert_eq!(self.reached, 0, "a recording starts with its run");
-        let recorder = match self.history.recorder.take() {
+        let mut recorder = match self.history.recorder.take() {
             Some(recorder) => recorder,
-            None => Recorder::start(&self.program, &self.trace_header())?,
+            None => Recorder::start(&self.program, &self.trace_header(), wanted.clone())?,
         };
-        self.history.recorder.insert(recorder).add(sink);
+        recorder.add(sink, wanted);
+        self.history.record_with(recorder);
         Ok(())
     }
 

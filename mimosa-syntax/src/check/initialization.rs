@@ -23,13 +23,25 @@ struct First {
 
 pub fn check(resolved: Resolved, order: &Order, report: &mut Report) {
     for (id, body) in resolved.bodies() {
-        if !body.step.is_prototype && !body.step.is_constant {
-            let variables = filled(&body.step.variables, First::default());
-            let checker =
-                Checker { body, variables, tuples: IdVec::new(), delayed: Vec::new(), report };
-            checker.run(&order.equations[id]);
-        }
+        first_values(body, &order.equations[id], report);
     }
+}
+
+/// Of a step that has passed the check.
+pub fn undefined_at_first(body: Body, order: &[EquationId]) -> Vec<VariableId> {
+    let variables = first_values(body, order, &mut Report::default());
+    variables.keys().filter(|&variable| variables[variable].undefined_by.is_some()).collect()
+}
+
+fn first_values(body: Body, order: &[EquationId], report: &mut Report) -> IdVec<VariableId, First> {
+    if body.step.is_prototype || body.step.is_constant {
+        return IdVec::new();
+    }
+    let variables = filled(&body.step.variables, First::default());
+    let mut checker =
+        Checker { body, variables, tuples: IdVec::new(), delayed: Vec::new(), report };
+    checker.run(order);
+    checker.variables
 }
 
 struct Checker<'a> {
@@ -42,7 +54,7 @@ struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    fn run(mut self, order: &'a [EquationId]) {
+    fn run(&mut self, order: &'a [EquationId]) {
         for equation in self.body.equations(order) {
             if equation.state.is_some() && equation.pattern.variables().next().is_some() {
                 self.require(equation.value, &NeedsValue::State);

@@ -1,10 +1,12 @@
 //! What the front end can find wrong with a program, as data. `wording` has the words.
 
 mod meaning;
+mod probes;
 mod syntax;
 mod types;
 
 pub use self::meaning::*;
+pub use self::probes::{ProbeChoice, ProbeError};
 pub use self::syntax::*;
 pub use self::types::*;
 use crate::check::unify::Unresolvable;

@@ -7,6 +7,7 @@ mod limits;
 mod lints;
 mod names;
 mod network;
+mod probes;
 mod sizes;
 mod syntax;
 mod types;

@@ -3,6 +3,7 @@
 mod csv;
 mod perfetto;
 mod sigrok;
+mod table;
 mod vcd;
 mod wave_names;
 mod waves;
@@ -10,4 +11,5 @@ mod waves;
 pub use self::csv::csv;
 pub use self::perfetto::perfetto;
 pub use self::sigrok::{Coarseness, SigrokSession};
+pub use self::table::table;
 pub use self::vcd::vcd;

@@ -104,7 +104,8 @@ struct PerfettoWriter<W> {
 impl<W: Write> PerfettoWriter<W> {
     fn begin(trace: &ResolvedTrace, mut out: W) -> io::Result<Self> {
         let header = &trace.header;
-        let name = format!("Mimosa {}", header.origin);
+        let extent = if header.only.is_some() { ", partial" } else { "" };
+        let name = format!("Mimosa {}{extent}", header.origin);
         let process = json!({"ph": "M", "pid": 1, "name": "process_name", "args": {"name": name}});
         out.write_all(br#"{"displayTimeUnit":"ns","traceEvents":["#)?;
         write!(out, "\n{process}")?;
@@ -121,7 +122,8 @@ impl<W: Write> PerfettoWriter<W> {
             writer.on_node(phase::METADATA, 0, id, details)?;
             for channel in node.outputs.iter().filter_map(|port| trace.channel_named(&port.channel))
             {
-                writer.flows[channel].writer = Some(id);
+                // A flow needs both of its ends.
+                writer.flows[channel].writer = header.has_reads(channel).then_some(id);
             }
         }
         Ok(writer)

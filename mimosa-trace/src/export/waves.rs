@@ -44,7 +44,8 @@ pub struct Waveform {
     /// Where the run ended, or the last measured release finished.
     pub end: Time,
     table: SignalTable,
-    node_waves: IdVec<NodeId, NodeWaves>,
+    /// A partial trace may say nothing of a node's releases.
+    node_waves: IdVec<NodeId, Option<NodeWaves>>,
     signal_waves: IdVec<SignalId, WaveId>,
 }
 
@@ -89,7 +90,11 @@ impl Waveform {
         let mut waves = IdVec::new();
         let node_waves = nodes
             .iter_enumerated()
-            .map(|(id, name)| NodeWaves::add(&mut waves, name, is_measured, has_gaps[id]))
+            .map(|(id, name)| {
+                header
+                    .has_releases(id)
+                    .then(|| NodeWaves::add(&mut waves, name, is_measured, has_gaps[id]))
+            })
             .collect();
         let contested = contested_identifiers(header, &table.signals.raw);
         let mut signal_waves = IdVec::new();
@@ -122,17 +127,17 @@ impl Waveform {
             let event = &resolved.event;
             changes.catch_up(event.t)?;
             match resolved.action {
-                Action::Fire(node) if let Some(waves) = self.node_waves.get(node) => {
+                Action::Fire(node) if let Some(Some(waves)) = self.node_waves.get(node) => {
                     fire_counts[node] += 1;
                     changes.set(event.t, waves.fired, Scalar::Bool(true))?;
                     changes.set(event.t, waves.fire_count, Scalar::Int(fire_counts[node]))?;
                     changes.add_edges(waves, event);
                 }
-                Action::Idle(node) if let Some(waves) = self.node_waves.get(node) => {
+                Action::Idle(node) if let Some(Some(waves)) = self.node_waves.get(node) => {
                     changes.set(event.t, waves.fired, Scalar::Bool(false))?;
                     changes.add_edges(waves, event);
                 }
-                Action::Gap(node) if let Some(waves) = self.node_waves.get(node) => {
+                Action::Gap(node) if let Some(Some(waves)) = self.node_waves.get(node) => {
                     changes.set(event.t, waves.fired, Scalar::Absent)?;
                 }
                 _ => {}

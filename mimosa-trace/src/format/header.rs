@@ -1,14 +1,14 @@
 //! The network that a trace is of.
 
 use mimosa_syntax::ids::IdVec;
-use mimosa_syntax::program::{self, ChannelId, NodeId, PortKind};
+use mimosa_syntax::program::{self, ChannelId, InstanceId, NodeId, PortKind};
 use mimosa_syntax::time::Time;
 use mimosa_syntax::{Program, Type};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::PartNames;
 use super::stored::{StoredHeader, StoredPort};
+use super::{Only, PartNames};
 
 mimosa_syntax::id_type! {
     /// Prototypes are numbered in the order of [`Program::prototypes`].
@@ -24,7 +24,10 @@ pub struct TraceHeader {
     pub settings: Vec<Setting>,
     pub nodes: IdVec<NodeId, Node>,
     pub channels: IdVec<ChannelId, Channel>,
+    /// Probes too.
     pub prototypes: IdVec<PrototypeId, Prototype>,
+    /// `None` if everything is recorded.
+    pub only: Option<Only>,
 }
 
 /// A constant that was overridden, with its value as the language writes it.
@@ -60,6 +63,8 @@ pub struct Channel {
     pub ty: Type,
     pub is_register: bool,
     pub capacity: Option<u64>,
+    /// Of a channel that no node writes: how many of its writes are initial values, and not fed.
+    pub initial_values: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -69,6 +74,38 @@ pub struct Prototype {
     pub output: Type,
     pub input_names: PartNames,
     pub output_names: PartNames,
+    /// It is no prototype of the program: its calls carry the values of a variable.
+    pub is_probe: bool,
+}
+
+impl Prototype {
+    pub fn new(program: &Program, id: InstanceId) -> Self {
+        let step = program.step_of(id);
+        Self {
+            name: step.name.text.clone(),
+            input: program.instances[id].input.clone(),
+            output: program.instances[id].output.clone(),
+            input_names: PartNames::new(step, &step.input),
+            output_names: PartNames::new(step, &step.output),
+            is_probe: step.is_probe,
+        }
+    }
+
+    /// What a part of its argument is called, given its path, such as `.0`.
+    pub fn argument_title(&self, path: &str) -> String {
+        let renamed = self.input_names.rename(path);
+        // An argument called `result` would be taken for the result.
+        let clashes = !self.output.is_unit() && renamed.split('.').nth(1) == Some("result");
+        format!("{}{}", self.name, if clashes { path } else { &renamed })
+    }
+
+    pub fn result_title(&self, path: &str) -> String {
+        self.result_name() + &self.output_names.rename(path)
+    }
+
+    pub fn result_name(&self) -> String {
+        if self.input.is_unit() { self.name.clone() } else { format!("{}.result", self.name) }
+    }
 }
 
 impl TraceHeader {
@@ -90,14 +127,9 @@ impl TraceHeader {
             ty: channel.ty.clone(),
             is_register: channel.is_register,
             capacity: channel.capacity,
+            initial_values: if channel.writer.is_none() { channel.initial.len() as u64 } else { 0 },
         });
-        let prototypes = program.prototypes().into_iter().map(|id| Prototype {
-            name: program.step_of(id).name.text.clone(),
-            input: program.instances[id].input.clone(),
-            output: program.instances[id].output.clone(),
-            input_names: PartNames::new(program.step_of(id), &program.step_of(id).input),
-            output_names: PartNames::new(program.step_of(id), &program.step_of(id).output),
-        });
+        let prototypes = program.prototypes().into_iter().map(|id| Prototype::new(program, id));
         let settings = (program.settings.iter())
             .map(|setting| Setting { name: setting.name.clone(), value: setting.value.clone() });
         Self {
@@ -106,10 +138,12 @@ impl TraceHeader {
             nodes: nodes.collect(),
             channels: channels.collect(),
             prototypes: prototypes.collect(),
+            only: None,
         }
     }
 
-    /// Whether values queue in each channel: it is no register, and is not known to lack a reader.
+    /// Whether each channel has an occupancy to show: it is no register, is not known to lack a
+    /// reader, and its reads are recorded.
     pub fn queues(&self) -> IdVec<ChannelId, bool> {
         let Self { nodes, channels, .. } = self;
         let has_ports =
@@ -117,7 +151,25 @@ impl TraceHeader {
         let inputs = nodes.iter().flat_map(|node| &node.inputs);
         let read: FxHashSet<_> = inputs.map(|port| &port.channel).collect();
         let is_read = |channel: &Channel| !has_ports || read.contains(&channel.name);
-        channels.iter().map(|channel| is_read(channel) && !channel.is_register).collect()
+        let queues = |(id, channel)| is_read(channel) && !channel.is_register && self.has_reads(id);
+        channels.iter_enumerated().map(queues).collect()
+    }
+
+    /// Whether a trace with this header has the fires and idles of the node.
+    pub fn has_releases(&self, node: NodeId) -> bool {
+        self.only.as_ref().is_none_or(|only| only.releases.contains(&self.nodes[node].name))
+    }
+
+    pub fn has_writes(&self, channel: ChannelId) -> bool {
+        self.only.as_ref().is_none_or(|only| only.writes.contains(&self.channels[channel].name))
+    }
+
+    pub fn has_reads(&self, channel: ChannelId) -> bool {
+        self.only.as_ref().is_none_or(|only| only.reads.contains(&self.channels[channel].name))
+    }
+
+    pub fn has_calls(&self, prototype: PrototypeId) -> bool {
+        self.only.as_ref().is_none_or(|only| only.calls.contains(&self.prototypes[prototype].name))
     }
 
     /// Those of the channels, and then those of the prototypes.
@@ -131,7 +183,7 @@ impl TraceHeader {
 /// Types are equal only within one program or trace, so they are compared as they are written.
 impl PartialEq for Channel {
     fn eq(&self, other: &Self) -> bool {
-        let Self { name, ty, is_register, capacity } = self;
+        let Self { name, ty, is_register, capacity, initial_values: _ } = self;
         *name == other.name
             && *is_register == other.is_register
             && *capacity == other.capacity

@@ -6,7 +6,7 @@ use mimosa_syntax::{Type, TypeKind};
 use serde::{Deserialize, Serialize};
 
 use super::type_text::TypeParser;
-use super::{Channel, Node, PartNames, Port, Prototype, Setting, TraceHeader};
+use super::{Channel, Node, Only, PartNames, Port, Prototype, Setting, TraceHeader};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct StoredHeader {
@@ -18,6 +18,8 @@ pub struct StoredHeader {
     pub prototypes: Vec<StoredPrototype>,
     /// Each after those that it holds.
     pub types: Vec<StoredDefinition>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub only: Option<Only>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -40,6 +42,8 @@ pub struct StoredChannel {
     register: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     capacity: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    initial: Option<u64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -52,6 +56,8 @@ pub struct StoredPrototype {
     input_names: PartNames,
     #[serde(default, skip_serializing_if = "PartNames::is_unnamed")]
     output_names: PartNames,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    probe: bool,
 }
 
 /// A record, which has fields, or an enumeration, which has cases.
@@ -81,6 +87,7 @@ impl From<TraceHeader> for StoredHeader {
             name: channel.name,
             ty: channel.ty.to_string(),
             register: channel.is_register,
+            initial: Some(channel.initial_values).filter(|&count| count > 0),
             capacity: channel.capacity,
         });
         let prototypes = header.prototypes.into_iter().map(|prototype| StoredPrototype {
@@ -89,6 +96,7 @@ impl From<TraceHeader> for StoredHeader {
             output: prototype.output.to_string(),
             input_names: prototype.input_names,
             output_names: prototype.output_names,
+            probe: prototype.is_probe,
         });
         Self {
             origin: header.origin,
@@ -97,6 +105,7 @@ impl From<TraceHeader> for StoredHeader {
             channels: channels.collect(),
             prototypes: prototypes.collect(),
             types,
+            only: header.only,
         }
     }
 }
@@ -111,6 +120,7 @@ impl From<StoredHeader> for TraceHeader {
             name: channel.name,
             ty: parser.parse(&channel.ty),
             is_register: channel.register,
+            initial_values: channel.initial.unwrap_or(0),
             capacity: channel.capacity,
         });
         let channels = channels.collect();
@@ -120,12 +130,14 @@ impl From<StoredHeader> for TraceHeader {
             output: parser.parse(&prototype.output),
             input_names: prototype.input_names,
             output_names: prototype.output_names,
+            is_probe: prototype.probe,
         });
         Self {
             origin: stored.origin,
             settings: stored.settings,
             nodes: stored.nodes.into(),
             channels,
+            only: stored.only,
             prototypes: prototypes.collect(),
         }
     }

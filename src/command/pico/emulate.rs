@@ -9,15 +9,16 @@ use mimosa_hw::firmware::image::Image;
 use mimosa_hw::link::{Culprit, Replay};
 use mimosa_syntax::text::grouped;
 use mimosa_syntax::{Diagnostic, Findings, Program, time};
-use mimosa_trace::format::EndReason;
+use mimosa_trace::format::{EndReason, TraceHeader};
 
 use super::Design;
+use super::files::RecordFiles;
 use super::recording::{Recording, warn_of_losses};
 use crate::arguments::Emulate;
 use crate::console::{self, Outcome, Status};
-use crate::outputs;
 use crate::pacing::catch_interrupts;
 use crate::progress::Progress;
+use crate::records;
 use crate::signals::SignalFiles;
 use crate::stats::columns;
 
@@ -28,16 +29,20 @@ pub fn emulate(arguments: &Emulate) -> Outcome {
     let mut files = SignalFiles::new(&arguments.columns, arguments.pins.files.clone(), horizon)?;
     let stimulus = super::stimulus(&design.board, &arguments.pins, &mut files)?;
     files.finish()?;
-    if let Some(path) = &arguments.trace {
-        outputs::check(
-            path,
-            design.input_files().chain(arguments.pins.files.iter().map(PathBuf::as_path)),
-        )?;
-    }
+    let stimuli = arguments.pins.files.iter().map(PathBuf::as_path);
+    records::check_paths(
+        &arguments.records,
+        None,
+        &Vec::from_iter(design.input_files().chain(stimuli)),
+    )?;
+    let pins = design.board.bindings.iter().map(|binding| binding.pin.into()).collect();
+    let record_files = RecordFiles::new(&arguments.records, pins);
+    let header = record_files.limited(&TraceHeader::new(program, "emulation"))?;
+    records::warn_of_unrecorded(&arguments.records, false, &header);
     let longest_period = program.nodes.iter().map(|node| node.period).max().unwrap_or(0);
     let image = design.compile(arguments.quiet)?;
     let mut emulation = Emulation::new(&image, &design.board, stimulus, horizon, longest_period)?;
-    let mut recording = Recording::new("emulation", arguments.trace.as_deref(), arguments.quiet);
+    let mut recording = Recording::new("emulation", record_files, arguments.quiet);
 
     let interrupted = catch_interrupts();
     let mut progress = Progress::new(horizon, "emulated", arguments.quiet);

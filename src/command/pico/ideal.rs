@@ -66,6 +66,10 @@ fn refusal(fault: Fault) -> Refusal {
 }
 
 impl mimosa_sim::Pins for SharedPins {
+    fn has(&self, pin: u32) -> bool {
+        self.0.borrow().has(pin)
+    }
+
     fn next_change(&mut self) -> Time {
         self.0.borrow_mut().next_change()
     }

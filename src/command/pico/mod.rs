@@ -3,6 +3,7 @@
 pub mod build;
 pub mod deploy;
 pub mod emulate;
+mod files;
 pub mod ideal;
 pub mod monitor;
 mod recording;
@@ -34,7 +35,8 @@ pub struct Design {
 
 impl Design {
     fn load(target: &ProgramAndBoard) -> Outcome<Self> {
-        let program = load::program(&target.file, false, &target.settings)?.checked().clone();
+        let program = load::program(&target.file, false, &target.settings)?;
+        let program = program.with_probes(&target.probes.probed)?.checked().clone();
         let board_file = target.board.clone().unwrap_or(target.file.with_extension("pico.toml"));
         // A network that only prints needs no board file.
         let source = if target.board.is_none() && !board_file.exists() {

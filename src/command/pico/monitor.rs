@@ -10,12 +10,13 @@ use mimosa_hw::link::Decoder;
 use mimosa_syntax::time::LATEST;
 use mimosa_trace::format::EndReason;
 
+use super::files::RecordFiles;
 use super::recording::{Recording, warn_of_losses};
 use super::serial::Serial;
 use crate::arguments::Monitor;
 use crate::console::{self, Failure, Outcome, Status};
-use crate::outputs;
 use crate::pacing::catch_interrupts;
+use crate::records;
 
 /// The firmware introduces itself every two seconds.
 const SILENCE_PATIENCE: Duration = Duration::from_secs(5);
@@ -43,7 +44,7 @@ impl ByteSource<'_> {
 
 pub fn monitor(arguments: &Monitor) -> Outcome {
     let capture = arguments.port.as_deref().map(Path::new).filter(|path| path.is_file());
-    arguments.trace.iter().try_for_each(|path| outputs::check(path, capture))?;
+    records::check_paths(&arguments.records, None, capture.as_slice())?;
     let interrupted = catch_interrupts();
     let mut link = match capture {
         Some(path) => ByteSource::Capture(File::open(path).map_err(|cause| {
@@ -51,7 +52,9 @@ pub fn monitor(arguments: &Monitor) -> Outcome {
         })?),
         None => ByteSource::Port(Serial::open(arguments, &interrupted)?),
     };
-    let mut recording = Recording::new("device", arguments.trace.as_deref(), arguments.quiet);
+    // A chip cannot measure its pins.
+    let files = RecordFiles::new(&arguments.records, Vec::new());
+    let mut recording = Recording::new("device", files, arguments.quiet);
     let mut decoder = Decoder::default();
     let horizon = arguments.horizon.unwrap_or(LATEST);
     let mut buffer = vec![0; 1 << 16];

@@ -1,18 +1,17 @@
 //! Prints and traces what a chip reports, whether it is real or emulated.
 
-use std::fs::File;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
 
 use mimosa_hw::link::{Culprit, Decoder, DeviceFault, Sink};
 use mimosa_syntax::Value;
 use mimosa_syntax::text::{counted, printable};
 use mimosa_syntax::time::{Time, Unit};
+use mimosa_trace::Datum;
 use mimosa_trace::format::{End, EndReason, Event, TraceHeader};
-use mimosa_trace::{Datum, TraceWriter};
 
+use super::files::RecordFiles;
+use crate::advice;
 use crate::console::{self, Failure, Outcome};
-use crate::{advice, outputs};
 
 pub struct Recording {
     origin: &'static str,
@@ -20,41 +19,31 @@ pub struct Recording {
     unit: Unit,
     lines: Vec<u8>,
     pub is_output_closed: bool,
-    /// Where the trace of the next run goes, or that of the run in hand.
-    path: Option<PathBuf>,
-    first_path: Option<PathBuf>,
-    writer: Option<TraceWriter<File>>,
+    files: RecordFiles,
     failure: Option<Failure>,
 }
 
 impl Recording {
-    /// The trace file is not touched until a run begins.
-    pub fn new(origin: &'static str, trace: Option<&Path>, is_quiet: bool) -> Self {
-        let path = trace.map(PathBuf::from);
+    pub fn new(origin: &'static str, files: RecordFiles, is_quiet: bool) -> Self {
         Self {
             origin,
             is_quiet,
             unit: Unit::dividing([]),
             lines: Vec::new(),
             is_output_closed: false,
-            first_path: path.clone(),
-            path,
-            writer: None,
+            files,
             failure: None,
         }
     }
 
-    /// Keeps the first failure to write the trace for the next `flush`.
-    fn check<T>(&mut self, written: io::Result<T>) -> Option<T> {
-        if let (Err(cause), Some(path)) = (&written, &self.path) {
-            self.failure.get_or_insert_with(|| outputs::unwritable(path, cause));
-        }
-        written.ok()
+    /// Keeps the first failure for the next `flush`.
+    fn check(&mut self, outcome: Outcome<()>) {
+        self.failure = self.failure.take().or(outcome.err());
     }
 
-    /// Gets everything so far to the terminal and the file.
+    /// Gets everything so far to the terminal and the files.
     pub fn flush(&mut self) -> Outcome<()> {
-        let flushed = self.writer.as_mut().map_or(Ok(()), TraceWriter::flush);
+        let flushed = self.files.flush();
         self.check(flushed);
         if let Err(error) = io::stdout().write_all(&std::mem::take(&mut self.lines)) {
             self.is_output_closed = true;
@@ -77,7 +66,7 @@ impl Recording {
             },
             None => End { t: time, reason, node: None, message: None },
         };
-        let finished = self.writer.take().map_or(Ok(()), |writer| writer.finish(&end));
+        let finished = self.files.finish(&end);
         self.check(finished);
     }
 
@@ -118,13 +107,12 @@ impl Sink for Recording {
     fn begin(&mut self, header: &TraceHeader) {
         self.unit =
             Unit::dividing(header.nodes.iter().flat_map(|node| [node.period_ns, node.offset_ns]));
-        let header = TraceHeader { origin: self.origin.into(), ..header.clone() };
-        let writer = self.path.as_ref().map(|path| TraceWriter::new(File::create(path)?, &header));
-        self.writer = self.check(writer.transpose()).flatten();
+        let begun = self.files.begin(&TraceHeader { origin: self.origin.into(), ..header.clone() });
+        self.check(begun);
     }
 
     fn event(&mut self, event: &Event<&str, Datum>) {
-        let written = self.writer.as_mut().map_or(Ok(()), |writer| writer.event(event));
+        let written = self.files.event(event);
         self.check(written);
     }
 
@@ -136,19 +124,14 @@ impl Sink for Recording {
         }
     }
 
-    /// Time starts again, so the new run gets a file of its own.
+    /// Time starts again, so the new run gets files of its own.
     fn restart(&mut self, reached: Time, fault: Option<&DeviceFault>) {
         self.end(reached, EndReason::Interrupt, fault);
         self.failure = self.flush().err();
         if let Some(fault) = fault {
             self.report(fault);
         }
-        let numbered = |first: &PathBuf| {
-            (2..).map(|run| first.with_extension(format!("{run}.json"))).find(|path| !path.exists())
-        };
-        self.path = self.first_path.as_ref().and_then(numbered);
-        let place =
-            self.path.as_ref().map(|path| format!("; its trace goes to {}", path.display()));
-        console::note(format_args!("the Pico has started a new run{}", place.unwrap_or_default()));
+        let places = self.files.renumber();
+        console::note(format_args!("the Pico has started a new run{places}"));
     }
 }

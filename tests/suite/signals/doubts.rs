@@ -136,7 +136,7 @@ fn no_damage_to_a_file_makes_the_reader_panic() {
         ),
     ];
     let ty = Types::default().scalar(TypeKind::Float);
-    let inputs = [Input { name: "x".into(), ty, role: Role::Prototype }];
+    let inputs = [Input { name: "x".into(), ty, role: Role::Prototype, prototype: None }];
     let settings = Settings::default();
     let request =
         Request { inputs: &inputs, settings: &settings, horizon: 1, clock: Clock::Nanoseconds };

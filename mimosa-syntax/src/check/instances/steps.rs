@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ast::*;
 use crate::check::constants::Constants;
+use crate::check::initialization::undefined_at_first;
 use crate::check::order::Order;
 use crate::check::resolved::{Body, Resolved};
 use crate::ids::IdVec;
@@ -61,11 +62,13 @@ fn written(body: Body, order: &[EquationId], constants: &Constants) -> Step {
         input: step.input.clone(),
         output: step.output.clone(),
         is_prototype: step.is_prototype,
+        is_probe: false,
         is_constant: step.is_constant,
         is_anonymous: false,
         equations: body.equations(order).cloned().collect(),
         automata: step.automata.clone(),
         scoped: Arc::new(scoped.collect()),
+        undefined_at_first: undefined_at_first(body, order),
         exprs: Arc::new(exprs),
         variables: Arc::new(step.variables.clone()),
     }
@@ -86,6 +89,7 @@ fn lifted(outer: &Step, id: ExprId, inner: &Anonymous) -> Step {
         ])),
         output: result.clone(),
         is_prototype: false,
+        is_probe: false,
         is_constant: false,
         is_anonymous: true,
         equations: vec![Equation::new(result, inner.body)],
@@ -93,5 +97,6 @@ fn lifted(outer: &Step, id: ExprId, inner: &Anonymous) -> Step {
         exprs: outer.exprs.clone(),
         variables: outer.variables.clone(),
         scoped: outer.scoped.clone(),
+        undefined_at_first: Vec::new(),
     }
 }

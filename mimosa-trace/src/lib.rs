@@ -4,6 +4,7 @@
 #![doc(hidden)]
 
 mod choice;
+mod compact;
 mod diagram;
 pub mod diff;
 pub mod export;

@@ -7,6 +7,7 @@ use std::path::Path;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use mimosa_syntax::time::Time;
 
+use crate::compact::{self, Values};
 use crate::format::stored::StoredHeader;
 use crate::format::{End, Event, EventKind, FORMAT, PARTIAL_VERSION, TraceHeader, VERSION};
 use crate::problem::{Damage, ReadError, ReadWarning};
@@ -23,6 +24,7 @@ pub struct TraceReader {
     scanner: Scanner<Box<dyn BufRead>>,
     header: TraceHeader,
     keys: OuterKeys,
+    values: Values,
     events_read: u64,
     latest: Time,
     unknown_kind_at_line: Option<u64>,
@@ -68,6 +70,7 @@ impl TraceReader {
             scanner: scan()?,
             header: TraceHeader::default(),
             keys: OuterKeys::default(),
+            values: Values::Kept,
             events_read: 0,
             latest: 0,
             unknown_kind_at_line: None,
@@ -107,6 +110,12 @@ impl TraceReader {
         })
     }
 
+    /// Lets events come without their values and results, which is faster.
+    pub fn drop_values(&mut self) {
+        self.values = Values::Dropped;
+    }
+
+    #[inline]
     pub fn next_event(&mut self) -> Result<Option<LocatedEvent>, ReadError> {
         if self.is_finished {
             return Ok(None);
@@ -120,25 +129,34 @@ impl TraceReader {
         }
     }
 
+    #[inline]
     fn scan_event(&mut self) -> Result<Option<LocatedEvent>, ScanError> {
-        if self.scanner.eat(b']')? {
-            return self.scan_trailer().map(|()| None);
+        let follows_event = self.events_read > 0;
+        let compact = |text: &[u8]| compact::event(text, self.values).filter(|_| follows_event);
+        let located = match self.scanner.try_line(compact)? {
+            Some(event) => LocatedEvent { event, line: self.scanner.line },
+            None if self.scanner.eat(b']')? => return self.scan_trailer().map(|()| None),
+            None => self.scan_any_event()?,
+        };
+        if located.event.t < self.latest {
+            return Err(Damage::TimeRunsBackwards.into());
         }
+        self.latest = located.event.t;
+        self.events_read += 1;
+        if located.event.kind == EventKind::Unknown {
+            self.unknown_kind_at_line.get_or_insert(located.line);
+        }
+        Ok(Some(located))
+    }
+
+    #[cold]
+    fn scan_any_event(&mut self) -> Result<LocatedEvent, ScanError> {
         if self.events_read > 0 {
             self.scanner.expect(b',')?;
         }
         self.scanner.peek()?;
         let line = self.scanner.line;
-        let event: Event = self.scanner.parse()?;
-        if event.t < self.latest {
-            return Err(Damage::TimeRunsBackwards.into());
-        }
-        self.latest = event.t;
-        self.events_read += 1;
-        if event.kind == EventKind::Unknown {
-            self.unknown_kind_at_line.get_or_insert(line);
-        }
-        Ok(Some(LocatedEvent { event, line }))
+        Ok(LocatedEvent { event: self.scanner.parse()?, line })
     }
 
     fn scan_trailer(&mut self) -> Result<(), ScanError> {

@@ -82,6 +82,7 @@ impl<'a> ResolvedTrace<'a> {
         self.channel_ids.get(name).copied()
     }
 
+    #[inline]
     pub fn next(&mut self) -> Result<Option<ResolvedEvent>, ReadError> {
         let Some(LocatedEvent { event, line }) = self.reader.next_event()? else { return Ok(None) };
         let action = self.action(&event).map_err(|damage| ReadError::Damaged {

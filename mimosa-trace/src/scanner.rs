@@ -48,6 +48,20 @@ impl<R: BufRead> Scanner<R> {
         }
     }
 
+    /// Offers what is at hand to `read`, which gives a result and its length, one line break among it.
+    #[inline]
+    pub fn try_line<T>(
+        &mut self,
+        read: impl FnOnce(&[u8]) -> Option<(T, usize)>,
+    ) -> Result<Option<T>, ScanError> {
+        let Some((result, length)) = read(self.input.fill_buf().map_err(ScanError::Io)?) else {
+            return Ok(None);
+        };
+        self.input.consume(length);
+        self.line += 1;
+        Ok(Some(result))
+    }
+
     pub fn eat(&mut self, byte: u8) -> Result<bool, ScanError> {
         let is_next = self.peek()? == byte;
         self.input.consume(usize::from(is_next));

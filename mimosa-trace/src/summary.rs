@@ -134,6 +134,7 @@ impl Tallies {
 }
 
 pub fn summarize(reader: &mut TraceReader) -> Result<TraceSummary, ReadError> {
+    reader.drop_values();
     let mut trace = ResolvedTrace::new(reader);
     let mut tallies = Tallies {
         events: 0,

@@ -61,6 +61,7 @@ mod error;
 #[doc(hidden)]
 pub mod files;
 mod origin;
+mod plot;
 mod program;
 mod setting;
 mod simulation;
@@ -72,6 +73,7 @@ pub use diagnostic::{Diagnostic, Label, Place, Severity};
 pub use error::{Error, ErrorKind};
 #[doc(inline)]
 pub use mimosa_syntax::Value;
+pub use plot::{Plot, PlotFormat};
 pub use program::Program;
 pub use setting::Setting;
 pub use simulation::Simulation;

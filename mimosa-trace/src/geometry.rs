@@ -23,6 +23,15 @@ pub struct Rectangle {
 }
 
 impl Point {
+    pub fn distance(self, to: Self) -> f64 {
+        ((to.x - self.x).powi(2) + (to.y - self.y).powi(2)).sqrt()
+    }
+
+    /// `share` of the way to `to`.
+    pub fn towards(self, to: Self, share: f64) -> Self {
+        point(self.x + (to.x - self.x) * share, self.y + (to.y - self.y) * share)
+    }
+
     pub fn moved(self, by: Self) -> Self {
         point(self.x + by.x, self.y + by.y)
     }

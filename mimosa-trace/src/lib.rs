@@ -27,9 +27,9 @@ mod wording;
 mod writer;
 
 pub use choice::covers;
-pub use diagram::Diagram;
+pub use diagram::{Diagram, PngError};
 pub use format::{Datum, PinChange, PinLevel, pin_event};
-pub use plot::{Plot, Selection};
+pub use plot::{Plot, PlotRecorder, PlottedRun, Selection};
 pub use problem::{
     ChoiceError, Damage, ExportError, PlotError, ReadError, ReadWarning, SelectionError,
 };

@@ -1,4 +1,6 @@
-//! Text that stays text in pictures and pages.
+//! What plots and diagrams share: text that stays text, its font, and PNG files.
+
+use std::io::{self, Write};
 
 use mimosa_syntax::text::printable;
 
@@ -10,6 +12,16 @@ pub fn shortened(text: &str, most: usize) -> String {
     } else {
         text.chars().take(most - 1).chain(['…']).collect()
     }
+}
+
+/// Likewise, but it keeps the end, where names that begin alike differ.
+pub fn abridged(text: &str, most: usize) -> String {
+    let whole: Vec<_> = shortened(text, usize::MAX).chars().collect();
+    if whole.len() <= most {
+        return whole.into_iter().collect();
+    }
+    let tail = most / 4;
+    whole[..most - tail - 1].iter().chain(&['…']).chain(&whole[whole.len() - tail..]).collect()
 }
 
 /// For XML and HTML.
@@ -33,4 +45,13 @@ pub fn font(size: f64) -> plotters::style::FontDesc<'static> {
 
 pub fn text_width(text: &str, size: f64) -> f64 {
     font(size).box_size(text).map_or(0, |(width, _)| width).into()
+}
+
+/// `bytes` are red, green and blue, row by row.
+pub fn write_png(bytes: &[u8], width: u32, height: u32, out: impl Write) -> io::Result<()> {
+    let mut encoder = png::Encoder::new(out, width, height);
+    encoder.set_color(png::ColorType::Rgb);
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(bytes)?;
+    Ok(writer.finish()?)
 }

@@ -64,6 +64,20 @@ pub enum SelectionError {
         name: String,
         names: Vec<String>,
     },
+    /// Of one that was to share a lane. `names` are those that could.
+    UnknownSignal {
+        name: String,
+        names: Vec<String>,
+    },
+    /// One of the two has constructors that the other has not.
+    NoCommonAxis {
+        first: String,
+        other: String,
+    },
+    CrowdedLane {
+        name: String,
+        most: usize,
+    },
     /// With the names of the two files.
     NoSharedLanes {
         trace: String,

@@ -153,6 +153,15 @@ impl SelectionError {
                     excerpt(name)
                 )
             }
+            Self::UnknownSignal { name, .. } => {
+                format!("no signal named `{}` is recorded", excerpt(name))
+            }
+            Self::NoCommonAxis { first, other } => {
+                format!("`{}` and `{}` cannot share a lane", excerpt(first), excerpt(other))
+            }
+            Self::CrowdedLane { name, most } => {
+                format!("with `{}`, more than {most} signals would share a lane", excerpt(name))
+            }
             Self::NoSharedLanes { trace, against } => {
                 format!("{against} has nothing to show in the lanes of {trace}")
             }
@@ -168,13 +177,22 @@ impl SelectionError {
                 time::show(*end)
             ),
             Self::TooLongToSample => format!("export a part of it with `{from}` and `{to}`"),
-            Self::UnknownName { name, names } => {
+            Self::NoCommonAxis { .. } => {
+                "overlay numbers and truth values, or else values of one enumeration".into()
+            }
+            Self::CrowdedLane { .. } => "name some of its parts instead".into(),
+            Self::UnknownSignal { names, .. } if names.is_empty() => {
+                "only a channel, register, prototype, probe or pin has values to draw".into()
+            }
+            Self::UnknownName { name, names } | Self::UnknownSignal { name, names } => {
                 match nearest(name, names.iter().map(String::as_str)) {
                     Some(other) => did_you_mean(&excerpt(other)),
                     None => format!("it has {}", quoted(names.iter().map(|name| excerpt(name)))),
                 }
             }
-            Self::NoSharedLanes { .. } => "set it against a trace of the same network".into(),
+            Self::NoSharedLanes { .. } => {
+                "set it against a trace that has a node or signal of the same name".into()
+            }
         }
     }
 }

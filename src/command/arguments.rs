@@ -120,6 +120,9 @@ pub struct Run {
     /// Draw the run to this SVG, PNG or HTML file
     #[arg(long, value_name = "OUT")]
     pub plot: Option<PathBuf>,
+    /// Draw these signals in one lane of the plot; repeat it for more lanes
+    #[arg(long, value_name = "NAME,...", requires = "plot")]
+    pub overlay: Vec<String>,
     /// What runs the steps; both give the same results
     #[arg(long, value_enum, default_value_t)]
     pub engine: Engine,
@@ -317,6 +320,9 @@ pub struct Plot {
     /// Show only these nodes, channels, prototypes and pins
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     pub only: Vec<String>,
+    /// Draw these signals in one lane, with a legend; repeat it for more lanes
+    #[arg(long, value_name = "NAME,...")]
+    pub overlay: Vec<String>,
     /// Draw a second trace over the first
     #[arg(long, value_name = "OTHER")]
     pub against: Option<PathBuf>,
@@ -328,7 +334,7 @@ pub struct Graph {
     pub file: PathBuf,
     #[command(flatten)]
     pub settings: Settings,
-    /// The SVG or DOT file to write
+    /// The SVG, PNG or DOT file to write
     #[arg(long, short, value_name = "OUT")]
     pub output: PathBuf,
     /// Draw only the automata of this step, even if no node runs it

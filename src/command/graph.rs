@@ -7,15 +7,15 @@ use mimosa_syntax::Program;
 use mimosa_syntax::ids::filled;
 use mimosa_syntax::program::{Channel, Step};
 use mimosa_syntax::text::{did_you_mean, excerpt, grouped, nearest, quoted};
-use mimosa_trace::Diagram;
 use mimosa_trace::format::TraceHeader;
+use mimosa_trace::{Diagram, PngError};
 
 use crate::arguments::Graph;
 use crate::console::{Failure, Outcome, Status};
 use crate::{load, outputs};
 
 pub fn graph(arguments: &Graph) -> Outcome {
-    let ending = outputs::ending(&arguments.output, &["svg", "dot", "gv"])?;
+    let ending = outputs::ending(&arguments.output, &["svg", "png", "dot", "gv"])?;
     let is_open = arguments.open || arguments.step.is_some();
     let program = load::program(&arguments.file, is_open, &arguments.settings)?.checked().clone();
     let diagram = match &arguments.step {
@@ -25,11 +25,21 @@ pub fn graph(arguments: &Graph) -> Outcome {
     let too_large = || {
         let dot = arguments.output.with_extension("dot");
         let remedy = format!("write {} instead, for Graphviz", dot.display());
-        Failure::new("this diagram has too many boxes and arrows to be laid out as SVG", remedy)
+        Failure::new("this diagram has too many boxes and arrows to be laid out", remedy)
     };
-    let text = if ending == "svg" { diagram.svg().ok_or_else(too_large)? } else { diagram.dot() };
-    outputs::write(&arguments.output, text.as_bytes(), outputs::files_of(&program))
-        .map(|()| Status::Fine)
+    let too_many_pixels = || {
+        let remedy = format!("write {} instead", arguments.output.with_extension("svg").display());
+        Failure::new("this diagram is too large to be read as a PNG", remedy)
+    };
+    let bytes = match ending {
+        "svg" => diagram.svg().ok_or_else(too_large)?.into_bytes(),
+        "png" => diagram.png().map_err(|error| match error {
+            PngError::NoLayout => too_large(),
+            PngError::TooManyPixels => too_many_pixels(),
+        })?,
+        _ => diagram.dot().into_bytes(),
+    };
+    outputs::write(&arguments.output, &bytes, outputs::files_of(&program)).map(|()| Status::Fine)
 }
 
 fn has_automata(step: &Step) -> bool {

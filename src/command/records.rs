@@ -14,13 +14,21 @@ pub fn check_paths(records: &Records, plot: Option<&Path>, inputs: &[&Path]) -> 
     for path in records.trace.iter().chain(&records.table) {
         outputs::check(path, inputs.iter().copied())?;
     }
-    let Some(table) = &records.table else { return Ok(()) };
-    let mut others = records.trace.as_deref().into_iter().chain(plot);
-    if others.any(|other| resolved(other) == resolved(table)) {
-        return Err(Failure::new(
-            format!("{} is named for two outputs", table.display()),
-            "give `--table` a file of its own",
-        ));
+    let named = [
+        ("--plot", plot),
+        ("--trace", records.trace.as_deref()),
+        ("--table", records.table.as_deref()),
+    ];
+    let mut taken = Vec::new();
+    for (flag, path) in named {
+        let Some(path) = path else { continue };
+        if taken.contains(&resolved(path)) {
+            return Err(Failure::new(
+                format!("{} is named for two outputs", path.display()),
+                format!("give `{flag}` a file of its own"),
+            ));
+        }
+        taken.push(resolved(path));
     }
     Ok(())
 }

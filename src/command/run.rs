@@ -7,13 +7,13 @@ use mimosa::{Builder, ErrorKind, Program, Simulation};
 use mimosa_syntax::text::counted;
 use mimosa_syntax::time::Time;
 use mimosa_trace::TablePlan;
-use tempfile::{NamedTempFile, TempPath};
 
 use crate::arguments::{Engine, Run, Schedule};
 use crate::console::{self, Failure, Outcome, Status};
 use crate::pacing::{Pacer, RunEnd, catch_interrupts};
+use crate::plot::RunPlot;
 use crate::signals::SignalFiles;
-use crate::{load, outputs, pico, plot, records, seeds, stats};
+use crate::{load, outputs, pico, records, seeds, stats};
 
 const DEFAULT_HORIZON: Time = 1_000_000_000;
 const MOST_WARNINGS: usize = 10;
@@ -124,16 +124,16 @@ fn run_once(builder: Builder, program: &Program, arguments: &Run, horizon: Time)
         arguments.plot.as_deref(),
         &Vec::from_iter(inputs.iter().map(PathBuf::as_path)),
     )?;
-    let trace = TraceFile::new(arguments, &inputs)?;
+    let plot = RunPlot::start(arguments, &mut simulation, &inputs)?;
     let header = simulation.trace_header();
     if let Some(path) = &records.table {
         TablePlan::new(&header)?;
         simulation.table_to(outputs::create(path, [])?)?;
     }
     records::warn_of_unrecorded(records, arguments.plot.is_some(), &header);
-    if let Some(trace) = &trace {
-        let file = outputs::create(&trace.path, inputs.iter().map(PathBuf::as_path))?;
-        simulation.trace_to(file).map_err(|error| trace.unwritable(error))?;
+    if let Some(path) = &records.trace {
+        let file = outputs::create(path, inputs.iter().map(PathBuf::as_path))?;
+        simulation.trace_to(file).map_err(|error| unwritable(path, error))?;
     }
     note_default_horizon(arguments);
 
@@ -156,13 +156,10 @@ fn run_once(builder: Builder, program: &Program, arguments: &Run, horizon: Time)
     {
         return Err(outputs::unwritable(path, cause));
     }
-    if let Some(trace) = &trace {
-        written.map_err(|error| trace.unwritable(error))?;
-        arguments
-            .plot
-            .iter()
-            .try_for_each(|output| plot::of_run(&trace.path, &arguments.file, output))?;
+    if let Some(path) = &records.trace {
+        written.map_err(|error| unwritable(path, error))?;
     }
+    plot.map_or(Ok(()), RunPlot::save)?;
     match simulation.finish() {
         Err(error) if matches!(status, Ok(Status::Fine)) => Err(error.into()),
         _ => status,
@@ -190,42 +187,10 @@ fn input_files(arguments: &Run, program: &Program) -> Vec<PathBuf> {
         .collect()
 }
 
-/// Where the trace goes.
-struct TraceFile {
-    path: PathBuf,
-    /// A plot is made from a trace, so it may need a file that is deleted afterwards.
-    _temporary: Option<TempPath>,
-}
-
-impl TraceFile {
-    fn new(arguments: &Run, inputs: &[PathBuf]) -> Outcome<Option<Self>> {
-        let named = |path: &PathBuf| Self { path: path.clone(), _temporary: None };
-        let Some(output) = &arguments.plot else {
-            return Ok(arguments.records.trace.as_ref().map(named));
-        };
-        outputs::ending(output, plot::ENDINGS)?;
-        outputs::check(output, inputs.iter().map(PathBuf::as_path))?;
-        match &arguments.records.trace {
-            Some(path) if path == output || (path.exists() && !path.is_file()) => {
-                Err(Failure::new(
-                    "`--plot` reads the trace back, so that needs a file of its own",
-                    "give `--trace` another name, or leave it out",
-                ))
-            }
-            Some(path) => Ok(Some(named(path))),
-            None => {
-                let file = NamedTempFile::new()
-                    .map_err(|cause| outputs::unwritable(&std::env::temp_dir(), &cause))?;
-                Ok(Some(Self { path: file.path().into(), _temporary: Some(file.into_temp_path()) }))
-            }
-        }
-    }
-
-    fn unwritable(&self, error: mimosa::Error) -> Failure {
-        match error.io_error() {
-            Some(cause) => outputs::unwritable(&self.path, cause),
-            None => error.into(),
-        }
+fn unwritable(path: &Path, error: mimosa::Error) -> Failure {
+    match error.io_error() {
+        Some(cause) => outputs::unwritable(path, cause),
+        None => error.into(),
     }
 }
 

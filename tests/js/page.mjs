@@ -1,11 +1,12 @@
-// Uses two pages of `mimosa plot` in headless Chromium: that of traces/pitch.json, and one whose
-// every name is hostile. Usage: node page.mjs CHROMIUM PITCH.html HOSTILE.html
+// Uses three pages of `mimosa plot` in headless Chromium: that of traces/pitch.json, one whose every
+// name is hostile, and one with shared and collapsed lanes.
+// Usage: node page.mjs CHROMIUM PITCH.html HOSTILE.html LAG.html
 
 import assert from "node:assert/strict";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 
-const [executablePath, pitch, hostile] = process.argv.slice(2);
+const [executablePath, pitch, hostile, lag] = process.argv.slice(2);
 const browser = await chromium.launch({ executablePath });
 const page = await browser.newPage({ viewport: { width: 1200, height: 1400 }, offline: true });
 const problems = [];
@@ -15,7 +16,13 @@ page.on("request", (request) => request.url().startsWith("file:") || problems.pu
 await page.goto(pathToFileURL(pitch).href);
 assert.match(await page.locator("svg").textContent(), /control.*deflections : float/s);
 const box = await page.locator("#lanes").boundingBox();
-const [NODE, COMMANDS] = [20, 4 * 38 + 2 * 76 + 38].map((y) => box.y + y);
+const [, ...lanes] = JSON.parse(await page.locator("#data").textContent());
+const middleOf = (title) => {
+  const index = lanes.findIndex((lane) => lane.title === title);
+  return lanes.slice(0, index).reduce((top, lane) => top + lane.height, box.y) + lanes[index].height / 2;
+};
+const NODE = middleOf("gps");
+const COMMANDS = middleOf("commands");
 const tipAt = async (x, y) => {
   await page.mouse.move(x, y);
   return page.locator("#tip").innerText();
@@ -45,5 +52,12 @@ assert.equal(await pixels(), whole);
 await page.goto(pathToFileURL(hostile).href);
 assert.equal(await page.locator("img, script").count(), 2);
 assert.match(await tipAt(600, (await page.locator("#lanes").boundingBox()).y + 20), /<\/script><img/);
+
+await page.goto(pathToFileURL(lag).href);
+const collapsed = await page.locator("#lanes").boundingBox();
+assert.match(await tipAt(900, collapsed.y + 20), /^log\.goal: 1\.0, tagged .*\nlog\.1\.level: 0\.9/);
+assert.match(await page.locator("#collapsed").innerText(), /fires every 1ms: source/);
+await page.locator("#expand").check();
+assert.equal(await tipAt(900, (await page.locator("#lanes").boundingBox()).y + collapsed.height + 20).then((tip) => tip.split("\n")[0]), "source (every 1ms)");
 assert.deepEqual(problems, []);
 await browser.close();

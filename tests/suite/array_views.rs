@@ -55,8 +55,8 @@ fn a_large_array_is_exported_whole_and_leaves_room_in_a_plot() {
     let lanes = |name: &str| {
         texts(&scratch.read("t.svg")).iter().filter(|text| text.starts_with(name)).count()
     };
-    scratch.mimosa("plot t.json -o t.svg").says(0, &["no room for 14,960 more lanes"]);
-    assert_eq!([lanes("x."), lanes("c."), lanes("show.")], [16, 16, 8]);
+    scratch.mimosa("plot t.json -o t.svg").says(0, &["no room for 14,952 more lanes"]);
+    assert_eq!([lanes("x."), lanes("c."), lanes("show.")], [16, 16, 16]);
     scratch.mimosa("plot t.json --only c.49 -o t.svg").says(0, &["no room for 60 more lanes"]);
     assert_eq!(lanes("c.49."), 40);
 }

@@ -12,6 +12,7 @@ mod exports;
 mod generate;
 mod in_place;
 mod inputs;
+mod lanes;
 mod language;
 mod limits;
 mod observe;

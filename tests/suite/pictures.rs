@@ -44,11 +44,22 @@ struct Inked {
     rows: usize,
 }
 
-fn inked(scratch: &Scratch, name: &str) -> Inked {
+pub struct Bitmap {
+    pub width: usize,
+    /// Red, green and blue, row by row.
+    pub bytes: Vec<u8>,
+}
+
+pub fn bitmap(scratch: &Scratch, name: &str) -> Bitmap {
     let file = std::io::BufReader::new(std::fs::File::open(scratch.path().join(name)).unwrap());
     let mut reader = png::Decoder::new(file).read_info().unwrap();
     let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
     let width = reader.next_frame(&mut bytes).unwrap().width as usize;
+    Bitmap { width, bytes }
+}
+
+fn inked(scratch: &Scratch, name: &str) -> Inked {
+    let Bitmap { width, bytes } = bitmap(scratch, name);
     let mut columns = HashSet::new();
     let mut rows = HashSet::new();
     for (index, pixel) in bytes.chunks(3).enumerate() {
@@ -81,7 +92,9 @@ fn every_example_is_drawn_with_all_its_nodes() {
         }
         let nodes = trace["nodes"].as_array().unwrap();
         let names: Vec<_> = nodes.iter().map(|node| node["name"].as_str().unwrap()).collect();
-        assert_shows(&scratch.read("t.svg"), &names);
+        let texts = texts(&scratch.read("t.svg"));
+        let words: HashSet<_> = texts.iter().flat_map(|text| text.split([' ', ','])).collect();
+        assert!(names.iter().all(|name| words.contains(name)), "{names:?} in {texts:?}");
         assert!(inked(&scratch, "t.png").columns > 1000);
     }
 }
@@ -138,7 +151,8 @@ fn a_window_lanes_and_a_second_trace_can_be_chosen() {
     plot("--only lihgt").says(1, &["named `lihgt`", "did you mean `light`?"]);
     plot("--from 1h").says(1, &["the trace ends at 400ms"]);
     plot("--from 2ms --to 1ms").says(1, &["not after"]);
-    plot(&format!("--against '{ROOT}/traces/tank.json'")).says(1, &["the same network"]);
+    plot(&format!("--against '{ROOT}/traces/tank.json'"))
+        .says(1, &["a node or signal of the same name"]);
     plot(&format!("--against '{ROOT}/README.md'")).says(1, &["not a Mimosa trace"]);
     scratch.mimosa("plot cut.json -o t.pdf").says(1, &["`.svg`, `.png` or `.html`"]);
     assert_eq!(scratch.read("t.svg"), svg);
@@ -164,10 +178,12 @@ fn the_page_zooms_pans_and_tells_values_in_chromium() {
     let scratch = hostile();
     scratch.mimosa("plot t.json -o hostile.html").ok();
     scratch.mimosa(&format!("plot '{ROOT}/traces/pitch.json' -o pitch.html")).ok();
+    scratch.write("p.mim", crate::lanes::LAG);
+    scratch.mimosa("run p.mim --plot lag.html --overlay log.goal,log.1.level").ok();
     succeed(
         node("page.mjs")
             .arg(chromium())
-            .args(["pitch.html", "hostile.html"])
+            .args(["pitch.html", "hostile.html", "lag.html"])
             .current_dir(scratch.path()),
     );
 }

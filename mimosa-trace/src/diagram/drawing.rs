@@ -35,6 +35,39 @@ impl ArrowLook {
         Self { colour: ARROW_INK, stroke: Stroke::Plain, has_hollow_head: false };
 }
 
+/// It takes the place of the end of a path's last piece, which is straight.
+pub struct ArrowHead {
+    pub tip: Point,
+    /// Where the line ends, between `left` and `right`.
+    pub base: Point,
+    pub left: Point,
+    pub right: Point,
+}
+
+impl ArrowHead {
+    const LENGTH: f64 = 9.0;
+    const WIDTH: f64 = 7.0;
+
+    pub fn of(path: &Path) -> Self {
+        let (last, others) = path.pieces.split_last().expect("a path leads somewhere");
+        let tip = last.end;
+        let before = others.last().map_or(path.start, |piece| piece.end);
+        let angle = (tip.y - before.y).atan2(tip.x - before.x);
+        let base = |aside: f64| {
+            tip.moved(point(
+                -Self::LENGTH * angle.cos() - aside * angle.sin(),
+                -Self::LENGTH * angle.sin() + aside * angle.cos(),
+            ))
+        };
+        Self {
+            tip,
+            base: base(0.0),
+            left: base(Self::WIDTH / 2.0),
+            right: base(-Self::WIDTH / 2.0),
+        }
+    }
+}
+
 pub enum Shape {
     Box {
         size: Size,

@@ -1,7 +1,7 @@
 //! A picture of a network, of automata, or of both.
 //!
-//! `network` and `chart` hold what is shown, and `dot` writes that for Graphviz. For `svg`, it is
-//! placed by `layout`, and becomes a `drawing`.
+//! `network` and `chart` hold what is shown, and `dot` writes that for Graphviz. For `svg` and `png`,
+//! it is placed by `layout`, and becomes a `drawing`.
 
 mod chart;
 mod chart_drawing;
@@ -9,6 +9,8 @@ mod dot;
 mod drawing;
 mod layout;
 mod network;
+mod png;
+mod raster;
 mod svg;
 
 use mimosa_syntax::Source;
@@ -17,6 +19,7 @@ use mimosa_syntax::program::{ChannelId, Step};
 use self::chart::Chart;
 use self::drawing::{Drawing, INK};
 use self::network::Network;
+pub use self::png::PngError;
 use crate::format::TraceHeader;
 use crate::geometry::Size;
 
@@ -44,6 +47,14 @@ impl Diagram {
 
     /// `None` if it is too large to lay out.
     pub fn svg(&self) -> Option<String> {
+        Some(self.drawing()?.svg())
+    }
+
+    pub fn png(&self) -> Result<Vec<u8>, PngError> {
+        self.drawing().ok_or(PngError::NoLayout)?.png()
+    }
+
+    fn drawing(&self) -> Option<Drawing> {
         let Self { network, charts } = self;
         let chart_parts: usize = charts.iter().map(Chart::parts).sum();
         if network.boxes.len() + network.arrows.len() + chart_parts > MOST_LAID_OUT {
@@ -60,6 +71,6 @@ impl Diagram {
         if !charts.is_empty() {
             parts.push(chart_drawing::legend());
         }
-        Some(Drawing::stack(parts, 36.0).padded(Size { width: 12.0, height: 12.0 }).svg())
+        Some(Drawing::stack(parts, 36.0).padded(Size { width: 12.0, height: 12.0 }))
     }
 }

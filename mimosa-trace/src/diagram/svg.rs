@@ -2,13 +2,12 @@
 
 use std::fmt::{self, Write};
 
-use super::drawing::{ArrowLook, BoxColours, Drawing, PALE_INK, Placed, Shape, Stroke, TEXT_SIZE};
+use super::drawing::{
+    ArrowHead, ArrowLook, BoxColours, Drawing, PALE_INK, Placed, Shape, Stroke, TEXT_SIZE,
+};
 use super::layout::{Path, Piece};
-use crate::geometry::{Point, Size, point};
+use crate::geometry::{Point, Size};
 use crate::markup::{FONT, escaped};
-
-const HEAD_LENGTH: f64 = 9.0;
-const HEAD_WIDTH: f64 = 7.0;
 
 impl Drawing {
     pub fn svg(&self) -> String {
@@ -56,20 +55,9 @@ fn write_shape(Placed { at, shape }: &Placed, svg: &mut String) -> fmt::Result {
 
 fn write_arrow(path: &Path, look: ArrowLook, origin: Point, svg: &mut String) -> fmt::Result {
     let text = |at: Point| format!("{:.1} {:.1}", origin.x + at.x, origin.y + at.y);
-    let (last, others) = path.pieces.split_last().expect("a path leads somewhere");
-    let tip = last.end;
-    let before = others.last().map_or(path.start, |piece| piece.end);
-    let angle = (tip.y - before.y).atan2(tip.x - before.x);
-    // The middle of the head's base, or a point to the side of that.
-    let base = |aside: f64| {
-        tip.moved(point(
-            -HEAD_LENGTH * angle.cos() - aside * angle.sin(),
-            -HEAD_LENGTH * angle.sin() + aside * angle.cos(),
-        ))
-    };
-
+    let head = ArrowHead::of(path);
     let mut line = format!("M{}", text(path.start));
-    for &Piece { controls, end } in others {
+    for &Piece { controls, end } in &path.pieces[..path.pieces.len() - 1] {
         match controls {
             Some([first, second]) => {
                 write!(line, "C{} {} {}", text(first), text(second), text(end))
@@ -86,14 +74,14 @@ fn write_arrow(path: &Path, look: ArrowLook, origin: Point, svg: &mut String) ->
     writeln!(
         svg,
         r#"<path class="arrow" d="{line}L{}" fill="none" stroke="{colour}" {stroke}/>"#,
-        text(base(0.0))
+        text(head.base)
     )?;
     writeln!(
         svg,
         r#"<path class="head" d="M{}L{}L{}z" fill="{}" stroke="{colour}"/>"#,
-        text(tip),
-        text(base(HEAD_WIDTH / 2.0)),
-        text(base(-HEAD_WIDTH / 2.0)),
+        text(head.tip),
+        text(head.left),
+        text(head.right),
         if look.has_hollow_head { "white" } else { colour }
     )
 }

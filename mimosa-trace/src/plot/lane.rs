@@ -1,14 +1,16 @@
-//! One row of a plot: the releases of a node, or the values of a signal.
+//! One row of a plot: the releases of a node, or the values of one or more signals.
 
 use std::collections::BTreeMap;
 
+use plotters::style::RGBColor;
 use serde::Serialize;
 
 use super::series::{CellSeries, ValueRange};
-use crate::markup::shortened;
+use crate::markup::{abridged, shortened};
 
 /// A lane has no room for the names of more.
 pub const MOST_CASES_NAMED: usize = 12;
+pub const LEGEND_LINE: f64 = 16.0;
 
 #[derive(Clone, PartialEq, Eq)]
 pub enum LaneKind {
@@ -19,6 +21,20 @@ pub enum LaneKind {
     /// With the constructors of an enumeration.
     Cases(Vec<String>),
     Occupancy,
+}
+
+impl LaneKind {
+    /// The kind of a lane that can show both.
+    pub fn shared_with(&self, other: &Self) -> Option<Self> {
+        match (self, other) {
+            _ if self == other => Some(self.clone()),
+            (Self::Logic | Self::Int, Self::Logic | Self::Int) => Some(Self::Int),
+            (Self::Logic | Self::Int | Self::Float, Self::Logic | Self::Int | Self::Float) => {
+                Some(Self::Float)
+            }
+            _ => None,
+        }
+    }
 }
 
 /// In the order of drawing.
@@ -32,43 +48,69 @@ pub enum Track {
     Values,
 }
 
-/// What one trace has in a lane.
-pub type Layer = BTreeMap<Track, CellSeries>;
+pub type Tracks = BTreeMap<Track, CellSeries>;
+
+#[derive(Clone, Copy)]
+pub struct Pen {
+    pub colour: RGBColor,
+    pub width: f64,
+}
+
+impl Pen {
+    pub fn thin(colour: RGBColor) -> Self {
+        Self { colour, width: 1.5 }
+    }
+
+    pub fn broad(colour: RGBColor) -> Self {
+        Self { colour, width: 4.5 }
+    }
+}
+
+/// What one run has of one node or signal.
+pub struct Layer {
+    pub run: usize,
+    pub signal: String,
+    /// Its line in the lane's legend.
+    pub label: Option<String>,
+    pub pen: Pen,
+    pub tracks: Tracks,
+}
 
 pub struct Lane {
     pub title: String,
     /// The line under the title.
     pub detail: String,
     pub kind: LaneKind,
-    pub tracks: Layer,
-    /// Of the trace that the first is set against.
-    pub against: Layer,
+    /// Earlier ones are drawn over later ones.
+    pub layers: Vec<Layer>,
+    pub may_collapse: bool,
+    /// What is said in its place, if it would be a solid bar.
+    pub collapsed_to: Option<String>,
+}
+
+pub struct LegendEntry {
+    pub label: String,
+    pub colour: RGBColor,
 }
 
 impl Lane {
-    pub fn new(title: &str, detail: String, kind: LaneKind) -> Self {
-        Self { title: title.into(), detail, kind, tracks: Layer::new(), against: Layer::new() }
-    }
-
-    /// In the order of the plot's traces.
-    pub fn layers(&self) -> [&Layer; 2] {
-        [&self.tracks, &self.against]
-    }
-
     pub fn short_title(&self) -> String {
-        shortened(&self.title, 28)
+        abridged(&self.title, 28)
     }
 
     pub fn short_detail(&self) -> String {
         shortened(&self.detail, 34)
     }
 
-    /// A node stays the same node if its period changes.
-    pub fn has_subject_of(&self, other: &Self) -> bool {
-        let is_node = self.kind == LaneKind::Node;
-        self.title == other.title
-            && is_node == (other.kind == LaneKind::Node)
-            && (is_node || self.detail == other.detail)
+    /// Where signals share the lane, this stands in place of the title.
+    pub fn legend(&self) -> Vec<LegendEntry> {
+        let entry = |layer: &Layer| {
+            Some(LegendEntry {
+                label: abridged(layer.label.as_ref()?, 44),
+                colour: layer.pen.colour,
+            })
+        };
+        self.layers.iter().filter_map(entry).collect()
     }
 
     pub fn constructors(&self) -> Option<&[String]> {
@@ -77,18 +119,22 @@ impl Lane {
 
     /// In pixels.
     pub fn height(&self) -> f64 {
-        match &self.kind {
+        let legend = self.legend().len();
+        let has_many_curves = legend > 1 || self.layers.len() > 2;
+        let of_curves = match &self.kind {
             LaneKind::Node | LaneKind::Logic | LaneKind::Occupancy => 38.0,
+            LaneKind::Int | LaneKind::Float if has_many_curves => 170.0,
             LaneKind::Int | LaneKind::Float => 76.0,
             LaneKind::Cases(cases) => {
                 (3.0 + 14.0 * cases.len().min(MOST_CASES_NAMED) as f64).max(38.0)
             }
-        }
+        };
+        f64::max(of_curves, LEGEND_LINE * legend as f64 + 8.0)
     }
 
     /// Of its vertical axis.
     pub fn range(&self) -> ValueRange {
-        let series = self.layers().into_iter().filter_map(|layer| layer.get(&Track::Values));
+        let series = self.layers.iter().filter_map(|layer| layer.tracks.get(&Track::Values));
         let cells = series.flat_map(|series| &series.cells);
         let values = cells.fold(ValueRange::EMPTY, |range, cell| cell.finite.union(range));
         let up_to = |most| ValueRange { least: 0.0, most };

@@ -6,23 +6,28 @@
  * @typedef {[start: number, end: number, count: number, least: Height, most: Height, last: Height,
  *   oddities: number, value: string, extremes: string]} Cell
  * @typedef {"gaps" | "running" | "idles" | "fires" | "values"} Track
- * @typedef {{title: string, detail: string, height: number, ticks: [number, string][],
- *   layers: [Track, Cell[]][][]}} Lane
- * @typedef {{name: string, reached: number, fault: {time: number, text: string} | null}} Run
+ * @typedef {{run: number, signal: string, colour: string, width: number, tracks: [Track, Cell[]][]}} Layer
+ * @typedef {{title: string, detail: string, legend: {label: string, colour: string}[], isCollapsed: boolean,
+ *   height: number, ticks: [number, string][], layers: Layer[]}} Lane
+ * @typedef {{name: string, colour: string, reached: number, faultTime: number | null}} Run
+ * @typedef {{from: string, length: number, runs: Run[], faults: string[], remarks: string[], collapsed: string[]}} Plot
  * @typedef {CanvasRenderingContext2D} Pen
  */
 
 const element = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
-/** @type {[{from: string, length: number, runs: Run[]}, ...Lane[]]} */
-const [plot, ...lanes] = JSON.parse(element("data").textContent ?? "");
+/** @type {[Plot, ...Lane[]]} */
+const [plot, ...allLanes] = JSON.parse(element("data").textContent ?? "");
 const [canvas, axis] = /** @type {HTMLCanvasElement[]} */ ([element("lanes"), element("axis")]);
 
-const LAYERS = ["#0068ad", "#e07400"];
-const [INK, MUTED, GRID, ALARM, HALO] = ["#111827", "#5b6370", "#e2e5ea", "#c81432", "#faba6e"];
+const [INK, MUTED, GRID, ALARM] = ["#111827", "#5b6370", "#e2e5ea", "#c81432"];
 const [INSET, RIGHT_MARGIN, REACH] = [8, 24, 5];
-const tops = lanes.map((_, index) => lanes.slice(0, index).reduce((sum, lane) => sum + lane.height, 0));
-const height = lanes.reduce((sum, lane) => sum + lane.height, 0);
+const SWATCH_ROOM = 22;
+const LEGEND_LINE = 16;
+const expand = /** @type {HTMLInputElement} */ (element("expand"));
+const shownLanes = () => allLanes.filter((lane) => expand.checked || !lane.isCollapsed);
+const heightOf = (/** @type {Lane[]} */ lanes) => lanes.reduce((sum, lane) => sum + lane.height, 0);
+const topsOf = (/** @type {Lane[]} */ lanes) => lanes.map((_, index) => heightOf(lanes.slice(0, index)));
 const view = { from: 0, length: plot.length, left: 0, width: 1 };
 
 const xOf = (/** @type {number} */ time) => view.left + ((time - view.from) / view.length) * view.width;
@@ -68,7 +73,7 @@ function write(pen, text, at, textAlign, size, fillStyle = MUTED) {
   Object.assign(pen, { font: font(size), textAlign, fillStyle }).fillText(text, ...at);
 }
 
-/** @param {Pen} pen @param {Cell[]} cells @param {number} layer @param {(height: number) => number} y */
+/** @param {Pen} pen @param {Cell[]} cells @param {Layer} layer @param {(height: number) => number} y */
 function drawCurve(pen, cells, layer, y) {
   const x = (/** @type {number} */ time) => Math.max(0, Math.min(xOf(time), canvas.clientWidth));
   const path = new Path2D();
@@ -81,16 +86,22 @@ function drawCurve(pen, cells, layer, y) {
     for (const bit of [0, 1, 2]) if ((oddities >> bit) & 1) fill(pen, ALARM, x(start) - 2, y(bit / 2) - 2, 4, 4);
     held = last;
   }
-  if (held !== null) path.lineTo(x(plot.runs[layer].reached), y(held));
-  const [strokeStyle, lineWidth] = layer === 0 ? [LAYERS[0], 1.4] : [HALO, 4.5];
-  Object.assign(pen, { strokeStyle, lineWidth, lineJoin: "round", lineCap: "round" }).stroke(path);
+  if (held !== null) path.lineTo(x(plot.runs[layer.run].reached), y(held));
+  Object.assign(pen, { strokeStyle: layer.colour, lineWidth: layer.width, lineJoin: "round", lineCap: "round" }).stroke(path);
 }
 
 /** @param {Pen} pen @param {Lane} lane @param {number} top */
 function drawLane(pen, lane, top) {
   const y = (/** @type {number} */ level) => top + INSET + (1 - level) * (lane.height - 2 * INSET);
-  write(pen, lane.title, [6, y(0.5) - 7], "left", 13, INK);
-  write(pen, lane.detail, [6, y(0.5) + 8], "left", 11);
+  if (lane.legend.length === 0) {
+    write(pen, lane.title, [6, y(0.5) - 7], "left", 13, INK);
+    write(pen, lane.detail, [6, y(0.5) + 8], "left", 11);
+  }
+  lane.legend.forEach(({ label, colour }, index) => {
+    const middle = y(0.5) + LEGEND_LINE * (index - (lane.legend.length - 1) / 2);
+    fill(pen, colour, 6, middle - 1.5, SWATCH_ROOM - 6, 3);
+    write(pen, label, [6 + SWATCH_ROOM, middle], "left", 13, INK);
+  });
   for (const [level, label] of lane.ticks) {
     fill(pen, GRID, view.left, y(level), view.width, 0.5);
     write(pen, label, [view.left - 6, y(level)], "right", 10);
@@ -99,16 +110,17 @@ function drawLane(pen, lane, top) {
   pen.beginPath();
   pen.rect(view.left - 1, top, view.width + 2, lane.height);
   pen.clip();
-  [...lane.layers.entries()].toReversed().forEach(([layer, tracks]) => {
-    for (const [track, all] of tracks) {
+  lane.layers.toReversed().forEach((layer) => {
+    const runColour = plot.runs[layer.run].colour;
+    for (const [track, all] of layer.tracks) {
       const cells = all.slice(Math.max(0, lastBy(all, view.from)), lastBy(all, view.from + view.length) + 2);
       if (track === "values") {
         drawCurve(pen, cells, layer, y);
         continue;
       }
-      const colour = { gaps: `${ALARM}33`, running: `${LAYERS[layer]}73`, idles: "#8c939e", fires: LAYERS[layer] }[track];
+      const colour = { gaps: `${ALARM}33`, running: `${runColour}73`, idles: "#8c939e", fires: runColour }[track];
       const tall = ({ gaps: 1, running: 0.7, idles: 0.4, fires: 1 }[track] * (y(0) - y(1))) / plot.runs.length;
-      const bottom = y(1 - (layer + 1) / plot.runs.length);
+      const bottom = y(1 - (layer.run + 1) / plot.runs.length);
       for (const [start, end] of cells) fill(pen, colour, xOf(start) - 0.7, bottom - tall, xOf(end) - xOf(start) + 1.4, tall);
     }
   });
@@ -116,9 +128,14 @@ function drawLane(pen, lane, top) {
 }
 
 function draw() {
+  const lanes = shownLanes();
+  const tops = topsOf(lanes);
+  const height = heightOf(lanes);
   const [pen, below] = [clear(canvas, height), clear(axis, 26)];
   const widthOf = (/** @type {string} */ text, size = 10) => Object.assign(pen, { font: font(size) }).measureText(text).width;
-  const rooms = lanes.map((lane) => Math.max(widthOf(lane.title, 13), widthOf(lane.detail, 11)) + Math.max(0, ...lane.ticks.map(([, label]) => widthOf(label))));
+  const namesWidth = (/** @type {Lane} */ { legend, title, detail }) =>
+    Math.max(...(legend.length > 0 ? legend.map(({ label }) => SWATCH_ROOM + widthOf(label, 13)) : [widthOf(title, 13), widthOf(detail, 11)]));
+  const rooms = lanes.map((lane) => namesWidth(lane) + Math.max(0, ...lane.ticks.map(([, label]) => widthOf(label))));
   view.left = Math.ceil(Math.max(0, ...rooms)) + 24;
   view.width = Math.max(1, canvas.clientWidth - view.left - RIGHT_MARGIN);
   lanes.forEach((lane, index) => index % 2 === 0 && fill(pen, "#f6f7f9", 0, tops[index], view.left + view.width, lane.height));
@@ -134,7 +151,7 @@ function draw() {
   }
   fill(below, MUTED, view.left, 0, view.width, 1);
   lanes.forEach((lane, index) => drawLane(pen, lane, tops[index]));
-  for (const { fault } of plot.runs) if (fault && fault.time >= view.from) fill(pen, ALARM, xOf(fault.time) - 1, 0, 2, height);
+  for (const { faultTime } of plot.runs) if (faultTime !== null && faultTime >= view.from) fill(pen, ALARM, xOf(faultTime) - 1, 0, 2, height);
 }
 
 /** What a track has at `time`, in words. @param {Track} track @param {Cell[]} cells @param {number} time */
@@ -151,14 +168,17 @@ function describe(track, cells, time) {
 
 /** @param {PointerEvent} event */
 function point({ offsetX, offsetY, clientX, clientY }) {
-  const [tip, lane] = [element("tip"), lanes[tops.findLastIndex((top) => top <= offsetY)]];
+  const tip = element("tip");
+  const lanes = shownLanes();
+  const lane = lanes[topsOf(lanes).findLastIndex((top) => top <= offsetY)];
   tip.hidden = !lane || offsetX < view.left || offsetX > view.left + view.width;
   if (tip.hidden) return;
-  const lines = lane.layers.flatMap((tracks, layer) => {
+  const lines = lane.layers.flatMap(({ run, signal, tracks }) => {
+    const names = [...(lane.legend.length > 0 ? [signal] : []), ...(plot.runs.length > 1 ? [plot.runs[run].name] : [])];
     const texts = tracks.flatMap(([track, cells]) => describe(track, cells, timeAt(offsetX)));
-    return texts.map((text) => (plot.runs.length > 1 ? `${plot.runs[layer].name}: ${text}` : text));
+    return texts.map((text) => (names.length > 0 ? `${names.join(", ")}: ${text}` : text));
   });
-  tip.textContent = [`${lane.title} (${lane.detail})`, ...lines].join("\n");
+  tip.textContent = [...(lane.legend.length > 0 ? [] : [`${lane.title} (${lane.detail})`]), ...lines].join("\n");
   tip.style.left = `${Math.max(0, Math.min(clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
   tip.style.top = `${Math.min(clientY + 14, innerHeight - tip.offsetHeight)}px`;
 }
@@ -193,9 +213,16 @@ canvas.addEventListener("keydown", ({ key }) => move({ "+": 0.5, "-": 2 }[key] ?
 for (const [id, factor] of Object.entries({ in: 0.5, out: 2, all: Infinity })) element(id).addEventListener("click", () => move(factor));
 addEventListener("resize", draw);
 
-plot.runs.forEach(({ name, fault }, layer) => {
-  for (const [text, color] of [[plot.runs.length > 1 ? `━ ${name}` : "", LAYERS[layer]], [fault?.text, ALARM]]) {
-    if (text) Object.assign(element("runs").appendChild(document.createElement("p")), { textContent: text }).style.color = color ?? "";
-  }
-});
+expand.addEventListener("change", draw);
+
+/** @param {string} parent @param {string} tag @param {string} textContent @param {string} colour */
+function append(parent, tag, textContent, colour) {
+  Object.assign(element(parent).appendChild(document.createElement(tag)), { textContent }).style.color = colour;
+}
+
+if (plot.runs.length > 1) for (const { name, colour } of plot.runs) append("runs", "span", `━ ${name}`, colour);
+for (const text of plot.faults) append("runs", "p", text, ALARM);
+for (const text of plot.remarks) append("runs", "p", text, MUTED);
+for (const text of plot.collapsed) append("collapsed", "p", text, MUTED);
+element("collapsed").hidden = plot.collapsed.length === 0;
 draw();

@@ -6,10 +6,10 @@ use mimosa_syntax::time::Time;
 use serde_json::{Value as Json, json};
 
 use super::Plot;
+use super::colours::css;
 use super::lane::{Lane, LaneKind, Layer};
 use super::series::{MOST_CELLS, NonFinite, PlotCell, ValueRange};
 use crate::diagram::Diagram;
-use crate::format::End;
 use crate::markup::{escaped, shortened};
 use crate::scalars::Scalar;
 
@@ -17,6 +17,7 @@ use crate::scalars::Scalar;
 const MOST_CELLS_IN_ALL: usize = 150_000;
 /// A series with this many cells is not made any coarser for that.
 const ENOUGH_CELLS: usize = 2500;
+const ENOUGH_CELLS_IN_A_SWEEP: usize = 300;
 
 impl Plot {
     pub fn html(mut self, mut out: impl Write) -> io::Result<()> {
@@ -30,11 +31,12 @@ impl Plot {
     }
 
     fn coarsen(&mut self) {
-        let layers = self.lanes.iter_mut().flat_map(|lane| [&mut lane.tracks, &mut lane.against]);
-        let all: Vec<_> = layers.flat_map(Layer::values_mut).collect();
+        let enough = if self.title.is_some() { ENOUGH_CELLS_IN_A_SWEEP } else { ENOUGH_CELLS };
+        let layers = self.lanes.iter_mut().flat_map(|lane| &mut lane.layers);
+        let all: Vec<_> = layers.flat_map(|layer| layer.tracks.values_mut()).collect();
         let total = |most| all.iter().map(|series| series.cells.len().min(most)).sum::<usize>();
         let mut most = MOST_CELLS;
-        while total(most) > MOST_CELLS_IN_ALL && most > ENOUGH_CELLS {
+        while total(most) > MOST_CELLS_IN_ALL && most > enough {
             most = most * 3 / 4;
         }
         for series in all {
@@ -44,13 +46,13 @@ impl Plot {
 
     fn fill_in(&self, mark: &str, out: &mut impl Write) -> io::Result<()> {
         match mark {
-            "title" => out.write_all(escaped(&self.traces[0].name).as_bytes()),
+            "title" => {
+                out.write_all(escaped(self.title.as_ref().unwrap_or(&self.runs[0].name)).as_bytes())
+            }
             "diagram" => match Diagram::new(&self.header, |_| Vec::new()).svg() {
                 Some(svg) => out.write_all(svg.as_bytes()),
                 None => out.write_all(b"The network is too large for a diagram."),
             },
-            "left out" if self.left_out == 0 => Ok(()),
-            "left out" => write!(out, " {} more lanes are not shown.", self.left_out),
             "script" => out.write_all(include_bytes!("page.js")),
             "data" => self.write_data(out),
             _ => unreachable!("page.html has no mark `{mark}`"),
@@ -59,18 +61,21 @@ impl Plot {
 
     /// In the layout that the types at the top of `page.js` give.
     fn write_data(&self, out: &mut impl Write) -> io::Result<()> {
-        let fault = |end: &End| json!({"time": self.page_time(end.t), "text": shortened(&end.to_string(), 300)});
-        let runs = self.traces.iter().map(|trace| {
+        let runs = self.runs.iter().map(|run| {
             json!({
-                "name": trace.name,
-                "reached": self.page_time(trace.reached),
-                "fault": trace.fault.as_ref().map(fault),
+                "name": run.name,
+                "colour": css(run.colour),
+                "reached": self.page_time(run.reached),
+                "faultTime": run.fault.as_ref().map(|fault| self.page_time(fault.t)),
             })
         });
         let whole = json!({
             "from": self.from.to_string(),
             "length": self.to - self.from,
             "runs": Json::from_iter(runs),
+            "faults": Json::from_iter(self.fault_texts().iter().map(|text| shortened(text, 300))),
+            "remarks": self.remarks,
+            "collapsed": self.collapsed_notes(),
         });
         let mut put = |before: &str, json: Json| {
             write!(out, "{before}{}", json.to_string().replace('<', "\\u003c"))
@@ -89,20 +94,34 @@ impl Plot {
 
     fn lane_json(&self, lane: &Lane) -> Json {
         let range = lane.range();
-        let layers = lane.layers().map(|layer| {
-            Json::from_iter(layer.iter().map(|(track, series)| {
-                let cells = series.cells.iter().map(|cell| self.cell_json(lane, range, cell));
-                json!([track, Json::from_iter(cells)])
-            }))
-        });
+        let layers = lane.layers.iter().map(|layer| self.layer_json(lane, range, layer));
+        let legend = lane.legend().into_iter();
+        let legend = legend.map(|entry| json!({"label": entry.label, "colour": css(entry.colour)}));
         let ticks = lane.ticks().into_iter().map(|tick| json!([range.share(tick.at), tick.label]));
         json!({
             "title": lane.short_title(),
             "detail": lane.short_detail(),
+            "legend": Json::from_iter(legend),
+            "isCollapsed": lane.collapsed_to.is_some(),
             "height": lane.height(),
             "ticks": Json::from_iter(ticks),
             "layers": Json::from_iter(layers),
         })
+    }
+
+    fn layer_json(&self, lane: &Lane, range: ValueRange, layer: &Layer) -> Json {
+        let tracks = layer.tracks.iter().map(|(track, series)| {
+            let cells = series.cells.iter().map(|cell| self.cell_json(lane, range, cell));
+            Json::from_iter([json!(track), cells.collect()])
+        });
+        let mut json = json!({
+            "run": layer.run,
+            "signal": shortened(&layer.signal, 60),
+            "colour": css(layer.pen.colour),
+            "width": layer.pen.width,
+        });
+        json["tracks"] = tracks.collect();
+        json
     }
 
     /// An array, which takes far less room than an object.

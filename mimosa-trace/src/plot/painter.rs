@@ -7,10 +7,12 @@ use plotters::style::text_anchor::HPos;
 use super::Plot;
 use super::axis::TimeAxis;
 use super::canvas::{Canvas, SCALE, TextLook};
-use super::lane::{Lane, LaneKind, Track};
+use super::colours::{ALARM, BLUE, GRID, IDLE, INK, MUTED, STRIPE};
+use super::heading::Line;
+use super::lane::{LEGEND_LINE, Lane, LaneKind, Pen, Track};
 use super::series::{CellSeries, NonFinite, ValueRange};
 use crate::geometry::{Point, point};
-use crate::markup::{shortened, text_width};
+use crate::markup::text_width;
 
 pub const WIDTH: f64 = 1100.0;
 const MARGIN: f64 = 14.0;
@@ -20,40 +22,16 @@ const AXIS_HEIGHT: f64 = 46.0;
 /// Between a lane's edge and its extreme values.
 const INSET: f64 = 8.0;
 /// A viewer's font may be this much wider than the one that text is measured in.
-const FONT_ALLOWANCE: f64 = 1.07;
+pub const FONT_ALLOWANCE: f64 = 1.07;
+/// For the stroke that gives a label its colour.
+pub const SWATCH_ROOM: f64 = 22.0;
 
-/// Blue and orange stay apart under every common colour blindness.
-const BLUE: RGBColor = RGBColor(0, 104, 173);
-const ORANGE: RGBColor = RGBColor(224, 116, 0);
-const PALE_ORANGE: RGBColor = RGBColor(250, 186, 110);
-const INK: RGBColor = RGBColor(17, 24, 39);
-const MUTED: RGBColor = RGBColor(91, 99, 112);
-const IDLE: RGBColor = RGBColor(140, 147, 158);
-const GRID: RGBColor = RGBColor(226, 229, 234);
-const STRIPE: RGBColor = RGBColor(246, 247, 249);
-const ALARM: RGBColor = RGBColor(200, 20, 50);
-
-const TRACE_NAME: TextLook = TextLook { anchor: HPos::Left, size: 14.0, colour: INK };
-const FAULT: TextLook = TextLook { anchor: HPos::Left, size: 12.0, colour: ALARM };
-const REMARK: TextLook = TextLook { anchor: HPos::Left, size: 12.0, colour: MUTED };
 const LEGEND: TextLook = TextLook { anchor: HPos::Right, size: 11.0, colour: MUTED };
 const LANE_TITLE: TextLook = TextLook { anchor: HPos::Left, size: 12.5, colour: INK };
 const LANE_DETAIL: TextLook = TextLook { anchor: HPos::Left, size: 10.0, colour: MUTED };
 const VALUE_TICK: TextLook = TextLook { anchor: HPos::Right, size: 10.0, colour: MUTED };
 const TIME_TICK: TextLook = TextLook { anchor: HPos::Center, size: 11.0, colour: INK };
 const AXIS_TITLE: TextLook = TextLook { anchor: HPos::Center, size: 12.0, colour: INK };
-
-struct TraceLook {
-    colour: RGBColor,
-    curve_colour: RGBColor,
-    curve_width: f64,
-}
-
-/// The second trace's curves are broad and pale, so that both show where they agree.
-const TRACE_LOOKS: [TraceLook; 2] = [
-    TraceLook { colour: BLUE, curve_colour: BLUE, curve_width: 1.5 },
-    TraceLook { colour: ORANGE, curve_colour: PALE_ORANGE, curve_width: 4.5 },
-];
 
 /// A stretch of pixels, rightwards or downwards.
 #[derive(Clone, Copy)]
@@ -85,38 +63,41 @@ impl LaneFrame {
 }
 
 fn lanes_top(plot: &Plot) -> f64 {
-    let faults = plot.traces.iter().filter(|trace| trace.fault.is_some()).count();
-    let rows = plot.traces.len() + faults + usize::from(plot.left_out > 0);
-    MARGIN + ROW * rows as f64 + 6.0
+    MARGIN + ROW * plot.heading(RIGHT - MARGIN).len() as f64 + 6.0
 }
 
 fn lanes_bottom(plot: &Plot) -> f64 {
-    lanes_top(plot) + plot.lanes.iter().map(Lane::height).sum::<f64>()
+    lanes_top(plot) + plot.drawn_lanes().map(Lane::height).sum::<f64>()
 }
 
 pub fn height(plot: &Plot) -> f64 {
-    lanes_bottom(plot) + AXIS_HEIGHT
+    lanes_bottom(plot) + AXIS_HEIGHT + ROW * plot.footing(RIGHT - MARGIN).len() as f64
 }
 
 /// Of a lane's names and the labels of its ticks.
 fn labels_width(lane: &Lane) -> f64 {
     let title = text_width(&lane.short_title(), LANE_TITLE.size);
     let detail = text_width(&lane.short_detail(), LANE_DETAIL.size);
+    let entries = lane.legend().into_iter();
+    let legend = entries.map(|entry| SWATCH_ROOM + text_width(&entry.label, LANE_TITLE.size));
+    let names = legend.reduce(f64::max).unwrap_or(title.max(detail));
     let ticks = lane.ticks().into_iter().map(|tick| text_width(&tick.label, VALUE_TICK.size));
-    FONT_ALLOWANCE * (title.max(detail) + ticks.fold(0.0, f64::max))
+    FONT_ALLOWANCE * (names + ticks.fold(0.0, f64::max))
 }
 
 pub fn paint(plot: &Plot, canvas: Canvas<impl DrawingBackend>) {
-    let left = (MARGIN + 22.0 + plot.lanes.iter().map(labels_width).fold(0.0, f64::max)).round();
+    let left = (MARGIN + 22.0 + plot.drawn_lanes().map(labels_width).fold(0.0, f64::max)).round();
     let painter = Painter { plot, canvas, left, top: lanes_top(plot), bottom: lanes_bottom(plot) };
     let frames = painter.frames();
     painter.background(&frames);
     painter.time_axis();
-    for (lane, frame) in plot.lanes.iter().zip(&frames) {
+    for (lane, frame) in plot.drawn_lanes().zip(&frames) {
         painter.lane_labels(lane, frame);
         painter.lane_layers(lane, frame);
     }
-    painter.heading();
+    painter.fault_lines();
+    painter.lines(&plot.heading(RIGHT - MARGIN), MARGIN);
+    painter.lines(&plot.footing(RIGHT - MARGIN), painter.bottom + AXIS_HEIGHT);
     painter.legend();
 }
 
@@ -142,7 +123,7 @@ impl<B: DrawingBackend> Painter<'_, B> {
     fn frames(&self) -> Vec<LaneFrame> {
         let mut frames = Vec::new();
         let mut top = self.top;
-        for lane in &self.plot.lanes {
+        for lane in self.plot.drawn_lanes() {
             frames.push(LaneFrame { top, height: lane.height(), range: lane.range() });
             top += lane.height();
         }
@@ -170,32 +151,39 @@ impl<B: DrawingBackend> Painter<'_, B> {
         canvas.text(&title, point((left + RIGHT) / 2.0, bottom + 33.0), AXIS_TITLE);
     }
 
-    fn heading(&self) {
-        let Self { ref canvas, plot, .. } = *self;
-        let mut row = 0.0;
-        let mut write_row = |text: &str, look| {
-            canvas.text(text, point(MARGIN, MARGIN + ROW * (row + 0.3)), look);
-            row += 1.0;
-        };
-        for (trace, look) in plot.traces.iter().zip(&TRACE_LOOKS) {
-            let colour = if plot.traces.len() == 1 { INK } else { look.colour };
-            write_row(&trace.name, TextLook { colour, ..TRACE_NAME });
-        }
-        for fault in plot.traces.iter().filter_map(|trace| trace.fault.as_ref()) {
-            write_row(&shortened(&fault.to_string(), 150), FAULT);
-            if self.shows(fault.t) {
-                let x = self.x(fault.t);
-                canvas.line(&[point(x, self.top), point(x, self.bottom)], ALARM, 1.0);
+    fn lines(&self, lines: &[Line], top: f64) {
+        for (row, line) in lines.iter().enumerate() {
+            for phrase in line {
+                let at = point(MARGIN + phrase.x, top + ROW * (row as f64 + 0.3));
+                match phrase.swatch {
+                    Some(colour) => self.keyed_text(&phrase.text, at, colour, phrase.look),
+                    None => self.canvas.text(&phrase.text, at, phrase.look),
+                }
             }
         }
-        if plot.left_out > 0 {
-            write_row(&format!("{} more lanes are not shown", plot.left_out), REMARK);
+    }
+
+    fn keyed_text(&self, text: &str, at: Point, colour: RGBColor, look: TextLook) {
+        self.canvas.fill(
+            at.moved(point(0.0, -1.5)),
+            at.moved(point(SWATCH_ROOM - 6.0, 1.5)),
+            colour,
+        );
+        self.canvas.text(text, at.moved(point(SWATCH_ROOM, 0.0)), look);
+    }
+
+    fn fault_lines(&self) {
+        let faults = self.plot.runs.iter().filter_map(|run| run.fault.as_ref());
+        for fault in faults.filter(|fault| self.shows(fault.t)) {
+            let x = self.x(fault.t);
+            self.canvas.line(&[point(x, self.top), point(x, self.bottom)], ALARM, 1.0);
         }
     }
 
     /// From the right, and only of what the picture has.
     fn legend(&self) {
-        let layers = || self.plot.lanes.iter().flat_map(Lane::layers);
+        let layers =
+            || self.plot.drawn_lanes().flat_map(|lane| &lane.layers).map(|layer| &layer.tracks);
         let mut cells = layers().flat_map(|layer| layer.values()).flat_map(|series| &series.cells);
         let has_non_finite = cells.any(|cell| cell.non_finite.any());
         let keys = [
@@ -245,8 +233,15 @@ impl<B: DrawingBackend> Painter<'_, B> {
 
     fn lane_labels(&self, lane: &Lane, frame: &LaneFrame) {
         let canvas = &self.canvas;
-        canvas.text(&lane.short_title(), point(MARGIN, frame.middle() - 7.0), LANE_TITLE);
-        canvas.text(&lane.short_detail(), point(MARGIN, frame.middle() + 8.0), LANE_DETAIL);
+        let legend = lane.legend();
+        if legend.is_empty() {
+            canvas.text(&lane.short_title(), point(MARGIN, frame.middle() - 7.0), LANE_TITLE);
+            canvas.text(&lane.short_detail(), point(MARGIN, frame.middle() + 8.0), LANE_DETAIL);
+        }
+        for (index, entry) in legend.iter().enumerate() {
+            let y = frame.middle() + LEGEND_LINE * (index as f64 - (legend.len() - 1) as f64 / 2.0);
+            self.keyed_text(&entry.label, point(MARGIN, y), entry.colour, LANE_TITLE);
+        }
         for tick in lane.ticks() {
             let y = frame.y(tick.at);
             canvas.line(&[point(self.left - 3.0, y), point(RIGHT, y)], GRID, 0.5);
@@ -254,27 +249,26 @@ impl<B: DrawingBackend> Painter<'_, B> {
         }
     }
 
-    /// The first trace is drawn last, so that it lies on top.
     fn lane_layers(&self, lane: &Lane, frame: &LaneFrame) {
-        let traces = &self.plot.traces;
-        for (index, trace) in traces.iter().enumerate().rev() {
-            let look = &TRACE_LOOKS[index];
+        let runs = &self.plot.runs;
+        for layer in lane.layers.iter().rev() {
+            let run = &runs[layer.run];
             // The releases of two traces are shown one above the other.
-            let edge = |index: usize| frame.y_of_share(1.0 - index as f64 / traces.len() as f64);
-            let down = Band { from: edge(index), to: edge(index + 1) };
-            for (&track, series) in lane.layers()[index] {
+            let edge = |index: usize| frame.y_of_share(1.0 - index as f64 / runs.len() as f64);
+            let down = Band { from: edge(layer.run), to: edge(layer.run + 1) };
+            for (&track, series) in &layer.tracks {
                 let mut series = series.clone();
                 series.merge(|time| (self.x(time) * SCALE) as i64);
                 if track == Track::Values {
-                    self.curve(&series, frame, look, trace.reached);
+                    self.curve(&series, frame, layer.pen, run.reached);
                     self.non_finite_dots(&series, frame);
                 } else {
                     for across in self.joined_marks(&series) {
-                        self.mark(track, across, down, look.colour);
+                        self.mark(track, across, down, run.colour);
                     }
                 }
             }
-            if let Some(fault) = &trace.fault
+            if let Some(fault) = &run.fault
                 && lane.kind == LaneKind::Node
                 && fault.node.as_ref() == Some(&lane.title)
                 && self.shows(fault.t)
@@ -298,7 +292,7 @@ impl<B: DrawingBackend> Painter<'_, B> {
     }
 
     /// A step curve that goes through each cell's extremes, and breaks where there is no number.
-    fn curve(&self, series: &CellSeries, frame: &LaneFrame, look: &TraceLook, end: Time) {
+    fn curve(&self, series: &CellSeries, frame: &LaneFrame, pen: Pen, end: Time) {
         let hold_until = |points: &mut Vec<Point>, x| {
             points.extend(points.last().map(|held| point(x, held.y)));
         };
@@ -312,20 +306,20 @@ impl<B: DrawingBackend> Painter<'_, B> {
             }
             match cell.last.number().filter(|number| number.is_finite()) {
                 Some(last) => points.push(point(x, frame.y(last))),
-                None => self.curve_piece(&std::mem::take(&mut points), look),
+                None => self.curve_piece(&std::mem::take(&mut points), pen),
             }
         }
         hold_until(&mut points, self.x(end));
-        self.curve_piece(&points, look);
+        self.curve_piece(&points, pen);
     }
 
     /// One that is too short to be seen as a line becomes a dot.
-    fn curve_piece(&self, points: &[Point], look: &TraceLook) {
+    fn curve_piece(&self, points: &[Point], pen: Pen) {
         let Some(&first) = points.first() else { return };
         if points.iter().any(|point| point.x - first.x >= 1.0 || point.y != first.y) {
-            self.canvas.steps(points, look.curve_colour, look.curve_width);
+            self.canvas.steps(points, pen.colour, pen.width);
         } else {
-            self.canvas.dot(first, look.curve_colour, 1.0 + look.curve_width / 2.0);
+            self.canvas.dot(first, pen.colour, 1.0 + pen.width / 2.0);
         }
     }
 

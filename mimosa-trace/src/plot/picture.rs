@@ -7,6 +7,7 @@ use plotters::prelude::*;
 use super::Plot;
 use super::canvas::{Canvas, SCALE};
 use super::painter::{self, WIDTH};
+use crate::markup::write_png;
 
 impl Plot {
     /// The width and height, as plotters takes them.
@@ -36,11 +37,7 @@ impl Plot {
         let mut bytes = vec![0; 3 * width as usize * height as usize];
         let area = BitMapBackend::with_buffer(&mut bytes, (width, height)).into_drawing_area();
         painter::paint(self, Canvas { area, is_bitmap: true });
-        let mut encoder = png::Encoder::new(&mut out, width, height);
-        encoder.set_color(png::ColorType::Rgb);
-        let mut writer = encoder.write_header()?;
-        writer.write_image_data(&bytes)?;
-        writer.finish()?;
+        write_png(&bytes, width, height, &mut out)?;
         out.flush()
     }
 }

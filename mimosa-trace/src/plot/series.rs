@@ -7,7 +7,7 @@ use crate::scalars::Scalar;
 /// Several for each pixel of a picture, and enough for a page to zoom into.
 pub const MOST_CELLS: usize = 20_000;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ValueRange {
     pub least: f64,
     pub most: f64,
@@ -37,7 +37,7 @@ impl ValueRange {
 }
 
 /// Which of the floats that have no place on an axis are among some samples.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct NonFinite {
     pub minus_infinity: bool,
     pub nan: bool,
@@ -59,7 +59,7 @@ impl NonFinite {
 }
 
 /// Samples from `start` to `end`; or one thing that lasts that long.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PlotCell {
     pub start: Time,
     pub end: Time,
@@ -70,6 +70,7 @@ pub struct PlotCell {
 }
 
 impl PlotCell {
+    #[inline]
     pub fn new(start: Time, end: Time, value: Scalar) -> Self {
         let number = value.number();
         let finite = match number {
@@ -84,6 +85,7 @@ impl PlotCell {
         Self { start, end, finite, non_finite, last: value, count: 1 }
     }
 
+    #[inline]
     fn absorb(&mut self, later: &Self) {
         self.end = self.end.max(later.end);
         self.finite = self.finite.union(later.finite);
@@ -101,14 +103,17 @@ pub struct CellSeries {
 }
 
 impl CellSeries {
+    #[inline]
     pub fn push(&mut self, cell: PlotCell) {
         match self.cells.last_mut() {
             Some(last) if last.start >> self.shift >= cell.start >> self.shift => {
                 last.absorb(&cell)
             }
-            _ => self.cells.push(cell),
+            _ => {
+                self.cells.push(cell);
+                self.coarsen(MOST_CELLS);
+            }
         }
-        self.coarsen(MOST_CELLS);
     }
 
     /// `most` is at least 2.

@@ -12,7 +12,7 @@ use mimosa_trace::format::TraceHeader;
 use self::geometry::Picture;
 use crate::generate::{Features, Generator};
 use crate::observe::checked_with;
-use crate::pictures::{assert_shows, texts};
+use crate::pictures::{Bitmap, assert_shows, bitmap, texts};
 use crate::support::{ROOT, Scratch, seeds, snapshot};
 
 const WASHER: &str = include_str!("washer.mim");
@@ -40,6 +40,36 @@ fn a_graph_shows_periods_ports_initial_values_and_bounds() {
         facts.iter().all(|fact| scratch.read("g.dot").contains(fact))
             && scratch.read("g.dot").matches("->").count() == 5
     );
+}
+
+#[test]
+fn a_png_has_the_boxes_and_arrowheads_of_the_svg() {
+    let scratch = Scratch::new();
+    for ending in ["svg", "png"] {
+        scratch.mimosa(&format!("graph '{ROOT}/examples/pitch.mim' -o g.{ending}")).ok();
+    }
+    let Bitmap { width, bytes } = bitmap(&scratch, "g.png");
+    let colour_at = |x: f64, y: f64| {
+        let pixel = &bytes[3 * ((2.0 * y) as usize * width + (2.0 * x) as usize)..];
+        format!("#{:02x}{:02x}{:02x}", pixel[0], pixel[1], pixel[2])
+    };
+    let svg = scratch.read("g.svg");
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let of_class = |class| {
+        Vec::from_iter(document.descendants().filter(|own| own.attribute("class") == Some(class)))
+    };
+    assert!(of_class("box").len() > 3 && of_class("head").len() > 3);
+    for shape in of_class("box") {
+        let number = |name| shape.attribute(name).unwrap().parse::<f64>().unwrap();
+        let inside = colour_at(number("x") + number("width") / 2.0, number("y") + 2.0);
+        assert_eq!(inside, shape.attribute("fill").unwrap());
+    }
+    for head in of_class("head") {
+        let numbers = head.attribute("d").unwrap().split(['M', 'L', 'z', ' ']);
+        let numbers: Vec<f64> = numbers.filter_map(|text| text.parse().ok()).collect();
+        let mean = |first| numbers.iter().skip(first).step_by(2).sum::<f64>() / 3.0;
+        assert_eq!(colour_at(mean(0), mean(1)), head.attribute("fill").unwrap());
+    }
 }
 
 fn drawn(text: &str) -> Picture {
@@ -94,6 +124,7 @@ fn two_hundred_tangled_nodes_are_drawn_whole() {
 fn what_is_too_large_for_svg_is_left_to_graphviz() {
     let scratch = Scratch::with(tangled_network(800) + "channel loose : int");
     scratch.mimosa("graph p.mim --open -o g.svg").says(1, &["too many boxes", "write g.dot"]);
+    scratch.mimosa("graph p.mim --open -o g.png").says(1, &["too many boxes", "write g.dot"]);
     scratch.mimosa("graph p.mim --open -o g.dot").says(0, &[]);
     assert_eq!(scratch.read("g.dot").matches("->").count(), 3200);
 }

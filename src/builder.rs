@@ -3,9 +3,9 @@ use std::process::Command;
 use std::time::Duration;
 
 use mimosa_sim::{EngineKind, HostProcess, Inputs, Options, Pins, Printer};
-use mimosa_syntax::{Findings, Source, Wiring};
+use mimosa_syntax::{Findings, Source};
 
-use crate::{Error, ErrorKind, Program, Simulation, Sweep, Value};
+use crate::{Axis, Error, ErrorKind, Grid, Program, Simulation, Sweep, Value};
 
 /// One call of a prototype.
 #[derive(Clone, Debug)]
@@ -67,10 +67,7 @@ impl Builder {
     pub(crate) fn new(program: Program) -> Self {
         Self {
             inputs: Inputs::new(program.checked().clone()),
-            options: Options {
-                open: program.origin.wiring() == Wiring::Open,
-                ..Options::default()
-            },
+            options: Options { open: program.is_open(), ..Options::default() },
             program,
             threads: None,
             trace: None,
@@ -237,6 +234,12 @@ impl Builder {
         }
         let runs = compiled(self.inputs, |inputs| mimosa_sim::Sweep::new(inputs, self.options))?;
         Ok(Sweep::new(self.program, runs, self.threads))
+    }
+
+    /// Like [`sweep`](Self::sweep), for runs at every combination of the values on `axes`.
+    pub fn grid(mut self, axes: impl IntoIterator<Item = Axis>) -> Result<Grid, Error> {
+        let only = std::mem::take(&mut self.only);
+        Grid::new(self.sweep()?, &Vec::from_iter(axes), &only)
     }
 }
 

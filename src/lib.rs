@@ -78,7 +78,7 @@ pub use program::Program;
 pub use setting::Setting;
 pub use simulation::Simulation;
 pub use statistics::{ChannelStatistics, NodeStatistics, Statistics};
-pub use sweep::{SeedResult, Sweep};
+pub use sweep::{Axis, Grid, GridRun, SeedResult, Sweep};
 
 /// A stack for values and traces that are nested as deeply as the limits allow.
 #[doc(hidden)]

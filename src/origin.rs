@@ -59,8 +59,8 @@ impl Origin {
     }
 
     pub fn check_as_written(&self) -> Checked {
-        let mut checked = self.check(&[]);
-        self.constants.get_or_init(|| std::mem::take(&mut checked.constants));
+        let checked = self.check(&[]);
+        self.constants.get_or_init(|| checked.constants.clone());
         checked
     }
 

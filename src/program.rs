@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use mimosa_syntax::diagnostic::Severity;
 use mimosa_syntax::imports::NoFiles;
+use mimosa_syntax::overrides::Constant;
 use mimosa_syntax::program::NodeId;
 use mimosa_syntax::text::{did_you_mean, nearest, quoted};
 use mimosa_syntax::time::{Time, Unit};
@@ -17,8 +18,9 @@ use crate::{Builder, Diagnostic, Error, ErrorKind, Setting, files};
 #[derive(Clone, Debug)]
 pub struct Program {
     checked: Arc<mimosa_syntax::Program>,
-    pub(crate) origin: Arc<Origin>,
-    pub(crate) settings: Vec<Setting>,
+    origin: Arc<Origin>,
+    settings: Vec<Setting>,
+    pub(crate) constants: Arc<[Constant]>,
     time_unit: Unit,
     diagnostics: Arc<[Diagnostic]>,
     warning_texts: OnceLock<Vec<String>>,
@@ -84,7 +86,9 @@ impl Program {
                 found.hints.push(format!("this comes of setting {}", quoted(&all)).into());
             }
         }
-        Self::new(checked, self.origin.clone(), all)?.with_probes(self.probes())
+        Self::new(checked, self.origin.clone(), all)?
+            .with_probes(self.probes())?
+            .with_probes(self.probes())
     }
 
     /// Those that [`with_settings`](Self::with_settings) has given it.
@@ -104,6 +108,7 @@ impl Program {
             time_unit: program.time_unit(),
             checked: program.into(),
             origin,
+            constants: checked.constants.into(),
             settings,
             diagnostics: Diagnostic::all(checked.findings).into(),
             warning_texts: OnceLock::new(),
@@ -164,6 +169,10 @@ impl Program {
     #[doc(hidden)]
     pub fn checked(&self) -> &Arc<mimosa_syntax::Program> {
         &self.checked
+    }
+
+    pub(crate) fn is_open(&self) -> bool {
+        self.origin.wiring() == Wiring::Open
     }
 
     pub(crate) fn node_id(&self, name: &str) -> Result<NodeId, Error> {

@@ -8,7 +8,7 @@ use std::time::Duration;
 use mimosa_sim::{Ending, HostEnd, HostProcess};
 use mimosa_syntax::Findings;
 use mimosa_trace::format::TraceHeader;
-use mimosa_trace::{ChoiceError, EventSink, TablePlan, TableWriter};
+use mimosa_trace::{ChoiceError, EventSink, Recorded, TablePlan, TableWriter};
 
 use crate::program::nanoseconds;
 use crate::{Diagnostic, Error, ErrorKind, Program, Statistics};
@@ -117,6 +117,17 @@ impl Simulation {
     pub fn record_to(&mut self, sink: impl EventSink + 'static) -> Result<(), Error> {
         self.check_not_begun()?;
         self.run.record_to(Box::new(sink)).map_err(trace_error)
+    }
+
+    /// Likewise for a sink that wants only some events.
+    #[doc(hidden)]
+    pub fn record_part_to(
+        &mut self,
+        sink: impl EventSink + 'static,
+        wanted: &Recorded,
+    ) -> Result<(), Error> {
+        self.check_not_begun()?;
+        self.run.record_part_to(Box::new(sink), wanted).map_err(trace_error)
     }
 
     fn check_not_begun(&self) -> Result<(), Error> {

@@ -125,6 +125,22 @@ impl Inputs {
         inputs
     }
 
+    /// An input that was read for `self`, and has another type in `other`: the same program with
+    /// other constants.
+    pub(crate) fn first_retyped(&self, other: &Self, stimuli: &Stimuli) -> Option<String> {
+        let pairs = self.targets.iter().zip(&other.targets).zip(&stimuli.0);
+        let mut read =
+            pairs.filter(|(_, own)| matches!(own, Some(Stimulus::Listed(_) | Stimulus::Timed(_))));
+        // A record keeps its name when a size inside it changes.
+        let written = |ty: &Type| {
+            let members = Type::named_within([ty]).into_iter().flat_map(Type::children);
+            Vec::from_iter(members.chain([ty]).map(Type::to_string))
+        };
+        let ((retyped, _), _) =
+            read.find(|((own, other), _)| written(&own.ty) != written(&other.ty))?;
+        Some(retyped.name.clone())
+    }
+
     fn names(&self, is_wanted: fn(&Target) -> bool) -> Vec<String> {
         self.targets
             .iter()

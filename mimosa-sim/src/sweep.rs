@@ -26,6 +26,16 @@ impl Sweep {
         Ok(Self { program, stimuli, native, options })
     }
 
+    /// For the same program with other constants. Fails with the name of an input that has values,
+    /// and whose type those constants change.
+    pub fn with_program(&self, program: Arc<Program>) -> Result<Self, String> {
+        let inputs = Inputs::with_stimuli(program, &self.stimuli);
+        match Inputs::new(self.program.clone()).first_retyped(&inputs, &self.stimuli) {
+            Some(name) => Err(name),
+            None => Ok(Self::new(inputs, self.options).expect("the same inputs are bound")),
+        }
+    }
+
     /// `pause` becomes its [`Simulation::pause_flag`].
     pub fn start(&self, seed: u64, pause: Arc<AtomicBool>) -> Simulation {
         let mut inputs = Inputs::with_stimuli(self.program.clone(), &self.stimuli);

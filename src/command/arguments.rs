@@ -105,9 +105,15 @@ pub struct Run {
     pub seed: u64,
     /// Run once for each of these seeds, both ends included, and report those that end in a fault
     #[arg(long, value_name = "A..B", value_parser = seed_range)]
-    #[arg(conflicts_with_all = ["seed", "trace", "table", "plot", "host", "board", "explain", "realtime", "stats"])]
+    #[arg(conflicts_with_all = ["seed", "trace", "host", "board", "explain", "realtime", "stats"])]
     pub seeds: Option<RangeInclusive<u64>>,
-    /// Use up to this many threads, with the same results [default: 1, or all cores for --seeds]
+    /// Run once for each value of a constant, and print a table: kp=1,2,5, or kp=1..3:5 for 5 evenly
+    /// spaced values. Repeat it for a grid
+    #[arg(long = "sweep", value_name = "NAME=VALUES")]
+    #[arg(conflicts_with_all = ["trace", "host", "board", "explain", "realtime", "stats"])]
+    pub sweeps: Vec<String>,
+    /// Use up to this many threads, with the same results [default: 1, or all cores for --seeds and
+    /// --sweep]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
     /// Allow loose channels: --input fills those with no writer, and those with no reader print

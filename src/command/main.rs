@@ -18,6 +18,7 @@ mod seeds;
 mod signals;
 mod stats;
 mod summary;
+mod sweep;
 mod test;
 mod trace;
 

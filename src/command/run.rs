@@ -13,7 +13,7 @@ use crate::console::{self, Failure, Outcome, Status};
 use crate::pacing::{Pacer, RunEnd, catch_interrupts};
 use crate::plot::RunPlot;
 use crate::signals::SignalFiles;
-use crate::{load, outputs, pico, records, seeds, stats};
+use crate::{load, outputs, pico, records, seeds, stats, sweep};
 
 const DEFAULT_HORIZON: Time = 1_000_000_000;
 const MOST_WARNINGS: usize = 10;
@@ -24,14 +24,16 @@ pub fn run(arguments: &Run) -> Outcome {
     let horizon = arguments.horizon.unwrap_or(DEFAULT_HORIZON);
     let builder =
         with_inputs(with_options(program.simulation(), arguments), &program, arguments, horizon)?;
+    if sweep::is_asked_for(arguments) {
+        let inputs = input_files(arguments, &program);
+        let inputs = Vec::from_iter(inputs.iter().map(PathBuf::as_path));
+        return sweep::sweep(builder, &program, arguments, Duration::from_nanos(horizon), &inputs);
+    }
     let Some(seeds) = arguments.seeds.clone() else {
         return run_once(builder, &program, arguments, horizon);
     };
     let sweep = builder.sweep()?;
-    note_default_horizon(arguments);
-    if !arguments.inputs.iter().any(|input| input.contains("random")) {
-        console::warning("no input is `random`, so every seed gives the same run");
-    }
+    note_defaults(arguments);
     seeds::sweep(&sweep, seeds, Duration::from_nanos(horizon), arguments.quiet)
 }
 
@@ -135,7 +137,7 @@ fn run_once(builder: Builder, program: &Program, arguments: &Run, horizon: Time)
         let file = outputs::create(path, inputs.iter().map(PathBuf::as_path))?;
         simulation.trace_to(file).map_err(|error| unwritable(path, error))?;
     }
-    note_default_horizon(arguments);
+    note_defaults(arguments);
 
     let started = Instant::now();
     let end = pacer.run(&mut simulation, &interrupted);
@@ -166,9 +168,12 @@ fn run_once(builder: Builder, program: &Program, arguments: &Run, horizon: Time)
     }
 }
 
-fn note_default_horizon(arguments: &Run) {
+pub fn note_defaults(arguments: &Run) {
     if arguments.horizon.is_none() && !arguments.quiet {
         console::note("simulating 1s; choose another duration with `--for`");
+    }
+    if arguments.seeds.is_some() && !arguments.inputs.iter().any(|input| input.contains("random")) {
+        console::warning("no input is `random`, so every seed gives the same run");
     }
 }
 

@@ -39,13 +39,15 @@ pub(super) fn read(setting: &Setting, target: &Target) -> Result<Literal, Box<Di
         }
     }
     let shown = match value {
-        Value::Int(length) if durations == Value::Int(1) => {
-            format!("{}{}", if length < 0 { "-" } else { "" }, time::show(length.unsigned_abs()))
-        }
+        Value::Int(length) if durations == Value::Int(1) => signed_duration(length),
         _ if holds_duration(&durations) => text.into(),
         _ => value.to_string(),
     };
     Ok(Literal { value, durations, shown })
+}
+
+pub(crate) fn signed_duration(length: i64) -> String {
+    format!("{}{}", if length < 0 { "-" } else { "" }, time::show(length.unsigned_abs()))
 }
 
 fn duration(word: &str) -> Option<i64> {

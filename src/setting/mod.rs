@@ -6,8 +6,9 @@ mod target;
 use std::fmt;
 
 use mimosa_syntax::overrides::{self, Constant, Override};
-use mimosa_syntax::{Diagnostic, Findings, Source, Span};
+use mimosa_syntax::{Diagnostic, Findings, Source, Span, Value};
 
+pub(crate) use self::literal::signed_duration;
 pub(crate) use self::target::Target;
 
 /// A new value for a constant, for [`Program::with_settings`](crate::Program::with_settings).
@@ -19,6 +20,8 @@ pub struct Setting {
     pub(crate) place_of_value: Span,
     /// The text at that place, or a value from the range that stands there.
     pub(crate) value: String,
+    /// What that text stands for, if a grid has read it.
+    pub(crate) meaning: Option<Value>,
 }
 
 impl Setting {
@@ -36,7 +39,13 @@ impl Setting {
         let equals = text.find('=').unwrap_or(text.len());
         let name = trimmed(&source, Span::new(0, equals));
         let value = trimmed(&source, Span::new((equals + 1).min(text.len()), text.len()));
-        Self { name, place_of_value: value, value: source.slice(value).into(), source }
+        Self {
+            name,
+            place_of_value: value,
+            value: source.slice(value).into(),
+            meaning: None,
+            source,
+        }
     }
 
     /// The constant, or the part of one, that it sets.
@@ -47,6 +56,18 @@ impl Setting {
     /// As it was given.
     pub fn value(&self) -> &str {
         &self.value
+    }
+
+    /// For the command's table of a sweep.
+    #[doc(hidden)]
+    pub fn meaning(&self) -> Option<&Value> {
+        self.meaning.as_ref()
+    }
+
+    /// With its value in the form that a trace records.
+    pub(crate) fn evaluated(self, constants: &[Constant]) -> Result<Self, Findings> {
+        let read = self.read(constants)?;
+        Ok(Self { value: read.setting.value, meaning: Some(read.value), ..self })
     }
 
     pub(crate) fn reject(&self, error: Diagnostic) -> Findings {

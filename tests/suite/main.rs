@@ -25,6 +25,7 @@ mod settings;
 mod signals;
 mod sigrok;
 mod support;
+mod sweeps;
 mod syntax;
 mod tools;
 mod traces;

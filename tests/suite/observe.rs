@@ -1,7 +1,7 @@
 //! Checks and runs programs within the test's own process, for tests that try thousands.
 
-use std::iter::zip;
 use std::io::{self, Write};
+use std::iter::zip;
 use std::sync::{Arc, Mutex};
 
 use mimosa_sim::{Ending, Inputs, Options, Simulation, Summary};
@@ -139,7 +139,8 @@ impl Case {
 
     #[track_caller]
     pub fn assert_same_lines(&self, expected: &str, actual: &str) {
-        let lines = |text: &str| Vec::from_iter(text.lines().chain(["(the end)"]).map(String::from));
+        let lines =
+            |text: &str| Vec::from_iter(text.lines().chain(["(the end)"]).map(String::from));
         let first_difference = || zip(lines(expected), lines(actual)).find(|(a, b)| a != b);
         assert!(expected == actual, "they differ, first in {:#?}\n{self}", first_difference());
     }

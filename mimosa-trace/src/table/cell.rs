@@ -54,7 +54,7 @@ impl CellSource for Json {
 }
 
 /// Numbers stay numbers, so that a column of them is numeric. The rest is as in the language.
-fn value(shown: &Value, cell: &mut Vec<u8>) {
+pub fn value(shown: &Value, cell: &mut Vec<u8>) {
     match shown {
         &Value::Float(number) => float(number, cell),
         &Value::Int(number) => cell.extend(itoa::Buffer::new().format(number).bytes()),

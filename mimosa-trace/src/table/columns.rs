@@ -23,7 +23,7 @@ pub struct Column {
     /// With numbers for the arguments of a prototype, whether or not they have names.
     numbered_name: String,
     pub content: Content,
-    part: Part,
+    pub part: Part,
     /// Otherwise it is blank in the rows in which it has no sample.
     pub is_held: bool,
     /// In the row in hand.

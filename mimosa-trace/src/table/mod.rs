@@ -1,7 +1,8 @@
 //! Signals as a CSV table: the time in seconds, and then a column for each.
 
-mod cell;
+pub mod cell;
 mod columns;
+mod last;
 
 use std::io::{self, Write};
 
@@ -12,6 +13,7 @@ use rustc_hash::FxHashMap;
 
 pub use self::cell::CellSource;
 use self::columns::{Column, ColumnId, Content, Layout, TIME_HEADING};
+pub use self::last::LastValues;
 use crate::format::{Datum, End, Event, EventKind, PrototypeId, TraceHeader};
 use crate::problem::ChoiceError;
 use crate::recorded::Recorded;

@@ -39,9 +39,11 @@ pub fn parse(source: &Source) -> Result<Vec<Test>, Findings> {
             continue;
         }
         let Some(heading) = text.strip_prefix("test ") else {
-            // Output starts with a time or a fault. Anything else is a mistake, which `--update` must not delete.
+            // Output starts with a number, a fault or the headings of a sweep. Anything else is a mistake, which `--update` must not delete.
             let test = tests.last_mut().filter(|_| {
-                text.starts_with(|c: char| c.is_ascii_digit()) || text.starts_with("fault ")
+                text.starts_with(|c: char| c.is_ascii_digit())
+                    || text.starts_with("fault ")
+                    || text.starts_with("run  ")
             });
             test.ok_or_else(|| reject("this line is no test, output or `//` comment", FORM))?
                 .expected

@@ -215,6 +215,7 @@ impl<'a> Compiler<'a> {
             builder,
             needs: Needs::default(),
             known: Default::default(),
+            math_calls: Vec::new(),
         });
         if workspace_words > MOST_WORKSPACE_WORDS {
             return Err(Unavailable::ValuesTooLarge);

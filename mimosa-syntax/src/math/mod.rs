@@ -20,7 +20,15 @@ macro_rules! maths_steps {
 
             /// On words. A step of one operand ignores `second`.
             pub fn apply(self, first: u64, second: u64) -> u64 {
-                match self { $(Self::$variant => functions::$function.on_words(first, second),)* }
+                self.entry_point()(first, second)
+            }
+
+            /// [`Self::apply`], as machine code can call it.
+            pub fn entry_point(self) -> extern "C" fn(u64, u64) -> u64 {
+                $(extern "C" fn $function(first: u64, second: u64) -> u64 {
+                    functions::$function.on_words(first, second)
+                })*
+                match self { $(Self::$variant => $function,)* }
             }
 
             fn math_type(self) -> MathType {

@@ -241,7 +241,3 @@ pub unsafe extern "C" fn copy_words(to: *mut u64, from: *const u64, count: usize
     unsafe { std::ptr::copy(from, to, count) };
     0
 }
-
-pub extern "C" fn compute(function: usize, a: u64, b: u64) -> u64 {
-    mimosa_flat::code::Math::ALL[function].apply(a, b)
-}

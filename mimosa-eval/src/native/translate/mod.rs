@@ -15,6 +15,7 @@ mod cycle;
 mod dispatch;
 mod known;
 mod loops;
+mod maths;
 mod memory;
 mod queues;
 mod rules;
@@ -31,6 +32,7 @@ use mimosa_syntax::ids::{IdSlice, IdVec, filled};
 use rustc_hash::FxHashMap;
 
 use self::known::Known;
+use self::maths::MathCall;
 use super::machine::{self, FIRST_FAULT};
 use super::plan::CodePlan;
 use super::scalars;
@@ -58,6 +60,7 @@ pub struct Translator<'a> {
     pub builder: FunctionBuilder<'a>,
     pub needs: Needs,
     pub known: FxHashMap<Value, Known>,
+    pub math_calls: Vec<MathCall>,
 }
 
 /// The most that the function being translated uses.
@@ -213,7 +216,9 @@ impl<'a> Translator<'a> {
     }
 
     fn block(&mut self, own: &Activation<'a>, block: &Block) {
+        let made_before = self.math_calls.len();
         block.iter().for_each(|statement| deeper(|| self.statement(own, statement)));
+        self.math_calls.truncate(made_before);
     }
 
     fn statement(&mut self, own: &Activation<'a>, statement: &Statement) {
@@ -327,15 +332,7 @@ impl<'a> Translator<'a> {
             }
             Operation::Math(function, a, b) => {
                 let operands = [a, b].map(|operand| self.operand(own, operand));
-                scalars::math(&mut self.builder, function, operands).unwrap_or_else(|| {
-                    let [a, b] =
-                        operands.map(|value| scalars::reinterpret(&mut self.builder, value, I64));
-                    let number =
-                        Math::ALL.iter().position(|&other| other == function).unwrap_or_default();
-                    let number = self.builder.ins().iconst(I64, number as i64);
-                    let word = self.call_rust(machine::compute as *const (), &[number, a, b], I64);
-                    scalars::reinterpret(&mut self.builder, word, scalars::type_of(kind))
-                })
+                self.math(function, operands, kind)
             }
             Operation::Load(address) => {
                 let place = self.place(own, address, 1);

@@ -2,10 +2,7 @@
 
 use std::process::Command;
 
-use crate::measure::{Measured, median, mimosa, once, saved, scratch};
-
-/// The machine's speed drifts, so each run of ours is compared with the C that ran right before it.
-const PAIRS: usize = 9;
+use crate::measure::{Comparison, Measured, compared, median, mimosa, once, saved, scratch};
 
 pub fn arrays() {
     let in_c = scratch("arrays");
@@ -18,51 +15,31 @@ pub fn arrays() {
         &in_c,
     ]));
     for (name, steps) in [("kalman", 1_000_000), ("fir", 5_000_000)] {
-        let mut pairs = Vec::from_iter((0..PAIRS).map(|_| Pair {
-            theirs: once(Command::new(&in_c).args([name, &steps.to_string()])),
-            ours: mimosa(&format!("run benches/workloads/{name}.mim --for {steps}ms")),
-        }));
-        pairs.sort_by(|a, b| a.ratio().total_cmp(&b.ratio()));
-        let middle = &pairs[PAIRS / 2];
+        let result = compared(
+            || mimosa(&format!("run benches/workloads/{name}.mim --for {steps}ms")),
+            || once(Command::new(&in_c).args([name, &steps.to_string()])),
+        );
         println!(
-            "  {name}, {steps} steps: mimosa {:.2?}, C {:.2?}: {:.2} times its time ({:.2} to {:.2}); values within {:e}",
-            middle.ours.time,
-            middle.theirs.time,
-            middle.ratio(),
-            pairs[0].ratio(),
-            pairs[PAIRS - 1].ratio(),
-            middle.difference(),
+            "  {name} for {steps} steps, against C: {result}; values within {:e}",
+            difference(&result)
         );
     }
     growth();
 }
 
-struct Pair {
-    ours: Measured,
-    theirs: Measured,
-}
-
-impl Pair {
-    fn ratio(&self) -> f64 {
-        self.ours.time.div_duration_f64(self.theirs.time)
-    }
-
-    fn difference(&self) -> f64 {
-        let values = |run: &Measured| {
-            Vec::from_iter(
-                run.output
-                    .lines()
-                    .map(|line| line.rsplit(' ').next().unwrap().parse::<f64>().unwrap()),
-            )
-        };
-        let ours = values(&self.ours);
-        let theirs = values(&self.theirs);
-        let differences = Vec::from_iter(ours.iter().zip(&theirs).map(|(a, b)| (a - b).abs()));
-        let agree =
-            ours.len() == theirs.len() && differences.iter().all(|&difference| difference <= 1e-9);
-        assert!(agree && !ours.is_empty(), "C gives other values");
-        differences.into_iter().fold(0.0, f64::max)
-    }
+fn difference(Comparison { ours, other, .. }: &Comparison) -> f64 {
+    let values = |run: &Measured| {
+        Vec::from_iter(
+            run.output.lines().map(|line| line.rsplit(' ').next().unwrap().parse::<f64>().unwrap()),
+        )
+    };
+    let ours = values(ours);
+    let theirs = values(other);
+    let differences = Vec::from_iter(ours.iter().zip(&theirs).map(|(a, b)| (a - b).abs()));
+    let agree =
+        ours.len() == theirs.len() && differences.iter().all(|&difference| difference <= 1e-9);
+    assert!(agree && !ours.is_empty(), "C gives other values");
+    differences.into_iter().fold(0.0, f64::max)
 }
 
 /// In each firing, it builds a list by `push` and reads all of it by `get`.

@@ -2,12 +2,14 @@
 
 mod analysis;
 mod arrays;
+mod autopilot;
 mod by_hand;
 mod measure;
 mod peers;
 mod pico;
 mod signals;
 mod simulation;
+mod tuning;
 mod views;
 mod wide;
 
@@ -19,6 +21,7 @@ struct Section {
 const SECTIONS: &[Section] = &[
     Section { name: "peers", measure: peers::peers },
     Section { name: "arrays", measure: arrays::arrays },
+    Section { name: "tuning", measure: tuning::tuning },
     Section { name: "scale", measure: simulation::scale },
     Section { name: "threads", measure: simulation::threads },
     Section { name: "trace", measure: simulation::trace },

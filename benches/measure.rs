@@ -1,6 +1,8 @@
 //! Runs a command, and takes its time and memory.
 
+use std::fmt;
 use std::io::Read;
+use std::ops::RangeInclusive;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -48,6 +50,37 @@ pub fn median(runs: usize, run: impl FnMut() -> Measured) -> Measured {
     let mut all: Vec<_> = std::iter::repeat_with(run).take(runs).collect();
     all.sort_by_key(|measured| measured.time);
     all.swap_remove(runs / 2)
+}
+
+/// Two runs, one right after the other.
+pub struct Comparison {
+    pub ours: Measured,
+    pub other: Measured,
+    /// The least and the greatest ratio of all the pairs.
+    range: RangeInclusive<f64>,
+}
+
+/// The pair with the median ratio. The machine's speed drifts, which pairs cancel out.
+pub fn compared(
+    mut ours: impl FnMut() -> Measured,
+    mut other: impl FnMut() -> Measured,
+) -> Comparison {
+    const PAIRS: usize = 9;
+    let ratio = |(ours, other): &(Measured, Measured)| ours.time.div_duration_f64(other.time);
+    let mut pairs = Vec::from_iter((0..PAIRS).map(|_| (ours(), other())));
+    pairs.sort_by(|a, b| ratio(a).total_cmp(&ratio(b)));
+    let range = ratio(&pairs[0])..=ratio(&pairs[PAIRS - 1]);
+    let (ours, other) = pairs.swap_remove(PAIRS / 2);
+    Comparison { ours, other, range }
+}
+
+impl fmt::Display for Comparison {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { ours, other, range } = self;
+        let ratio = ours.time.div_duration_f64(other.time);
+        write!(f, "{:.2?} and {:.2?}, {ratio:.2} times as long ", ours.time, other.time)?;
+        write!(f, "({:.2} to {:.2})", range.start(), range.end())
+    }
 }
 
 pub fn in_process(run: impl FnOnce() -> String) -> Measured {

@@ -81,6 +81,12 @@ fn bad_value(setting: &Setting, target: &Target, mismatch: &Mismatch) -> Diagnos
     };
     let name = setting.name();
     let word = setting.value()[mismatch.at.clone()].trim_start_matches('-');
+    let is_number = matches!(target.ty.kind(), TypeKind::Int | TypeKind::Float);
+    if is_number && [",", ".."].iter().any(|mark| setting.value().contains(mark)) {
+        return Diagnostic::error(whole, format!("`{name}` can be set to only one value"))
+            .hint("give each constant a setting of its own, and write decimals with a point")
+            .hint("to try several values, make it a sweep");
+    }
     if *target.ty.kind() == TypeKind::Int && target.durations().next().is_some() {
         let cause = time::parse_duration(word).err().unwrap_or(DurationError::Malformed);
         let message = format!("bad value for `{name}`, which is a duration");
@@ -90,6 +96,9 @@ fn bad_value(setting: &Setting, target: &Target, mismatch: &Mismatch) -> Diagnos
     match word.rsplit_once('.') {
         Some((_, label)) if label.starts_with(char::is_uppercase) => {
             error.hint(format!("write the constructor without its prefix: `{label}`"))
+        }
+        _ if word.contains(['*', '/', '+']) => {
+            error.hint("write the result: this cannot be an expression")
         }
         _ => error,
     }

@@ -1,7 +1,7 @@
 //! Finds what the name in a setting stands for.
 
 use mimosa_syntax::overrides::{Constant, type_at};
-use mimosa_syntax::text::{did_you_mean, excerpt, nearest, quoted};
+use mimosa_syntax::text::{did_you_mean, excerpt, listed, nearest, quoted};
 use mimosa_syntax::{Diagnostic, Span, Type, TypeKind};
 
 /// A constant, or a part of one.
@@ -59,7 +59,10 @@ fn unknown(name: &str, span: Span, constants: &[Constant]) -> Diagnostic {
     let endings = Vec::from_iter(all.iter().map(|other| last(other)));
     let ending_in = |ending: &str| {
         let alike = all.iter().zip(&endings).filter(|(_, own)| *own == ending);
-        Vec::from_iter(alike.map(|(other, _)| other.as_str()))
+        let alike = Vec::from_iter(alike.map(|(other, _)| other.as_str()));
+        // A whole constant is more likely meant than a field.
+        let whole = Vec::from_iter(own().filter(|name| alike.contains(name)));
+        if whole.is_empty() { alike } else { whole }
     };
     let mut meant = ending_in(&last(name));
     if meant.is_empty() {
@@ -72,7 +75,10 @@ fn unknown(name: &str, span: Span, constants: &[Constant]) -> Diagnostic {
     let declare = "only a constant can be set: declare one, as in `const gain = 2.0`";
     match meant[..] {
         [other] => error.hint(did_you_mean(other)),
-        [_, ..] => error.hint(format!("did you mean one of {}?", quoted(meant))),
+        [_, ..] => {
+            let names = meant.iter().take(4).map(|other| format!("`{other}`"));
+            error.hint(format!("did you mean {}?", listed(names, "or")))
+        }
         [] if constants.is_empty() => error.hint(declare),
         [] => error.hint(format!("the constants are {}", quoted(own()))).hint(declare),
     }

@@ -96,6 +96,8 @@ fn a_wrong_setting_is_pointed_at() {
         ("--set gain", &["needs a name and a value"]),
         ("--set gain=", &["needs a name and a value"]),
         ("--set gain=fast", &["--set:1:6", "expected a number, found `fast`"]),
+        ("--set gain=1,2", &["only one value", "make it a sweep"]),
+        ("--set gain=2*3", &["cannot be an expression"]),
         ("--set gain=5ms", &["expected a number"]),
         ("--set first=2.5", &["expected a whole number"]),
         ("--set period=5", &["`period` is a duration", "`5ms`"]),

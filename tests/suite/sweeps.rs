@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use mimosa::{Axis, Program};
 
-use crate::support::{Done, ROOT, Scratch, snapshot};
+use crate::support::{Done, ROOT, Scratch, command, snapshot};
 
 const PROGRAM: &str = "
 type mode = Slow | Fast of int
@@ -193,6 +193,16 @@ fn a_wrong_sweep_is_refused_before_any_run() {
         assert_eq!(sweep(&scratch, flags).says(1, words).out, "");
     }
     sweep(&scratch, "--sweep rate=1,2 --trace t.json").says(2, &["cannot be used with"]);
+}
+
+#[test]
+fn a_closed_pipe_does_not_cut_the_file_short() {
+    let scratch = Scratch::with(PROGRAM);
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let arguments = "run p.mim --for 1ms --input noise=random --seeds 1..150 --table t.csv";
+    assert!(command(scratch.path(), arguments).stdout(writer).status().unwrap().success());
+    assert_eq!(column(&scratch, "seed").len(), 150);
 }
 
 #[test]

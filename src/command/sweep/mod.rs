@@ -62,6 +62,12 @@ pub fn sweep(
     let mut csv = csv.transpose()?;
     let mut text = (!arguments.quiet).then(|| TextTable::new(&headings));
     run::note_defaults(arguments);
+    if grid.signals().is_empty() && !arguments.quiet {
+        console::note(
+            "the program prints nothing; choose signals for the table with `--only` or `--probe`",
+        );
+    }
+    let writes_files = csv.is_some() || plot.is_some();
 
     let stop = catch_interrupts();
     let mut progress = Progress::counting(count, arguments.quiet);
@@ -79,6 +85,12 @@ pub fn sweep(
         let values = row.values(grid.signals());
         if let Some(lines) = text.as_mut().and_then(|text| text.add(&row, &values)) {
             printed = progress.around_output(|| io::stdout().write_all(lines.as_bytes()));
+            // The files are still wanted after `| head`.
+            if writes_files
+                && printed.as_ref().is_err_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+            {
+                printed = Ok(());
+            }
         }
         if let Some(csv) = &mut csv {
             written = csv.add(&row, &values);

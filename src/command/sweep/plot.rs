@@ -36,6 +36,7 @@ impl<'a> SweepPlot<'a> {
             false => [selection.only.clone(), selection.overlays.concat()].concat(),
         };
         let header = TraceHeader::new(program.checked(), "simulation");
+        plot::check_overlays(&selection, &header)?;
         PlotRecorder::for_sweep(header.limited_to(&recorded, |_| false)?, &selection)?;
         let file = file_name(program.checked().source.name()).to_owned();
         let settings = program.settings().iter().map(|setting| format!(", {setting}"));

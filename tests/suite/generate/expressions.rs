@@ -183,6 +183,8 @@ impl Generator {
             Type::Bool if self.one_in(2) => self.call("std.rising", &[ty], depth),
             Type::Bool => self.call("std.changed", &[other], depth),
             Type::Int => self.call("std.stopwatch", &[&Type::Bool], depth),
+            Type::Float if self.one_in(4) => self.call("std.overshoot", &[ty, ty], depth),
+            Type::Float if self.one_in(3) => self.call("std.settling_time", &[ty, ty, ty], depth),
             Type::Float => self.call("std.integrate", &[ty, ty], depth),
             Type::Option(content) => self.call("std.sample", &[content, &Type::Bool], depth),
             _ => self.call("std.latest", &[&list_of(ty, 3), ty], depth),

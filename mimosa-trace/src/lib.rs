@@ -36,6 +36,6 @@ pub use problem::{
 pub use reader::{LocatedEvent, TraceReader};
 pub use recorded::Recorded;
 pub use sink::{EventBatch, EventSink, Events, RunEvent, Waiting, Widths};
-pub use table::{LastValues, TablePlan, TableWriter, cell};
+pub use table::{LastValues, TIME_HEADING, TablePlan, TableWriter, cell};
 pub use wording::RangeNames;
 pub use writer::{TraceSink, TraceWriter};

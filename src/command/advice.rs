@@ -37,7 +37,9 @@ pub fn with_flags(hint: &Hint) -> String {
         Advice::ExplainNode => {
             "`mimosa run --explain NODE` shows the node's variables at each firing".into()
         }
-        Advice::Probe { name } => format!("if it is a variable, run with `--probe {name}`"),
+        Advice::Probe { name } => {
+            format!("if it is a variable, run or build with `--probe {name}`")
+        }
         Advice::FollowChannels => {
             "`--latency FROM:TO` follows channels and registers in their direction".into()
         }

@@ -19,6 +19,7 @@ mod observe;
 mod pico;
 mod pictures;
 mod properties;
+mod recording;
 mod released;
 mod running;
 mod settings;

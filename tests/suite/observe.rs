@@ -84,9 +84,7 @@ impl Observed {
 }
 
 impl Case {
-    /// Runs to each of `stops` in turn. An eager run on one thread has no trace, which would keep it
-    /// from using compiled rules.
-    pub fn observe(&self, options: Options, stops: &[Time]) -> Observed {
+    pub fn start(&self, options: Options) -> Simulation {
         let mut inputs = Inputs::new(self.program.clone());
         let sense = inputs.first_unbound().map(|name| format!("{name}={}", self.sensed));
         for input in self.inputs.iter().chain(&sense) {
@@ -95,9 +93,15 @@ impl Case {
                 .unwrap_or_else(|error| panic!("{error}\n{self}"));
         }
         let options = Options { seed: self.seed, open: self.wiring == Wiring::Open, ..options };
-        let mut simulation = Simulation::new(inputs, options).unwrap();
+        let simulation = Simulation::new(inputs, options).unwrap();
         assert_eq!(simulation.fallback(), None);
+        simulation
+    }
 
+    /// Runs to each of `stops` in turn. An eager run on one thread has no trace, which would keep it
+    /// from using compiled rules.
+    pub fn observe(&self, options: Options, stops: &[Time]) -> Observed {
+        let mut simulation = self.start(options);
         let printed = Shared::default();
         let mut out = printed.clone();
         simulation

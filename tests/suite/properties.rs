@@ -26,7 +26,7 @@ fn case_of(seed: u64, network: Network, wiring: Wiring) -> Result<Case, String> 
     })
 }
 
-fn random_case(seed: u64, features: Features, depth: u32) -> Case {
+pub fn random_case(seed: u64, features: Features, depth: u32) -> Case {
     let wiring = if features.has_open_ends { Wiring::Open } else { Wiring::Closed };
     let network = Generator::with(seed, features).draw(depth);
     case_of(seed, network, wiring).unwrap_or_else(|errors| panic!("seed {seed}:\n{errors}"))
@@ -36,15 +36,15 @@ fn small_case(seed: u64, depth: u32) -> Case {
     random_case(seed, Features::default(), depth)
 }
 
-fn rewriting() -> Options {
+pub fn rewriting() -> Options {
     Options { engine: EngineKind::Rewrite, ..Options::default() }
 }
 
-fn compiled_rules() -> Options {
+pub fn compiled_rules() -> Options {
     Options { is_eager: true, ..Options::default() }
 }
 
-fn on_threads(seed: u64) -> Options {
+pub fn on_threads(seed: u64) -> Options {
     Options { threads: 2 + seed as usize % 3, is_eager: true, ..Options::default() }
 }
 
@@ -65,7 +65,7 @@ fn assert_all_ways_agree(case: &Case) -> Observed {
 
 /// A property proves little if the random programs seldom reach what it is about.
 #[track_caller]
-fn assert_sampled(what: &str, count: u64, least: u64) {
+pub fn assert_sampled(what: &str, count: u64, least: u64) {
     assert!(count >= seeds(least).end, "a poor sample: only {count} {what}");
 }
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use mimosa_syntax::Span;
+use mimosa_trace::TIME_HEADING;
 
 use super::Outline;
 use crate::cell::Cell;
@@ -183,6 +184,8 @@ fn found_column(
                 let column = among_namesakes(outline, best.column, feeds)?;
                 Ok(Some(Suspect::new(outline, column, Likelihood::Certain)))
             }
+            // In our own tables, what follows the first column is a signal, whatever its name.
+            _ if best.column == 0 && heading == TIME_HEADING => Ok(Some(best)),
             Some(second) if second.likelihood == Likelihood::Certain => {
                 Err(ProblemKind::TwoTimeColumns { first: heading }
                     .at(outline.headings[second.column].span))

@@ -12,7 +12,8 @@ use mimosa_syntax::time::Time;
 use rustc_hash::FxHashMap;
 
 pub use self::cell::CellSource;
-use self::columns::{Column, ColumnId, Content, Layout, TIME_HEADING};
+pub use self::columns::TIME_HEADING;
+use self::columns::{Column, ColumnId, Content, Layout};
 pub use self::last::LastValues;
 use crate::format::{Datum, End, Event, EventKind, PrototypeId, TraceHeader};
 use crate::problem::ChoiceError;

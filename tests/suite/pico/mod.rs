@@ -8,6 +8,7 @@ mod faults;
 mod link;
 mod monitor;
 mod own_rust;
+mod recording;
 mod refusals;
 mod second_emulator;
 mod stimulus;
@@ -77,7 +78,11 @@ impl Bench {
 
     /// The firmware on an emulated chip at reset, for tests that play its host.
     fn chip(&self) -> Chip {
-        self.mimosa("build p.mim").ok();
+        self.chip_with("")
+    }
+
+    fn chip_with(&self, build_flags: &str) -> Chip {
+        self.mimosa(&format!("build p.mim {build_flags}")).ok();
         let program = checked(&self.folder.read("p.mim")).unwrap();
         let board = Source::new("p.pico.toml", self.folder.read("p.pico.toml"));
         let board = Board::new(board, &program).ok().unwrap();

@@ -15,6 +15,12 @@ pub struct TraceSummary {
     pub origin: String,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub settings: Vec<Setting>,
+    /// Of a partial trace: the names that it was limited to. What it does not record is left out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub only: Option<Vec<String>>,
+    /// Also those of nodes that are left out.
+    #[serde(skip)]
+    pub gaps: u64,
     pub duration_ns: Time,
     pub events: u64,
     pub nodes: Vec<NodeFigures>,
@@ -39,8 +45,9 @@ pub struct NodeFigures {
 pub struct ChannelFigures {
     pub name: String,
     pub writes: u64,
-    pub reads: u64,
-    /// `None` where values do not queue.
+    /// `None` where they are not recorded.
+    pub reads: Option<u64>,
+    /// `None` there too, and where values do not queue.
     pub peak: Option<u64>,
     /// From a value's tag to its reading; for a register, that is its age.
     pub wait: Option<Spread>,
@@ -146,7 +153,8 @@ pub fn summarize(reader: &mut TraceReader) -> Result<TraceSummary, ReadError> {
     }
 
     let header = &trace.header;
-    let nodes = tallies.nodes.iter_enumerated().map(|(id, tally)| NodeFigures {
+    let nodes = tallies.nodes.iter_enumerated().filter(|&(id, _)| header.has_releases(id));
+    let nodes = nodes.map(|(id, tally)| NodeFigures {
         name: header.nodes[id].name.clone(),
         fires: tally.fires,
         idles: tally.idles,
@@ -156,16 +164,19 @@ pub fn summarize(reader: &mut TraceReader) -> Result<TraceSummary, ReadError> {
         response: tally.responses.spread(),
     });
     let queues = header.queues();
-    let channels = tallies.channels.iter_enumerated().map(|(id, tally)| ChannelFigures {
+    let channels = tallies.channels.iter_enumerated().filter(|&(id, _)| header.has_writes(id));
+    let channels = channels.map(|(id, tally)| ChannelFigures {
         name: header.channels[id].name.clone(),
         writes: tally.writes,
-        reads: tally.reads,
+        reads: header.has_reads(id).then_some(tally.reads),
         peak: queues[id].then_some(tally.peak),
         wait: tally.waits.spread(),
     });
     Ok(TraceSummary {
         origin: header.origin.clone(),
         settings: header.settings.clone(),
+        only: header.only.as_ref().map(|only| only.names.clone()),
+        gaps: tallies.nodes.iter().map(|tally| tally.gaps).sum(),
         duration_ns: trace.reached(),
         events: tallies.events,
         nodes: nodes.collect(),

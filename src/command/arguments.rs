@@ -160,7 +160,7 @@ pub struct Run {
 pub struct Probes {
     /// Record a variable or an automaton's state, as NODE.VARIABLE or NODE.STEP.VARIABLE. May be
     /// repeated
-    #[arg(long = "probe", value_name = "NODE.VARIABLE", value_delimiter = ',')]
+    #[arg(long = "probe", value_name = "NODE.VARIABLE", value_delimiter = ',', value_parser = trimmed)]
     pub probed: Vec<String>,
 }
 
@@ -173,8 +173,13 @@ pub struct Records {
     #[arg(long, value_name = "OUT.csv")]
     pub table: Option<PathBuf>,
     /// Record only these nodes, channels, prototypes, probes and pins
-    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = trimmed)]
     pub only: Vec<String>,
+}
+
+/// Blanks may follow the commas of a list.
+fn trimmed(name: &str) -> Result<String, &'static str> {
+    Some(name.trim().to_owned()).filter(|name| !name.is_empty()).ok_or("a name is missing")
 }
 
 #[derive(Args)]
@@ -288,7 +293,7 @@ pub struct Export {
     #[arg(long, short, value_name = "OUT")]
     pub output: PathBuf,
     /// For a table, take only these signals
-    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = trimmed)]
     pub only: Vec<String>,
     /// For sigrok, start the samples here [default: 0]
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use mimosa_syntax::text::{counted, excerpt, grouped, printable};
+use mimosa_syntax::text::{counted, excerpt, grouped, printable, quoted};
 use mimosa_syntax::time::Time;
 use mimosa_trace::TraceReader;
 use mimosa_trace::format::Setting;
@@ -54,7 +54,8 @@ fn range(spread: Option<Spread>) -> String {
     }
 }
 
-fn tables(TraceSummary { origin, settings, events, nodes, channels, .. }: &TraceSummary) -> String {
+fn tables(summary: &TraceSummary) -> String {
+    let TraceSummary { origin, settings, only, gaps, events, nodes, channels, .. } = summary;
     let rows = nodes.iter().map(|node| {
         [
             excerpt(&node.name),
@@ -70,18 +71,22 @@ fn tables(TraceSummary { origin, settings, events, nodes, channels, .. }: &Trace
         [
             excerpt(&channel.name),
             grouped(channel.writes),
-            grouped(channel.reads),
+            channel.reads.map_or("-".into(), grouped),
             channel.peak.map_or("-".into(), grouped),
             range(channel.wait),
             channel.wait.map_or("-".into(), |wait| duration(wait.mean_ns)),
         ]
     });
     text += &columns(["channel", "writes", "reads", "peak occupancy", "wait", "mean wait"], rows);
-    if let gaps @ 1.. = nodes.iter().map(|node| node.gaps).sum() {
+    if let gaps @ 1.. = *gaps {
         text += &format!(
             "the trace has {}, so its counts and peaks are not those of the run\n",
             counted(gaps, "gap")
         );
+    }
+    if let Some(names) = only {
+        let names = quoted(names.iter().map(|name| excerpt(name)));
+        text += &format!("the trace is partial: it holds only {names}\n");
     }
     if !settings.is_empty() {
         text += &format!("settings: {}\n", listed_settings(settings));

@@ -40,6 +40,10 @@ fn traces_follow_the_schema() {
     files("traces", "json").iter().for_each(|path| schema.validate(&read(path)).unwrap());
     let is_valid = |trace: &str| schema.is_valid(&serde_json::from_str(trace).unwrap());
     assert!(is_valid(MEASURED));
+    assert!(!is_valid(&MEASURED.replace(r#""version":1"#, r#""version":2"#)));
+    let scratch = simulated();
+    scratch.mimosa("run p.mim --only show --trace partial.json").ok();
+    schema.validate(&scratch.json("partial.json")).unwrap();
     assert!(!is_valid(&MEASURED.replace(r#""pin":3,"#, "")));
     assert!(!is_valid(&MEASURED.replace(r#""t":0"#, r#""t":-1"#)));
     assert!(!is_valid(&MEASURED.replace("fault", "crash")));

@@ -58,7 +58,8 @@ impl PlottedRun {
         check_names(&collector.unused_names, &trace.header, &table)?;
         let origin = shortened(&trace.header.origin, 12);
         let cut = if trace.end().is_none() { ", cut off" } else { "" };
-        let name = format!("{file} ({origin}{cut})");
+        let partial = if trace.header.only.is_some() { ", partial" } else { "" };
+        let name = format!("{file} ({origin}{partial}{cut})");
         Ok(Self::new(name, &trace.header, &mut collector, trace.reached(), trace.end()))
     }
 

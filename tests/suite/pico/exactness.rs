@@ -2,6 +2,8 @@
 
 use super::{Bench, HEAVY, LED, blinker, mimosa};
 use crate::generate::Generator;
+use crate::observe::checked;
+use crate::recording::random::random_probes;
 use crate::support::{Example, ROOT, Scratch, examples, seeds};
 
 #[test]
@@ -88,7 +90,10 @@ fn random_networks_give_the_simulators_values() {
             "{text}step probe () --> () {{ _ = sense () }}\nnode probe implements probe () --> () every 5ms"
         );
         let bench = Bench::new(&program, "[pins]\nsense = { count = 3 }");
-        let flags = "--for 40ms --square 3=700Hz";
+        let probes = random_probes(&checked(&program).unwrap(), seed);
+        let probes = probes.iter().take(seed as usize % 2 * 6);
+        let probes: String = probes.map(|name| format!(" --probe '{name}'")).collect();
+        let flags = &format!("--for 40ms --square 3=700Hz{probes}");
         // Lists of long lists may not fit the chip, or the link.
         let done = bench.emulate(flags);
         if !["too little RAM", "could not keep up"].iter().any(|excuse| done.err.contains(excuse)) {

@@ -45,7 +45,7 @@ fn the_chip_gives_the_probes_and_the_table_of_a_simulation() {
 
 #[test]
 fn a_monitor_records_the_probes_that_were_built_in() {
-    let bench = Bench::new(PROGRAM, &format!("{LED}[trace]\nuart = {{ tx = 0 }}\n"));
+    let bench = Bench::new(PROGRAM, &format!("{LED}[link]\nuart = 0\n"));
     let bytes = listen(&mut bench.chip_with(PROBES), 100);
     let flags = "--for 10ms --only a.automaton,count";
     let printed = bench.monitor(&bytes, &format!("{flags} --table device.csv")).ok();

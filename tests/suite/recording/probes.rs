@@ -12,7 +12,7 @@ const PROGRAM: &str = "
         small = total n;
         large = total (10 * n);
         squares = for i in 0..<2 do let square = (n + i) * (n + i) in square;
-        even = if rem (n, 2) == 0 then twice (step x -> total (x + 1), n) else 0;
+        even = if rem (n, 2) == 0 then twice (step x --> total (x + 1), n) else 0;
         last count = 100;
         automaton light {
             state Off { until n == 1 then On }
@@ -75,7 +75,7 @@ fn a_probe_is_not_printed_explained_or_bound() {
     let scratch = Scratch::with(PROGRAM);
     let run = "run p.mim --for 4s --explain a --trace t.json";
     let probes = "--probe a.n,a.change,a.square,a.light,a.total#1.sum";
-    assert_eq!(scratch.mimosa(&format!("{run} {probes}")), scratch.mimosa(run));
+    assert_eq!(scratch.mimosa(&format!("{run} {probes}")), scratch.mimosa(run).says(0, &["next, "]));
     let bound = scratch.mimosa(&format!("{run} {probes} --input a.n=1")).says(1, &["`a.n`"]);
     assert!(!bound.err.contains("a.light"), "{}", bound.err);
     scratch.mimosa(&format!("run p.mim {probes}")).says(0, &["nothing is recorded"]);

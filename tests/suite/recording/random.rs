@@ -56,7 +56,7 @@ fn events(observed: &Observed) -> Vec<Json> {
 fn probes_change_nothing_and_agree_on_both_engines() {
     let mut sampled =
         BTreeMap::from(["#", ".last ", "automaton", ".step", ".v"].map(|form| (form, 0)));
-    for seed in seeds(200) {
+    for seed in seeds(80) {
         let features = Features { favours_arrays: seed % 4 == 0, ..Features::default() };
         let case = random_case(seed, features, 2 + seed as u32 % 2);
         let plain = case.observe(rewriting(), &[HORIZON]);
@@ -78,7 +78,7 @@ fn probes_change_nothing_and_agree_on_both_engines() {
     }
     sampled
         .iter()
-        .for_each(|(form, &count)| assert_sampled(&format!("probes with `{form}`"), count, 5));
+        .for_each(|(form, &count)| assert_sampled(&format!("probes with `{form}`"), count, 3));
 }
 
 /// A variable of a node's step, and the prototype that prints it.

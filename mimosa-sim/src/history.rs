@@ -153,6 +153,15 @@ impl History {
             counts.in_flight = queues[id].count_in_flight(now) as u64;
             self.waiting += occupancy * counts.weight;
         }
+        // The loop has told of the writes that were in flight before it, and has left others.
+        for (counts, queue) in self.channels.iter_mut().zip(queues).filter(|(own, _)| own.is_tapped)
+        {
+            let due = queue.count_due(now);
+let in_flight = due..due + queue.count_in_flight(now);
+            counts.in_flight = in_flight.len() as u64;
+            counts.words_in_flight =
+                in_flight.flat_map(|index| queue.value(index)).copied().collect();
+        }
     }
 
     /// What the nodes wrote at their last releases becomes due, now.

@@ -184,8 +184,12 @@ fn found_column(
                 let column = among_namesakes(outline, best.column, feeds)?;
                 Ok(Some(Suspect::new(outline, column, Likelihood::Certain)))
             }
-            // In our own tables, what follows the first column is a signal, whatever its name.
-            _ if best.column == 0 && heading == TIME_HEADING => Ok(Some(best)),
+            // One of our own tables, with a signal that is called `time`.
+            Some(second)
+                if best.column == 0 && heading == TIME_HEADING && !second.file_gives_unit() =>
+            {
+                Ok(Some(best))
+            }
             Some(second) if second.likelihood == Likelihood::Certain => {
                 Err(ProblemKind::TwoTimeColumns { first: heading }
                     .at(outline.headings[second.column].span))

@@ -75,7 +75,10 @@ fn a_probe_is_not_printed_explained_or_bound() {
     let scratch = Scratch::with(PROGRAM);
     let run = "run p.mim --for 4s --explain a --trace t.json";
     let probes = "--probe a.n,a.change,a.square,a.light,a.total#1.sum";
-    assert_eq!(scratch.mimosa(&format!("{run} {probes}")), scratch.mimosa(run).says(0, &["next, "]));
+    assert_eq!(
+        scratch.mimosa(&format!("{run} {probes}")),
+        scratch.mimosa(run).says(0, &["next, "])
+    );
     let bound = scratch.mimosa(&format!("{run} {probes} --input a.n=1")).says(1, &["`a.n`"]);
     assert!(!bound.err.contains("a.light"), "{}", bound.err);
     scratch.mimosa(&format!("run p.mim {probes}")).says(0, &["nothing is recorded"]);

@@ -24,7 +24,7 @@ pub enum Command {
     /// Look for errors in programs without running them
     Check(Check),
     /// Simulate a network
-    Run(Run),
+    Run(Box<Run>),
     /// Find channel bounds, deadlocks, latencies and response times
     Analyze(Analyze),
     /// Run the tests in NAME.test files, each on the NAME.mim beside it

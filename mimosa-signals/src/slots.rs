@@ -184,11 +184,13 @@ impl<'a> Slots<'a> {
         let mut arguments = FxHashSet::default();
         let prototypes = self.request.inputs.iter().filter_map(|input| input.prototype.as_ref());
         for prototype in prototypes.filter(|prototype| !prototype.input.is_unit()) {
+            let is_in =
+                |whole: &str, name: &str| covers(&whole.to_lowercase(), &name.to_lowercase());
             let result = prototype.result_name();
             let names = || candidates.iter().map(|candidate| candidate.name);
-            if names().any(|name| covers(&result, name)) {
+            if names().any(|name| is_in(&result, name)) {
                 arguments.extend(
-                    names().filter(|name| covers(&prototype.name, name) && !covers(&result, name)),
+                    names().filter(|name| is_in(&prototype.name, name) && !is_in(&result, name)),
                 );
             }
         }

@@ -157,7 +157,7 @@ impl History {
         for (counts, queue) in self.channels.iter_mut().zip(queues).filter(|(own, _)| own.is_tapped)
         {
             let due = queue.count_due(now);
-let in_flight = due..due + queue.count_in_flight(now);
+            let in_flight = due..due + queue.count_in_flight(now);
             counts.in_flight = in_flight.len() as u64;
             counts.words_in_flight =
                 in_flight.flat_map(|index| queue.value(index)).copied().collect();

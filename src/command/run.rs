@@ -156,7 +156,12 @@ fn run_once(builder: Builder, program: &Program, arguments: &Run, horizon: Time)
     if let (Some(path), Err(error)) = (&records.table, &written)
         && let (ErrorKind::Table, Some(cause)) = (error.kind(), error.io_error())
     {
-        return Err(outputs::unwritable(path, cause));
+        let is_closed_pipe = cause.kind() == std::io::ErrorKind::BrokenPipe;
+        return if is_closed_pipe {
+            Ok(Status::Fine)
+        } else {
+            Err(outputs::unwritable(path, cause))
+        };
     }
     if let Some(path) = &records.trace {
         written.map_err(|error| unwritable(path, error))?;

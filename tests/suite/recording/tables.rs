@@ -44,6 +44,9 @@ fn a_table_that_is_fed_back_gives_the_same_run() {
     let table = scratch.read("t.csv");
     let headings = "time_s,queue.0,queue.1,options,stick:channel,time,time_s:channel,imu.roll,imu.pitch,ask,ask.result,fit.0,fit.1,fit.2,fit.result.0,fit.result.1,maybe,pair,command,stick.east,stick.flags.0,stick.flags.1,items,tick.calls,";
     assert!(table.starts_with(headings), "{table}");
+    scratch.write("upper.csv", table.replace("ask", "ASK"));
+    scratch.mimosa(&format!("{run} --input upper.csv --trace second.json")).ok();
+    assert_eq!(scratch.read("first.json"), scratch.read("second.json"));
     scratch.mimosa("trace export first.json --format table -o e.csv").ok();
     assert_eq!(scratch.read("e.csv"), table);
 }
@@ -143,4 +146,16 @@ fn a_table_that_cannot_be_written_is_named() {
         let run = scratch.mimosa("run p.mim -q --for 1000000s --table /dev/full");
         run.says(1, &["cannot write /dev/full"]);
     }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_closed_pipe_ends_the_table_quietly() {
+    let flags = "run examples/autopilot/flight.mim -q --for 100000s --table /dev/stdout";
+    let mut command = crate::support::command(crate::support::ROOT.as_ref(), flags);
+    let pipes = command.stdout(std::process::Stdio::piped()).stderr(std::process::Stdio::piped());
+    let mut run = pipes.spawn().unwrap();
+    std::io::Read::read_exact(&mut run.stdout.take().unwrap(), &mut [0; 6]).unwrap();
+    let output = run.wait_with_output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
 }

@@ -125,8 +125,8 @@ impl From<BindingError> for Error {
 }
 
 #[doc(hidden)]
-impl From<ProbeError> for Error {
-    fn from(error: ProbeError) -> Self {
+impl From<Box<ProbeError>> for Error {
+    fn from(error: Box<ProbeError>) -> Self {
         Self::new(ErrorKind::UnknownSignal, error.message()).with_hint(error.hint())
     }
 }

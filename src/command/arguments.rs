@@ -34,7 +34,7 @@ pub enum Command {
     /// Build, and copy the firmware to a Pico in BOOTSEL mode
     Deploy(Deploy),
     /// Build, and run the firmware on an emulated Pico, cycle by cycle
-    Emulate(Emulate),
+    Emulate(Box<Emulate>),
     /// Show the output of a Pico, and record its trace
     Monitor(Monitor),
     /// Draw a trace, as a picture or an interactive page

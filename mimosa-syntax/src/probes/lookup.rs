@@ -52,12 +52,12 @@ struct Call {
     callee: InstanceId,
 }
 
-pub fn locate(program: &Program, name: &str) -> Result<Located, ProbeError> {
+pub fn locate(program: &Program, name: &str) -> Result<Located, Box<ProbeError>> {
     let nodes = program.nodes.iter_enumerated();
     let named = nodes.filter_map(|(id, node)| Some((id, after(name, &node.name.text)?)));
     let Some((node, mut rest)) = named.min_by_key(|(_, rest)| rest.len()) else {
         let nodes = program.nodes.iter().map(|node| node.name.text.clone()).collect();
-        return Err(ProbeError::UnknownNode { name: name.into(), nodes });
+        return Err(ProbeError::UnknownNode { name: name.into(), nodes }.into());
     };
     let mut instance = program.nodes[node].instance;
     let mut path = Vec::new();
@@ -73,7 +73,7 @@ pub fn locate(program: &Program, name: &str) -> Result<Located, ProbeError> {
         });
         let Some((call, inside)) = inner.min_by_key(|(_, inside)| inside.len()) else {
             let place = Place { program, instance, name, rest };
-            return Err(place.explain(&subjects, &calls));
+            return Err(place.explain(&subjects, &calls).into());
         };
         path.push(CallSite { caller: instance, call: call.id });
         instance = call.callee;

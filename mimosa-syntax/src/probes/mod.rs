@@ -13,7 +13,7 @@ use crate::program::{Callee, Instance, InstanceId, Program};
 
 impl Program {
     /// The same program with a probe such as `NODE.VARIABLE` or `NODE.STEP.VARIABLE`.
-    pub fn probing(mut self, name: &str) -> Result<Self, ProbeError> {
+    pub fn probing(mut self, name: &str) -> Result<Self, Box<ProbeError>> {
         if self.steps.iter().any(|step| step.is_probe && step.name.text == name) {
             return Ok(self);
         }

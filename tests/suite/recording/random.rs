@@ -22,7 +22,8 @@ const HORIZON: Time = 60 * MS;
 
 /// All that can be probed below `prefix`, as the errors list it.
 fn names_below(program: &Program, prefix: &str, found: &mut Vec<String>) {
-    let Err(ProbeError::NotInStep { variables, calls, .. }) = program.clone().probing(prefix)
+    let ProbeError::NotInStep { variables, calls, .. } =
+        *program.clone().probing(prefix).unwrap_err()
     else {
         panic!("`{prefix}` leads to no step")
     };

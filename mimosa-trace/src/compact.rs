@@ -19,13 +19,15 @@ pub enum Values {
     Dropped,
 }
 
-/// Of the event that `text` starts with, after the separator from the one before. Gives the event
-/// and how many bytes it takes. It stands on one line, which the separator begins.
+/// Reads the event that `text` starts with, after the separator from the one before, and gives how
+/// many bytes that takes. It stands on one line, which the separator begins.
+///
+/// Events are large enough that moving them would take longer than reading them, so it fills one in.
 #[inline]
-pub fn event(text: &[u8], values: Values) -> Option<(Event, usize)> {
+pub fn read_event(text: &[u8], values: Values, event: &mut Event) -> Option<usize> {
     let mut cursor = Cursor { rest: text, values };
-    let event = cursor.event()?;
-    Some((event, text.len() - cursor.rest.len()))
+    cursor.event(event)?;
+    Some(text.len() - cursor.rest.len())
 }
 
 struct Cursor<'a> {
@@ -35,11 +37,25 @@ struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     #[inline]
-    fn event(&mut self) -> Option<Event> {
+    fn event(&mut self, event: &mut Event) -> Option<()> {
+        let Event {
+            t,
+            kind,
+            node,
+            channel,
+            step,
+            pin,
+            waiting,
+            value,
+            result,
+            written,
+            start,
+            finish,
+        } = event;
         self.expect(b",\n{\"t\":")?;
-        let time = self.whole_number()?;
+        *t = self.whole_number()?;
         self.expect(b",\"kind\":")?;
-        let kind = match self.string()? {
+        *kind = match self.string()? {
             b"write" => EventKind::Write,
             b"fire" => EventKind::Fire,
             b"read" => EventKind::Read,
@@ -48,22 +64,17 @@ impl<'a> Cursor<'a> {
             b"pin" => EventKind::Pin,
             _ => return None,
         };
-        let event = Event {
-            t: time,
-            kind,
-            node: self.field(b",\"node\":", Self::name)?,
-            channel: self.field(b",\"channel\":", Self::name)?,
-            step: self.field(b",\"step\":", Self::name)?,
-            pin: self.field(b",\"pin\":", |own| own.whole_number()?.try_into().ok())?,
-            waiting: self.field(b",\"waiting\":[", Self::names)?.unwrap_or_default(),
-            value: self.field(b",\"value\":", Self::value)?.flatten(),
-            result: self.field(b",\"result\":", Self::value)?.flatten(),
-            written: self.field(b",\"written\":", Self::whole_number)?,
-            start: self.field(b",\"start\":", Self::whole_number)?,
-            finish: self.field(b",\"finish\":", Self::whole_number)?,
-        };
-        self.expect(b"}")?;
-        Some(event)
+        *node = self.field(b",\"node\":", Self::name)?;
+        *channel = self.field(b",\"channel\":", Self::name)?;
+        *step = self.field(b",\"step\":", Self::name)?;
+        *pin = self.field(b",\"pin\":", |own| own.whole_number()?.try_into().ok())?;
+        *waiting = self.field(b",\"waiting\":[", Self::names)?.unwrap_or_default();
+        *value = self.field(b",\"value\":", Self::value)?.flatten();
+        *result = self.field(b",\"result\":", Self::value)?.flatten();
+        *written = self.field(b",\"written\":", Self::whole_number)?;
+        *start = self.field(b",\"start\":", Self::whole_number)?;
+        *finish = self.field(b",\"finish\":", Self::whole_number)?;
+        self.expect(b"}")
     }
 
     /// `Some(None)` if the event has no such key.
@@ -221,12 +232,16 @@ mod tests {
         let line = [b",\n", text].concat();
         let shown = String::from_utf8_lossy(text);
         let general = |length| serde_json::from_slice::<Event>(&line[2..length]).expect(&shown);
-        let kept = event(&line, Values::Kept);
+        let read = |values| {
+            let mut event = Event::new(7, EventKind::Gap);
+            read_event(&line, values, &mut event).map(|length| (event, length))
+        };
+        let kept = read(Values::Kept);
         if let Some((event, length)) = &kept {
             assert_eq!(*event, general(*length), "{shown}");
             assert!(!line[2..*length].contains(&b'\n'), "{shown}");
         }
-        if let Some((event, length)) = event(&line, Values::Dropped) {
+        if let Some((event, length)) = read(Values::Dropped) {
             assert_eq!(event, Event { value: None, result: None, ..general(length) }, "{shown}");
         }
         kept.is_some()

@@ -51,6 +51,9 @@ pub fn text_width(text: &str, size: f64) -> f64 {
 pub fn write_png(bytes: &[u8], width: u32, height: u32, out: impl Write) -> io::Result<()> {
     let mut encoder = png::Encoder::new(out, width, height);
     encoder.set_color(png::ColorType::Rgb);
+    // Most rows are like the one above, so a search for better would gain little.
+    encoder.set_filter(png::Filter::Up);
+    encoder.set_deflate_compression(png::DeflateCompression::Level(2));
     let mut writer = encoder.write_header()?;
     writer.write_image_data(bytes)?;
     Ok(writer.finish()?)

@@ -117,46 +117,55 @@ impl TraceReader {
 
     #[inline]
     pub fn next_event(&mut self) -> Result<Option<LocatedEvent>, ReadError> {
+        let mut event = Event::new(0, EventKind::Unknown);
+        Ok(self.read_into(&mut event)?.map(|line| LocatedEvent { event, line }))
+    }
+
+    /// Overwrites `event` with the next, and gives its line.
+    #[inline]
+    pub fn read_into(&mut self, event: &mut Event) -> Result<Option<u64>, ReadError> {
         if self.is_finished {
             return Ok(None);
         }
-        let next = self.scan_event();
+        let next = self.scan_event(event);
         self.is_finished = !matches!(next, Ok(Some(_)));
         match next {
-            Ok(event) => Ok(event),
+            Ok(line) => Ok(line),
             Err(ScanError::CutOff) => Ok(None),
             Err(error) => Err(self.locate(error)),
         }
     }
 
     #[inline]
-    fn scan_event(&mut self) -> Result<Option<LocatedEvent>, ScanError> {
-        let follows_event = self.events_read > 0;
-        let compact = |text: &[u8]| compact::event(text, self.values).filter(|_| follows_event);
-        let located = match self.scanner.try_line(compact)? {
-            Some(event) => LocatedEvent { event, line: self.scanner.line },
-            None if self.scanner.eat(b']')? => return self.scan_trailer().map(|()| None),
-            None => self.scan_any_event()?,
+    fn scan_event(&mut self, event: &mut Event) -> Result<Option<u64>, ScanError> {
+        let compact = |text: &[u8]| compact::read_event(text, self.values, event);
+        let line = if self.events_read > 0 && self.scanner.try_line(compact)? {
+            self.scanner.line
+        } else if self.scanner.eat(b']')? {
+            return self.scan_trailer().map(|()| None);
+        } else {
+            self.scan_any_event(event)?
         };
-        if located.event.t < self.latest {
+        if event.t < self.latest {
             return Err(Damage::TimeRunsBackwards.into());
         }
-        self.latest = located.event.t;
+        self.latest = event.t;
         self.events_read += 1;
-        if located.event.kind == EventKind::Unknown {
-            self.unknown_kind_at_line.get_or_insert(located.line);
+        if event.kind == EventKind::Unknown {
+            self.unknown_kind_at_line.get_or_insert(line);
         }
-        Ok(Some(located))
+        Ok(Some(line))
     }
 
     #[cold]
-    fn scan_any_event(&mut self) -> Result<LocatedEvent, ScanError> {
+    fn scan_any_event(&mut self, event: &mut Event) -> Result<u64, ScanError> {
         if self.events_read > 0 {
             self.scanner.expect(b',')?;
         }
         self.scanner.peek()?;
         let line = self.scanner.line;
-        Ok(LocatedEvent { event: self.scanner.parse()?, line })
+        *event = self.scanner.parse()?;
+        Ok(line)
     }
 
     fn scan_trailer(&mut self) -> Result<(), ScanError> {

@@ -10,12 +10,18 @@ use serde_json::Value as Json;
 
 use crate::format::{End, Event, EventKind, PartNames, Prototype, PrototypeId, TraceHeader};
 use crate::problem::{Damage, ReadError};
-use crate::reader::{LocatedEvent, TraceReader};
+use crate::reader::TraceReader;
 use crate::values;
 
 pub struct ResolvedEvent {
     pub event: Event,
     pub action: Action,
+}
+
+impl Default for ResolvedEvent {
+    fn default() -> Self {
+        Self { event: Event::new(0, EventKind::Unknown), action: Action::Unknown }
+    }
 }
 
 /// An event's kind, with the ids of what it names. `occupancy` is the channel's after the event.
@@ -84,14 +90,24 @@ impl<'a> ResolvedTrace<'a> {
 
     #[inline]
     pub fn next(&mut self) -> Result<Option<ResolvedEvent>, ReadError> {
-        let Some(LocatedEvent { event, line }) = self.reader.next_event()? else { return Ok(None) };
-        let action = self.action(&event).map_err(|damage| ReadError::Damaged {
+        let mut resolved = ResolvedEvent::default();
+        Ok(self.read_into(&mut resolved)?.then_some(resolved))
+    }
+
+    /// Faster, since it moves no event. It gives `false` after the last.
+    #[inline]
+    pub fn read_into(
+        &mut self,
+        ResolvedEvent { event, action }: &mut ResolvedEvent,
+    ) -> Result<bool, ReadError> {
+        let Some(line) = self.reader.read_into(event)? else { return Ok(false) };
+        *action = self.action(event).map_err(|damage| ReadError::Damaged {
             name: self.reader.name().into(),
             line,
             damage,
         })?;
         self.latest_time = event.t;
-        Ok(Some(ResolvedEvent { event, action }))
+        Ok(true)
     }
 
     fn action(&mut self, event: &Event) -> Result<Action, Damage> {

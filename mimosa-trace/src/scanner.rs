@@ -48,18 +48,18 @@ impl<R: BufRead> Scanner<R> {
         }
     }
 
-    /// Offers what is at hand to `read`, which gives a result and its length, one line break among it.
+    /// Offers what is at hand to `read`, which may take some bytes with one line break among them.
     #[inline]
-    pub fn try_line<T>(
+    pub fn try_line(
         &mut self,
-        read: impl FnOnce(&[u8]) -> Option<(T, usize)>,
-    ) -> Result<Option<T>, ScanError> {
-        let Some((result, length)) = read(self.input.fill_buf().map_err(ScanError::Io)?) else {
-            return Ok(None);
+        read: impl FnOnce(&[u8]) -> Option<usize>,
+    ) -> Result<bool, ScanError> {
+        let Some(length) = read(self.input.fill_buf().map_err(ScanError::Io)?) else {
+            return Ok(false);
         };
         self.input.consume(length);
         self.line += 1;
-        Ok(Some(result))
+        Ok(true)
     }
 
     pub fn eat(&mut self, byte: u8) -> Result<bool, ScanError> {

@@ -83,7 +83,10 @@ struct CallValues<V> {
 /// A signal is added when it first has a value.
 pub struct SignalTable {
     pub signals: IdVec<SignalId, TraceSignal>,
-    first_signals: FxHashMap<SignalSource, SignalId>,
+    /// Of calls and pins. Channels are so busy that they have tables of their own.
+    first_signals: FxHashMap<SignalSource, Option<SignalId>>,
+    first_of_channels: IdVec<ChannelId, Option<SignalId>>,
+    occupancy_signals: IdVec<ChannelId, Option<SignalId>>,
     queues: IdVec<ChannelId, bool>,
     /// Only of a run; a trace that is read keeps its own.
     occupancies: IdVec<ChannelId, u64>,
@@ -101,6 +104,8 @@ impl SignalTable {
         Self {
             signals: IdVec::new(),
             first_signals: FxHashMap::default(),
+            first_of_channels: ids::filled(&header.channels, None),
+            occupancy_signals: ids::filled(&header.channels, None),
             queues: header.queues(),
             occupancies: ids::filled(&header.channels, 0),
             call_counts: FxHashMap::default(),
@@ -169,18 +174,27 @@ impl SignalTable {
     }
 
     /// `declare` gives the source's signals, if it has none yet.
+    #[inline]
     fn first_signal(
         &mut self,
         source: SignalSource,
         declare: impl FnOnce() -> Vec<TraceSignal>,
     ) -> SignalId {
-        *self.first_signals.entry(source).or_insert_with(|| {
+        let known = match source {
+            SignalSource::Channel(channel) => &mut self.first_of_channels[channel],
+            SignalSource::Occupancy(channel) => &mut self.occupancy_signals[channel],
+            SignalSource::Call { .. } | SignalSource::Pin(_) => {
+                self.first_signals.entry(source).or_default()
+            }
+        };
+        *known.get_or_insert_with(|| {
             let first = self.signals.next_key();
             self.signals.extend(declare());
             first
         })
     }
 
+    #[inline]
     fn push(&mut self, signal: SignalId, value: Scalar) {
         self.samples.push(SignalSample { signal, value });
     }

@@ -91,10 +91,19 @@ impl EventBatch {
         self.0.extend([kind | (subject as u64) << KIND_BITS, time]);
     }
 
+    /// Most values are one word, which is not worth a call to copy.
+    #[inline]
+    fn append(&mut self, value: &[u64]) {
+        match *value {
+            [word] => self.0.push(word),
+            _ => self.0.extend_from_slice(value),
+        }
+    }
+
     #[inline]
     pub fn write(&mut self, time: Time, channel: ChannelId, value: &[u64]) {
         self.begin(WRITE, time, channel.index());
-        self.0.extend_from_slice(value);
+        self.append(value);
     }
 
     #[inline]
@@ -114,7 +123,7 @@ impl EventBatch {
     pub fn read(&mut self, time: Time, channel: ChannelId, written: Time, value: &[u64]) {
         self.begin(READ, time, channel.index());
         self.0.push(written);
-        self.0.extend_from_slice(value);
+        self.append(value);
     }
 
     #[inline]
@@ -128,8 +137,8 @@ impl EventBatch {
     ) {
         self.begin(CALL, time, node.index());
         self.0.push(prototype.index() as u64);
-        self.0.extend_from_slice(argument);
-        self.0.extend_from_slice(result);
+        self.append(argument);
+        self.append(result);
     }
 
     pub fn pin(&mut self, time: Time, pin: u8, level: PinLevel) {

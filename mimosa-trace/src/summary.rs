@@ -148,7 +148,8 @@ pub fn summarize(reader: &mut TraceReader) -> Result<TraceSummary, ReadError> {
         nodes: ids::filled(&trace.header.nodes, NodeTally::default()),
         channels: ids::filled(&trace.header.channels, ChannelTally::default()),
     };
-    while let Some(resolved) = trace.next()? {
+    let mut resolved = ResolvedEvent::default();
+    while trace.read_into(&mut resolved)? {
         tallies.add(&resolved);
     }
 

@@ -14,6 +14,8 @@ const LEAST_SCALE: f64 = 0.6;
 /// Viewers refuse much more.
 const MOST_PIXELS: f64 = 80e6;
 const LONGEST_SIDE: f64 = 32_000.0;
+/// plotters centres text higher than the SVG has it.
+const TEXT_DROP: f64 = 1.5;
 /// Lines are drawn in straight steps of about this length.
 const STEP: f64 = 3.0;
 
@@ -63,9 +65,16 @@ fn draw_shape(&Placed { at, ref shape }: &Placed, raster: &mut Raster) {
             raster.rounded_box(Rectangle { corner: at, size }, 3.0, 0.0, colour(fill));
         }
         Shape::Text { ref text, colour: ink, is_bold } => {
+            let at = at.moved(point(0.0, TEXT_DROP));
+            raster.centred_text(text, at, TEXT_SIZE, colour(ink));
             // Striking twice spares the command a second font.
-            for &shift in if is_bold { &[-0.3, 0.3][..] } else { &[0.0] } {
-                raster.centred_text(text, at.moved(point(shift, 0.0)), TEXT_SIZE, colour(ink));
+            if is_bold {
+                raster.centred_text(
+                    text,
+                    at.moved(point(1.0 / BEST_SCALE, 0.0)),
+                    TEXT_SIZE,
+                    colour(ink),
+                );
             }
         }
         Shape::Arrow { ref path, look } => draw_arrow(path, look, at, raster),

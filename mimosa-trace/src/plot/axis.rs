@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use mimosa_syntax::time::Time;
 
-use super::lane::{Lane, LaneKind, MOST_CASES_NAMED};
+use super::lane::{Lane, LaneKind, MOST_CASES_NAMED, TALL_LANE};
 use super::series::ValueRange;
 use crate::markup::abridged;
 
@@ -64,12 +64,13 @@ impl TimeAxis {
 impl Lane {
     pub(super) fn ticks(&self) -> Vec<AxisTick<f64>> {
         let range = self.range();
+        let count = if self.height() < TALL_LANE { 4 } else { 8 };
         match &self.kind {
             LaneKind::Node => Vec::new(),
             LaneKind::Logic | LaneKind::Occupancy => labelled(&[0.0, range.most], true),
             LaneKind::Cases(cases) if cases.len() <= MOST_CASES_NAMED => case_ticks(cases),
-            LaneKind::Cases(_) | LaneKind::Int => number_ticks(range, true),
-            LaneKind::Float => number_ticks(range, false),
+            LaneKind::Cases(_) | LaneKind::Int => number_ticks(range, true, count),
+            LaneKind::Float => number_ticks(range, false, count),
         }
     }
 }
@@ -84,10 +85,10 @@ fn case_ticks(cases: &[String]) -> Vec<AxisTick<f64>> {
     (0..).zip(labels).map(|(index, label)| AxisTick { at: f64::from(index), label }).collect()
 }
 
-fn number_ticks(range: ValueRange, is_whole: bool) -> Vec<AxisTick<f64>> {
+fn number_ticks(range: ValueRange, is_whole: bool, count: usize) -> Vec<AxisTick<f64>> {
     let mut extremes = vec![range.least, range.most];
     extremes.dedup();
-    labelled(&round_values(range, is_whole).unwrap_or(extremes), is_whole)
+    labelled(&round_values(range, is_whole, count).unwrap_or(extremes), is_whole)
 }
 
 /// Such as `-0.5 to 2.0`.
@@ -96,8 +97,12 @@ pub fn range_text(ValueRange { least, most }: ValueRange, is_whole: bool) -> Str
     labels(&[least, most], error).join(" to ")
 }
 
-/// About four, if at least two are in range.
-fn round_values(ValueRange { least, most }: ValueRange, is_whole: bool) -> Option<Vec<f64>> {
+/// About `count`, if at least two are in range.
+fn round_values(
+    ValueRange { least, most }: ValueRange,
+    is_whole: bool,
+    count: usize,
+) -> Option<Vec<f64>> {
     let span = most - least;
     if !span.is_normal() || span <= 1e-12 * least.abs().max(most.abs()) {
         return None;
@@ -107,7 +112,7 @@ fn round_values(ValueRange { least, most }: ValueRange, is_whole: bool) -> Optio
     for power in [lowest_power, lowest_power + 1] {
         for digit in [1.0, 2.0, 5.0] {
             let step = digit * 10_f64.powi(power);
-            if step >= span / 5.1 && (step >= 1.0 || !is_whole) {
+            if step >= span / (count as f64 + 1.1) && (step >= 1.0 || !is_whole) {
                 let first = (least / step - 1e-9).ceil() as i64;
                 let last = (most / step + 1e-9).floor() as i64;
                 let values = (first..=last).map(|index| index as f64 * step);
@@ -118,7 +123,7 @@ fn round_values(ValueRange { least, most }: ValueRange, is_whole: bool) -> Optio
     candidates
         .into_iter()
         .filter(|values| values.len() >= 2)
-        .min_by_key(|values| values.len().max(4))
+        .min_by_key(|values| values.len().max(count))
 }
 
 /// `values` rise in equal steps. A label may be off by a small part of a step, so no two are alike.
@@ -156,7 +161,7 @@ mod tests {
     use super::*;
 
     fn labels_of(least: f64, most: f64) -> Vec<String> {
-        let ticks = number_ticks(ValueRange { least, most }, false);
+        let ticks = number_ticks(ValueRange { least, most }, false, 4);
         ticks.into_iter().map(|tick| tick.label).collect()
     }
 

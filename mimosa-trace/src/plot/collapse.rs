@@ -48,16 +48,17 @@ impl Plot {
             .filter(|words| others.iter().all(|layer| of_layer(layer).as_ref() == Some(words)))
     }
 
-    fn column(&self, time: Time, columns: u128) -> u128 {
-        let since = u128::from(time.saturating_sub(self.from));
-        (since * columns / u128::from(self.to - self.from)).min(columns - 1)
-    }
-
-    /// The series with one cell for each column, if none is empty. A run may take a moment to start.
-    fn filling(&self, series: &CellSeries, columns: u128) -> Option<CellSeries> {
+    /// The series with one cell for each column, if none is empty. The columns end with the layer's
+    /// run, which may take a moment to start.
+    fn filling(&self, layer: &Layer, series: &CellSeries, columns: u128) -> Option<CellSeries> {
+        let end = self.to.min(self.runs[layer.run].reached);
+        let length = u128::from(end.saturating_sub(self.from).max(1));
+        let column = |time: Time| {
+            (u128::from(time.saturating_sub(self.from)) * columns / length).min(columns - 1)
+        };
         let mut merged = series.clone();
-        merged.merge(|time| self.column(time, columns));
-        let start = self.column(merged.cells.first()?.start, columns);
+        merged.merge(column);
+        let start = column(merged.cells.first()?.start);
         (start <= 2 && start + merged.cells.len() as u128 == columns).then_some(merged)
     }
 
@@ -69,7 +70,7 @@ impl Plot {
         }
         let fires = layer.tracks.get(&Track::Fires);
         let idles = layer.tracks.get(&Track::Idles);
-        self.filling(fires.or(idles)?, COLUMNS)?;
+        self.filling(layer, fires.or(idles)?, COLUMNS)?;
         Some(match (fires, idles) {
             (None, _) => format!("idles {}", lane.detail),
             (Some(_), None) => format!("fires {}", lane.detail),
@@ -82,8 +83,8 @@ impl Plot {
 
     fn solid_values(&self, lane: &Lane, layer: &Layer) -> Option<String> {
         let series = layer.tracks.get(&Track::Values)?;
-        self.filling(series, COLUMNS)?;
-        let cells = self.filling(series, COLUMNS / 2)?.cells;
+        self.filling(layer, series, COLUMNS)?;
+        let cells = self.filling(layer, series, COLUMNS / 2)?.cells;
         let whole = cells.iter().fold(ValueRange::EMPTY, |range, cell| range.union(cell.finite));
         let is_solid = |range: ValueRange| {
             !range.is_empty() && whole.share(range.most) - whole.share(range.least) >= SOLID_SHARE

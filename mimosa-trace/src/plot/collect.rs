@@ -136,6 +136,8 @@ pub struct LaneCollector {
     /// How many lanes there was no room for.
     pub left_out: usize,
     lanes: IdVec<LaneId, RunLane>,
+    /// For each of [`Track::ALL`]. They move into the lanes at the end, since a map is slower.
+    series: IdVec<LaneId, [CellSeries; Track::ALL.len()]>,
     node_lanes: IdVec<NodeId, Option<LaneId>>,
     signal_lanes: IdVec<SignalId, Option<LaneId>>,
     room: LaneRoom,
@@ -155,6 +157,7 @@ impl LaneCollector {
             choice,
             left_out: 0,
             lanes: IdVec::new(),
+            series: IdVec::new(),
             node_lanes: IdVec::new(),
             signal_lanes: IdVec::new(),
             room: LaneRoom { calls: 40, channels: 40, pins: 30, nodes: 24, occupancies: 16 },
@@ -180,6 +183,7 @@ impl LaneCollector {
             self.left_out += 1;
             return None;
         }
+        self.series.push(Default::default());
         Some(self.lanes.push_and_get_key(lane))
     }
 
@@ -226,7 +230,7 @@ impl LaneCollector {
 
     #[inline]
     fn series(&mut self, lane: LaneId, track: Track) -> &mut CellSeries {
-        self.lanes[lane].tracks.entry(track).or_default()
+        &mut self.series[lane][track as usize]
     }
 
     #[inline]
@@ -252,7 +256,9 @@ impl LaneCollector {
         execution: Option<Execution>,
     ) {
         let Some(lane) = self.node_lanes[node] else { return };
-        if let Some(since) = self.open_gaps.remove(&lane) {
+        if !self.open_gaps.is_empty()
+            && let Some(since) = self.open_gaps.remove(&lane)
+        {
             self.mark(lane, Track::Gaps, since, time);
         }
         if track == Track::Gaps {
@@ -278,6 +284,10 @@ impl LaneCollector {
     pub fn take_lanes(&mut self, reached: Time) -> Vec<RunLane> {
         for (lane, since) in std::mem::take(&mut self.open_gaps) {
             self.mark(lane, Track::Gaps, since, reached);
+        }
+        for (lane, series) in self.lanes.iter_mut().zip(std::mem::take(&mut self.series)) {
+            let tracks = Track::ALL.into_iter().zip(series);
+            lane.tracks = tracks.filter(|(_, series)| !series.cells.is_empty()).collect();
         }
         std::mem::take(&mut self.lanes).raw
     }

@@ -10,6 +10,8 @@ use crate::markup::{abridged, shortened};
 
 /// A lane has no room for the names of more.
 pub const MOST_CASES_NAMED: usize = 12;
+/// The height that several curves get.
+pub const TALL_LANE: f64 = 170.0;
 pub const LEGEND_LINE: f64 = 16.0;
 
 #[derive(Clone, PartialEq, Eq)]
@@ -46,6 +48,10 @@ pub enum Track {
     Idles,
     Fires,
     Values,
+}
+
+impl Track {
+    pub const ALL: [Self; 5] = [Self::Gaps, Self::Running, Self::Idles, Self::Fires, Self::Values];
 }
 
 pub type Tracks = BTreeMap<Track, CellSeries>;
@@ -123,7 +129,7 @@ impl Lane {
         let has_many_curves = legend > 1 || self.layers.len() > 2;
         let of_curves = match &self.kind {
             LaneKind::Node | LaneKind::Logic | LaneKind::Occupancy => 38.0,
-            LaneKind::Int | LaneKind::Float if has_many_curves => 170.0,
+            LaneKind::Int | LaneKind::Float if has_many_curves => TALL_LANE,
             LaneKind::Int | LaneKind::Float => 76.0,
             LaneKind::Cases(cases) => {
                 (3.0 + 14.0 * cases.len().min(MOST_CASES_NAMED) as f64).max(38.0)

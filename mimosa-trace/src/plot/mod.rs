@@ -79,6 +79,11 @@ impl Plot {
         if keeps_common {
             plot.remarks.push("the networks differ, so only what both have is shown".into());
         }
+        if !selection.overlays.is_empty() {
+            plot.remarks.push(
+                "where signals share a lane, the pale curves are those of the second trace".into(),
+            );
+        }
         let is_shared = |lane: &Lane| lane.layers.iter().any(|layer| layer.run == 1);
         if (keeps_common || !plot.lanes.is_empty()) && !plot.lanes.iter().any(is_shared) {
             let trace = trace.name().into();

@@ -38,7 +38,8 @@ impl PlottedRun {
         let mut trace = ResolvedTrace::new(reader);
         let mut table = SignalTable::new(&trace);
         let mut collector = LaneCollector::new(choice, &trace.header);
-        while let Some(resolved) = trace.next()? {
+        let mut resolved = ResolvedEvent::default();
+        while trace.read_into(&mut resolved)? {
             let ResolvedEvent { event, action } = &resolved;
             table.sample(&trace.header, &resolved);
             collector.samples(event.t, &table, &trace.header);

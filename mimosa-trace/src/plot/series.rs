@@ -20,8 +20,13 @@ impl ValueRange {
         self.least > self.most
     }
 
+    /// No end is NaN, so this can do without the cost of `min` and `max`.
+    #[inline]
     pub fn union(self, other: Self) -> Self {
-        Self { least: self.least.min(other.least), most: self.most.max(other.most) }
+        Self {
+            least: if other.least < self.least { other.least } else { self.least },
+            most: if other.most > self.most { other.most } else { self.most },
+        }
     }
 
     /// From 0 at `least` to 1 at `most`. Halving keeps the largest floats from overflowing.

@@ -42,6 +42,7 @@ impl Scalar {
         values::float(json).or(json.as_bool().map(f64::from)).map(Self::Float)
     }
 
+    #[inline]
     pub fn number(self) -> Option<f64> {
         match self {
             Self::Absent => None,

@@ -17,12 +17,12 @@ await page.goto(pathToFileURL(pitch).href);
 assert.match(await page.locator("svg").textContent(), /control.*deflections : float/s);
 const box = await page.locator("#lanes").boundingBox();
 const [, ...lanes] = JSON.parse(await page.locator("#data").textContent());
-const middleOf = (title) => {
-  const index = lanes.findIndex((lane) => lane.title === title);
+const middleOf = (title, detail) => {
+  const index = lanes.findIndex((lane) => lane.title === title && lane.detail === detail);
   return lanes.slice(0, index).reduce((top, lane) => top + lane.height, box.y) + lanes[index].height / 2;
 };
-const NODE = middleOf("gps");
-const COMMANDS = middleOf("commands");
+const NODE = middleOf("gps", "every 100ms");
+const COMMANDS = middleOf("commands", "channel");
 const tipAt = async (x, y) => {
   await page.mouse.move(x, y);
   return page.locator("#tip").innerText();

@@ -63,6 +63,7 @@ fn wanted(rules: &[Rule], last: &str) -> Vec<Wanted> {
             Rule::member | Rule::field | Rule::case_field => Wanted::Field,
             Rule::string | Rule::kw_std => Wanted::File,
             Rule::match_with | Rule::accumulator => Wanted::Token("with"),
+            Rule::kw_with if !has(Rule::close_brace) => Wanted::Token("with"),
             Rule::for_end => Wanted::Token("do"),
             Rule::let_end => Wanted::Token("in"),
             Rule::up_to if !has(Rule::close_bracket) => Wanted::Token("..<"),

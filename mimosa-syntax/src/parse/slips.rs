@@ -50,6 +50,10 @@ impl Site<'_> {
         let first = self.equation().last().unwrap_or(found);
         let is_near = |word| (0..3).any(|places| self.behind(places) == word);
         let is_in = |word| self.equation().any(|other| other == word);
+        let is_before_with = after
+            .split(['=', ';', '{', '}', '\n'])
+            .next()
+            .is_some_and(|near| near.contains(" with "));
         Some(match found {
             _ if self.wants_token("..<") || self.wants_token("do") => Slip::FormOfLoop,
             _ if self.behind(1) == "for" => Slip::FormOfLoop,
@@ -87,6 +91,9 @@ impl Site<'_> {
             }
             "[" | "." if self.wants_token("=") => Slip::AssignedElement,
             _ if last == "with" && self.wants(Wanted::Name) && !token.is_word() => {
+                Slip::FormOfUpdate
+            }
+            _ if is_before_with && !["=", "for", "match"].into_iter().any(is_in) => {
                 Slip::FormOfUpdate
             }
             "pre" if last == "{" && self.wants(Wanted::Name) => Slip::FormOfUpdate,

@@ -127,8 +127,8 @@ fn hint(slip: Slip, found: &str) -> String {
         Slip::FormOfReset => "the form is `x = reset VALUE every CONDITION`",
         Slip::FormOfTransition => "a transition ends with `then Next`, or with `then resume Next`",
         Slip::FormOfUpdate => {
-            "the forms are `{ a with [i] = x; [j] = y }` and `{ r with field = x }`; `(pre a)` \
-             and `(last a)` need their parentheses"
+            "the forms are `{ a with [i] = x; [j] = y }` and `{ r with field = x }`; `(f x)`, \
+             `(pre a)` and `(last a)` need their parentheses"
         }
         Slip::SemicolonBeforeTransition => "put a `;` before the transition",
         Slip::FormOfAutomaton => {

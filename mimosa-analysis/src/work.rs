@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use mimosa_syntax::time::{LATEST, Time, gcd};
+use mimosa_syntax::time::{self, LATEST, Time};
 
 pub const STEPS_IN_ALL: u64 = 1 << 27;
 pub const STEPS_FOR_ONE_QUESTION: u64 = 1 << 24;
@@ -55,7 +55,5 @@ pub fn reachable(time: Option<Time>) -> Limited<Time> {
 
 /// The least common multiple.
 pub fn hyperperiod(periods: impl IntoIterator<Item = Time>) -> Limited<Time> {
-    periods
-        .into_iter()
-        .try_fold(1, |all: Time, period| reachable((all / gcd(all, period)).checked_mul(period)))
+    reachable(time::hyperperiod(periods))
 }

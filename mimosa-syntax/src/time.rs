@@ -112,6 +112,11 @@ pub fn gcd(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 
+/// The least common multiple, unless it overflows.
+pub fn hyperperiod(periods: impl IntoIterator<Item = Time>) -> Option<Time> {
+    periods.into_iter().try_fold(1, |all: Time, period| all.checked_mul(period / gcd(all, period)))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

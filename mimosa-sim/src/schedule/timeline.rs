@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use mimosa_eval::{NextInstant, TableRow};
 use mimosa_syntax::program::NodeId;
-use mimosa_syntax::time::{Time, gcd};
+use mimosa_syntax::time::{Time, hyperperiod};
 use rustc_hash::FxHashMap;
 
 /// After this many instants, the run is long enough for a table of one hyperperiod to pay.
@@ -141,9 +141,7 @@ impl Timeline {
     /// Fails if the table would be large.
     #[cold]
     fn tabulate(&mut self) -> Option<()> {
-        let hyperperiod = self.groups.iter().try_fold(1, |length: Time, group| {
-            length.checked_mul(group.period / gcd(length, group.period))
-        })?;
+        let hyperperiod = hyperperiod(self.groups.iter().map(|group| group.period))?;
         let end =
             self.next.checked_add(hyperperiod).filter(|&end| end < mimosa_syntax::time::LATEST)?;
         let most = MOST_ENTRIES_FOR_A_NODE

@@ -8,7 +8,7 @@ use mimosa_flat::code::Code;
 use mimosa_flat::ports::{NodeLayout, PortLayout, Storage};
 use mimosa_syntax::Program;
 use mimosa_syntax::program::{ChannelId, NodeId};
-use mimosa_syntax::time::{LATEST, Time, gcd};
+use mimosa_syntax::time::{LATEST, Time, gcd, hyperperiod};
 
 use super::{Action, Cycle, Firing, Group, Held, IDS, Input, Member, Output, Standing};
 use crate::native::plan::CodePlan;
@@ -90,9 +90,7 @@ pub fn rehearse(
     if nodes.iter().any(|&node| release(node) - standing.next_instant >= period(node)) {
         return None;
     }
-    let hyperperiod = nodes.iter().try_fold(1, |length: Time, &node| {
-        length.checked_mul(period(node) / gcd(length, period(node)))
-    })?;
+    let hyperperiod = hyperperiod(nodes.iter().map(|&node| period(node)))?;
     let start = nodes.iter().map(|&node| release(node)).min()?;
     let mut rehearsal = Rehearsal::new(program, standing, nodes)?;
     let mut upcoming = BinaryHeap::from_iter(

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use mimosa_syntax::ids::{IdSlice, IdVec, filled};
 use mimosa_syntax::program::{ChannelId, NodeId};
-use mimosa_syntax::time::{Time, gcd};
+use mimosa_syntax::time::{Time, hyperperiod};
 use rustc_hash::FxHashMap;
 
 use super::{Context, EntryPoint, Module, Native, Shared};
@@ -95,9 +95,7 @@ impl Native {
         let mut groups =
             self.can_be_steady().then(|| cycles::find(program, code, plan, standing))??;
         let lengths = Vec::from_iter(groups.iter().map(Group::length));
-        let period =
-            lengths.iter().try_fold(1, |all: Time, &own| all.checked_mul(own / gcd(all, own)));
-        let period = period.filter(|&period| period <= longest)?;
+        let period = hyperperiod(lengths.iter().copied()).filter(|&period| period <= longest)?;
         let mut numbers = FxHashMap::default();
         let mut distinct = Vec::new();
         let shapes = Vec::from_iter(groups.iter_mut().map(|group| {

@@ -22,6 +22,7 @@ mod properties;
 mod recording;
 mod released;
 mod running;
+mod semantics;
 mod settings;
 mod signals;
 mod sigrok;

@@ -147,6 +147,7 @@ fn run_passes(
     initialization::check(resolved, &order, report);
     let mut inference =
         typing::settle(resolved, &order, &mut constants, interpreter, types, report);
+    initialization::add_types(resolved, &inference, report);
     let wires = network::wire(resolved, &constants, wiring, &mut inference.terms, types, report);
     let ports = network::type_ports(resolved, &constants, &wires, &mut inference, types, report);
     instances::check_sizes(resolved, &order, &constants, &mut inference, types, report);

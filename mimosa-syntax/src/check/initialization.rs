@@ -1,10 +1,12 @@
 //! Proves that the undefined first value of a `pre` is never observed (appendix A of the paper).
 
+use super::infer::Inference;
 use super::order::Order;
 use super::resolved::{Body, Resolved};
+use super::unify::Head;
 use crate::ast::*;
 use crate::ids::{IdVec, filled};
-use crate::problem::{Causality, NeedsValue, Report};
+use crate::problem::{Causality, Delayed, NeedsValue, ProblemKind, Report};
 use crate::source::Span;
 use crate::{deeper, id_type};
 
@@ -25,6 +27,36 @@ pub fn check(resolved: Resolved, order: &Order, report: &mut Report) {
     for (id, body) in resolved.bodies() {
         first_values(body, &order.equations[id], report);
     }
+}
+
+/// Completes the errors of [`check`]. That must come before typing, which runs steps for constants.
+pub fn add_types(resolved: Resolved, inference: &Inference, report: &mut Report) {
+    for error in report.errors_mut() {
+        if let ProblemKind::Causality(problem) = &mut error.kind
+            && let Causality::Uninitialized { pre, delayed, .. } = &mut **problem
+        {
+            *delayed = match type_of_pre(resolved, inference, *pre) {
+                Some(Head::Int | Head::Count) => Delayed::Int,
+                Some(Head::Float) => Delayed::Float,
+                Some(Head::Number) => Delayed::Number,
+                Some(Head::Bool) => Delayed::Bool,
+                Some(Head::Option) => Delayed::Option,
+                Some(Head::List) => Delayed::List,
+                _ => Delayed::Other,
+            };
+        }
+    }
+}
+
+fn type_of_pre(resolved: Resolved, inference: &Inference, pre: Span) -> Option<Head> {
+    let earlier = resolved.bodies().filter(|(_, body)| body.step.name.span < pre);
+    let (step, body) = earlier.max_by_key(|(_, body)| body.step.name.span)?;
+    let (expression, _) = body.exprs().find(|&(id, _)| body.span(id) == pre)?;
+    Some(inference.terms.head(inference.steps[step].as_ref()?.exprs[expression]))
+}
+
+fn uninitialized(place: NeedsValue, pre: Span) -> Causality {
+    Causality::Uninitialized { place, pre, delayed: Delayed::Other }
 }
 
 /// Of a step that has passed the check.
@@ -70,7 +102,7 @@ impl<'a> Checker<'a> {
         for (variable, span) in step.output.variables() {
             if let Some(pre) = self.variables[variable].undefined_by {
                 let place = NeedsValue::Output(step.variables[variable].clone());
-                self.report.add(span, Causality::Uninitialized { place, pre });
+                self.report.add(span, uninitialized(place, pre));
             }
         }
     }
@@ -114,8 +146,7 @@ impl<'a> Checker<'a> {
                 for variable in self.body.captures(id) {
                     if let Some(pre) = self.variables[variable].undefined_by {
                         let place = NeedsValue::Capture(self.body.step.variables[variable].clone());
-                        self.report
-                            .add(self.body.span(id), Causality::Uninitialized { place, pre });
+                        self.report.add(self.body.span(id), uninitialized(place, pre));
                         return First::default();
                     }
                 }
@@ -142,8 +173,7 @@ impl<'a> Checker<'a> {
 
     fn require(&mut self, id: ExprId, place: &NeedsValue) {
         if let Some(pre) = deeper(|| self.first(id)).undefined_by {
-            let problem = Causality::Uninitialized { place: place.clone(), pre };
-            self.report.add(self.body.span(id), problem);
+            self.report.add(self.body.span(id), uninitialized(place.clone(), pre));
         }
     }
 }

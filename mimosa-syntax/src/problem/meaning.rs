@@ -136,7 +136,21 @@ pub enum Causality {
     Uninitialized {
         place: NeedsValue,
         pre: Span,
+        delayed: Delayed,
     },
+}
+
+/// The type of a `pre`, as far as it suggests an initial value.
+#[derive(Clone, Copy, Debug)]
+pub enum Delayed {
+    Int,
+    Float,
+    /// Either of the two.
+    Number,
+    Bool,
+    Option,
+    List,
+    Other,
 }
 
 #[derive(Clone, Copy, Debug)]

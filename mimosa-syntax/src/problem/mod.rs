@@ -107,6 +107,10 @@ impl Report {
         !self.errors.is_empty()
     }
 
+    pub fn errors_mut(&mut self) -> &mut [Problem] {
+        &mut self.errors
+    }
+
     /// In the order of the text.
     pub fn finish(mut self) -> Vec<Problem> {
         self.errors.append(&mut self.warnings);

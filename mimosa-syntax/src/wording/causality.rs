@@ -3,15 +3,16 @@
 use super::Place;
 use crate::advice::Hint;
 use crate::diagnostic::Diagnostic;
-use crate::problem::{Causality, CycleKind, CycleMember, NeedsValue};
+use crate::problem::{Causality, CycleKind, CycleMember, Delayed, NeedsValue};
 use crate::source::Span;
 use crate::text::quoted;
 
 pub(super) fn causality(place: Place, problem: &Causality) -> Diagnostic {
-    let span = place.span;
     match problem {
         Causality::Cycle { kind, links } => cycle(place, *kind, links),
-        Causality::Uninitialized { place, pre } => uninitialized(span, place, *pre),
+        Causality::Uninitialized { place: needs, pre, delayed } => {
+            uninitialized(place.span, needs, *pre).hint(initialize(place.at(*pre), *delayed))
+        }
     }
 }
 
@@ -106,9 +107,25 @@ fn uninitialized(span: Span, place: &NeedsValue, pre: Span) -> Diagnostic {
         NeedsValue::Pre => "the operand of `pre`",
     };
     let error = Diagnostic::error(span, format!("{what} needs an initial value"));
-    let error = match span == pre {
+    match span == pre {
         true => error.label(CAUSE),
         false => error.label("undefined in the first cycle").related(pre, CAUSE),
+    }
+}
+
+fn initialize(pre: Place, delayed: Delayed) -> Hint {
+    let values: &[&str] = match delayed {
+        Delayed::Int => &["0"],
+        Delayed::Float => &["0.0"],
+        Delayed::Number => &["0", "0.0"],
+        Delayed::Bool => &["false", "true"],
+        Delayed::Option => &["None"],
+        Delayed::List => &["[]"],
+        Delayed::Other => &[],
     };
-    error.hint("give the `pre` an initial value with `->`, as in `(0 -> pre x)`")
+    let example = values.first().unwrap_or(&"0");
+    Hint::fixable(
+        format!("give the `pre` an initial value with `->`, as in `({example} -> pre x)`"),
+        values.iter().filter_map(|value| pre.start_with(value)),
+    )
 }

@@ -192,6 +192,20 @@ impl<'a> Place<'a> {
         Fix::new(format!("Add `{import}`"), [edit])
     }
 
+    /// Gives the expression `value` in the first cycle.
+    pub fn start_with(self, value: &str) -> Option<Fix> {
+        let title = format!("Start with `{value}`");
+        let start = self.first_token()?.span().start;
+        let has_parentheses = self.span.start < start;
+        Some(match has_parentheses {
+            true => Fix::new(title, [Edit::insert(start, format!("{value} -> "))]),
+            false => {
+                let opening = Edit::insert(start, format!("({value} -> "));
+                Fix::new(title, [opening, Edit::insert(self.span.end, ")")])
+            }
+        })
+    }
+
     /// The right operand of the innermost `fby` that has it on its right.
     pub fn rest_of_fby(self) -> Option<Self> {
         let rest_in = |expression: Element| {

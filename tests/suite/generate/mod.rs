@@ -11,6 +11,7 @@ mod link_inputs;
 mod networks;
 mod prelude;
 mod steps;
+mod transfers;
 mod types;
 
 use std::collections::BTreeMap;

@@ -1,6 +1,7 @@
 //! The firmware moves the bytes that a simulation does.
 
 use super::BUSES;
+use crate::generate::Generator;
 use crate::pico::Bench;
 use crate::support::seeds;
 
@@ -91,6 +92,17 @@ fn every_shape_of_transfer_agrees_with_a_simulation() {
         assert!(results("heard").iter().any(|heard| heard.len() > 40));
         assert_eq!(bench.edges(25).len(), 599);
         assert!(latest_start("quick") > 100_000 && latest_start("blink") < 10_000);
+    }
+}
+
+#[test]
+fn random_transfers_agree_with_a_simulation() {
+    for seed in seeds(2) {
+        let network = Generator::new(seed).bus_network(8);
+        let bench = Bench::new(&network.program, &network.board);
+        let flags = format!("--for 120ms --seed {seed} {}", network.flags);
+        let emulated = bench.agrees(&flags, "0").ok();
+        assert!(emulated.lines().count() >= 8 * 3, "{emulated}");
     }
 }
 

@@ -75,13 +75,13 @@ pub struct Step {
 }
 
 impl Step {
-    /// A prototype with no result that the source does not declare. The caller says of which kind.
-    pub(crate) fn hidden_prototype(name: Name, input: PatternKind) -> Self {
+    /// It takes, does and gives nothing.
+    pub(crate) fn empty(name: Name) -> Self {
         Self {
-            input: Pattern::plain(input, name.span),
+            input: Pattern::plain(PatternKind::Unit, name.span),
             output: Pattern::plain(PatternKind::Unit, name.span),
             name,
-            is_prototype: true,
+            is_prototype: false,
             is_probe: false,
             is_assumption: false,
             is_constant: false,
@@ -93,6 +93,11 @@ impl Step {
             scoped: Arc::default(),
             undefined_at_first: Vec::new(),
         }
+    }
+
+    /// A prototype with no result that the source does not declare. The caller says of which kind.
+    pub(crate) fn hidden_prototype(name: Name, input: PatternKind) -> Self {
+        Self { input: Pattern::plain(input, name.span), is_prototype: true, ..Self::empty(name) }
     }
 
     /// Whether it is a prototype that the source does not declare.

@@ -28,7 +28,7 @@ pub fn assemble(
 ) -> Assembled {
     let steps = resolved.bodies().map(|(id, body)| match wanted[id] {
         true => written(body, &order.equations[id], constants),
-        false => left_out(body),
+        false => Step::empty(body.step.name.clone()),
     });
     let mut steps = IdVec::from_iter(steps);
     let mut anonymous = FxHashMap::default();
@@ -60,26 +60,6 @@ pub fn reached_from(
         }
     }
     is_reached
-}
-
-fn left_out(body: Body) -> Step {
-    let nothing = Pattern::plain(PatternKind::Unit, body.step.name.span);
-    Step {
-        name: body.step.name.clone(),
-        input: nothing.clone(),
-        output: nothing,
-        is_prototype: false,
-        is_probe: false,
-        is_assumption: false,
-        is_constant: false,
-        is_anonymous: false,
-        equations: Vec::new(),
-        automata: Automata::default(),
-        exprs: Arc::default(),
-        variables: Arc::default(),
-        scoped: Arc::default(),
-        undefined_at_first: Vec::new(),
-    }
 }
 
 /// A constant that is a scalar takes the place of its name. Any other is called.

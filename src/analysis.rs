@@ -178,10 +178,7 @@ impl Program {
         latencies: &[(&str, &str)],
     ) -> Result<Analysis, Error> {
         let program = &**self.checked();
-        let is_loose = |channel: &&mimosa_syntax::program::Channel| {
-            channel.writer.is_none() || (channel.readers.is_empty() && !channel.is_register)
-        };
-        if let Some(loose) = program.channels.iter().find(is_loose) {
+        if let Some(loose) = program.channels.iter().find(|channel| channel.is_loose()) {
             let message = format!("`{}` lacks a writer or a reader", loose.name);
             return Err(Error::new(ErrorKind::Program, message).with_hint("connect it to a node"));
         }

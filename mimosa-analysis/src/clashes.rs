@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use mimosa_syntax::Program;
 use mimosa_syntax::program::{InstanceId, NodeId};
 use mimosa_syntax::time::{Time, gcd};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::flow::Flow;
 use super::problem::{Clash, Problem};
@@ -48,14 +48,9 @@ pub fn callers(program: &Program) -> BTreeMap<InstanceId, Vec<NodeId>> {
     let mut reached = FxHashMap::default();
     for (id, node) in program.nodes.iter_enumerated() {
         let prototypes = reached.entry(node.instance).or_insert_with(|| {
-            let mut pending = vec![node.instance];
-            let mut seen = FxHashSet::from_iter([node.instance]);
-            while let Some(instance) = pending.pop() {
-                let callees =
-                    program.instances[instance].callees.iter().filter_map(|callee| callee.step());
-                pending.extend(callees.filter(|&callee| seen.insert(callee)));
-            }
-            seen.into_iter()
+            program
+                .reached_from([node.instance])
+                .into_iter()
                 .filter(|&instance| {
                     let step = program.step_of(instance);
                     step.is_prototype && !step.is_hidden()

@@ -19,7 +19,6 @@ mod recheck;
 mod rename;
 mod signature;
 
-use mimosa_syntax::Diagnostic;
 pub use mimosa_syntax::fix::{Edit, Fix};
 pub use mimosa_syntax::semantics::NameKind;
 
@@ -29,8 +28,3 @@ pub use self::navigation::{Reference, definition, references};
 pub use self::outline::{OutlineItem, outline};
 pub use self::rename::{Refusal, RenamedPrototype, Renaming, renamable, rename};
 pub use self::signature::{Signature, signature};
-
-/// Also for the diagnostics of a board file, whose edits are in that file.
-pub fn fixes(diagnostic: &Diagnostic) -> Vec<Fix> {
-    diagnostic.fixes().cloned().collect()
-}

@@ -24,7 +24,8 @@ impl Analysis {
     /// It is empty if the program has errors, or channels whose ends are in other files.
     pub fn of(whole: &Program, files: &Files) -> Self {
         let Some(program) = &whole.checked.program else { return Self::default() };
-        if whole.wiring == Wiring::Open && program.channels.iter().any(is_loose) {
+        if whole.wiring == Wiring::Open && program.channels.iter().any(|channel| channel.is_loose())
+        {
             return Self::default();
         }
         let found = match &whole.board {
@@ -67,10 +68,6 @@ impl Analysis {
             notes,
         }
     }
-}
-
-fn is_loose(channel: &mimosa_syntax::program::Channel) -> bool {
-    channel.writer.is_none() || (channel.readers.is_empty() && !channel.is_register)
 }
 
 fn bound_note(bound: Bound) -> String {

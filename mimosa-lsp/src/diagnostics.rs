@@ -87,10 +87,10 @@ impl Reported {
             |Label { span, text }| json!({ "location": locate(*span).location(), "message": text }),
         );
         reported.diagnostic["relatedInformation"] = related.collect();
-        for fix in mimosa_ide::fixes(diagnostic) {
+        for fix in diagnostic.fixes() {
             let mut edit = WorkspaceEdit::default();
             fix.edits.iter().for_each(|own| edit.replace(&locate(own.span), &own.text));
-            reported.fixes.push(QuickFix { title: fix.title, edit: edit.finish() });
+            reported.fixes.push(QuickFix { title: fix.title.clone(), edit: edit.finish() });
         }
         reported
     }

@@ -275,6 +275,11 @@ impl Program {
 }
 
 impl Channel {
+    /// Whether it lacks an end. A register needs no reader.
+    pub fn is_loose(&self) -> bool {
+        self.writer.is_none() || (self.readers.is_empty() && !self.is_register)
+    }
+
     /// What messages call it.
     pub fn noun(&self) -> &'static str {
         if self.is_register { "register" } else { "channel" }

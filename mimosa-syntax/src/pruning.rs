@@ -1,5 +1,7 @@
 //! Cuts a program down to one node, and to what its nodes reach.
 
+use rustc_hash::FxHashSet;
+
 use crate::ids::{IdVec, filled};
 use crate::program::{Callee, Channel, ChannelId, Instance, InstanceId, NodeId, Program};
 
@@ -27,19 +29,27 @@ impl Program {
         self
     }
 
-    pub(crate) fn drop_unreachable_instances(&mut self) {
-        let mut is_reached = filled(&self.instances, false);
-        self.nodes.iter().for_each(|node| is_reached[node.instance] = true);
-        for (id, instance) in self.instances.iter_enumerated().rev() {
-            if is_reached[id] {
-                let callees = instance.callees.iter().copied().filter_map(Callee::step);
-                callees.for_each(|callee| is_reached[callee] = true);
+    /// The `roots`, and the instances that they call, directly or not.
+    pub fn reached_from(
+        &self,
+        roots: impl IntoIterator<Item = InstanceId>,
+    ) -> FxHashSet<InstanceId> {
+        let mut pending = Vec::from_iter(roots);
+        let mut reached = FxHashSet::default();
+        while let Some(id) = pending.pop() {
+            if reached.insert(id) {
+                pending.extend(self.instances[id].callees.iter().copied().filter_map(Callee::step));
             }
         }
+        reached
+    }
+
+    pub(crate) fn drop_unreachable_instances(&mut self) {
+        let reached = self.reached_from(self.nodes.iter().map(|node| node.instance));
         let mut new_ids = filled(&self.instances, InstanceId::default());
         let mut kept = IdVec::<InstanceId, Instance>::new();
         for (id, mut instance) in std::mem::take(&mut self.instances).into_iter_enumerated() {
-            if is_reached[id] {
+            if reached.contains(&id) {
                 instance.callees.iter_mut().for_each(|callee| callee.redirect(|old| new_ids[old]));
                 new_ids[id] = kept.push_and_get_key(instance);
             }

@@ -8,6 +8,8 @@ pub type Time = u64;
 /// About 292 years. It fits an `int`, and the sum of two times fits a [`Time`].
 pub const LATEST: Time = i64::MAX as Time;
 
+pub const MILLISECOND: Time = 1_000_000;
+
 const SECOND: Time = 1_000_000_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

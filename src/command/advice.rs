@@ -41,8 +41,7 @@ pub fn with_flags(hint: &Hint) -> String {
             format!("`--explain {node}` and `--probe` show its variables; see the firing at {time}")
         }
         Advice::RecordThese { names } => {
-            let names = names.join(",");
-            let names = shlex::try_quote(&names).map_or(names.clone(), Into::into);
+            let names = crate::console::shell_word(&names.join(","));
             format!("record it again, whole or with `--only {names}`")
         }
         Advice::Probe { name } => {

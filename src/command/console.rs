@@ -99,6 +99,11 @@ pub fn warning(text: impl Display) {
     say("warning", AnsiColor::Yellow, text);
 }
 
+/// As it is typed into a shell, for a command that a message suggests.
+pub fn shell_word(word: &str) -> String {
+    shlex::try_quote(word).map_or(word.into(), String::from)
+}
+
 /// Goes below an error or a warning.
 pub fn help(text: impl Display) {
     say("  = help", AnsiColor::BrightCyan, text);

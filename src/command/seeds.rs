@@ -83,7 +83,7 @@ fn replay_command(seed: u64) -> String {
     let mut arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
     while let Some(word) = arguments.next() {
         if word.split('=').next() != Some("--seeds") {
-            words.push(shlex::try_quote(&word).map_or(word.clone(), Into::into));
+            words.push(console::shell_word(&word));
             continue;
         }
         if word == "--seeds" {

@@ -5,14 +5,12 @@
 
 use std::collections::VecDeque;
 
-use mimosa_syntax::time::Time;
+use mimosa_syntax::time::{MILLISECOND, Time};
 
 use super::inputs::{InputReceipt, Receipt, enquiry_frame, value_frame};
 
 /// Of a value, and of an enquiry.
 pub const MOST_TRIES: u32 = 5;
-
-const MILLISECOND: Time = 1_000_000;
 
 /// Half of what the chip's UART can hold.
 const MOST_BYTES_UNDER_WAY: usize = 1024;

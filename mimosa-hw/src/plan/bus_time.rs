@@ -29,7 +29,10 @@ struct Hold {
 
 /// The level of the most urgent node that can use this I²C or SPI bus.
 pub fn ceiling(program: &Program, board: &Board, priorities: &Priorities, bus: &Wiring) -> usize {
-    let holds = holds(program, board, priorities, bus);
+    most_urgent(&holds(program, board, priorities, bus), priorities)
+}
+
+fn most_urgent(holds: &[Hold], priorities: &Priorities) -> usize {
     holds.iter().map(|hold| hold.level).min().unwrap_or(priorities.levels.len())
 }
 
@@ -55,8 +58,9 @@ pub fn processor(program: &Program, board: &Board, priorities: &Priorities) -> P
         processor.waits[id] = BusWaits { own, blocked: 0 };
     }
     for bus in buses.shared() {
-        let ceiling = ceiling(program, board, priorities, bus);
-        for hold in holds(program, board, priorities, bus) {
+        let holds = holds(program, board, priorities, bus);
+        let ceiling = most_urgent(&holds, priorities);
+        for hold in holds {
             for &node in priorities.levels[ceiling..hold.level].iter().flatten() {
                 let blocked = &mut processor.waits[node].blocked;
                 *blocked = hold.time.max(*blocked);

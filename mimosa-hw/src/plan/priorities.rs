@@ -3,12 +3,11 @@
 use mimosa_analysis::response;
 use mimosa_syntax::Program;
 use mimosa_syntax::program::NodeId;
-use mimosa_syntax::time::Time;
+use mimosa_syntax::time::{MILLISECOND, Time};
 
 use super::board::Board;
 
 const LEVELS: usize = 4;
-const MILLISECOND: Time = 1_000_000;
 
 pub struct Priorities {
     /// The nodes at each level, the most urgent first.

@@ -33,7 +33,7 @@ pub struct System {
     /// The variables of the latches that keep the time.
     pub clocks: Vec<Term>,
     /// The variables for values that wait further back in a channel than is kept.
-    pub forgotten: Vec<Term>,
+    pub forgotten: FxHashSet<Term>,
     dependent: OnceCell<FxHashSet<Term>>,
 }
 

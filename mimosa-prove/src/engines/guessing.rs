@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use crate::encode::{Subject, System};
 use crate::evaluation::{Choices, Evaluation};
-use crate::formula::{Shape, Sort, Term, Variable};
+use crate::formula::{Sort, Term, Variable};
 use crate::machine::Machine;
 
 /// In terms that are evaluated, which makes a search repeatable. The first is about half a second.
@@ -116,12 +116,7 @@ impl<'a> Guesser<'a> {
     ) -> Self {
         let Evaluation { terms, cone, .. } = &evaluation;
         let constants = |sort| cone.constants(terms, sort).chain([0]);
-        let inputs = cone.terms.iter().filter_map(|&term| match terms.shape(term) {
-            Shape::Variable(variable) if !cone.has_latch(term) => {
-                Some((variable, terms.sort(term)))
-            }
-            _ => None,
-        });
+        let inputs = cone.inputs(terms).map(|(variable, term)| (variable, terms.sort(term)));
         Self {
             inputs: inputs.collect(),
             integers: constants(Sort::Int).map(u64::cast_signed).collect(),

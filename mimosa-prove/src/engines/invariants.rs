@@ -93,11 +93,8 @@ pub fn strengthened(machine: &Machine, solvers: &Solvers) -> Solved<Machine> {
 
     let mut stronger = machine.clone();
     let terms = &mut stronger.terms;
-    let latches = &machine.cone.latches;
-    let state = Vec::from_iter(latches.iter().map(|latch| latch.variable));
-    let initial = Vec::from_iter(
-        latches.iter().map(|own| terms.constant(terms.sort(own.variable), own.initial)),
-    );
+    let state = Vec::from_iter(machine.cone.latches.iter().map(|latch| latch.variable));
+    let initial = machine.cone.initial_state(&machine.terms, terms);
     let found = facts.of(terms, &state, &initial);
     stronger.learn(found);
     Ok(stronger)

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Shape, Sort, Term, Terms};
+use super::{Shape, Sort, Term, Terms, Variable};
 
 /// One scalar of state.
 #[derive(Clone, Debug)]
@@ -84,6 +84,22 @@ impl Cone {
 
     pub fn has_latch(&self, variable: Term) -> bool {
         self.latch(variable).is_some()
+    }
+
+    /// The variables that are new in each transition.
+    pub fn inputs(&self, terms: &Terms) -> impl Iterator<Item = (Variable, Term)> {
+        self.terms.iter().filter_map(|&term| match terms.shape(term) {
+            Shape::Variable(variable) if !self.has_latch(term) => Some((variable, term)),
+            _ => None,
+        })
+    }
+
+    /// The constants that its latches start with, made in `to`.
+    pub fn initial_state(&self, from: &Terms, to: &mut Terms) -> Vec<Term> {
+        self.latches
+            .iter()
+            .map(|latch| to.constant(from.sort(latch.variable), latch.initial))
+            .collect()
     }
 
     /// The words of those of one sort.

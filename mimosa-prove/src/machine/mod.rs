@@ -77,12 +77,10 @@ impl Machine {
         is_asked: impl Fn(Subject) -> bool,
         precision: Precision,
     ) -> Self {
-        let checks = || {
-            system.checks.iter().enumerate().filter(|(_, check)| heeded.contains(&check.subject))
-        };
+        let checks =
+            system.checks.iter().enumerate().filter(|(_, check)| heeded.contains(&check.subject));
         let is_unknown = |term| precision.is_unknown(system, term);
-        let roots = checks().map(|(_, check)| check.fails);
-        let cone = Cone::new(&system.terms, &system.latches, roots, is_unknown);
+        let cone = cone_of(system, heeded, precision);
         let mut terms = Terms::after(&system.terms);
         let copies = cone.copy(&system.terms, &mut terms, |terms, term| {
             is_unknown(term).then(|| terms.fresh(system.terms.sort(term)))
@@ -91,7 +89,7 @@ impl Machine {
         let mut failed_by = Vec::new();
         let mut asked_checks = Vec::new();
         let mut goes_on = TRUE;
-        for (index, check) in checks() {
+        for (index, check) in checks {
             let fails = copies[&check.fails];
             if is_asked(check.subject) {
                 let ends_here = terms.and(goes_on, fails);
@@ -158,10 +156,7 @@ impl Machine {
 
     /// The variables that are new in each transition.
     pub fn inputs(&self) -> impl Iterator<Item = Term> {
-        let is_input = |&term: &Term| {
-            matches!(self.terms.shape(term), Shape::Variable(_)) && !self.cone.has_latch(term)
-        };
-        self.cone.terms.iter().copied().filter(is_input)
+        self.cone.inputs(&self.terms).map(|(_, term)| term)
     }
 
     /// The numbers that a latch can hold, if it only ever chooses among a few.
@@ -193,14 +188,15 @@ impl Machine {
     }
 }
 
+/// What the `heeded` checks depend on.
+fn cone_of(system: &System, heeded: &BTreeSet<Subject>, precision: Precision) -> Cone {
+    let checks = system.checks.iter().filter(|check| heeded.contains(&check.subject));
+    let is_unknown = |term| precision.is_unknown(system, term);
+    Cone::new(&system.terms, &system.latches, checks.map(|check| check.fails), is_unknown)
+}
+
 /// Whether what the `heeded` checks depend on holds arithmetic on integers.
 pub fn can_overflow(system: &System, heeded: &BTreeSet<Subject>, precision: Precision) -> bool {
-    let roots = system
-        .checks
-        .iter()
-        .filter(|check| heeded.contains(&check.subject))
-        .map(|check| check.fails);
-    let is_cut = |term| precision.is_unknown(system, term);
-    let cone = Cone::new(&system.terms, &system.latches, roots, is_cut);
+    let cone = cone_of(system, heeded, precision);
     cone.terms.iter().any(|&term| matches!(system.terms.shape(term), Shape::Apply(operator, _) if operator.can_overflow()))
 }

@@ -47,11 +47,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn initial_state(&mut self) -> Vec<Term> {
-        let Machine { terms, cone, .. } = self.machine;
-        cone.latches
-            .iter()
-            .map(|latch| self.terms.constant(terms.sort(latch.variable), latch.initial))
-            .collect()
+        self.machine.cone.initial_state(&self.machine.terms, &mut self.terms)
     }
 
     pub fn writer(&self) -> Writer<'_> {

@@ -1,22 +1,17 @@
 //! Where in the source an event comes from.
 
 use mimosa_syntax::ast::{ExprKind, Pattern};
-use mimosa_syntax::ids::filled;
 use mimosa_syntax::program::{ChannelId, InstanceId, NodeId};
 use mimosa_syntax::{Program, Span};
 
 /// The calls of `prototype` that a node can reach, in the order of the text.
 pub fn calls(program: &Program, node: NodeId, prototype: InstanceId) -> Vec<Span> {
-    let mut is_reached = filled(&program.instances, false);
-    is_reached[program.nodes[node].instance] = true;
     let mut spans = Vec::new();
-    // Callers come after their callees.
-    for (id, instance) in program.instances.iter_enumerated().rev() {
-        if !is_reached[id] || instance.value.is_some() {
+    for id in program.reached_from([program.nodes[node].instance]) {
+        let instance = &program.instances[id];
+        if instance.value.is_some() {
             continue;
         }
-        let callees = instance.callees.iter().filter_map(|callee| callee.step());
-        callees.for_each(|callee| is_reached[callee] = true);
         let step = program.step_of(id);
         for (expr, kind) in step.all_exprs() {
             if let ExprKind::Apply { call, .. } = *kind
@@ -26,7 +21,7 @@ pub fn calls(program: &Program, node: NodeId, prototype: InstanceId) -> Vec<Span
             }
         }
     }
-    spans.sort_by_key(|span| span.start);
+    spans.sort();
     spans.dedup();
     spans
 }

@@ -1,6 +1,5 @@
 //! `mimosa new`. The files beside this one are the templates, in which `NAME` stands for the stem.
 
-use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -116,7 +115,7 @@ fn change_folder(folder: &Path) -> Option<String> {
     }
     let path = folder.to_string_lossy();
     let path = if path.starts_with('-') { format!("./{path}").into() } else { path };
-    Some(format!("cd {}", shlex::try_quote(&path).unwrap_or(Cow::Borrowed(&path))))
+    Some(format!("cd {}", console::shell_word(&path)))
 }
 
 fn remedy(cause: &io::Error) -> &'static str {

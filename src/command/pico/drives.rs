@@ -10,8 +10,10 @@ use crate::console::{Failure, Outcome};
 pub const HOW_TO_ENTER_BOOTSEL: &str = "unplug the Pico, hold its BOOTSEL button, and plug it in again: \
                                         it appears as the drive RPI-RP2";
 
+const PICO_ID: &str = "RPI-RP2";
+
 pub fn is_pico(drive: &Path) -> bool {
-    board_id(drive).is_some_and(|id| id == "RPI-RP2")
+    board_id(drive).is_some_and(|id| id == PICO_ID)
 }
 
 /// Linux lists a drive here, whether or not anything has mounted it.
@@ -32,7 +34,7 @@ pub fn choose(mut drives: Vec<PathBuf>, if_none: &str) -> Outcome<PathBuf> {
     let mut other_board = None;
     for drive in drives {
         match board_id(&drive) {
-            _ if is_pico(&drive) => picos.push(drive),
+            Some(id) if id == PICO_ID => picos.push(drive),
             Some(id) if other_board.is_none() => {
                 other_board = Some(format!("{} is a board of the kind `{id}`", drive.display()));
             }

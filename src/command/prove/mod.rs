@@ -135,10 +135,8 @@ fn save(run: &Counterexample, path: &Path, program: &Program, arguments: &Prove)
     }
     simulation.finish().map_err(unwritable)?;
     if !arguments.quiet {
-        let [file, trace] = [arguments.file.as_path(), path].map(|path| {
-            let text = path.to_string_lossy();
-            shlex::try_quote(&text).map_or(text.to_string(), String::from)
-        });
+        let [file, trace] = [arguments.file.as_path(), path]
+            .map(|path| console::shell_word(&path.to_string_lossy()));
         console::note(format_args!("`mimosa run {file} --replay {trace}` repeats the run"));
     }
     Ok(())

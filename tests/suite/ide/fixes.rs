@@ -2,7 +2,7 @@
 
 use mimosa_hw::plan::board::Board;
 use mimosa_syntax::fix::{Fix, edited};
-use mimosa_syntax::{Source, Span};
+use mimosa_syntax::{Diagnostic, Source, Span};
 
 use super::check;
 
@@ -18,8 +18,8 @@ fn apply(text: &str, fix: &Fix) -> String {
 #[track_caller]
 fn assert_fixed(wrong: &str, right: &str) {
     let findings = check(wrong).findings;
-    let fixes = findings.diagnostics.iter().flat_map(mimosa_ide::fixes);
-    let results = Vec::from_iter(fixes.map(|fix| apply(wrong, &fix)));
+    let fixes = findings.diagnostics.iter().flat_map(Diagnostic::fixes);
+    let results = Vec::from_iter(fixes.map(|fix| apply(wrong, fix)));
     assert!(
         results.iter().any(|result| result == right),
         "{right}\nis not in {results:#?}\n{findings}"
@@ -187,7 +187,7 @@ fn a_remainder_of_unclear_operands_has_no_fix() {
     for value in ["2 * n % 3", "abs n % 3", "n % abs n"] {
         let findings = check(&format!("step f n --> y {{ y = {value} }}")).findings;
         assert!(findings.to_string().contains("rem (a, b)"), "{findings}");
-        assert_eq!(mimosa_ide::fixes(&findings.diagnostics[0]), []);
+        assert_eq!(findings.diagnostics[0].fixes().next(), None);
     }
 }
 
@@ -209,7 +209,7 @@ step f () --> () { _ = lamp (send [1]) } node n implements f () --> () every 10m
         let Err(findings) = Board::new(Source::new("board", &wrong), &program) else {
             panic!("{wrong}")
         };
-        let fix = findings.diagnostics.iter().flat_map(mimosa_ide::fixes).next().expect(slip);
-        assert_eq!(apply(&wrong, &fix), right);
+        let fix = findings.diagnostics.iter().flat_map(Diagnostic::fixes).next().expect(slip);
+        assert_eq!(apply(&wrong, fix), right);
     }
 }

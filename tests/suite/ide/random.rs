@@ -137,7 +137,7 @@ fn every_answer_lies_within_any_text() {
         let end = source.files().next().unwrap().1.end;
         let mut spans = Vec::new();
         spans_of(&mimosa_ide::outline(&checked), &mut spans);
-        for fix in checked.findings.diagnostics.iter().flat_map(mimosa_ide::fixes) {
+        for fix in checked.findings.diagnostics.iter().flat_map(|diagnostic| diagnostic.fixes()) {
             spans.extend(in_order(&fix.edits));
         }
         let at_errors = checked.problems.iter().take(2).map(|problem| problem.span.start);

@@ -4,6 +4,7 @@ use rp2040_hal::pac::{self, uart0::RegisterBlock};
 
 use super::{Listener, Port, UartRing};
 use crate::chip::{self, Function, Pull};
+use crate::logic::wire::uart_divisor;
 
 pub struct Uart {
     pub pin: u8,
@@ -42,7 +43,7 @@ impl Uart {
 impl Port for Uart {
     fn open(&self) -> bool {
         let registers = self.registers();
-        let sixty_fourths = (8 * chip::SYSTEM_HZ / self.baud).div_ceil(2);
+        let sixty_fourths = uart_divisor(self.baud);
         // SAFETY: the build has checked the rate.
         unsafe {
             registers.uartibrd().write(|w| w.bits(sixty_fourths / 64));

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use rp2040_emu::Bus;
 
+use super::buses::{Function, PinControls};
 use super::resets::{UART_BASES, UART_CONTROL};
 use crate::cycles::cycle_at;
 use crate::link::courier::byte_time;
@@ -65,11 +66,9 @@ impl UartLine {
 
     fn is_listening(&self, bus: &mut Bus) -> bool {
         const RECEIVING: u32 = 1 << 9 | 1;
-        const UART_FUNCTION: u32 = 2;
-        const PAD_INPUT_ENABLE: u32 = 0x40;
+
         bus.read32(UART_BASES[self.uart] + UART_CONTROL) & RECEIVING == RECEIVING
-            && bus.io_bank0.funcsel(self.pin.into()) == UART_FUNCTION
-            && bus.pads_bank0.pads[usize::from(self.pin)] & PAD_INPUT_ENABLE != 0
+            && PinControls(bus).listens(self.pin, Function::Uart)
     }
 
     /// The DMA channel that waits for single bytes from this UART.

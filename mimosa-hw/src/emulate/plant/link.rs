@@ -2,15 +2,13 @@
 
 use mimosa_syntax::Program;
 use mimosa_syntax::program::InstanceId;
-use mimosa_syntax::time::Time;
+use mimosa_syntax::time::{MILLISECOND, Time};
 
 use super::{Answer, Outside, Plant, RegularQuestion};
 use crate::link::courier::byte_time;
 use crate::link::inputs::ResultFilter;
 use crate::logic::inbox::longest_frame_bytes;
 use crate::plan::board::Board;
-
-const MILLISECOND: Time = 1_000_000;
 
 pub struct LinkValue {
     /// Among the board's link inputs.

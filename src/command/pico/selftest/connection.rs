@@ -9,14 +9,12 @@ use mimosa_hw::emulate::emulator::{Chip, Defect};
 use mimosa_hw::emulate::stimulus::PinStimulus;
 use mimosa_hw::firmware::image::Image;
 use mimosa_hw::plan::board::Board;
-use mimosa_syntax::time::Time;
+use mimosa_syntax::time::{MILLISECOND, Time};
 
 use crate::arguments::{WhichPico, WrongChip};
 use crate::console::Outcome;
 use crate::pico::install::install;
 use crate::pico::serial::{PortChoice, Serial, USB_BAUD};
-
-const MILLISECOND: Time = 1_000_000;
 
 pub trait Connection {
     /// How long a host that has come late needs to catch up, by its own clock.

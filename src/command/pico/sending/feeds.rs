@@ -7,7 +7,7 @@ use mimosa_hw::link::inputs::{DescribedInput, Releases, ResultFilter};
 use mimosa_signals::{Clock, Input, Role, Rows, Sampler, Series};
 use mimosa_syntax::Value;
 use mimosa_syntax::text::printable;
-use mimosa_syntax::time::{self, LATEST, Time};
+use mimosa_syntax::time::{self, LATEST, MILLISECOND, Time};
 
 use super::{MOST_WAITING, text};
 use crate::arguments::Monitor;
@@ -15,7 +15,6 @@ use crate::console::{self, Failure, Outcome};
 use crate::load;
 use crate::signals::SignalFiles;
 
-const MILLISECOND: Time = 1_000_000;
 /// How far ahead values are sent. A value that is typed for the same input waits behind them.
 const LEAD: Time = 250 * MILLISECOND;
 /// In a network that runs already, the first value is for a release after this.

@@ -11,7 +11,8 @@ mod uart;
 use mimosa_syntax::ids::IdVec;
 use rp2040_emu::Bus;
 
-use self::controller::{Controller, NEVER, PinControls};
+use self::controller::{Controller, NEVER};
+pub use self::controller::{Function, PinControls};
 use self::i2c::I2cModel;
 pub use self::i2c_device::Mishap;
 use self::scripts::NotedTransfer;
